@@ -1,0 +1,1 @@
+"""What results mean: comparisons, cost to serve, service and what-ifs."""

@@ -1,0 +1,1 @@
+"""Distances, the map projection and the offline gazetteer."""

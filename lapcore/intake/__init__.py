@@ -1,0 +1,1 @@
+"""From a company's spreadsheets to a study."""

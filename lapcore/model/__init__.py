@@ -1,0 +1,1 @@
+"""The formulation and its solution: the only package that imports Pyomo and HiGHS."""

@@ -1,0 +1,1 @@
+"""A plan as tables, with its costs and its audit, computed without the model."""

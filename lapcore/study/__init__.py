@@ -1,0 +1,1 @@
+"""The study: its schema, checks, files, scenarios, lanes and clustering."""

@@ -1,0 +1,1 @@
+"""Figures, maps and reports, drawn from the tables of the analysis."""
