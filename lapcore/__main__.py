@@ -1,0 +1,5 @@
+import sys
+
+from lapcore.cli.main import main
+
+sys.exit(main())

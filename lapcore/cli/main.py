@@ -1,0 +1,51 @@
+"""The `lapcore` command.
+
+Each command is a module with `register(commands)`, which adds its parser and sets `run`. A module imports
+what is slow inside `run`, so that `--help` answers at once.
+"""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+
+from lapcore.cli.output import BAD_INPUT, INTERRUPTED, print_json
+from lapcore.problems import InputError, Problem
+
+_COMMANDS = ("app", "importing", "cluster", "solve", "report", "sweep", "whatif")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console that lacks a letter must not stop the run
+            stream.reconfigure(errors="replace")
+    parser = argparse.ArgumentParser(
+        prog="lapcore",
+        description="Distribution network design: which warehouses to keep, close or open, and what that saves.",
+        epilog="Exit status: 0 done, 2 bad input, 3 infeasible, 4 stopped with no plan.",
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in _COMMANDS:
+        if find_spec(f"lapcore.cli.{name}"):
+            import_module(f"lapcore.cli.{name}").register(commands)
+    options = parser.parse_args(arguments)
+    try:
+        return int(options.run(options))
+    except InputError as error:
+        return _refuse(error.problems, options)
+    except OSError as error:
+        cause = f"{error.filename or 'A file'} cannot be used: {error.strerror or error}."
+        return _refuse([Problem(cause, "Check the path, its permissions and the free space.")], options)
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        return INTERRUPTED
+
+
+def _refuse(problems: Sequence[Problem], options: argparse.Namespace) -> int:
+    for problem in problems:
+        print(problem, file=sys.stderr)
+    if getattr(options, "json", False):
+        print_json({"status": "bad_input", "problems": [str(problem) for problem in problems]})
+    return BAD_INPUT

@@ -1,0 +1,59 @@
+"""The options that several commands share."""
+
+import argparse
+from typing import TypeAlias
+
+from lapcore.study.scenario import DEFAULT_GAP, MODELS, SOURCING, Scenario
+
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+
+
+def add_study(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("study", metavar="STUDY", help="a workbook, a folder of CSV files, or a zip of them")
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_scenario(parser: argparse.ArgumentParser) -> None:
+    """The options that `scenario_of` reads."""
+    add = parser.add_argument
+    add("--model", choices=MODELS, default="scmp2s", help="what to decide (default: scmp2s)")
+    add("--by-family", action="store_true", help="plan each product family on its own")
+    add("--open-closed", action="store_true", help="let RDCs open and shut from period to period")
+    add(
+        "--sourcing",
+        choices=SOURCING,
+        default="single",
+        help="how a customer's demand may be shared (default: single)",
+    )
+    add(
+        "--cluster",
+        type=_clustering,
+        metavar="area|N",
+        help="merge customers first: by area, or into N automatic areas",
+    )
+    add("--open-rdcs", type=int, metavar="N", help="open exactly this many RDCs")
+    add("--force-open", action="append", default=[], metavar="SITE", help="keep this site open (repeatable)")
+    add("--force-shut", action="append", default=[], metavar="SITE", help="keep this site shut (repeatable)")
+    add("--demand-factor", type=float, default=1.0, metavar="X", help="multiply all demand")
+    add(
+        "--gap",
+        type=float,
+        default=DEFAULT_GAP,
+        metavar="G",
+        help="stop within this share of the logistics cost (default: 0.0001)",
+    )
+    add("--time-limit", type=float, metavar="SECONDS", help="stop each solve then, with its best plan")
+
+
+def scenario_of(options: argparse.Namespace) -> Scenario:
+    names = "model by_family open_closed sourcing cluster open_rdcs force_open force_shut demand_factor gap time_limit"
+    return Scenario(
+        as_is=getattr(options, "as_is", False), **{name: getattr(options, name) for name in names.split()}
+    )
+
+
+def _clustering(text: str) -> str | int:
+    return int(text) if text.isdecimal() else text

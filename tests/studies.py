@@ -1,0 +1,88 @@
+"""Small synthetic studies for tests."""
+
+import io
+
+import pandas as pd
+
+from lapcore.study.study import Study
+
+
+def table(text):
+    """A table from CSV text, whose lines may be indented or separated by semicolons."""
+    lines = [line.strip() for line in text.replace(";", "\n").strip().splitlines()]
+    return pd.read_csv(io.StringIO("\n".join(lines)), dtype=str, keep_default_na=False)
+
+
+def make_study(settings=None, **tables):
+    """A study from CSV texts or frames, and a dict of settings."""
+    given = {
+        name: table(rows) if isinstance(rows, str) else rows
+        for name, rows in tables.items()
+        if rows is not None
+    }
+    pairs = [(name, value) for name, value in (settings or {}).items() if value is not None]
+    return Study.from_tables(
+        {**given, "settings": pd.DataFrame(pairs, columns=["setting", "value"]).astype(str)}
+    )
+
+
+def regional_study(settings=None, **tables):
+    """Two families, four periods with a peak, and sites of which the best network closes Leeds and opens Madrid."""
+    weekly = {
+        "Paris": 30,
+        "Marseille": 20,
+        "London": 4,
+        "Madrid": 35,
+        "Lisbon": 15,
+        "Rome": 25,
+        "Milan": 30,
+        "Munich": 10,
+    }
+    demand = pd.DataFrame(
+        [
+            (customer, family, period, quantity * share * season)
+            for customer, quantity in weekly.items()
+            for family, share in (("AC", 0.75), ("DC", 0.25))
+            for period, season in enumerate((0.8, 1.0, 1.4, 0.8), start=1)
+        ],
+        columns=["customer", "product", "period", "quantity"],
+    )
+    defaults = {
+        "sites": """
+            site,role,latitude,longitude,status,fixed_cost,handling_cost,opening_cost,closing_cost,ships_direct
+            Modena plant,plant,44.65,10.93,,,,,,
+            Bologna,cdc,44.49,11.34,existing,20000,2,,,yes
+            Lyon,rdc,45.76,4.84,existing,4000,3,1000,500,
+            Leeds,rdc,53.80,-1.55,existing,9000,3,1000,2000,
+            Madrid DC,rdc,40.42,-3.70,candidate,5000,3,3000,500,
+        """,
+        "customers": """
+            customer,latitude,longitude,area,max_lead_days
+            Paris,48.86,2.35,France,4
+            Marseille,43.30,5.37,France,4
+            London,51.51,-0.13,Britain,5
+            Madrid,40.42,-3.70,Iberia,6
+            Lisbon,38.72,-9.14,Iberia,7
+            Rome,41.90,12.50,Italy,3
+            Milan,45.46,9.19,Italy,3
+            Munich,48.14,11.58,Germany,
+        """,
+        "demand": demand,
+        "products": "product,production_cost,holding_cost,freight_factor; AC,100,1,1; DC,140,2,1.2",
+        "capacity": "plant,capacity; Modena plant,190",
+        "rates": """
+            leg,mode,cost_per_unit,cost_per_unit_km,detour_factor,km_per_day,fixed_days,co2_per_unit_km
+            plant-cdc,truck,1,0.02,1.2,600,0,0.06
+            cdc-rdc,truck,2,0.02,1.2,600,0.5,0.06
+            rdc-customer,truck,4,0.1,1.2,500,1,0.11
+            cdc-customer,truck,4,0.1,1.2,500,1,0.11
+        """,
+    }
+    named = {
+        "name": "Regional (synthetic)",
+        "currency": "EUR",
+        "unit": "t",
+        "period_days": 91,
+        "start_date": "2025-01-06",
+    }
+    return make_study(named | (settings or {}), **(defaults | tables))
