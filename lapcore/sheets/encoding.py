@@ -1,0 +1,125 @@
+"""From a text file's bytes to its text."""
+
+import codecs
+import re
+
+from lapcore.problems import InputError, Problem
+from lapcore.sheets.source import Source
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# In order of likelihood: the first wins a tie.
+_LATIN = {
+    "cp1252": "Western European (Windows-1252)",
+    "cp1250": "Central European (Windows-1250)",
+    "cp1254": "Turkish (Windows-1254)",
+    "cp850": "Western European (DOS 850)",
+    "mac_roman": "Western European (Mac Roman)",
+    "iso8859_2": "Central European (ISO 8859-2)",
+}
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp950", "cp949"]
+_ALPHABETS = (
+    "äöüßé",
+    "àâæçéèêëîïôœùûü",
+    "àèéìòù",
+    "áéíóúñüºª",
+    "àçéèíïóòúü",
+    "áàâãçéêíóôõúºª",
+    "åäöæøéü",
+    "ąćęłńóśźż",
+    "áčďéěíňóřšťúůýž",
+    "áäčďéíĺľňóôŕšťúýž",
+    "áéíóöőúüű",
+    "ăâîşţ",
+    "čćđšž",
+    "çğıöşüâ\u0307",
+)
+_SYMBOLS = set("€£°–—‘’“”„«»®™©½¼¾²³×µ§•…´\u00a0")
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,12}[\x80-\xff][A-Za-z\x80-\xff]*")
+_FOREIGN_BYTE = bytes(byte >= 0x80 for byte in range(256))
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+
+
+def decode(source: Source, encoding: str | None = None) -> tuple[str, list[str]]:
+    """The text, and a note if its encoding had to be guessed."""
+    data = source.data
+    if encoding := encoding or _marked(data):
+        try:
+            return data.decode(encoding), []
+        except LookupError:
+            cause, remedy = f"There is no encoding called “{encoding}”.", "Try utf-8, cp1252 or cp1250."
+        except UnicodeError:
+            cause, remedy = f"It is not valid {encoding} text.", "Save it again as CSV in UTF-8."
+        raise InputError(Problem(cause, remedy, source.name))
+    try:
+        return data.decode("utf-8"), []
+    except UnicodeDecodeError:
+        words = _foreign_words(data)
+    in_utf8 = sum(word.decode("utf-8", "ignore").encode() == word for word in words)
+    if data.startswith(codecs.BOM_UTF8) or (in_utf8 and 3 * in_utf8 >= len(words)):
+        note = (
+            f"{source.name} is UTF-8 with some letters in another encoding; those are read as Windows-1252."
+        )
+        text = data.decode("utf-8", "surrogateescape")
+        return re.sub("[\udc80-\udcff]", lambda stray: stray[0].translate(_STRAY_BYTES), text), [note]
+    encoding = _code_page(words)
+    example = max(words[:20], key=len).decode(encoding, "replace")[:40].strip()
+    note = f"{source.name} does not name its encoding. It is read as {_LATIN.get(encoding, encoding)}: “{example}”."
+    return data.decode(encoding, "replace"), [note]
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _foreign_words(data: bytes) -> list[bytes]:
+    """The first different words that are not ASCII."""
+    flags = data.translate(_FOREIGN_BYTE)
+    words: dict[bytes, None] = {}
+    end = 0
+    for _ in range(5000):
+        start = flags.find(1, end)
+        found = _FOREIGN_WORD.search(data, max(end, start - 12)) if start >= 0 else None
+        if not found:
+            break
+        words[found[0]], end = None, found.end()
+    return list(words)[:500]
+
+
+def _code_page(words: list[bytes]) -> str:
+    # General detectors judge by letter frequencies, which a list of names does not have. Whether each word
+    # could be a word of some one language tells the Latin code pages apart far better.
+    odd = {page: sum(not _could_be_word(word.decode(page, "replace")) for word in words) for page in _LATIN}
+    best = min(odd, key=odd.__getitem__)
+    runs = [word for word in words if re.search(rb"[\x80-\xff]{4}|([\x80-\xff].?){4}", word)]
+    if odd[best] and 3 * len(runs) > len(words):
+        from charset_normalizer import from_bytes
+
+        if found := from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best():
+            return found.encoding
+    return best
+
+
+def _could_be_word(word: str) -> bool:
+    if re.search(r"[^\W\d_][^\w’´–—\u00a0]+[^\W\d_]|[½¼¾²³£€§][^\W\d_]{2}|[^\W\d_]{3}[½¼¾£§]", word):
+        return False
+    for part in re.split("[’´–—\u00a0]", word):
+        letters = "".join(letter for letter in part if letter not in _SYMBOLS)
+        foreign = {letter for letter in letters.lower() if not letter.isascii()}
+        cased = letters.replace("ß", "")
+        if foreign and not (cased[1:] == cased[1:].lower() or cased.isupper()):
+            return False
+        if not any(foreign <= set(alphabet) for alphabet in _ALPHABETS):
+            return False
+    return True

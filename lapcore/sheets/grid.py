@@ -1,0 +1,98 @@
+"""A sheet's cells as text, before anything is known of headers or totals."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from lapcore.problems import Problem
+from lapcore.sheets import limits
+
+Mask = NDArray[np.bool_]
+
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
+_INVISIBLE = "\x00\x0c\x1a\u00ad\u200b\u2060\ufeff"
+_SPACES = "\u00a0\u2007\u2009\u202f"
+
+
+@dataclass
+class Grid:
+    """Position 0 of a column is row 1 of the file."""
+
+    file: str
+    name: str
+    columns: list[pa.Array]
+    native: dict[int, Mask] = field(default_factory=dict)  # cells that a workbook holds as numbers or dates
+    lengths: NDArray[np.int64] | None = None  # fields in each line of a separated file
+    separator: str = ""
+    in_workbook: bool = False
+    hidden: bool = False
+    notes: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, sheet {self.name}" if self.in_workbook else self.file
+
+    @property
+    def height(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def rows(self, positions: Sequence[int] | NDArray[np.int64]) -> list[list[str]]:
+        wanted = pa.array(positions, pa.int64())
+        return list(
+            map(list, zip(*(column.take(wanted).to_pylist() for column in self.columns), strict=True))
+        )
+
+
+def columns_of(place: str, rows: Sequence[Sequence[str]]) -> list[pa.Array]:
+    """Rows of any lengths as trimmed columns of one length."""
+    check_shape(place, len(rows), max(map(len, rows), default=0))
+    return [trimmed(pa.array(column, pa.string())) for column in zip_longest(*rows, fillvalue="")]
+
+
+def check_shape(place: str, height: int, width: int) -> None:
+    limits.check_count(place, height, limits.MAX_ROWS, "rows")
+    limits.check_count(place, width, limits.MAX_COLUMNS, "columns")
+    limits.check_count(place, height * width, limits.MAX_TEXT_CELLS, "cells")
+
+
+def trimmed(column: pa.Array) -> pa.Array:
+    return pc.utf8_trim_whitespace(column)
+
+
+def mask(flags: pa.Array) -> Mask:
+    return flags.to_numpy(zero_copy_only=False)
+
+
+def matches(column: pa.Array, pattern: str) -> Mask:
+    return mask(pc.match_substring_regex(column, pattern))
+
+
+def filled(column: pa.Array) -> Mask:
+    return pc.binary_length(column).to_numpy() > 0
+
+
+def tidy(text: str) -> str:
+    """Text without the differences that nobody can see, which would keep equal names from joining."""
+    if "\x1b" in text:
+        text = _COLOUR_CODE.sub("", text)
+    for character in _INVISIBLE:
+        text = text.replace(character, "")
+    if text.isascii():
+        return text
+    for character in _SPACES:
+        text = text.replace(character, " ")
+    return unicodedata.normalize("NFC", text)
+
+
+def column_letter(position: int) -> str:
+    """0 is A, 26 is AA."""
+    before, letter = divmod(position, 26)
+    return (column_letter(before - 1) if before else "") + chr(ord("A") + letter)

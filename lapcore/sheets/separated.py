@@ -1,0 +1,128 @@
+"""Text with a separator between its cells: CSV, TSV and their like."""
+
+import csv
+import io
+import re
+from collections import Counter
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+
+from lapcore.sheets.grid import Grid, check_shape, columns_of, matches, trimmed
+
+_SEPARATORS = "\t;,|"
+_QUOTED = re.compile(r'"[^"\n]*(?:\n[^"\n]*){0,5}"')
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
+_LONGEST_CELL = 2**27
+
+
+def find_separator(head: str) -> tuple[str, int]:
+    """The separator that most lines hold equally often, and the number of cells that it gives them."""
+    lines = [line for line in _QUOTED.sub("x", head).split("\n")[:300] if line.strip()]
+    best, best_score = ("", 1), (0.0, 0)
+    for separator in _SEPARATORS:
+        counts = [count for line in lines if (count := line.count(separator))]
+        if not counts:
+            continue
+        usual, agreeing = max(Counter(counts).items(), key=lambda item: (item[1], item[0]))
+        score = (agreeing + len(counts)) / (2 * len(lines))
+        if separator == ",":
+            # Commas also stand in numbers and addresses, so a rarer separator that fits as well is the one.
+            score *= 0.8 if any("," in _DECIMAL_COMMA.sub("", line) for line in lines) else 0.4
+        if (score, usual) > best_score:
+            best, best_score = (separator, usual + 1), (score, usual)
+    return best if best_score[0] > 0.1 else ("", 1)
+
+
+def read_separated(file: str, name: str, text: str, separator: str, width: int) -> Grid:
+    """`width` is the usual number of cells in a line. Lines may have more or fewer."""
+    csv.field_size_limit(_LONGEST_CELL)
+    grid = Grid(file, name, [], separator=separator)
+    quoted = '"' in text
+    # Arrow does not see a quote that follows a space.
+    if quoted and f'{separator} "' in text[:100_000]:
+        _fill(grid, _records(text, separator))
+    else:
+        try:
+            _fill_quickly(grid, text, width)
+        except pa.ArrowInvalid:
+            _fill(grid, _records(text, separator))
+    if quoted and _swallows_rows(grid, width, text.count("\n")):
+        _fill(grid, [_line_cells(line, separator) for line in text.split("\n")])
+        grid.notes.append(
+            f"{file} has a quotation mark that is never closed, so each line is read as one row."
+        )
+    if '="' in text:  # how exporters keep the zero of 01067 from Excel
+        grid.columns = [pc.replace_substring_regex(cells, '^="([^"]*)"$', r"\1") for cells in grid.columns]
+    return grid
+
+
+def _records(text: str, separator: str) -> list[list[str]]:
+    return list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
+
+
+def _fill(grid: Grid, rows: list[list[str]]) -> None:
+    grid.columns, grid.lengths = columns_of(grid.file, rows), np.array([len(row) for row in rows])
+
+
+def _fill_quickly(grid: Grid, text: str, width: int) -> None:
+    """Arrow reads the lines of the usual width, and the few others are put back among them."""
+    odd: dict[int, list[str]] = {}
+
+    def set_aside(line: arrow_csv.InvalidRow) -> str:
+        odd[line.number - 1] = next(csv.reader(io.StringIO(line.text), delimiter=grid.separator), [])
+        return "skip"
+
+    names = list(map(str, range(width)))
+    table = arrow_csv.read_csv(
+        pa.BufferReader(text.encode("utf-8", "replace")),
+        arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
+        arrow_csv.ParseOptions(
+            delimiter=grid.separator,
+            newlines_in_values=True,
+            ignore_empty_lines=False,
+            invalid_row_handler=set_aside,
+        ),
+        arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+    )
+    grid.columns = [trimmed(column.combine_chunks()) for column in table.columns]
+    grid.lengths = np.full(len(table) + len(odd), width)
+    if odd:
+        grid.lengths[list(odd)] = [len(row) for row in odd.values()]
+        check_shape(grid.file, len(grid.lengths), int(grid.lengths.max()))
+        extra = columns_of(grid.file, [*odd.values(), [""] * width])
+        grid.columns += [pa.repeat("", len(table))] * (len(extra) - width)
+        order = np.empty(len(grid.lengths), dtype=np.int64)
+        order[grid.lengths == width] = np.arange(len(table))
+        order[list(odd)] = len(table) + np.arange(len(odd))
+        grid.columns = [pa.concat_arrays(pair).take(order) for pair in zip(grid.columns, extra, strict=True)]
+
+
+def _swallows_rows(grid: Grid, width: int, lines: int) -> bool:
+    """Whether a cell runs over the end of its line and takes in what looks like a whole further row."""
+    if grid.height >= lines:
+        return False
+    row = f"(?:[^\\n]*{re.escape(grid.separator)}){{{min(max(width - 1, 1), 200)}}}"
+    pattern = f"\\n{row}[^\\n]*\\n|^{row}[^\\n]*\\n{row}"
+    assert grid.lengths is not None
+    for cells in grid.columns:
+        broken = matches(cells, r"\n")
+        if not broken.any():
+            continue
+        breaks = cells.filter(broken)
+        # A cell that ends in the same column of the next line has taken in one row's separators.
+        one_row = (pc.count_substring(breaks, grid.separator).to_numpy() == width - 1) & (width > 3)
+        if (one_row | matches(breaks, pattern) | (grid.lengths[broken] != width)).any():
+            return True
+    return False
+
+
+def _line_cells(line: str, separator: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True), [])
+    except csv.Error:
+        mark = re.escape(separator)
+        fields = re.findall(f'(?:^|{mark}) *(?:"((?:[^"{mark}]|"")*)"(?={mark}|$)|([^{mark}]*))', line)
+        return [quoted.replace('""', '"') or bare for quoted, bare in fields]

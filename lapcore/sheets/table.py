@@ -1,0 +1,80 @@
+"""From a grid of cells to the table in it."""
+
+from collections.abc import Callable, Container
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from lapcore.sheets.asides import Body, find_asides
+from lapcore.sheets.grid import Grid, filled
+from lapcore.sheets.header import SEARCHED_ROWS, find_header, unique_names
+from lapcore.sheets.ragged import mend_long_rows
+from lapcore.sheets.sheet import Sheet, Skipped, as_series
+
+
+def find_table(
+    grid: Grid, *, known: Callable[[str], bool] | None = None, names: Container[str] = ()
+) -> Sheet | None:
+    """The grid's table, or None if it is empty.
+
+    A caller that knows what to expect can say which headers are `known`, and which `names` are data however
+    much they look like a total or a note.
+    """
+    if not grid.height:
+        return None
+    grid = replace(grid, columns=list(grid.columns), notes=list(grid.notes), problems=list(grid.problems))
+    in_use = np.array([filled(column) for column in grid.columns])
+    positions = np.flatnonzero(in_use.any(axis=0))
+    if not len(positions):
+        return None
+    head = positions[:SEARCHED_ROWS].tolist()
+    rows = grid.rows(head)
+    header = find_header(rows, head, known)
+    reasons = dict.fromkeys(head[: max(header.first, 0)], "title") | {
+        head[index]: "units" for index in header.units
+    }
+    body = positions[header.last + 1 :]
+    if header.first < 0:
+        grid.notes.append(f"{grid.place} has no header row, so its columns are called by their letters.")
+    elif grid.lengths is not None and (
+        width := grid.lengths[head[header.first : header.last + 1]].max()
+    ) < len(grid.columns):
+        body = np.setdiff1d(
+            body, mend_long_rows(grid, body, in_use, header.names, int(width)), assume_unique=True
+        )
+
+    asides = find_asides(Body(grid, body, in_use[:, body]), rows[: header.last + 1], names)
+    reasons |= {int(body[place]): reason for place, reason in asides.items()}
+    body = np.delete(body, list(asides))
+
+    kept = {index: name for index, name in enumerate(header.names) if name or in_use[index, body].any()}
+    columns = dict(zip(unique_names(kept), kept, strict=True))
+    unbroken = len(body) and body[-1] - body[0] + 1 == len(body)
+    cells = {
+        name: as_series(
+            grid.columns[index].slice(body[0], len(body)) if unbroken else grid.columns[index].take(body)
+        ).array
+        for name, index in columns.items()
+    }
+    left_out = sorted(reasons)
+    return Sheet(
+        file=grid.file,
+        name=grid.name,
+        place=grid.place,
+        cells=pd.DataFrame(cells, index=pd.Index(body + 1), copy=False),
+        header_row=head[header.first] + 1 if header.first >= 0 else None,
+        skipped=tuple(
+            Skipped(position + 1, reasons[position], " | ".join(filter(None, row)))
+            for position, row in zip(left_out, grid.rows(left_out) if left_out else [], strict=True)
+        ),
+        problems=tuple(grid.problems),
+        notes=tuple(grid.notes),
+        hidden=grid.hidden,
+        separator=grid.separator,
+        native={
+            name: body[grid.native[index][body]] + 1
+            for name, index in columns.items()
+            if index in grid.native
+        },
+    )

@@ -1,0 +1,49 @@
+"""The currencies and units that stand beside numbers, or in a row of their own under the header."""
+
+CURRENCY = (
+    r"(?:US|AU?|CA?|NZ|HK|NT|MX|R|S)?\$|[€£¥₹₩₺₽₪฿]|euros?|eur|usd|gbp|chf|jpy|cny|rmb|cad|aud|nzd|sek|nok"
+    r"|dkk|pln|czk|huf|ron|try|brl|mxn|inr|zar|twd|sgd|hkd|aed|krw|zł|kč|kr|s?fr"
+)
+# No "k", "m" or "mio": they may be thousands and millions, so such a cell is reported, not read.
+MEASURE = (
+    r"%|°|kgs?|g|tonnes?|tons?|to|t|lbs?|pcs?|pieces?|pièces?|stk|stück|st|pz|pezzi|uds?|units?|unités?|ea"
+    r"|pallets?|paletten|palettes?|pal|cases?|boxes|ctn|m[3³2²]|cbm|ldm|hl|l|km|mi|days?|tage?|jours?"
+    r"|giorn[io]|días?|d"
+)
+
+_SAME = {
+    "kg": ("kgs",),
+    "t": ("to", "tonne", "tonnes"),
+    "lb": ("lbs",),
+    "ton": ("tons",),
+    "m3": ("m³", "cbm"),
+    "pcs": (
+        "pc",
+        "piece",
+        "pieces",
+        "pièce",
+        "pièces",
+        "stk",
+        "stück",
+        "st",
+        "pz",
+        "pezzi",
+        "ud",
+        "uds",
+        "ea",
+    ),
+    "units": ("unit", "unité", "unités"),
+    "pallets": ("pal", "pallet", "palette", "palettes", "paletten"),
+    "cases": ("case",),
+    "days": ("d", "day", "tag", "tage", "jour", "jours", "giorno", "giorni", "día", "días"),
+    "€": ("eur", "euro", "euros"),
+    "$": ("usd", "us$"),
+    "£": ("gbp",),
+    "": ("°",),
+}
+_NAMES = {spelling: name for name, spellings in _SAME.items() for spelling in spellings}
+
+
+def unit_name(text: str) -> str:
+    """One spelling for each unit."""
+    return _NAMES.get(text.lower(), text.lower())
