@@ -1,0 +1,1 @@
+"""The page frame, shared widgets, and the one module that touches session state."""

@@ -1,0 +1,33 @@
+"""Widgets that every page draws the same way."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+from plotly.graph_objects import Figure
+
+from pages.parts.text import plain
+
+_CHART_TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]], "scrollZoom": False}
+
+
+def show_chart(figure: Figure, alt: str, key: str | None = None) -> None:
+    """A Plotly figure. `alt` tells a screen reader what it shows."""
+    st.plotly_chart(figure, alt=alt, key=key or f"chart-{alt}", config=_CHART_TOOLS)
+
+
+def tabs(labels: Sequence[str], key: str) -> str:
+    """A tab bar. It returns the label that is chosen, so that the page computes that tab alone."""
+    drawn = st.tabs([plain(label) for label in labels], key=key, on_change="rerun")
+    return next((label for label, tab in zip(labels, drawn, strict=True) if tab.open), labels[0])
+
+
+def figures(items: Sequence[tuple[str, str, str]]) -> None:
+    """A row of headline numbers, each with its label and a note below."""
+    for column, (label, value, note) in zip(st.columns(len(items)), items, strict=True):
+        column.metric(
+            plain(label),
+            plain(value),
+            delta_description=plain(note) if note else None,
+            border=True,
+            height="stretch",
+        )
