@@ -57,6 +57,19 @@ def read_grids(source: Source, encoding: str | None = None) -> list[Grid]:
     return text_grids(source, encoding)
 
 
+def sheet_names(source: Source) -> list[str]:
+    """The names of a workbook's sheets or of the files in a zip, without reading their cells."""
+    zipped = source.data.startswith(b"PK\x03\x04")
+    if zipped and (members := _members(source)):
+        return [member.stem for member in members]
+    if zipped or source.data.startswith(_OLD_OFFICE):
+        from lapcore.sheets.workbook import opened
+
+        with opened(source) as workbook:
+            return list(workbook.sheet_names)
+    return []
+
+
 def empty_file(source: Source) -> InputError:
     return InputError(
         Problem("The file is empty.", "Export it again, and check that it has rows.", source.name)

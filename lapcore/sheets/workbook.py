@@ -1,6 +1,8 @@
 """Excel and OpenDocument workbooks as grids."""
 
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import pyarrow as pa
 import python_calamine as calamine
@@ -15,9 +17,11 @@ from lapcore.sheets.source import Source
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
 
-def workbook_grids(source: Source) -> list[Grid]:
+@contextmanager
+def opened(source: Source) -> Iterator[calamine.CalamineWorkbook]:
     try:
-        return _grids(source)
+        with calamine.CalamineWorkbook.from_filelike(io.BytesIO(source.data)) as workbook:
+            yield workbook
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # a panic in the Rust reader is no Exception
@@ -29,10 +33,10 @@ def workbook_grids(source: Source) -> list[Grid]:
         raise InputError(Problem(cause, remedy, source.name)) from error
 
 
-def _grids(source: Source) -> list[Grid]:
-    faults = survey(source)
+def workbook_grids(source: Source) -> list[Grid]:
     grids, cells = [], 0
-    with calamine.CalamineWorkbook.from_filelike(io.BytesIO(source.data)) as workbook:
+    with opened(source) as workbook:
+        faults = survey(source)
         for about in workbook.sheets_metadata:
             if about.typ != calamine.SheetTypeEnum.WorkSheet:
                 continue

@@ -1,0 +1,189 @@
+"""Turns the text of a study's sheets into the columns of its schema."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from lapcore.problems import Problem
+from lapcore.sheets.dates import read_dates
+from lapcore.sheets.numbers import read_numbers
+from lapcore.sheets.sheet import Question, Sheet
+from lapcore.study.headers import choice_named, column_named, misspelling_of, setting_named
+from lapcore.study.locating import Remarks, columns_in
+from lapcore.study.schema import MAX_AMOUNT, SETTINGS, TABLES, Column
+
+_SCALED = re.compile(
+    r"000|\b(?:thousands?|millions?|mio|mln|mn|tsd|teur|migliaia|milliers|cents?|ct)\b|^k$"
+    r"|\b[km] ?(?:[€$£]|eur|usd|gbp)|[€$£] ?[km]\b",
+    re.IGNORECASE,
+)
+_OTHER_UNITS = {
+    "days": r"h|hrs?|hours?|weeks?|wk|months?|ore|stunden|wochen|heures|semaines|horas|semanas|settimane",
+    "km": r"mi|miles?|m|nm",
+}
+_DASHES = ["-", "--", "–", "—"]
+
+
+@dataclass
+class Reader:
+    """Reads the tables of one study, each with the others as evidence of how its numbers are written.
+
+    A cell that cannot be read keeps its text, for the study's checks to report with everything else.
+    """
+
+    sheets: dict[str, Sheet]
+    remarks: Remarks
+    decimal: str | None = None
+
+    def table(self, name: str) -> pd.DataFrame:
+        sheet = self.sheets[name]
+        headers = self._headers(name)
+        if name == "settings" and len(headers) == 2:
+            return self._settings(headers["setting"], headers["value"])
+        columns = {
+            column.name: self._column(name, sheet, headers[column.name], column)
+            for column in TABLES[name].columns
+            if column.name in headers
+        }
+        return pd.DataFrame(columns, index=sheet.cells.index)
+
+    def _headers(self, table: str) -> dict[str, str]:
+        sheet, columns = self.sheets[table], {column.name: column for column in TABLES[table].columns}
+        headers: dict[str, str] = {}
+        unknown = []
+        for header in sheet.cells:
+            name, unit = column_named(table, header) or ("", "")
+            if name in headers:
+                cause = f"The columns “{headers[name]}” and “{header}” both mean {name}."
+                self.remarks.problems.append(
+                    Problem(cause, "Remove or rename one.", table, sheet.header_row, name)
+                )
+            elif name:
+                headers[name] = header
+                self._check_unit(table, columns[name], unit, sheet.header_row)
+            elif sheet.cells[header].ne("").any():
+                unknown.append(header)
+        for header in unknown:
+            if meant := misspelling_of(re.sub(r"[(\[].*", "", header), set(columns) - set(headers)):
+                remedy = f"If it is {meant}, call it that. If not, give it a name less like that."
+                problem = Problem("The table has no such column.", remedy, table, sheet.header_row, header)
+                self.remarks.problems.append(problem)
+            else:
+                self.remarks.notes.append(
+                    f"{sheet.place}: the column “{header}” is not known, and is not used."
+                )
+        return headers
+
+    def _check_unit(self, table: str, column: Column, unit: str, row: int | None) -> None:
+        """Nothing is converted, so a unit that would change the numbers is refused and not ignored."""
+        if not unit or column.kind != "number":
+            return
+        wrong = [others for own, others in _OTHER_UNITS.items() if own.rstrip("s") in column.unit]
+        if _SCALED.search(unit) or any(
+            re.search(rf"\b(?:{others})\b", unit, re.IGNORECASE) for others in wrong
+        ):
+            cause = f"Its numbers are in “{unit}”, but it takes plain {column.unit or 'numbers'}."
+            remedy = "Convert the numbers, and take the unit out of the header."
+            self.remarks.problems.append(Problem(cause, remedy, table, row, column.name))
+        elif re.search(
+            r"year|annum|p\.?a\b|month|week|jahr|monat|ann[oé]|año|/ ?an?\b|mois|mes", unit, re.IGNORECASE
+        ):
+            meaning = f"{column.help} ({column.unit})"
+            self.remarks.notes.append(f"{table}, column {column.name}: “{unit}” is not converted. {meaning}")
+
+    def _column(self, table: str, sheet: Sheet, header: str, column: Column) -> pd.Series:
+        if column.kind in ("number", "integer"):
+            return self._numbers(table, sheet, header, column)
+        cells = sheet.cells[header]
+        if column.required and column.kind == "text":
+            return cells
+        text = sheet.text(header)
+        if column.kind == "choice":
+            spelled = {cell: choice_named(column.choices, cell) or cell for cell in text.unique()}
+            return text if all(cell == choice for cell, choice in spelled.items()) else text.map(spelled)
+        if text.equals(cells):
+            return cells
+        text = text.mask(cells.isin(self._defined_names()), cells)
+        self._note_blanks(sheet, header, cells[text != cells], "blank")
+        return text
+
+    def _defined_names(self) -> list[str]:
+        """A family may really be called "-"."""
+        names = []
+        for table, column in (
+            ("sites", "site"),
+            ("products" if "products" in self.sheets else "demand", "product"),
+        ):
+            if table in self.sheets and (header := columns_in(self.sheets[table], table).get(column)):
+                found = list(self.sheets[table].cells[header].unique())
+                names += found if table != "demand" or len(found) > 1 else []
+        return names
+
+    def _numbers(self, table: str, sheet: Sheet, header: str, column: Column) -> pd.Series:
+        cells = sheet.cells[header]
+        bounds = (-column.maximum, column.maximum) if column.maximum < MAX_AMOUNT else None
+        try:
+            reading = read_numbers(
+                sheet, header, decimal=self.decimal, bounds=bounds, others=self.sheets.values()
+            )
+        except Question as question:
+            self.remarks.question = self.remarks.question or question
+            remedy = "Write it without a thousands separator, or with a fourth decimal: 1234 or 1.2340."
+            self.remarks.problems.append(replace(question.problems[0], remedy=remedy, table=table))
+            reading = read_numbers(sheet, header, decimal=".")
+        self.remarks.notes += reading.notes
+        if reading.unit:
+            self._check_unit(table, column, reading.unit, sheet.header_row)
+        values = reading.values
+        marks = cells[values.isna() & (cells != "")] if values.hasnans else cells[:0]
+        if marks.empty:
+            return values
+        # #N/A is a formula that failed, not a cost that someone left out.
+        unreadable = marks.index.isin(reading.unreadable.index) | marks.str.startswith("#").to_numpy()
+        zero = marks.isin(_DASHES).to_numpy() & (column.name == "quantity")
+        values = values.mask(values.index.isin(marks.index[zero]), 0.0)
+        self._note_blanks(sheet, header, marks[~unreadable & ~zero], "blank")
+        return (
+            values.astype(object).mask(values.index.isin(marks.index[unreadable]), cells)
+            if unreadable.any()
+            else values
+        )
+
+    def _note_blanks(self, sheet: Sheet, header: str, marks: pd.Series, meaning: str) -> None:
+        if len(marks):
+            more = f" and {len(marks) - 1:,} more" if len(marks) > 1 else ""
+            self.remarks.notes.append(
+                f"{sheet.place}, column {header}: “{marks.iloc[0]}” is read as {meaning} (row {marks.index[0]}{more})."
+            )
+
+    def _settings(self, name_header: str, value_header: str) -> pd.DataFrame:
+        """Each value has a type of its own, so each is read as a column of one cell."""
+        sheet, declared = self.sheets["settings"], {setting.name: setting for setting in SETTINGS}
+        names = sheet.cells[name_header].map(lambda name: setting_named(name) or name)
+        values = sheet.cells[value_header].to_dict()
+        for row, name in names.items():
+            setting, text = declared.get(name), values[row]
+            if not setting or setting.kind == "text" or re.fullmatch(r"\d{0,4}|\d{4}-\d\d-\d\d", text):
+                continue
+            one = replace(sheet, cells=sheet.cells.loc[[row], [value_header]])
+            if setting.kind == "date":
+                values[row] = self._date(one, value_header)
+            else:
+                number = self._numbers("settings", one, value_header, setting).iloc[0]
+                values[row] = (
+                    number if isinstance(number, str) else "" if np.isnan(number) else repr(float(number))
+                )
+        return pd.DataFrame({"setting": names, "value": pd.Series(values, dtype="str")})
+
+    def _date(self, cell: Sheet, header: str) -> str:
+        try:
+            reading = read_dates(cell, header)
+        except Question as question:
+            remedy = "Write it as year-month-day, such as 2026-01-31."
+            self.remarks.problems.append(replace(question.problems[0], remedy=remedy, table="settings"))
+            return ""
+        self.remarks.notes += reading.notes
+        day = reading.values.iloc[0]
+        return "".join(reading.unreadable) if pd.isna(day) else day.date().isoformat()
