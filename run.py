@@ -1,0 +1,88 @@
+"""Set lapcore up in a local environment, .venv, and run it. This needs nothing but Python.
+
+python3 run.py [--port N]          open the dashboard
+python3 run.py test [ARGUMENTS]    run the tests; the arguments go to pytest
+python3 run.py COMMAND ...         run any lapcore command, such as solve or import
+"""
+
+# Keep to the syntax of Python 3.6, so that an old Python gets as far as the message about its age.
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+OLDEST_PYTHON = (3, 11)
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def main(arguments: "list[str]") -> int:
+    if sys.version_info[:2] < OLDEST_PYTHON:
+        needed, found = (".".join(map(str, version[:2])) for version in (OLDEST_PYTHON, sys.version_info))
+        sys.exit(f"lapcore needs Python {needed} or newer, and this is {found}. Install one from python.org.")
+    if arguments[:1] in (["-h"], ["--help"]):
+        print(__doc__)
+        return 0
+    if arguments[:1] == ["test"]:
+        install(".[test]")
+        os.chdir(ROOT)
+        return hand_over(["-m", "pytest", *(arguments[1:] or ["-n", "2", "--dist", "loadfile"])])
+    install(".")
+    if not arguments or arguments[0].startswith("-"):
+        arguments = ["app", *arguments]
+    return hand_over(["-m", "lapcore", *arguments])
+
+
+def install(target: str) -> None:
+    """Install the checkout, unless that has been done since it last moved or changed its requirements."""
+    declared = [(ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml")]
+    wanted = hashlib.sha256(b"".join([*declared, os.fsencode(ROOT)])).hexdigest().encode()
+    stamp = ENVIRONMENT / ("installed" if target == "." else "installed-for-tests")
+    if stamp.exists() and stamp.read_bytes() == wanted and succeeds(PYTHON, "-c", ""):
+        return
+    if not succeeds(PYTHON, "-c", "import pip"):
+        step(
+            [sys.executable, "-m", "venv", "--clear", str(ENVIRONMENT)],
+            "The environment could not be made. On Debian and Ubuntu, install python3-venv first.",
+        )
+    print(
+        f"Installing lapcore's libraries into {ENVIRONMENT}. This takes a few minutes, once.", file=sys.stderr
+    )
+    step(
+        [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "--quiet", "--editable", target],
+        "The installation failed; pip's reason is above. Check the connection, and run this again.",
+    )
+    for done in (stamp, ENVIRONMENT / "installed"):
+        done.write_bytes(wanted)
+
+
+def succeeds(python: Path, *arguments: str) -> bool:
+    """False also where the environment's Python has been removed or upgraded away."""
+    try:
+        return subprocess.call([str(python), *arguments], stderr=subprocess.DEVNULL) == 0
+    except OSError:
+        return False
+
+
+def step(command: "list[str]", failure: str) -> None:
+    if subprocess.call(command, cwd=str(ROOT), stdout=sys.stderr) != 0:
+        sys.exit(failure)
+
+
+def hand_over(arguments: "list[str]") -> int:
+    command = [str(PYTHON), *arguments]
+    if os.name != "nt":
+        os.execv(command[0], command)
+    # Windows cannot replace a process. Ctrl+C reaches the child too, so this one only waits for it.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.call(command)
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit("Stopped. Run this again to finish the installation.")
