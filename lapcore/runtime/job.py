@@ -1,0 +1,83 @@
+"""One solve on its way through a queue, and the results of solves that did not finish."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterable
+from copy import copy
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol
+
+from lapcore.plan.result import Finding, Progress, Result, fingerprint
+from lapcore.runtime.settings import Limits
+from lapcore.study.scenario import Scenario
+from lapcore.study.study import Study
+
+State = Literal["queued", "running", "done"]
+STOPPED = "The solve was stopped."
+
+
+@dataclass(eq=False)
+class Job:
+    """`on_done` is called exactly once, from any thread, whatever becomes of the solve."""
+
+    study: Study
+    scenario: Scenario
+    on_done: Callable[[Result], None]
+    limits: Limits = field(default_factory=Limits)
+    owner: str = ""  # owners take turns in the queue
+    on_checkpoint: Callable[[Result], None] | None = None  # gets the best plan now and then in a long solve
+
+    state: State = "queued"
+    progress: Progress | None = None
+    stopping: threading.Event = field(default_factory=threading.Event)
+    done: threading.Event = field(default_factory=threading.Event)
+
+    def finish(self, result: Result) -> None:
+        try:
+            self.on_done(result)
+        except Exception:  # the thread that called has other jobs to serve
+            logging.getLogger(__name__).exception("A result could not be handed over")
+        self.state = "done"
+        self.done.set()
+
+    def fail(self, rule: str, text: str) -> None:
+        self.finish(without_plan(self.study, self.scenario, rule, text))
+
+
+class Solvers(Protocol):
+    """Somewhere to solve: processes on this machine, or a cluster."""
+
+    def submit(self, jobs: Iterable[Job]) -> None: ...
+
+    def stop(self, jobs: Iterable[Job]) -> None:
+        """Ask the jobs to end with what they have. Each one's `done` says when it has."""
+
+
+def without_plan(study: Study, scenario: Scenario, rule: str, *reasons: str) -> Result:
+    """The row of a run that came to nothing. `rule` is bad_input, failed or stopped."""
+    return Result(
+        status="no_plan",
+        study=study,
+        scenario=scenario,
+        fingerprint=fingerprint(study, scenario),
+        findings=tuple(Finding(rule, reason) for reason in reasons),
+    )
+
+
+def amended(result: Result, **changes: Any) -> Result:
+    """A copy that keeps the costs worked out so far. Only for changes on which no cost depends."""
+    changed = copy(result)
+    vars(changed).update(changes)
+    return changed
+
+
+def cut_short(best: Result, reason: str, bound: float | None = None) -> Result:
+    """The best plan of a solve that ended early, with the best bound that is known for it."""
+    bounds = [known for known in (best.bound, bound) if known is not None]
+    result = amended(
+        best,
+        bound=min(max(bounds), best.objective or 0.0) if bounds else None,
+        notes=(*best.notes, f"{reason} This is the best plan found until then."),
+    )
+    proved = result.gap is not None and result.gap <= result.scenario.gap
+    return amended(result, status="optimal" if proved else "feasible")
