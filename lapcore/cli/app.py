@@ -10,12 +10,15 @@ from lapcore.problems import InputError, Problem
 from lapcore.resources import APP_ROOT
 
 _LOOPBACK = "127.0.0.1"
+_USUAL_PORT = 8501
 
 
 def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     summary = "Open the dashboard."
     parser = commands.add_parser("app", help=summary.lower().rstrip("."), description=summary)
-    parser.add_argument("--port", type=_port, metavar="N", help="default: the first free one from 8501")
+    parser.add_argument(
+        "--port", type=_port, metavar="N", help="default: 8501, or without --host the next free one"
+    )
     parser.add_argument(
         "--host",
         metavar="ADDRESS",
@@ -26,15 +29,18 @@ def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") ->
 
 def run(options: argparse.Namespace) -> int:
     address = options.host or _LOOPBACK
-    _check_free(address, options.port or 0)
-    # -P: a file in the user's folder must not stand in for a library. Flags outrank their other Streamlit settings.
+    port = options.port or (_USUAL_PORT if options.host else 0)
+    _check_free(address, port)
+    # With -P, no file in the user's folder stands in for a library. Flags outrank all other settings.
     command = [sys.executable, "-P", "-m", "streamlit", "run", str(APP_ROOT / "app.py")]
     command += ["--server.address", address, "--browser.gatherUsageStats", "false"]
-    if options.port:
-        command += ["--server.port", str(options.port)]
+    if port:
+        command += ["--server.port", str(port)]
     if options.host:
         os.environ["LAPCORE_HOSTED"] = "1"
-        command += ["--server.headless", "true"]
+        # Streamlit's greeting would ask a web service for this machine's public address.
+        command += ["--server.headless", "true", "--logger.hideWelcomeMessage", "true"]
+        print(f"Hosting lapcore on {address}, port {port}. Stop it with Ctrl+C.", flush=True)
     if os.name != "nt":
         os.execv(command[0], command)  # one process, so that whatever stops this one stops the server
     import subprocess

@@ -15,6 +15,7 @@ from lapcore.problems import Problem
 from lapcore.sheets import limits
 
 Mask = NDArray[np.bool_]
+Row = list[str]
 
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _INVISIBLE = "\x00\x0c\x1a\u00ad\u200b\u2060\ufeff"
@@ -44,7 +45,7 @@ class Grid:
     def height(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 
-    def rows(self, positions: Sequence[int] | NDArray[np.int64]) -> list[list[str]]:
+    def rows(self, positions: Sequence[int] | NDArray[np.int64]) -> list[Row]:
         wanted = pa.array(positions, pa.int64())
         return list(
             map(list, zip(*(column.take(wanted).to_pylist() for column in self.columns), strict=True))

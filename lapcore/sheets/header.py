@@ -7,15 +7,14 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from lapcore.sheets.dates import looks_like_date, month_number
-from lapcore.sheets.grid import column_letter
-from lapcore.sheets.sheet import PLACEHOLDERS
+from lapcore.sheets.grid import Row, column_letter
 from lapcore.sheets.units import CURRENCY, MEASURE
 
-Row = list[str]
-
 SEARCHED_ROWS = 80
+RULE = re.compile(r"[-=_+:*~` ]*[-=_~`][-=_+:*~` ]*|```\w*")  # a line drawn across the table
 _FIGURE = re.compile(
-    rf"[-+−(]? ?(?:{CURRENCY})? ?[-+(]?[.,]?\d[\d.,'/: -]*(?:[eET][-+]?\d[\d:.+Z-]*)?\)? ?(?:{CURRENCY}|{MEASURE}|[ap]m)?\)?",
+    rf"[-+−(]? ?(?:{CURRENCY})? ?[-+(]?[.,]?\d[\d.,'/: -]*(?:[eET][-+]?\d[\d:.+Z-]*)?\)?"
+    rf" ?(?:{CURRENCY}|{MEASURE}|[ap]m)?\)?",
     re.IGNORECASE,
 )
 _UNIT = (
@@ -88,7 +87,7 @@ def _by_names(rows: list[Row], known: Callable[[str], bool]) -> int | None:
 
 
 def _by_shape(rows: list[Row], positions: list[int]) -> int | None:
-    """The row with most labels, best those that stand over figures, that has no data above it."""
+    """The row that looks most like a header, among those that have no data above them."""
     figures = [[is_figure(cell) for cell in row] for row in rows]
     widths = [_width(row) for row in rows]
     best, best_score = None, 0.0
@@ -96,30 +95,30 @@ def _by_shape(rows: list[Row], positions: list[int]) -> int | None:
         below = slice(index + 1, index + 21)
         if not _could_be_header(row, figures[index]) or _follows_data(index, widths, figures, positions):
             continue
-        score = 0.0
-        for column, cell in enumerate(row):
-            if cell and cell not in row[:column]:
-                cells = [
-                    (other[column], figure[column])
-                    for other, figure in zip(rows[below], figures[below], strict=True)
-                    if other[column]
-                ]
-                over_figures = bool(cells) and sum(figure for _, figure in cells) >= 0.6 * len(cells)
-                recurs = any(text == cell for text, _ in cells[:3])
-                score += 0.3 if recurs else 2 if over_figures else 1
-        if row[next(column for column, cell in enumerate(row) if cell)].endswith(":"):
-            score *= 0.6  # "Printed by:", or rarely a header with colons
-        after_gap = index > 0 and positions[index] > positions[index - 1] + 1 and index + 1 < len(rows)
-        if best is not None and after_gap and len(rows) - index > index - best > 1:
-            score += 0.5  # details of the export end with an empty line
-        if best is None or (score > best_score and not _is_units_row(row, rows[below])):
+        score = _score(row, rows[below], figures[below])
+        if best is not None:
+            after_gap = positions[index] > positions[index - 1] + 1 and index + 1 < len(rows)
+            if after_gap and len(rows) - index > index - best > 1:
+                score += 0.5  # the details of an export end with an empty line
             # In a table of text, the first rows of data look as much like a header as the header does.
-            if best is None or after_gap or widths[best] < 0.7 * widths[index] or score > best_score + 1:
-                best, best_score = index, score
+            lead = 0 if after_gap or widths[best] < 0.7 * widths[index] else 1
+            if score <= best_score + lead or _is_units_row(row, rows[below]):
+                continue
+        best, best_score = index, score
     usual = Counter(widths).most_common(1)[0][0]
     if best is not None and widths[best] < usual / 2 and best + 1 < len(rows) and any(figures[best + 1]):
         return None  # a title over a table without a header
     return best
+
+
+def _score(row: Row, below: list[Row], figures: list[list[bool]]) -> float:
+    """A point for each different label: two if it stands over figures, hardly any if it comes again."""
+    score = 0.0
+    for label, column in {cell: column for column, cell in enumerate(row) if cell}.items():
+        under = [index for index, other in enumerate(below) if other[column]]
+        over_figures = bool(under) and sum(figures[index][column] for index in under) >= 0.6 * len(under)
+        score += 0.3 if any(below[index][column] == label for index in under[:3]) else 1 + over_figures
+    return score * 0.6 if next(filter(None, row)).endswith(":") else score  # "Printed by:"
 
 
 def _width(row: Row) -> int:
@@ -130,7 +129,7 @@ def _could_be_header(row: Row, figures: list[bool]) -> bool:
     """A header holds no figures, unless they are the years, months or weeks of a row of periods."""
     values = [cell for cell, figure in zip(row, figures, strict=True) if figure]
     if not values:
-        return any(cell.lower() not in PLACEHOLDERS for cell in row)
+        return not RULE.fullmatch("".join(row))
     if len(set(values)) < len(values) or len(values) < 2:
         return False
     if all(looks_like_date(value.split(" ")[0]) for value in values):
@@ -183,7 +182,9 @@ def _join_rows(header: Header, rows: list[Row], positions: list[int]) -> None:
 def _continues(upper: Row, lower: Row, data: Row) -> bool:
     """Whether `lower` names columns of figures that `upper` leaves unnamed."""
     gaps = [column for column, cell in enumerate(upper) if not cell and lower[column]]
-    return not any(map(is_figure, lower)) and any(is_figure(data[column]) for column in gaps)
+    return _could_be_header(lower, list(map(is_figure, lower))) and any(
+        is_figure(data[column]) for column in gaps
+    )
 
 
 def _is_units_row(row: Row, below: list[Row]) -> bool:

@@ -113,6 +113,9 @@ def number_share(cells: pd.Series) -> float:
 
 def both_readings(texts: pa.Array) -> Readings:
     units = np.full(len(texts), "", dtype=object)
+    plain = _plain(texts)
+    if plain:
+        return Readings(*plain, mask(pc.equal(texts, "")), units)
     point, comma = _read(texts, "."), _read(texts, ",")
     blank = is_placeholder(texts)
     rest = np.flatnonzero(np.isnan(point) & np.isnan(comma) & ~blank)
@@ -124,6 +127,18 @@ def both_readings(texts: pa.Array) -> Readings:
         point[rest], comma[rest] = _read(digits, ".") / scale, _read(digits, ",") / scale
         blank[rest] = mask(pc.equal(digits, ""))
     return Readings(point, comma, blank, units)
+
+
+def _plain(texts: pa.Array) -> tuple[Floats, Floats] | None:
+    """Both readings at a fraction of the cost, if all texts are like 12, -0.25 or blank."""
+    if not matches(texts, r"^(?:-?\d{1,30}(?:\.\d+)?)?$").all():
+        return None
+    point = pc.if_else(pc.equal(texts, ""), None, texts).cast(pa.float64())
+    point = point.to_numpy(zero_copy_only=False, writable=True)
+    position, length = pc.find_substring(texts, ".").to_numpy(), pc.binary_length(texts).to_numpy()
+    grouped = (length - position == 4) & (position - (point < 0) <= 3) & (np.abs(point) >= 1)
+    grouped &= ~mask(pc.starts_with(pc.utf8_ltrim(texts, "-"), "0"))
+    return point, np.where(position < 0, point, np.where(grouped, np.round(point * 1000), np.nan))
 
 
 def _read(texts: pa.Array, mark: str) -> Floats:

@@ -9,8 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from lapcore.problems import Problem
-from lapcore.sheets.grid import Grid, Mask
-from lapcore.sheets.header import Row
+from lapcore.sheets.grid import Grid, Mask, Row
 
 _MOST_REPAIRS = 50_000
 _CLEAR_LEAD = np.log(8)
@@ -109,7 +108,7 @@ def _repair(cells: Row, profiles: list[_Profile], separator: str) -> tuple[int, 
         return None
     best = ways[ranked[0]][1]
     fits = all(
-        profile.kinds[_kind(cell)] or not cell or column == ranked[0] and profile.kinds[True, False]
+        profile.kinds[_kind(cell)] or not cell or (column == ranked[0] and profile.kinds[True, False])
         for column, (profile, cell) in enumerate(zip(profiles, best, strict=True))
     )
     return (ranked[0], best) if fits else None

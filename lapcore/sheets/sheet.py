@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from lapcore.problems import InputError, Problem
 from lapcore.sheets.cells import cell_column
-from lapcore.sheets.grid import Mask, mask
+from lapcore.sheets.grid import Mask, filled, mask
 
 # What people and databases write for "nothing". "NA" is not among them: it is Namibia, and North America.
 PLACEHOLDERS = frozenset(
@@ -55,13 +55,15 @@ class Sheet:
         cells, native = {}, {}
         for header, values in frame.items():
             text, typed = cell_column(values.astype(object).where(values.notna(), "").tolist())
-            cells[str(header)], native[str(header)] = as_series(text).array, frame.index.to_numpy()[typed]
+            cells[str(header)], native[str(header)] = as_pandas(text), frame.index.to_numpy()[typed]
         return cls(name, name, name, pd.DataFrame(cells, index=frame.index), native=native)
 
     def text(self, column: str) -> pd.Series:
         """The column with NULL, "-" and their like made blank."""
         cells = self.cells[column]
-        return cells.mask(is_placeholder(as_arrow(cells)), "")
+        text = as_arrow(cells)
+        marks = is_placeholder(text) & filled(text)
+        return cells.mask(marks, "") if marks.any() else cells
 
     def is_native(self, column: str) -> Mask:
         rows = self.native.get(column, ())
@@ -91,8 +93,8 @@ def as_arrow(cells: pd.Series) -> pa.Array:
     return (text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text).fill_null("")
 
 
-def as_series(text: pa.Array) -> pd.Series:
-    return pd.Series(pd.array(text, dtype="str"))
+def as_pandas(text: pa.Array) -> pd.api.extensions.ExtensionArray:
+    return pd.array(text, dtype="str")
 
 
 def distinct(text: pa.Array) -> tuple[pa.Array, NDArray[np.int32]]:

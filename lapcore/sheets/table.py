@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lapcore.sheets.asides import Body, find_asides
+from lapcore.sheets.asides import find_asides
+from lapcore.sheets.body import Body
 from lapcore.sheets.grid import Grid, filled
 from lapcore.sheets.header import SEARCHED_ROWS, find_header, unique_names
 from lapcore.sheets.ragged import mend_long_rows
-from lapcore.sheets.sheet import Sheet, Skipped, as_series
+from lapcore.sheets.sheet import Sheet, Skipped, as_pandas
 
 
 def find_table(
@@ -52,9 +53,9 @@ def find_table(
     columns = dict(zip(unique_names(kept), kept, strict=True))
     unbroken = len(body) and body[-1] - body[0] + 1 == len(body)
     cells = {
-        name: as_series(
+        name: as_pandas(
             grid.columns[index].slice(body[0], len(body)) if unbroken else grid.columns[index].take(body)
-        ).array
+        )
         for name, index in columns.items()
     }
     left_out = sorted(reasons)

@@ -11,8 +11,8 @@ from lapcore.problems import InputError, Problem
 from lapcore.sheets import limits
 from lapcore.sheets.cells import cell_column
 from lapcore.sheets.grid import Grid
-from lapcore.sheets.package import TRIM_SHEET, survey
 from lapcore.sheets.source import Source
+from lapcore.sheets.survey import TRIM_SHEET, survey, with_ods_errors
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
@@ -20,7 +20,7 @@ _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 @contextmanager
 def opened(source: Source) -> Iterator[calamine.CalamineWorkbook]:
     try:
-        with calamine.CalamineWorkbook.from_filelike(io.BytesIO(source.data)) as workbook:
+        with calamine.CalamineWorkbook.from_filelike(io.BytesIO(with_ods_errors(source.data))) as workbook:
             yield workbook
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise

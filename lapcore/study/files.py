@@ -194,8 +194,7 @@ def _read(
 
 
 def _draft(sheets: dict[str, Sheet], remarks: Remarks, decimal: str | None) -> Draft:
-    reader = Reader(sheets, remarks, decimal)
-    tables = {name: reader.table(name) for name in sheets}
+    tables = Reader(sheets, remarks, decimal).tables()
     study = None
     try:
         study = Study.from_tables(tables, numbered=True)

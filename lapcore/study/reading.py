@@ -1,6 +1,7 @@
 """Turns the text of a study's sheets into the columns of its schema."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,8 +9,10 @@ import pandas as pd
 
 from lapcore.problems import Problem
 from lapcore.sheets.dates import read_dates
+from lapcore.sheets.grid import filled
 from lapcore.sheets.numbers import read_numbers
-from lapcore.sheets.sheet import Question, Sheet
+from lapcore.sheets.sheet import Question, Sheet, as_arrow
+from lapcore.study.across import Across, periods_across, with_calendar
 from lapcore.study.headers import choice_named, column_named, misspelling_of, setting_named
 from lapcore.study.locating import Remarks, columns_in
 from lapcore.study.schema import MAX_AMOUNT, SETTINGS, TABLES, Column
@@ -37,19 +40,32 @@ class Reader:
     remarks: Remarks
     decimal: str | None = None
 
-    def table(self, name: str) -> pd.DataFrame:
+    def tables(self) -> dict[str, pd.DataFrame]:
+        across = periods_across(self.sheets["demand"]) if "demand" in self.sheets else None
+        tables = {name: self._table(name, across if name == "demand" else None) for name in self.sheets}
+        if across and across.start:
+            tables["settings"] = with_calendar(tables.get("settings"), across, self.remarks)
+        return tables
+
+    def _table(self, name: str, across: Across | None) -> pd.DataFrame:
         sheet = self.sheets[name]
-        headers = self._headers(name)
+        headers = self._headers(name, across.periods if across else ())
         if name == "settings" and len(headers) == 2:
             return self._settings(headers["setting"], headers["value"])
+        declared = {column.name: column for column in TABLES[name].columns}
         columns = {
-            column.name: self._column(name, sheet, headers[column.name], column)
-            for column in TABLES[name].columns
-            if column.name in headers
+            key: self._column(name, sheet, headers[key], declared[key]) for key in declared if key in headers
         }
-        return pd.DataFrame(columns, index=sheet.cells.index)
+        rows = pd.DataFrame(columns, index=sheet.cells.index)
+        if not across:
+            return rows
+        parts = [
+            rows.assign(period=period, quantity=self._numbers(name, sheet, header, declared["quantity"]))
+            for header, period in across.periods.items()
+        ]
+        return pd.concat(parts).dropna(subset="quantity").sort_index(kind="stable")
 
-    def _headers(self, table: str) -> dict[str, str]:
+    def _headers(self, table: str, periods: Container[str]) -> dict[str, str]:
         sheet, columns = self.sheets[table], {column.name: column for column in TABLES[table].columns}
         headers: dict[str, str] = {}
         unknown = []
@@ -63,7 +79,7 @@ class Reader:
             elif name:
                 headers[name] = header
                 self._check_unit(table, columns[name], unit, sheet.header_row)
-            elif sheet.cells[header].ne("").any():
+            elif header not in periods and sheet.cells[header].ne("").any():
                 unknown.append(header)
         for header in unknown:
             if meant := misspelling_of(re.sub(r"[(\[].*", "", header), set(columns) - set(headers)):
@@ -106,7 +122,7 @@ class Reader:
         if text.equals(cells):
             return cells
         text = text.mask(cells.isin(self._defined_names()), cells)
-        self._note_blanks(sheet, header, cells[text != cells], "blank")
+        self._note_blanks(sheet, header, cells[text != cells])
         return text
 
     def _defined_names(self) -> list[str]:
@@ -137,25 +153,26 @@ class Reader:
         if reading.unit:
             self._check_unit(table, column, reading.unit, sheet.header_row)
         values = reading.values
-        marks = cells[values.isna() & (cells != "")] if values.hasnans else cells[:0]
-        if marks.empty:
+        marked = np.isnan(values.to_numpy()) & filled(as_arrow(cells))
+        if not marked.any():
             return values
+        marks = cells[marked]
         # #N/A is a formula that failed, not a cost that someone left out.
         unreadable = marks.index.isin(reading.unreadable.index) | marks.str.startswith("#").to_numpy()
         zero = marks.isin(_DASHES).to_numpy() & (column.name == "quantity")
         values = values.mask(values.index.isin(marks.index[zero]), 0.0)
-        self._note_blanks(sheet, header, marks[~unreadable & ~zero], "blank")
+        self._note_blanks(sheet, header, marks[~unreadable & ~zero])
         return (
             values.astype(object).mask(values.index.isin(marks.index[unreadable]), cells)
             if unreadable.any()
             else values
         )
 
-    def _note_blanks(self, sheet: Sheet, header: str, marks: pd.Series, meaning: str) -> None:
+    def _note_blanks(self, sheet: Sheet, header: str, marks: pd.Series) -> None:
         if len(marks):
             more = f" and {len(marks) - 1:,} more" if len(marks) > 1 else ""
             self.remarks.notes.append(
-                f"{sheet.place}, column {header}: “{marks.iloc[0]}” is read as {meaning} (row {marks.index[0]}{more})."
+                f"{sheet.place}, column {header}: “{marks.iloc[0]}” is read as blank (row {marks.index[0]}{more})."
             )
 
     def _settings(self, name_header: str, value_header: str) -> pd.DataFrame:

@@ -1,0 +1,68 @@
+"""Demand with its periods across the columns, as planners keep it."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from lapcore.problems import Problem
+from lapcore.sheets.dates import looks_like_date, read_dates
+from lapcore.sheets.sheet import Question, Sheet
+from lapcore.study.locating import Remarks, columns_in
+
+_NUMBERED = re.compile(r"(?:p|t|w|m|per|period[eo]?|période|week|month)?[ ._]?(\d{1,3})", re.IGNORECASE)
+_MONTH_DAYS = 365 / 12
+
+
+@dataclass(frozen=True)
+class Across:
+    """The period of each header. Headers that are dates also tell when period 1 starts and how long it is."""
+
+    periods: dict[str, int]
+    start: date | None = None
+    days: float | None = None
+
+
+def periods_across(sheet: Sheet) -> Across | None:
+    if {"period", "quantity"} & set(columns_in(sheet, "demand")):
+        return None
+    numbered = {header: int(found[1]) for header in sheet.cells if (found := _NUMBERED.fullmatch(header))}
+    if numbered:
+        return Across(numbered)
+    headers = list(filter(looks_like_date, sheet.cells))
+    if len(headers) < 2:
+        return None
+    try:
+        days = read_dates(Sheet.of(pd.DataFrame({"day": headers})), "day").values
+    except Question:
+        return None
+    steps, length = (days - days.min()).dt.days, 1.0
+    if days.dt.day.eq(1).all() or days.dt.is_month_end.all():
+        months = days.dt.year * 12 + days.dt.month
+        steps, length, days = months - months.min(), _MONTH_DAYS, days.dt.to_period("M").dt.start_time
+    step = steps.sort_values().diff().min()
+    if not step or (steps % step).any():
+        return None
+    periods = dict(zip(headers, (steps // step + 1).astype(int).tolist(), strict=True))
+    return Across(periods, days.min().date(), round(float(step * length), 2))
+
+
+def with_calendar(settings: pd.DataFrame | None, across: Across, remarks: Remarks) -> pd.DataFrame:
+    """The settings, with the start and the period length that the headers show where they are not given."""
+    if settings is None or settings.shape[1] < 2:
+        settings = pd.DataFrame(columns=["setting", "value"], dtype="str")
+    given = dict(settings[settings.value != ""].to_numpy())
+    days = pd.to_numeric(given.get("period_days", across.days), errors="coerce")
+    if abs(days / across.days - 1) > 0.1:
+        cause = (
+            f"period_days is {days:g}, but the columns of the demand table are {across.days:g} days apart."
+        )
+        remarks.problems.append(Problem(cause, "Correct period_days, or leave it blank.", "settings"))
+    settings = settings.copy()
+    for name, value in (("start_date", across.start), ("period_days", across.days)):
+        if name not in given:
+            rows = [*settings.index[settings.setting == name], max(settings.index, default=1) + 1]
+            settings.loc[rows[0]] = [name, str(value)]
+            remarks.notes.append(f"{name} is taken from the headers of the demand table: {value}.")
+    return settings

@@ -1,0 +1,46 @@
+"""The schema in words, for the template's guide and for the manual."""
+
+import pandas as pd
+
+from lapcore.study.schema import MAX_AMOUNT, SETTINGS, TABLES, Column
+
+
+def described(columns: tuple[Column, ...]) -> pd.DataFrame:
+    rows = [(c.name, "yes" if c.required else "", accepted(c), when_blank(c), c.help) for c in columns]
+    return pd.DataFrame(rows, columns=["Name", "Required", "Takes", "If blank", "Meaning"])
+
+
+def accepted(column: Column) -> str:
+    if column.kind == "choice":
+        return ", ".join(column.choices)
+    kind = column.unit or {"integer": "whole number"}.get(column.kind, column.kind)
+    if column.kind not in ("number", "integer"):
+        return kind
+    if column.maximum < MAX_AMOUNT:
+        return f"{kind}, {'above ' if column.positive else ''}{column.minimum:g} to {column.maximum:,g}"
+    return f"{kind}, above 0" if column.positive else kind
+
+
+def when_blank(column: Column) -> str:
+    return "" if column.default is None else str(column.default)
+
+
+def reference_markdown() -> str:
+    """The part of docs/data.md that describes each table."""
+    parts = []
+    for table in TABLES.values():
+        parts += [f"### `{table.name}`{' (required)' if table.required else ''}", table.help]
+        if table.name == "settings":
+            parts[-1] += " The columns are `setting` and `value`."
+        lines = [f"| {'Setting' if table.name == 'settings' else 'Column'} | Takes | If blank | Meaning |"]
+        lines.append("|---|---|---|---|")
+        for name, required, *rest in described(
+            SETTINGS if table.name == "settings" else table.columns
+        ).to_numpy():
+            lines.append(f"| {' | '.join([f'**`{name}`**' if required else f'`{name}`', *rest])} |")
+        parts.append("\n".join(lines))
+    return "\n\n".join(parts) + "\n"
+
+
+if __name__ == "__main__":
+    print(reference_markdown(), end="")
