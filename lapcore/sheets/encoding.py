@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections import Counter
+from itertools import chain
 
 from lapcore.problems import InputError, Problem
 from lapcore.sheets.source import Source
@@ -100,8 +102,15 @@ def _foreign_words(data: bytes) -> list[bytes]:
 def _code_page(words: list[bytes]) -> str:
     # General detectors judge by letter frequencies, which a list of names does not have. Whether each word
     # could be a word of some one language tells the Latin code pages apart far better.
-    odd = {page: sum(not _could_be_word(word.decode(page, "replace")) for word in words) for page in _LATIN}
-    best = min(odd, key=odd.__getitem__)
+    fitting = {page: [_alphabets_of(word.decode(page, "replace")) for word in words] for page in _LATIN}
+    odd = {page: alphabets.count([]) for page, alphabets in fitting.items()}
+
+    def doubt(page: str) -> tuple[int, bool, int]:
+        # A Western file names towns of many countries; any other is mostly in one language.
+        in_one = max(Counter(chain.from_iterable(fitting[page])).values(), default=0)
+        return odd[page], page != "cp1252", -in_one
+
+    best = min(_LATIN, key=doubt)
     runs = [word for word in words if re.search(rb"[\x80-\xff]{4}|([\x80-\xff].?){4}", word)]
     if odd[best] and 3 * len(runs) > len(words):
         from charset_normalizer import from_bytes
@@ -111,15 +120,17 @@ def _code_page(words: list[bytes]) -> str:
     return best
 
 
-def _could_be_word(word: str) -> bool:
+def _alphabets_of(word: str) -> list[str]:
+    """The alphabets in which this could be a word."""
     if re.search(r"[^\W\d_][^\w’´–—\u00a0]+[^\W\d_]|[½¼¾²³£€§][^\W\d_]{2}|[^\W\d_]{3}[½¼¾£§]", word):
-        return False
+        return []
+    alphabets = []
     for part in re.split("[’´–—\u00a0]", word):
         letters = "".join(letter for letter in part if letter not in _SYMBOLS)
         foreign = {letter for letter in letters.lower() if not letter.isascii()}
         cased = letters.replace("ß", "")
-        if foreign and not (cased[1:] == cased[1:].lower() or cased.isupper()):
-            return False
-        if not any(foreign <= set(alphabet) for alphabet in _ALPHABETS):
-            return False
-    return True
+        fitting = [alphabet for alphabet in _ALPHABETS if foreign <= set(alphabet)]
+        if not fitting or (foreign and not (cased[1:] == cased[1:].lower() or cased.isupper())):
+            return []
+        alphabets += fitting
+    return alphabets

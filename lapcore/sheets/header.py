@@ -93,7 +93,7 @@ def _by_shape(rows: list[Row], positions: list[int]) -> int | None:
     best, best_score = None, 0.0
     for index, row in enumerate(rows[:60]):
         below = slice(index + 1, index + 21)
-        if not _could_be_header(row, figures[index]) or _follows_data(index, widths, figures, positions):
+        if not _could_be_header(row, rows[below]) or _follows_data(index, widths, figures, positions):
             continue
         score = _score(row, rows[below], figures[below])
         if best is not None:
@@ -101,7 +101,8 @@ def _by_shape(rows: list[Row], positions: list[int]) -> int | None:
             if after_gap and len(rows) - index > index - best > 1:
                 score += 0.5  # the details of an export end with an empty line
             # In a table of text, the first rows of data look as much like a header as the header does.
-            lead = 0 if after_gap or widths[best] < 0.7 * widths[index] else 1
+            as_wide = _reach(rows[best]) >= _reach(row) and not any(map(any, figures[below]))
+            lead = 0 if after_gap or (widths[best] < 0.7 * widths[index] and not as_wide) else 1
             if score <= best_score + lead or _is_units_row(row, rows[below]):
                 continue
         best, best_score = index, score
@@ -125,16 +126,23 @@ def _width(row: Row) -> int:
     return len(row) - row.count("")
 
 
-def _could_be_header(row: Row, figures: list[bool]) -> bool:
+def _reach(row: Row) -> int:
+    return max(column for column, cell in enumerate(row) if cell)
+
+
+def _could_be_header(row: Row, below: list[Row]) -> bool:
     """A header holds no figures, unless they are the years, months or weeks of a row of periods."""
+    figures = list(map(is_figure, row))
     values = [cell for cell, figure in zip(row, figures, strict=True) if figure]
     if not values:
         return not RULE.fullmatch("".join(row))
     if len(set(values)) < len(values) or len(values) < 2:
         return False
     if all(looks_like_date(value.split(" ")[0]) for value in values):
-        first = figures.index(True)
-        return len(values) >= 3 and all(figures[first : first + len(values)])
+        under = [
+            cell for other in below for cell, figure in zip(other, figures, strict=True) if figure and cell
+        ]
+        return 2 * sum(looks_like_date(cell.split(" ")[0]) for cell in under) < len(under)
     if not all(value.isdecimal() and len(value) < 6 for value in values):
         return False
     steps = {later - earlier for earlier, later in pairwise(map(int, values))}
@@ -182,9 +190,7 @@ def _join_rows(header: Header, rows: list[Row], positions: list[int]) -> None:
 def _continues(upper: Row, lower: Row, data: Row) -> bool:
     """Whether `lower` names columns of figures that `upper` leaves unnamed."""
     gaps = [column for column, cell in enumerate(upper) if not cell and lower[column]]
-    return _could_be_header(lower, list(map(is_figure, lower))) and any(
-        is_figure(data[column]) for column in gaps
-    )
+    return _could_be_header(lower, [data]) and any(is_figure(data[column]) for column in gaps)
 
 
 def _is_units_row(row: Row, below: list[Row]) -> bool:

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from lapcore.problems import Problem
-from lapcore.sheets.grid import Grid, Mask, Row
+from lapcore.sheets.grid import Grid, Mask, Row, matches
 
 _MOST_REPAIRS = 50_000
 _CLEAR_LEAD = np.log(8)
@@ -29,7 +29,12 @@ def mend_long_rows(
         # A row whose last cell is blank is shifted just the same, without anything spilling over.
         spills |= lengths > width
     long, sound = body[spills], body[~spills & (lengths >= width)]
-    if not len(long) or (not len(sound) and _is_unnamed_column(filled, body, width)):
+    if not len(long):
+        return []
+    if not len(sound) and _is_unnamed_column(grid, body, filled, width):
+        grid.notes.append(
+            f"{grid.place}: every row has more cells than the header, whose names are taken from the left."
+        )
         return []
     spread = sound[np.linspace(0, len(sound) - 1, min(len(sound), 2000)).astype(int)]
     profiles = [_Profile(cells) for cells in zip(*grid.rows(spread), strict=True)][:width]
@@ -58,8 +63,10 @@ def mend_long_rows(
     return failed
 
 
-def _is_unnamed_column(filled: Mask, body: NDArray[np.int64], width: int) -> bool:
-    return bool(filled[width:, body].any(axis=0).all())
+def _is_unnamed_column(grid: Grid, body: NDArray[np.int64], filled: Mask, width: int) -> bool:
+    """After a comma, digits in every row are more likely pushed out by the decimals of some number."""
+    digits = grid.separator == "," and matches(grid.columns[width].take(body), r"^\d+$").all()
+    return bool(filled[width:, body].any(axis=0).all() and not digits)
 
 
 class _Profile:

@@ -13,7 +13,7 @@ from pyarrow import csv as arrow_csv
 from lapcore.sheets.grid import Grid, check_shape, columns_of, matches, trimmed
 
 _SEPARATORS = "\t;,|"
-_QUOTED = re.compile(r'"[^"\n]*(?:\n[^"\n]*){0,5}"')
+_QUOTED = re.compile(r'(?<![^\t;,|\n =])"(?:[^"\n]|"")*+(?:\n(?:[^"\n]|"")*+){0,20}"(?= *(?:[\t;,|\n]|$))')
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _LONGEST_CELL = 2**27
 
@@ -54,7 +54,8 @@ def read_separated(file: str, name: str, text: str, separator: str, width: int) 
         grid.notes.append(
             f"{file} has a quotation mark that is never closed, so each line is read as one row."
         )
-    if '="' in text:  # how exporters keep the zero of 01067 from Excel
+    # This is how exporters keep the zero of 01067 from Excel.
+    if quoted and '="' in text and re.search(f'[\n{re.escape(separator)}]"?="', text):
         grid.columns = [pc.replace_substring_regex(cells, '^="([^"]*)"$', r"\1") for cells in grid.columns]
     return grid
 
@@ -104,17 +105,20 @@ def _swallows_rows(grid: Grid, width: int, lines: int) -> bool:
     """Whether a cell runs over the end of its line and takes in what looks like a whole further row."""
     if grid.height >= lines:
         return False
-    row = f"(?:[^\\n]*{re.escape(grid.separator)}){{{min(max(width - 1, 1), 200)}}}"
+    mark = re.escape(grid.separator)
+    row = f"(?:[^\\n]*{mark}){{{min(max(width - 1, 1), 200)}}}"
     pattern = f"\\n{row}[^\\n]*\\n|^{row}[^\\n]*\\n{row}"
     assert grid.lengths is not None
-    for cells in grid.columns:
+    for position, cells in enumerate(grid.columns):
         broken = matches(cells, r"\n")
         if not broken.any():
             continue
         breaks = cells.filter(broken)
         # A cell that ends in the same column of the next line has taken in one row's separators.
         one_row = (pc.count_substring(breaks, grid.separator).to_numpy() == width - 1) & (width > 3)
-        if (one_row | matches(breaks, pattern) | (grid.lengths[broken] != width)).any():
+        # Or its first line completes the row, and it ends at a quote that was meant to open another cell.
+        rest = f'^(?:[^\\n{mark}]*{mark}){{{min(max(width - 1 - position, 1), 200)}}}[^\\n{mark}]*\\n.*"'
+        if (one_row | matches(breaks, f"{pattern}|{rest}") | (grid.lengths[broken] != width)).any():
             return True
     return False
 

@@ -112,4 +112,5 @@ def sample(cells: pd.Series, size: int = 300) -> pa.Array:
 
 
 def is_placeholder(text: pa.Array) -> Mask:
-    return mask(pc.is_in(pc.ascii_lower(text), pa.array(PLACEHOLDERS, text.type)))
+    # Not ascii_lower, which garbles a slice that has been cast to large strings.
+    return mask(pc.is_in(pc.utf8_lower(text), pa.array(PLACEHOLDERS, text.type)))

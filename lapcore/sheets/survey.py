@@ -18,7 +18,7 @@ Faults = dict[tuple[int, int], str]  # by row and column, from 0
 TRIM_SHEET = "Delete stray cells far below or to the right of the table, or save the sheet as CSV."
 NOT_CALCULATED = "#FORMULA WITHOUT A VALUE"
 
-_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
+_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>(?!</)')
 _WIDE_CELL = re.compile(rb' r="([A-Z]{2,3})\d')
 _ERROR = re.compile(rb' t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)')
 _NO_VALUE = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
@@ -26,7 +26,7 @@ _ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAM
 # An error as a value, and as a formula's result.
 _XLS_ERRORS = (rb"\x05\x02\x08\x00.{7}\x01", rb"\x06\x00.{8}\x02.{5}\xff\xff")
 _ODS_ERROR = re.compile(
-    rb'office:string-value=""([^>]*calcext:value-type="error"[^>]*>\s*<text:p>)#?([^<"]*)'
+    rb'office:string-value=""[^>]*calcext:value-type="error"([^>]*>\s*<text:p>)#?([^<"]*)'
 )
 _ROW_RECORD, _SHEET_RECORD, _ERROR_RECORDS, _CELL_RECORDS = 0, 156, (3, 11), range(2, 12)
 

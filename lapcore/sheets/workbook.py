@@ -22,7 +22,7 @@ def opened(source: Source) -> Iterator[calamine.CalamineWorkbook]:
     try:
         with calamine.CalamineWorkbook.from_filelike(io.BytesIO(with_ods_errors(source.data))) as workbook:
             yield workbook
-    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
+    except (InputError, ImportError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # a panic in the Rust reader is no Exception
         if isinstance(error, calamine.PasswordError) or _ENCRYPTED in source.data:
