@@ -1,0 +1,230 @@
+"""The shipped tables of countries, regions and towns, and the look-up of a name in them."""
+
+from enum import IntEnum
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet
+from numpy.typing import NDArray
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
+from lapcore.geo.names import NAME_BYTES, name_key
+from lapcore.geo.sphere import great_circle_km
+from lapcore.resources import DATA
+
+FOLDER = DATA / "places"
+STEPS_PER_DEGREE = 1000  # coordinates are stored as whole numbers, to about 100 m
+NO_REGION = -1
+_WELL_KNOWN_POPULATION = 30_000
+# Places that have a code of their own, but are often addressed as part of another country.
+_ADDRESSED_WITH = {
+    "CH": ("LI",),
+    "CN": ("HK", "MO"),
+    "DK": ("FO", "GL"),
+    "FI": ("AX",),
+    "FR": ("GP", "MQ", "GF", "RE", "YT", "NC", "PF", "MC"),
+    "GB": ("GG", "JE", "IM", "GI"),
+    "IT": ("SM", "VA"),
+    "US": ("PR", "VI", "GU", "AS", "MP"),
+}
+
+
+class Naming(IntEnum):
+    """How a name belongs to a town: "Frankfurt am Main", "Frankfurt", "Francfort"."""
+
+    OWN = 0
+    SHORT = 1
+    OTHER = 2
+
+
+class Town(NamedTuple):
+    """`region` and `district` number its two levels of region. A village's population is 0: not known."""
+
+    number: int
+    country: str
+    region: int
+    district: int
+    latitude: float
+    longitude: float
+    population: int
+
+    @property
+    def name(self) -> str:
+        return table("towns")["name"][self.number].as_py()
+
+    @property
+    def region_name(self) -> str:
+        return "" if self.region == NO_REGION else region(self.region).name
+
+    @property
+    def label(self) -> str:
+        return ", ".join(
+            dict.fromkeys(filter(None, (self.name, self.region_name, countries()[self.country].name)))
+        )
+
+    def km_to(self, latitude: float, longitude: float) -> float:
+        return float(great_circle_km(self.latitude, self.longitude, latitude, longitude))
+
+    def lies_in(self, regions: frozenset[int]) -> bool:
+        return self.region in regions or self.district in regions
+
+
+class Area(NamedTuple):
+    """A country or a region. `centre` is the number of the town nearest to its centre of population."""
+
+    country: str
+    name: str
+    top_level: bool
+    centre: int
+
+
+Candidates = tuple[tuple[Town, int], ...]  # each town with its Naming
+
+
+@cache
+def table(name: str) -> pa.Table:
+    with pyarrow.parquet.ParquetFile(FOLDER / f"{name}.parquet") as file:
+        return file.read().combine_chunks()
+
+
+@cache
+def column(name: str, field: str) -> NDArray[Any]:
+    """One column as an array. Keys are sorted, and are searched where they lie, with no index to build."""
+    values = table(name)[field].chunk(0)
+    if field == "key":
+        return np.frombuffer(values.buffers()[1], dtype=f"S{values.type.byte_width}", count=len(values))
+    if field == "country":
+        codes = values.dictionary_encode()
+        return np.array(codes.dictionary.to_pylist())[codes.indices.to_numpy()]
+    numbers = values.to_numpy(zero_copy_only=False)
+    return numbers / STEPS_PER_DEGREE if field in ("latitude", "longitude") else numbers
+
+
+def rows_starting(name: str, start: bytes) -> slice:
+    keys = column(name, "key")
+    return slice(keys.searchsorted(start), keys.searchsorted(start[: keys.itemsize - 1] + b"\xff"))
+
+
+def rows_of(name: str, key: bytes) -> slice:
+    keys = column(name, "key")
+    return slice(keys.searchsorted(key), keys.searchsorted(key, "right"))
+
+
+def _stored(name: str) -> bytes:
+    return name_key(name).encode("utf-8")[:NAME_BYTES]
+
+
+@cache
+def _town_rows() -> NDArray[Any]:
+    return np.rec.fromarrays([column("towns", field) for field in Town._fields[1:]]).view(np.ndarray)
+
+
+def town(number: int) -> Town:
+    return Town(number, *_town_rows().item(number))
+
+
+@cache
+def region(number: int) -> Area:
+    return Area(*(table("regions")[field][number].as_py() for field in Area._fields))
+
+
+@cache
+def countries() -> dict[str, Area]:
+    rows = table("countries").to_pylist()
+    return {row["code"]: Area(row["code"], row["name"], True, row["centre"]) for row in rows}
+
+
+@cache
+def population_of(country: str) -> int:
+    return int(column("countries", "population")[list(countries()).index(country)])
+
+
+@cache
+def _country_codes() -> dict[str, str]:
+    # Where two countries share a name, the more populous comes last and keeps it.
+    rows = table("countries").sort_by("population").to_pylist()
+    return {key: row["code"] for row in rows for key in row["keys"]}
+
+
+def territories(country: str) -> tuple[str, ...]:
+    return (country, *_ADDRESSED_WITH.get(country, ()))
+
+
+def country_named(name: str) -> str:
+    """The code of the country with that name or code, or ""."""
+    key = name_key(name)
+    return _country_codes().get(key.zfill(3) if key.isdigit() else key, "")
+
+
+def country_spelled_like(name: str) -> str:
+    key = name_key(name)
+    found = process.extractOne(key, list(_country_codes()), scorer=OSA.distance, score_cutoff=_slips(key))
+    return _country_codes()[found[0]] if found and len(key) > 4 else ""
+
+
+@lru_cache(maxsize=16_384)
+def regions_named(name: str, country: str = "") -> frozenset[int]:
+    """The regions of either level with that name or code, in the country if one is given."""
+    numbers = column("region_names", "region")[rows_of("region_names", _stored(name))].tolist()
+    return frozenset(n for n in numbers if not country or region(n).country in territories(country))
+
+
+@lru_cache(maxsize=65_536)
+def towns_named(name: str, country: str = "") -> Candidates:
+    rows = rows_of("town_names", _stored(name))
+    return () if rows.start == rows.stop else _candidates(rows, country)
+
+
+def _candidates(rows: slice, country: str) -> Candidates:
+    numbers, namings = (column("town_names", field)[rows].tolist() for field in ("town", "naming"))
+    found = zip(map(town, numbers), namings, strict=True)
+    return tuple(pair for pair in found if not country or pair[0].country in territories(country))
+
+
+def towns_spelled_like(name: str, country: str) -> list[Candidates]:
+    """Towns one slip of the keys away and, for a long name, those two slips away, in that order.
+
+    Only a well-known town is found when its first letter is wrong or its country is not known.
+    """
+    key = _stored(name)
+    slips = _slips(key)
+    pools = [_well_known(country, len(key), slips)]
+    if country:
+        pools.append(_keys_starting(key[:1], country))
+    by_distance: list[list[tuple[Town, int]]] = [[] for _ in range(slips + 1)]
+    for pool in pools:
+        for other, distance, _ in process.extract(
+            key, pool, scorer=OSA.distance, score_cutoff=slips, limit=20
+        ):
+            by_distance[int(distance)] += _candidates(rows_of("town_names", other), country)
+    return [tuple(dict.fromkeys(found)) for found in by_distance]
+
+
+def _slips(key: str | bytes) -> int:
+    return 0 if len(key) < 4 else 1 if len(key) < 9 else 2
+
+
+@lru_cache(maxsize=1024)
+def _keys_starting(letter: bytes, country: str) -> list[bytes]:
+    rows = rows_starting("town_names", letter)
+    local = column("towns", "country")[column("town_names", "town")[rows]] == country
+    return list(dict.fromkeys(column("town_names", "key")[rows][local].tolist()))
+
+
+@cache
+def _well_known_rows() -> NDArray[np.intp]:
+    population = column("towns", "population")[column("town_names", "town")]
+    foreign = column("town_names", "naming") == Naming.OTHER
+    return np.flatnonzero(population >= _WELL_KNOWN_POPULATION * np.where(foreign, 10, 1))
+
+
+@lru_cache(maxsize=1024)
+def _well_known(country: str, length: int, slips: int) -> list[bytes]:
+    rows = _well_known_rows()
+    if country:
+        rows = rows[column("towns", "country")[column("town_names", "town")[rows]] == country]
+    keys = column("town_names", "key")[rows]
+    return list(dict.fromkeys(keys[abs(np.char.str_len(keys) - length) <= slips].tolist()))

@@ -1,0 +1,93 @@
+"""Put a table of places on the map, offline, saying how precisely and with what doubts."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lapcore.geo import coordinates, gazetteer
+from lapcore.geo.addresses import Address
+from lapcore.geo.clues import Clues, learn_context, read_clues
+from lapcore.geo.matching import Match, match
+
+_ASHORE_KM = 200
+
+
+class _Row(NamedTuple):
+    latitude: float = np.nan
+    longitude: float = np.nan
+    precision: str = "none"
+    matched: str = ""
+    country_code: str = ""
+    country: str = ""
+    region: str = ""
+    as_named: bool = False
+    doubtful: bool = False
+    note: str = ""
+
+
+def locate(places: pd.DataFrame) -> pd.DataFrame:
+    """Locate each row by its coordinates, else its postcode, city, region or country.
+
+    `places` has any of the columns latitude, longitude, postcode, city, region, country and address, which
+    is free text and is read where there is no city. Rows without a country are judged by the other rows.
+
+    The result has the same index, and these columns:
+    - latitude, longitude: NaN where the row could not be placed;
+    - precision: "coordinates", "postcode", "city", "region", "country" or "none";
+    - matched, country_code, country, region: what was found, in English;
+    - as_named: the row is placed as precisely as it is named;
+    - doubtful: it is placed, but someone should check it;
+    - note: why it is doubtful or unplaced.
+    """
+    rows = list(zip(*(_texts(places, name) for name in (*Address._fields, "address")), strict=True))
+    read = {cells: read_clues(Address(*cells[:-1]), cells[-1]) for cells in dict.fromkeys(rows)}
+    distinct = list(dict.fromkeys(read.values()))
+    context = learn_context(distinct)
+    matches = {clues: match(clues, context) for clues in distinct}
+    named = [matches[read[cells]] for cells in rows]
+    points = coordinates.check(_numbers(places, "latitude"), _numbers(places, "longitude"), named)
+    located = [
+        _by_name(read[cells], found, point[-1]) if np.isnan(point[0]) else _by_point(read[cells], *point)
+        for cells, found, *point in zip(rows, named, *points, strict=True)
+    ]
+    table = pd.DataFrame(located, index=places.index, columns=list(_Row._fields))
+    return table.astype({"latitude": float, "longitude": float, "as_named": bool, "doubtful": bool})
+
+
+def _texts(places: pd.DataFrame, name: str) -> list[str]:
+    if name not in places:
+        return [""] * len(places)
+    return places[name].astype("string").fillna("").tolist()
+
+
+def _numbers(places: pd.DataFrame, name: str) -> np.ndarray:
+    if name not in places:
+        return np.full(len(places), np.nan)
+    return pd.to_numeric(places[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+
+
+def _by_name(clues: Clues, found: Match | None, coordinate_doubt: str) -> _Row:
+    if not found:
+        name = clues.city or clues.postcode or clues.region
+        missing = f"“{name}” was not found." if name else "" if coordinate_doubt else "No place is given."
+        return _Row(note=" ".join(filter(None, (coordinate_doubt, *clues.notes, missing))))
+    note = " ".join(filter(None, (coordinate_doubt, *found.doubts)))
+    code = found.town.country
+    region = "" if found.precision == "country" else found.town.region_name
+    # Coordinates that could not be used named a point, which a whole region does not stand for.
+    as_named = found.as_named and not (coordinate_doubt and found.precision in ("region", "country"))
+    country = gazetteer.countries()[code].name
+    return _Row(*found[:4], code, country, region, as_named, bool(note), note)
+
+
+def _by_point(clues: Clues, latitude: float, longitude: float, nearest: int, km: float, doubt: str) -> _Row:
+    row = _Row(latitude, longitude, "coordinates", as_named=True, doubtful=bool(doubt), note=doubt)
+    if km > _ASHORE_KM:
+        return row._replace(matched=f"{latitude:.3f}, {longitude:.3f}")
+    town = gazetteer.town(nearest)
+    # Beside a border the nearest town may be across it.
+    code = clues.country if clues.country and not doubt else town.country
+    region = town.region_name if code == town.country else ""
+    country = gazetteer.countries()[code].name
+    return row._replace(matched=f"near {town.label}", country_code=code, country=country, region=region)

@@ -1,0 +1,225 @@
+"""From what a row says to one point: by postcode, else city, region or country, with every doubt noted."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rapidfuzz import fuzz
+
+from lapcore.geo import gazetteer
+from lapcore.geo.clues import Clues, country_fits, in_regions
+from lapcore.geo.context import Context, prominence
+from lapcore.geo.gazetteer import Candidates, Town, towns_named, towns_spelled_like
+from lapcore.geo.names import name_key
+from lapcore.geo.postcodes import Postcode, find_postcode
+
+_CLEAR_LEAD = 5  # a rival with less than a fifth of the appeal raises no doubt
+_FAMOUS_RIVAL = 50  # unless it is this many times the size, and lost only by the rest of the file
+_SAME_PLACE_KM = 30
+_LARGE_TOWN = 20_000
+_CITY = 100_000
+
+
+class Match(NamedTuple):
+    """A point, with the town that gives it a country and a region. `doubts` are sentences."""
+
+    latitude: float
+    longitude: float
+    precision: str
+    label: str
+    town: Town
+    as_named: bool = True
+    doubts: tuple[str, ...] = ()
+
+    def doubting(self, *doubts: str) -> "Match":
+        return self._replace(doubts=(*self.doubts, *doubts))
+
+
+def match(clues: Clues, context: Context) -> Match | None:
+    country, country_doubts = (clues.country, ()) if clues.country else _likely_country(clues, context)
+    postcode = find_postcode(clues.postcode, country, zones=context.zones) if clues.postcode else None
+    found = _by_city(clues, country, postcode, context) if clues.city else None
+    if found:
+        # Among towns, the rivals in other countries have been weighed already.
+        return found.doubting(*clues.notes)
+    found = _by_postcode(clues, postcode) if postcode else _by_area(clues, country)
+    return found and found.doubting(*clues.notes, *country_doubts)
+
+
+def _likely_country(clues: Clues, context: Context) -> tuple[str, tuple[str, ...]]:
+    home = context.home
+    # Most rows of a file are at home, and trying that first saves a search of every country.
+    if (
+        home
+        and not clues.city
+        and not clues.region
+        and find_postcode(clues.postcode, home, zones=context.zones)
+    ):
+        return home, ()
+    fits = {code: fit * context.pull_of_country(code) for code, fit in country_fits(clues).items()}
+    if not fits:
+        return home, ()
+    best, *others = sorted(fits, key=fits.__getitem__, reverse=True)
+    if others and fits[others[0]] * _CLEAR_LEAD > fits[best]:
+        taken, rival = (gazetteer.countries()[code].name for code in (best, others[0]))
+        return best, (f"No country is given: {taken} was taken, but {rival} fits too.",)
+    return best, ()
+
+
+def _by_city(clues: Clues, country: str, postcode: Postcode | None, context: Context) -> Match | None:
+    regions = clues.regions(country)
+    exact = towns_named(clues.city, clues.country)
+    if postcode:
+        covered = [town for town, _ in exact if postcode.covers(town)]
+        if covered or (not exact and _resembles(clues.city, postcode.town.name)):
+            return _agreed(clues, postcode, max(covered, key=lambda t: t.population, default=postcode.town))
+    candidates, respelled = _named_towns(clues, country, exact, regions, postcode)
+    if not candidates:
+        return None
+    town, rivalry = _most_likely(clues, candidates, context)
+    found = _at_town(town)
+    if respelled:
+        found = found.doubting(f"“{clues.city}” is not a known name, and was taken as {town.name}.")
+    if postcode and postcode.covers(town):
+        return _agreed(clues, postcode, town)
+    if postcode and postcode.exact:
+        return _disputed(clues, found, postcode, regions, spelled_right=not respelled)
+    if regions and clues.region_is_binding and not in_regions(candidates, regions):
+        if town.population < _CITY or rivalry:
+            return None
+        return found.doubting(f"No {clues.city} is known in {clues.region}; {town.label} was taken.")
+    return found.doubting(*rivalry)
+
+
+def _resembles(city: str, town: str) -> bool:
+    return fuzz.partial_ratio(name_key(city), name_key(town)) >= 80
+
+
+def _named_towns(
+    clues: Clues, country: str, exact: Candidates, regions: frozenset[int], postcode: Postcode | None
+) -> tuple[Candidates, bool]:
+    """The towns that the name may mean, and whether it had to be respelled to fit the rest of the row."""
+    if fitting := in_regions(exact, regions):
+        return fitting, False
+    well_known = any(prominence(*pair) >= _CITY for pair in exact)
+    if well_known or (exact and not (regions and clues.region_is_binding)):
+        return exact, False
+    first: Candidates = ()
+    for near in _near_names(clues, country):
+        fitting = tuple(p for p in near if p[0].lies_in(regions) or (postcode and postcode.covers(p[0])))
+        first = first or near
+        if fitting or not (regions or postcode):
+            first, exact = fitting or near, ()
+            break
+    if exact or not first:
+        return exact, False
+    return first, True
+
+
+def _near_names(clues: Clues, country: str) -> Iterator[Candidates]:
+    if not clues.country and country:
+        at_home, anywhere = towns_spelled_like(clues.city, country), towns_spelled_like(clues.city, "")
+        spellings = [tuple(dict.fromkeys(a + b)) for a, b in zip(at_home, anywhere, strict=True)]
+    else:
+        spellings = towns_spelled_like(clues.city, country)
+    yield from filter(None, spellings)
+    # "Hamburg-Altenwerder", "Greater London": a town's name beside a word that the gazetteer lacks.
+    words = re.split(r"[\s-]+", clues.city)
+    for length in range(min(len(words) - 1, 4), 0, -1):
+        for part in (" ".join(words[:length]), " ".join(words[-length:])):
+            towns = towns_named(part, clues.country) if len(name_key(part)) > 3 else ()
+            if large := tuple(pair for pair in towns if prominence(*pair) >= _LARGE_TOWN / 2):
+                yield large
+
+
+def _most_likely(clues: Clues, candidates: Candidates, context: Context) -> tuple[Town, tuple[str, ...]]:
+    if len(candidates) == 1:
+        return candidates[0][0], ()
+    (town, naming), *others = sorted(candidates, key=lambda pair: context.appeal(*pair), reverse=True)
+    for rival in others:
+        close = context.appeal(*rival) * _CLEAR_LEAD > context.appeal(town, naming)
+        famous = prominence(*rival) > _FAMOUS_RIVAL * prominence(town, naming)
+        if (close or famous) and (km := town.km_to(rival[0].latitude, rival[0].longitude)) > _SAME_PLACE_KM:
+            return town, (
+                f"“{clues.city}” is ambiguous: it could also be {rival[0].label}, {km:,.0f} km away.",
+            )
+    return town, ()
+
+
+def _at_town(town: Town) -> Match:
+    return Match(town.latitude, town.longitude, "city", town.label, town)
+
+
+def _at_postcode(postcode: Postcode, town: Town) -> Match:
+    return Match(postcode.latitude, postcode.longitude, "postcode", f"{postcode.code} {town.label}", town)
+
+
+def _agreed(clues: Clues, postcode: Postcode, town: Town) -> Match:
+    found = (
+        _at_postcode(postcode, town)
+        if postcode.exact and not (postcode.code.isdigit() and len(postcode.code) < 4)
+        else _at_town(town)
+    )
+    regions = clues.regions(town.country)
+    # The postcode and the town outvote the region, unless the region has a town of that name too.
+    if not town.lies_in(regions) and not postcode.town.lies_in(regions) and clues.region_is_binding:
+        rivals = in_regions(towns_named(clues.city, town.country), regions)
+        rival = max((pair[0] for pair in rivals), key=lambda t: t.population, default=None)
+        if rival and not postcode.covers(rival):
+            return _disputed(clues, _at_town(rival), postcode, regions, spelled_right=True)
+    return found
+
+
+def _disputed(
+    clues: Clues, city: Match, postcode: Postcode, regions: frozenset[int], *, spelled_right: bool
+) -> Match:
+    """The postcode is far from the town. The region decides; without it, a large or unique name does."""
+    town = city.town
+    if town.lies_in(regions) != postcode.town.lies_in(regions):
+        city_wins = town.lies_in(regions)
+    else:
+        unique = town.population > 0 and len(towns_named(clues.city, town.country)) == 1
+        city_wins = spelled_right and (unique or town.lies_in(regions) or town.population >= _LARGE_TOWN)
+    if not city_wins and not spelled_right:
+        return _by_postcode(clues, postcode)
+    km = town.km_to(postcode.latitude, postcode.longitude)
+    return (city if city_wins else _at_postcode(postcode, postcode.town)).doubting(
+        f"Postcode and city disagree: {clues.postcode} is at {postcode.town.label}, {km:,.0f} km from "
+        f"{town.label}. The {'city' if city_wins else 'postcode'} was used."
+    )
+
+
+def _by_postcode(clues: Clues, postcode: Postcode) -> Match:
+    found = _at_postcode(postcode, postcode.town)
+    if not postcode.exact:
+        found = found.doubting(f"Postcode {clues.postcode} is not listed; it was put among its neighbours.")
+    regions = clues.regions(postcode.town.country)
+    states = frozenset(number for number in regions if gazetteer.region(number).top_level)
+    if states and not postcode.town.lies_in(regions) and clues.region_is_binding:
+        return found.doubting(f"Postcode {clues.postcode} is not in {clues.region}. The postcode was used.")
+    return found
+
+
+def _by_area(clues: Clues, country: str) -> Match | None:
+    """The last resort. A country that only the rest of the file suggests is no place to put anything."""
+    regions = sorted(clues.regions(country)) if clues.region_is_binding or clues.country else []
+    if regions:
+        area = max(map(gazetteer.region, regions), key=lambda region: region.top_level)
+        precision, label = "region", f"{area.name}, {gazetteer.countries()[area.country].name}"
+    elif clues.country:
+        area = gazetteer.countries()[clues.country]
+        precision, label = "country", area.name
+    else:
+        return None
+    centre = gazetteer.town(area.centre)
+    missed = clues.city or clues.postcode or ("" if regions or not clues.region_is_binding else clues.region)
+    found = Match(centre.latitude, centre.longitude, precision, label, centre, as_named=not missed)
+    if not missed:
+        return found
+    doubt = (
+        f"“{missed}” was not found in {area.name}, so the {precision}'s centre of population stands for it."
+    )
+    elsewhere = max(towns_named(missed), key=lambda pair: prominence(*pair), default=None)
+    if elsewhere and elsewhere[0].population >= _CITY:
+        doubt += f" Is it {elsewhere[0].label}?"
+    return found.doubting(doubt)

@@ -1,0 +1,58 @@
+"""The keys under which names and postcodes are indexed. Changing them means making data/places again."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+NAME_BYTES = 28
+POSTCODE_BYTES = 10
+
+# Letters that Unicode does not take apart into a plain letter and an accent.
+_PLAIN = str.maketrans(
+    {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "ħ": "h", "ə": "a", "æ": "ae", "œ": "oe", "þ": "th"}
+    | dict.fromkeys("'’‘ʻʼ`´", "")
+)
+_SHORT_FORMS = {
+    **dict.fromkeys(["saint", "sainte", "sankt", "sint", "ste"], "st"),
+    "mount": "mt",
+    "fort": "ft",
+    "heights": "hts",
+    "north": "n",
+    "south": "s",
+    "east": "e",
+    "west": "w",
+    **dict.fromkeys(["and", "the"], ""),
+}
+_WORD = re.compile(r"[^\W_]+")
+_PLACEHOLDERS = frozenset(
+    {"", "null", "none", "nan", "n/a", "#n/a", "n.a.", "n.d.", "k.a.", "tbd", "tbc", "unknown", "various"}
+    | {"other", "(blank)", "unbekannt", "inconnu", "sconosciuto", "desconocido"}
+)
+
+
+def tidy(cell: str) -> str:
+    """A cell with its spaces evened out, or "" where it only says that nothing is known."""
+    text = " ".join(cell.replace("\n", ", ").split())
+    if text.casefold().strip("-–—?.,*0 ") == "" or text.casefold() in _PLACEHOLDERS:
+        return ""
+    try:
+        # UTF-8 that was once read as Windows text: "MÃ¼nchen".
+        return text if text.isascii() else text.encode("cp1252").decode("utf-8")
+    except UnicodeError:
+        return text
+
+
+@lru_cache(maxsize=65_536)
+def name_key(name: str) -> str:
+    """A name without case, accents, spaces or punctuation: "Saint-Étienne" and "ST ETIENNE" have one key."""
+    text = name.casefold()
+    if not text.isascii():
+        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return "".join(_SHORT_FORMS.get(word, word) for word in _WORD.findall(text.translate(_PLAIN)))
+
+
+def postcode_key(postcode: str) -> str:
+    """A postcode without spaces, a country's prefix ("D-80331"), "CEDEX 9" or a spreadsheet's ".0"."""
+    text = re.sub(r"\s*CEDEX.*|[.,]0$", "", postcode.upper().strip())
+    text = re.sub(r"^[A-Z]{1,3}(\s?-\s?(?=\d{3})|\s?(?=\d{4}))", "", text)
+    return re.sub(r"[^0-9A-Z]", "", text)
