@@ -1,6 +1,5 @@
 """The frame around every page: access, the steps, the open study, and faults as plain messages."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,11 +7,10 @@ from typing import NoReturn
 
 import streamlit as st
 
-from lapcore.problems import InputError
 from lapcore.study.study import Study
 from pages.parts import access, state
+from pages.parts.faults import guarded
 from pages.parts.progress import sidebar_progress
-from pages.parts.tables import show_problems
 from pages.parts.text import finding, plain
 
 _HERE = Path(__file__).parent
@@ -41,20 +39,10 @@ def page(step: str) -> Iterator[None]:
         initial_sidebar_state=_SIDEBAR_PIXELS,
     )
     st.html(_HERE / "frame.css")
-    try:
+    with guarded(step):
         access.admit()
         _sidebar(step)
         yield
-    except InputError as error:
-        show_problems(error.problems)
-    except Exception:
-        logging.getLogger("lapcore").exception("The %s page failed", step)
-        with st.container(key="page-fault"):
-            st.error(
-                "This page ran into a fault in lapcore. Your saved work is safe. Reload the page to try "
-                "again; the details are in the window from which lapcore was started.",
-                icon=":material/error:",
-            )
 
 
 def _sidebar(current: str) -> None:
@@ -67,7 +55,9 @@ def _sidebar(current: str) -> None:
                 if step in _GROUPS:
                     st.caption(_GROUPS[step])
                 icon = f":material/counter_{number}:" if number else ":material/home:"
-                st.page_link(script, label=step, icon=icon, width="stretch")
+                st.page_link(
+                    script, label=step, icon=icon, width="stretch", query_params=state.link_parameters()
+                )
         if (study := state.study()) is not None:
             with st.container(key="open-study", gap=None):
                 st.caption("Open study")
@@ -83,11 +73,12 @@ def link(step: str, label: str | None = None) -> None:
         label=plain(label or f"Go to {step}"),
         icon=":material/arrow_forward:",
         icon_position="right",
+        query_params=state.link_parameters(),
     )
 
 
 def go(step: str) -> NoReturn:
-    st.switch_page(STEPS[step])
+    st.switch_page(STEPS[step], query_params=state.link_parameters())
 
 
 def empty(message: str, step: str, label: str | None = None) -> NoReturn:

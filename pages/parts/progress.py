@@ -1,8 +1,15 @@
-"""A running solve's progress, with Stop."""
+"""The progress of running solves, with Stop. The page is drawn again when they end."""
 
 import streamlit as st
+from lapcore.analysis.formats import Units, percent
 
+from lapcore.runtime.runs import Run
 from pages.parts import state
+from pages.parts.faults import guarded
+from pages.parts.text import plain
+
+_REFRESH_SECONDS = 0.5
+_RUNS_SHOWN = 4
 
 
 def sidebar_progress() -> None:
@@ -10,13 +17,61 @@ def sidebar_progress() -> None:
         _in_sidebar()
 
 
-@st.fragment(run_every=0.5)
+def live_progress() -> None:
+    """Each solve's phase, best cost and gap. Shows nothing while none is running."""
+    if state.busy():
+        _in_page()
+
+
+@st.fragment(run_every=_REFRESH_SECONDS)
 def _in_sidebar() -> None:
-    if not state.busy():
-        st.rerun()
+    with guarded("the progress bar"):
+        _bar(_runs())
+        _stop("Stop", "stop-in-sidebar")
+
+
+@st.fragment(run_every=_REFRESH_SECONDS)
+def _in_page() -> None:
+    with guarded("the progress panel"), st.container(border=True, key="progress"):
+        runs = _runs()
+        _bar(runs)
+        few = len(runs) <= _RUNS_SHOWN
+        shown = runs if few else [run for run in runs if run.state == "running"][:_RUNS_SHOWN]
+        if shown and (study := state.study()):
+            units = Units.of(study)
+            cells = [_cells(run, units) for run in shown]
+            columns = {title: [plain(row[title]) for row in cells] for title in cells[0]}
+            st.table(columns, hide_index=True, border="horizontal", alt="Running solves")
+        _stop("Stop and keep the best plan", "stop-in-page")
+
+
+def _runs() -> list[Run]:
     runs = state.runs()
+    if all(run.state == "done" for run in runs):
+        st.rerun()
+    return runs
+
+
+def _bar(runs: list[Run]) -> None:
     done = sum(run.state == "done" for run in runs)
     st.progress(done / len(runs), f"Solving: {done} of {len(runs)} done")
-    if st.button("Stop", icon=":material/stop_circle:", key="stop-in-sidebar"):
+
+
+def _stop(label: str, key: str) -> None:
+    if st.button(label, icon=":material/stop_circle:", key=key):
         state.stop()
         st.rerun()
+
+
+def _cells(run: Run, units: Units) -> dict[str, str]:
+    side, name, now = "AS-IS" if run.scenario.as_is else "TO-BE", run.scenario.name, run.progress
+    phase = {"queued": "Waiting for its turn", "done": "Done"}.get(
+        run.state, now.phase if now else "Starting"
+    )
+    return {
+        "Network": f"{name} ({side})" if name else side,
+        "Phase": phase[:1].upper() + phase[1:],
+        "Best total cost": units.money(now.total_cost) if now and now.total_cost is not None else "–",
+        "Gap": percent(now.gap) if now and now.gap is not None else "–",
+        "Time": f"{now.seconds:.0f} s" if now else "–",
+    }

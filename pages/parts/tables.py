@@ -24,7 +24,7 @@ def show_table(
     height: int | None = None,
 ) -> None:
     """`formats` gives columns one of: money, quantity, percent (of shares from 0 to 1), count, number."""
-    kinds = {column: "number" for column in rows.select_dtypes("float")} | dict(formats or {})
+    kinds = dict.fromkeys(rows.select_dtypes("float"), "number") | dict(formats or {})
     kinds = {column: kind for column, kind in kinds.items() if column in rows and kind != "text"}
     shares = {column: rows[column] * 100 for column, kind in kinds.items() if kind == "percent"}
     config: dict[Any, Any] = {

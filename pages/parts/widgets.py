@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 
 import streamlit as st
+from lapcore.analysis.table import Table
+from lapcore.views.exhibit import Exhibit
 from plotly.graph_objects import Figure
 
-from pages.parts.text import plain
+from pages.parts.tables import show_table
+from pages.parts.text import plain, section
 
 _CHART_TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]], "scrollZoom": False}
 
@@ -13,6 +16,24 @@ _CHART_TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale
 def show_chart(figure: Figure, alt: str, key: str | None = None) -> None:
     """A Plotly figure. `alt` tells a screen reader what it shows."""
     st.plotly_chart(figure, alt=alt, key=key or f"chart-{alt}", config=_CHART_TOOLS)
+
+
+def show_exhibit(exhibit: Exhibit, *, heading: bool = True, name: str = "") -> None:
+    """The finding, the picture and the table. Two exhibits of one title on a page need a `name` each."""
+    if heading:
+        section(exhibit.finding, exhibit.detail)
+    if exhibit.chart is not None:
+        show_chart(exhibit.chart.figure(), f"{name} {exhibit.title}".strip())
+    if exhibit.table is not None:
+        show_rows(exhibit.table, name)
+
+
+def show_rows(table: Table, name: str = "") -> None:
+    if table.rows.empty:
+        return
+    show_table(table.rows, f"{name} {table.title}".strip(), table.formats)
+    if table.note:
+        st.caption(plain(table.note))
 
 
 def tabs(labels: Sequence[str], key: str) -> str:

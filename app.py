@@ -1,0 +1,61 @@
+"""Start: what lapcore is, the example, and the saved studies."""
+
+import streamlit as st
+
+from lapcore.resources import EXAMPLE_STUDY
+from lapcore.study.files import load
+from lapcore.study.scenario import Scenario
+from pages.parts import frame, saved, state, text
+
+_OUTLINE = {
+    "Bring the data": "An order export is enough. Customers are placed offline, and missing costs are proposed.",
+    "Solve": "Today's network (AS-IS) and the cheapest one (TO-BE), under the same demand and delivery times.",
+    "Read the answer": "Maps, production, stock and the saving. Every plan is checked, rule by rule.",
+    "Hand it over": "Try what-ifs while the client watches, and leave with slides and a workbook.",
+}
+
+
+def open_example() -> None:
+    example = load(EXAMPLE_STUDY)
+    scenario = Scenario(cluster="area")
+    saved.open_unchanged(example, scenario)
+    state.show(None)
+    state.solve()
+    frame.go("Compare")
+
+
+with frame.page("Start"):
+    with st.container(key="welcome"):
+        text.finding(
+            "Which warehouses should you keep, close or open?",
+            "lapcore finds the cheapest distribution network for your orders: which sites to run, who serves "
+            "whom, what to make and store in each period, and what that saves. It works offline, and sends "
+            "your data to no one.",
+        )
+    example, own = st.columns(2, border=True)
+    with example:
+        st.subheader("See it on an example", anchor=False)
+        st.markdown(
+            "A fictional electronics maker, with customers around the world and a peak that its plants "
+            "cannot meet. The data is synthetic."
+        )
+        if st.button("Open the example", type="primary", icon=":material/play_arrow:"):
+            with st.spinner("Opening the example"):
+                open_example()
+    with own:
+        st.subheader("Use your own data", anchor=False)
+        st.markdown(
+            "Drop in an order export as it comes from your ERP, in Excel or CSV, or a study workbook. You "
+            "confirm what was recognised."
+        )
+        if st.button("Upload your data", icon=":material/upload:"):
+            frame.go("Data")
+
+    if not (listings := state.saved_studies()):
+        with st.container(key="outline"):
+            for column, (step, what) in zip(st.columns(len(_OUTLINE)), _OUTLINE.items(), strict=True):
+                column.markdown(f"**{step}**  \n{what}")
+    saved.show_studies(listings)
+    st.caption(
+        "The model is that of Manzini and Gebennini (2008). Places: GeoNames (CC BY 4.0). Maps: Natural Earth."
+    )

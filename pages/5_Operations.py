@@ -1,0 +1,29 @@
+"""Operations: production against capacity, stock, late deliveries, and which site is open when."""
+
+import streamlit as st
+from lapcore.analysis.mapping import families
+
+from lapcore.views import exhibits_operations
+from pages.parts import filters, frame, results, text, widgets
+
+_TABS = {
+    "Production": exhibits_operations.production,
+    "Stock": exhibits_operations.stock,
+    "Shipments": exhibits_operations.shipments,
+    "Late deliveries": exhibits_operations.lateness,
+    "Open sites": exhibits_operations.open_calendar,
+    "Site capacity": exhibits_operations.capacity_use,
+}
+
+with frame.page("Operations"):
+    pair = results.require_pair()
+    heading = st.container()
+    results.caveats(pair)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        tab = widgets.tabs(list(_TABS), "operations-tab")
+        family = filters.choose_family(families(pair.to_be)) if tab in ("Stock", "Shipments") else None
+        side, result = filters.choose_side(results.comparison(pair))
+    exhibit = _TABS[tab](result, **({"family": family} if family else {}))
+    with heading:
+        text.finding(f"{side}: {exhibit.finding}")
+    widgets.show_exhibit(exhibit, heading=False, name=side)

@@ -1,0 +1,108 @@
+"""Maps on a page, with their legend."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import streamlit as st
+from lapcore.analysis.formats import counted
+from streamlit import runtime
+
+from lapcore.geo.borders import COUNTRIES_GEOJSON
+from lapcore.study.study import Study
+from lapcore.views.maps_deck import MapChart
+from lapcore.views.maps_places import placed, regions
+from lapcore.views.maps_symbols import legend_html
+from pages.parts import state
+from pages.parts.text import plain
+
+_LAPTOP_WIDTH = 1078  # of a page's body in a window of 1366 pixels
+_TALLEST = 1.45
+_GAP = 16
+_SCRIPT = Path(__file__).with_name("maps.js").read_text(encoding="utf-8")
+
+
+def show_map(chart: MapChart, alt: str, height: int = 420, share: float = 1.0) -> None:
+    """One map, which takes that share of the page's width. `alt` tells a screen reader what it shows."""
+    if _has_places(chart):
+        _draw(chart, alt, height, share)
+        _below([chart], alt)
+
+
+def show_maps(
+    charts: Mapping[str, MapChart], height: int = 420, notes: Mapping[str, str] | None = None
+) -> None:
+    """Maps side by side, each under its label and note, with one legend."""
+    if not _has_places(next(iter(charts.values()))):
+        return
+    with st.container(gap="xsmall"):
+        for column, (label, chart) in zip(st.columns(len(charts)), charts.items(), strict=True):
+            with column.container(gap="xsmall"):
+                note = (notes or {}).get(label, "")
+                st.markdown(f"**{plain(label)}** &ensp; {plain(note)}")
+                _draw(chart, f"Map of {label}", height, 1 / len(charts))
+        _below(list(charts.values()), " and ".join(charts))
+
+
+def zoomed(charts: Mapping[str, MapChart], study: Study) -> dict[str, MapChart]:
+    """Offers the regions in which the study's sites gather, and takes all the maps to the chosen one."""
+    warehouses_first = study.sites.sort_values(["role", "status"], ascending=[True, False], kind="stable")
+    closer = regions(warehouses_first, placed(study.customers))
+    if closer:
+        chosen = st.selectbox(
+            "Zoom to",
+            ["Everything", *closer],
+            key=f"zoom-{abs(hash(tuple(closer)))}",
+            label_visibility="collapsed",
+            icon=":material/zoom_in:",
+            width=230,
+            persist_state="session",
+        )
+        if chosen in closer:
+            return {label: replace(chart, extent=closer[chosen]) for label, chart in charts.items()}
+    return dict(charts)
+
+
+def _has_places(chart: MapChart) -> bool:
+    if chart.extent.empty:
+        st.info(
+            "There is no map, because this study gives no coordinates. Add a latitude and a longitude to its "
+            "sites and customers on the Data page.",
+            icon=":material/location_off:",
+        )
+    return not chart.extent.empty
+
+
+def _draw(chart: MapChart, alt: str, height: int, share: float) -> None:
+    page = state.visit().get("page-width", _LAPTOP_WIDTH)
+    width = max(round((page + _GAP) * share) - _GAP, 200)
+    height = round(height * min(max(page / _LAPTOP_WIDTH, 1), _TALLEST))
+    # Served as a file, which the browser keeps: inside the map it would travel again with each redraw.
+    url = runtime.get_instance().media_file_mgr.add(_borders(), "application/json", "borders")
+    st.pydeck_chart(chart.deck(f".{url}", width, height), height=height, alt=alt)
+
+
+def _below(charts: Sequence[MapChart], name: str) -> None:
+    with st.container(gap=None):
+        keys = [key for chart in charts for key in chart.legend]
+        st.html(legend_html(keys, f"{charts[0].scale} Click a map, then scroll to zoom.".strip()))
+        _follow_window(name)
+        if unplaced := max(chart.unplaced for chart in charts):
+            st.caption(f"Not on the map, for want of coordinates: {counted(unplaced, 'place')}.")
+
+
+def _follow_window(name: str) -> None:
+    """The server fits the view and places the labels, so the browser tells it how wide the page is."""
+    known = state.visit().get("page-width", _LAPTOP_WIDTH)
+    told = st.components.v2.component("lapcore_maps", js=_SCRIPT)(
+        data=known, key=f"window-{abs(hash(name))}", on_width_change=lambda: None, height=0
+    )
+    if isinstance(width := told.get("width"), int) and 0 < width < 10_000 and width != known:
+        state.visit()["page-width"] = width
+        st.rerun()
+
+
+@cache
+def _borders() -> bytes:
+    return COUNTRIES_GEOJSON.read_bytes()

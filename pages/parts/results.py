@@ -1,0 +1,184 @@
+"""What every result page shares: which scenario it shows, and what to say while it has no plan to show."""
+
+from functools import lru_cache
+
+import streamlit as st
+from lapcore.analysis.comparison import Comparison, compare
+from lapcore.analysis.formats import counted, percent
+from lapcore.analysis.whatif.changes import data_changes
+
+from lapcore.plan.result import Finding, Result, fingerprint
+from lapcore.runtime.workspace import Pair
+from lapcore.study.scenario import MODELS, Scenario
+from pages.parts import frame, progress, state, text
+from pages.parts.text import plain
+
+_MAIN = "Main scenario"
+
+
+def require_pair() -> Pair:
+    """The shown scenario's results, of which TO-BE has a plan. Otherwise the page says why not, and ends."""
+    frame.require_study()
+    scenario = _choose_scenario()
+    if is_solving(scenario):
+        text.finding(
+            "Solving AS-IS and TO-BE.", "The answer appears here. You can look at other pages meanwhile."
+        )
+        progress.live_progress()
+        st.stop()
+    pair = state.pair(scenario)
+    if pair is None:
+        text.finding(
+            "This scenario is not solved yet.", "Solve it as it stands, or look at its options first."
+        )
+        with st.container(horizontal=True, vertical_alignment="center"):
+            _solve_button("Solve AS-IS and TO-BE", scenario)
+            frame.link("Solve", "Choose the model and options")
+        st.stop()
+    if pair.stale:
+        with st.container(horizontal=True, vertical_alignment="center", key="stale"):
+            st.warning(
+                "These results are out of date: the data or the options have changed since they were solved.",
+                icon=":material/history:",
+            )
+            _solve_button("Solve again", scenario)
+    if pair.to_be.plan is None:
+        text.finding(no_plan_sentence(pair.to_be))
+        show_findings(pair.to_be, remedies=not pair.stale)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if pair.to_be.status == "no_plan" and not pair.stale:
+                _solve_button("Solve again", scenario)
+            frame.link("Solve", "Change the options")
+            frame.link("Data", "Correct the data")
+        st.stop()
+    return pair
+
+
+def comparison(pair: Pair) -> Comparison:
+    return _compared(pair.as_is, pair.to_be)
+
+
+_compared = lru_cache(maxsize=8)(compare)
+
+
+def is_solving(scenario: Scenario) -> bool:
+    """Whether the scenario or its AS-IS is under way."""
+    going = {run.fingerprint for run in state.runs() if run.state != "done"}
+    study = frame.require_study()
+    return bool(going) and any(fingerprint(study, side) in going for side in (scenario, scenario.baseline()))
+
+
+def no_plan_sentence(result: Result) -> str:
+    if result.status == "infeasible":
+        return "No network can meet this demand under these rules."
+    return "The solve ended without a plan."
+
+
+def show_findings(result: Result, *, remedies: bool = True, scenario: Scenario | None = None) -> None:
+    """Why there is no plan. A remedy changes `scenario`, or else the one that is shown, and solves it."""
+    side = "as-is" if result.scenario.as_is else "to-be"
+    for number, finding in enumerate(result.findings):
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.markdown(f":red[:material/error:] {plain(finding.text)}", width="stretch")
+            if (
+                remedies
+                and finding.action
+                and st.button(plain(finding.action), key=f"remedy-{side}-{number}")
+            ):
+                _apply(finding, scenario or state.shown())
+
+
+def caveats(pair: Pair, scenario: Scenario | None = None) -> None:
+    """The small print of a result, in one line, and in full on request. A missing AS-IS is said aloud."""
+    compared, to_be = comparison(pair), pair.to_be
+    late = {side: result.late_quantity for side, result in compared.sides.items() if result.late_quantity}
+    lateness = ", ".join(f"{side} {compared.units.quantity(amount)}" for side, amount in late.items())
+    gaps = [result.gap for result in compared.sides.values()]
+    proved = all(result.status == "optimal" for result in compared.sides.values())
+    gap = "Gap not known" if None in gaps else f"Gap {percent(max(gap or 0 for gap in gaps))}"
+    badges = [
+        _badge("green", "verified", "Audited"),
+        _badge("gray" if proved else "orange", "target", gap if proved else f"Stopped early. {gap}"),
+        _badge("orange" if late else "gray", "schedule", f"Late: {lateness}" if late else "Nothing late"),
+    ]
+    if assumed := len(to_be.study.assumptions):
+        badges.append(_badge("orange", "edit_note", counted(assumed, "assumption")))
+    badges += [_badge("violet", "tune", change) for change in data_changes(to_be.scenario)]
+    notes = len(set().union(*(result.notes for result in compared.sides.values())))
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="caveats"):
+        st.markdown(" ".join(badges), width="content")
+        with st.popover(counted(notes, "note") if notes else "Details", type="tertiary"):
+            text.bullets(compared.caveats)
+            if compared.assumptions:
+                st.markdown("**Assumptions**")
+                text.bullets(compared.assumptions)
+                frame.link("Data", "Review the data")
+    if pair.as_is is None or pair.as_is.plan is None:
+        _missing_as_is(pair, scenario or state.shown())
+
+
+def _missing_as_is(pair: Pair, scenario: Scenario) -> None:
+    if pair.as_is is not None and pair.as_is.status == "infeasible":
+        st.warning(
+            "AS-IS is infeasible: today's sites cannot meet the demand. TO-BE is shown alone, with no saving.",
+            icon=":material/warning:",
+        )
+        with st.expander("Why AS-IS has no plan"):
+            show_findings(pair.as_is, remedies=False)
+        return
+    why = " ".join(pair.as_is.problems) if pair.as_is else "It is not solved."
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning(plain(f"AS-IS has no plan yet, so TO-BE is shown alone. {why}"), icon=":material/warning:")
+        if not pair.stale:
+            _solve_button("Solve AS-IS", scenario)
+
+
+def _badge(colour: str, icon: str, label: str) -> str:
+    return f":{colour}-badge[:material/{icon}: {plain(label)}]"
+
+
+def _choose_scenario() -> Scenario:
+    """A picker, where there is more than one scenario to show."""
+    shown, main, named = state.shown(), state.scenario(), state.scenarios()
+    choices: list[tuple[str, Scenario, str | Scenario | None]] = [(_MAIN, main, None)]
+    choices += [(name, scenario, name) for name, scenario in named.items()]
+    if all(shown != scenario for _, scenario, _ in choices):
+        choices.append((f"{shown.name or 'What-if'} (not saved)", shown, shown))
+    if len(choices) > 1:
+        now = next(index for index, (_, scenario, _) in enumerate(choices) if scenario == shown)
+        labels = [label for label, _, _ in choices]
+        with st.container(horizontal=True, vertical_alignment="center"):
+            chosen = st.selectbox(
+                "Scenario",
+                range(len(choices)),
+                now,
+                format_func=labels.__getitem__,
+                key=f"scenario-{state.study_id()}-{now}-{abs(hash(tuple(labels)))}",
+                label_visibility="collapsed",
+                icon=":material/alt_route:",
+                width=340,
+            )
+            st.caption(MODELS[shown.model].decides)
+        if chosen != now:
+            state.show(choices[chosen][2])
+            st.rerun()
+    return shown
+
+
+def _solve_button(label: str, scenario: Scenario) -> None:
+    if st.button(label, type="primary", icon=":material/play_arrow:"):
+        state.solve(scenario)
+        st.rerun()
+
+
+def _apply(finding: Finding, scenario: Scenario) -> None:
+    mended = scenario.replace(**finding.changes)
+    if scenario == state.scenario():
+        state.set_scenario(mended)
+        state.show(None)
+    elif state.scenarios().get(scenario.name) == scenario:
+        state.save_scenario(mended, replaces=scenario.name)
+    else:
+        state.show(mended)
+    state.solve(mended)
+    st.rerun()
