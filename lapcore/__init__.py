@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from lapcore.model.solve import solve
     from lapcore.plan.result import Result
     from lapcore.problems import InputError
+    from lapcore.runtime.whatif import what_if
     from lapcore.study.clustering import cluster
     from lapcore.study.files import load, save
     from lapcore.study.scenario import NewSite, Scenario
@@ -24,6 +25,7 @@ __all__ = [
     "load",
     "save",
     "solve",
+    "what_if",
 ]
 
 # Loaded on first use, so that `lapcore --help` does not wait for pandas and Pyomo.
@@ -38,6 +40,7 @@ _HOMES = {
     "load": "study.files",
     "save": "study.files",
     "solve": "model.solve",
+    "what_if": "runtime.whatif",
 }
 
 

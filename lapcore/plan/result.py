@@ -3,9 +3,9 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import pandas as pd
 
@@ -66,6 +66,14 @@ class Result:
     notes: tuple[str, ...] = ()  # what a reader of the plan should know
     seconds: float = 0.0
     timings: Mapping[str, float] = field(default_factory=dict)  # seconds to build, solve and audit
+
+    def changed(self, **changes: Any) -> Self:
+        """A copy with other fields. It keeps what has been worked out from those that are the same."""
+        copy = replace(self, **changes)
+        if not changes.keys() & {"study", "scenario"}:
+            worked_out = ["network"] if "plan" in changes else ["network", "flows", "ledger", "costs"]
+            vars(copy).update({name: vars(self)[name] for name in worked_out if name in vars(self)})
+        return copy
 
     @cached_property
     def network(self) -> Network:

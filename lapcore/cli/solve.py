@@ -1,0 +1,92 @@
+"""`lapcore solve`."""
+
+import argparse
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from lapcore.cli.options import Commands, add_json, add_scenario, add_study, scenario_of
+from lapcore.cli.output import EXIT_STATUS, print_json
+from lapcore.problems import InputError, Problem
+
+if TYPE_CHECKING:
+    from lapcore.plan.result import Progress, Result
+
+_SECONDS_BETWEEN_LINES = 2.0
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser("solve", help="find the cheapest network and plan")
+    add_study(parser)
+    parser.add_argument(
+        "--as-is", action="store_true", help="keep today's sites, and optimise only the flows"
+    )
+    add_scenario(parser)
+    parser.add_argument(
+        "--out", metavar="RESULT", help="write the plan's tables: .xlsx, .zip, or a CSV folder"
+    )
+    add_json(parser)
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    from lapcore.model.solve import solve
+    from lapcore.plan.export import save_result
+    from lapcore.study.files import load
+
+    scenario, started = scenario_of(options), time.monotonic()
+    study = load(options.study)
+    if options.out and Path(options.out).resolve() == Path(options.study).resolve():
+        raise InputError(Problem("The result would be written over the study.", "Give --out another name."))
+    reading = time.monotonic() - started
+    result = solve(study, scenario, on_progress=_ProgressLines())
+    result = result.changed(timings={"read": reading, **result.timings})
+    if options.out and result.plan is not None:
+        save_result(result, options.out)
+    if options.json:
+        print_json(result.summary())
+    else:
+        print("\n".join(_lines(result)))
+    return EXIT_STATUS[result.status]
+
+
+class _ProgressLines:
+    """Prints each new phase, and then a line now and again."""
+
+    def __init__(self) -> None:
+        self._last: Progress | None = None
+
+    def __call__(self, progress: "Progress") -> None:
+        last = self._last
+        if last and last.phase == progress.phase and progress.seconds < last.seconds + _SECONDS_BETWEEN_LINES:
+            return
+        self._last = progress
+        best = (
+            "" if progress.gap is None else f": best cost {progress.total_cost:,.0f}, gap {progress.gap:.2%}"
+        )
+        print(f"{progress.seconds:6.1f} s  {progress.phase}{best}", file=sys.stderr)
+
+
+def _lines(result: "Result") -> Iterator[str]:
+    from lapcore.plan.costs import COST_LABELS
+    from lapcore.plan.words import amount
+
+    if result.plan is None:
+        yield "There is no plan." if result.status == "infeasible" else "Stopped with no plan."
+        yield from (f"- {problem}" for problem in result.problems)
+        return
+    settings = result.study.settings
+    verdict = "Optimal plan" if result.status == "optimal" else "Best plan found"
+    yield f"{verdict}, audited: gap {result.gap:.4%}, in {result.seconds:.1f} s."
+    yield f"Open sites: {', '.join(result.open_sites)}"
+    yield f"Late: {amount(result.late_quantity or 0, settings.unit)}\n"
+    rows: list[tuple[str, float | None]] = [
+        (COST_LABELS[key], cost) for key, cost in result.costs.items() if cost
+    ]
+    rows += [("Total cost", result.total_cost), ("  of which logistics", result.logistics_cost)]
+    rows += [(f"{COST_LABELS[key]}, one-off", cost) for key, cost in result.one_off_costs.items() if cost]
+    yield from (f"{label:<28}{cost:>20,.2f} {settings.currency}".rstrip() for label, cost in rows)
+    yield from (f"\nNote: {note}" for note in result.notes)
+    yield from (f"\nAssumed: {assumption}" for assumption in result.study.assumptions.assumption)

@@ -1,0 +1,227 @@
+"""Branch and bound over the sites. Each choice of sites that might win is routed, and then rounded."""
+
+import heapq
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from lapcore.geo.sphere import Floats
+from lapcore.model.highs import Deadline, solve_within
+from lapcore.model.incumbent import Incumbent
+from lapcore.model.instance import Instance
+from lapcore.model.program import Program
+from lapcore.model.search.anatomy import Anatomy
+from lapcore.model.search.landed import landed_costs
+from lapcore.model.search.rounding import Rounding
+from lapcore.model.search.routing import NoAnswer, Router
+from lapcore.model.search.site_bounds import PricedRelaxation, Relaxed, SiteRelaxation
+
+SMALL = 2_000  # routes: HiGHS needs no help with so few
+_PRICINGS = 3  # for one choice of CDCs
+_MISSES = 6  # choices of sites that prices may misjudge before the whole relaxation takes over
+_WHOLE = 1e-6
+import os, time
+
+DBG = os.environ.get("LEAD_DBG")
+
+
+def dbg(*a):
+    if DBG:
+        print(f"   {time.process_time():.2f}", *a, flush=True)
+
+
+@dataclass(frozen=True, order=True)
+class _Node:
+    """The choices of sites between `lower` and `upper`."""
+
+    bound: float
+    lower: Floats = field(compare=False)
+    upper: Floats = field(compare=False)
+    relaxation: SiteRelaxation | None = field(default=None, compare=False)
+
+
+class Search:
+    def __init__(
+        self,
+        instance: Instance,
+        program: Program,
+        incumbent: Incumbent,
+        deadline: Deadline,
+        on_bound: Callable[[str, float], None],
+    ) -> None:
+        self._instance, self._program, self._incumbent = instance, program, incumbent
+        self._deadline, self._on_bound = deadline, on_bound
+        self._nodes: list[_Node] = []
+        self._roundings: list[Rounding] = []
+        self._tried: dict[bytes, float] = {}  # choices of sites, with their bounds
+        self._floor = math.inf  # the least bound of all that was set aside
+        self._current = 0.0  # the bound of the node in hand
+        self._misses = 0
+        self._whole: SiteRelaxation | None = None
+
+    def run(self) -> float:
+        """Search until the gap is closed or time is up. Returns a bound, which is infinite if there is no plan."""
+        if len(self._instance.routes) <= SMALL or self._instance.network.scenario.sourcing == "fixed":
+            return self.run_plainly()
+        try:
+            self._branch_and_bound()
+        except NoAnswer:
+            if self._deadline.left:
+                return max(self._bound, self.run_plainly())
+        return self._bound
+
+    def run_plainly(self, **options: str) -> float:
+        """Leave it all to HiGHS."""
+        program, incumbent = self._program, self._incumbent
+
+        def enough(bound: float) -> bool:
+            self._on_bound("Searching", bound)
+            return bound >= incumbent.cutoff
+
+        self._on_bound("Searching", 0.0)
+        outcome = solve_within(
+            program,
+            program.lower,
+            program.upper,
+            self._deadline,
+            start=incumbent.x,
+            on_solution=incumbent.offer,
+            on_bound=enough,
+            **options,
+        )
+        if outcome.x is not None:
+            incumbent.offer(outcome.x)
+        return outcome.bound
+
+    @property
+    def _bound(self) -> float:
+        waiting = [node.bound for node in self._nodes[:1]] + [rounding.bound for rounding in self._roundings]
+        return min(self._floor, self._current, *waiting)
+
+    def _branch_and_bound(self) -> None:
+        program, incumbent = self._program, self._incumbent
+        self._on_bound("Choosing sites", 0.0)
+        self._anatomy = Anatomy.of(self._instance, program)
+        guess = np.zeros(len(program.cost))
+        guess[program.share_columns] = landed_costs(self._instance)
+        self._router = Router(self._anatomy, guess[self._anatomy.routes], self._deadline)
+        self._nodes = [_Node(0.0, program.lower[program.sites], program.upper[program.sites])]
+        while self._deadline.left:
+            self._current = math.inf
+            unfinished = [r for r in self._roundings if not r.finished and r.bound < incumbent.cutoff]
+            if self._nodes and self._nodes[0].bound < incumbent.cutoff:
+                node = heapq.heappop(self._nodes)
+                self._current = node.bound
+                self._on_bound("Choosing sites", self._bound)
+                self._explore(node)
+            elif unfinished:
+                self._round(min(unfinished, key=lambda rounding: (rounding.steps, rounding.bound)))
+            else:
+                return
+
+    def _explore(self, node: _Node) -> None:
+        if (node.lower == node.upper).all():
+            self._try(node.lower)
+            return
+        if self._misses > _MISSES:
+            self._whole = self._whole or SiteRelaxation(self._program, len(node.lower), self._deadline)
+            node = replace(node, relaxation=self._whole)
+        elif node.relaxation is None:
+            self._price(node)
+            return
+        assert node.relaxation is not None
+        relaxed = node.relaxation.solve(node.lower, node.upper, self._incumbent.cutoff)
+        dbg(
+            "node",
+            type(node.relaxation).__name__,
+            relaxed and relaxed.bound,
+            self._incumbent.cutoff,
+            relaxed and (relaxed.opened > 1e-6).sum(),
+        )
+        if relaxed is None:
+            return
+        node = replace(node, bound=max(node.bound, relaxed.bound))
+        opened, undecided = relaxed.opened.round(), np.minimum(relaxed.opened, 1 - relaxed.opened)
+        if node.bound >= self._incumbent.cutoff:
+            self._floor = min(self._floor, node.bound)
+        elif undecided.max() < _WHOLE:
+            self._misses += self._try(opened) > relaxed.bound + self._incumbent.tolerance
+            node.relaxation.exclude(opened)  # type: ignore[union-attr]
+            heapq.heappush(self._nodes, node)
+        else:
+            if self._incumbent.x is None:
+                self._try(np.where(undecided < _WHOLE, opened, 1.0))
+            self._branch(self._narrowed(node, relaxed), int(undecided.argmax()))
+
+    def _price(self, node: _Node) -> None:
+        """Give a node prices. They mean little until the CDCs are chosen, so those are branched on first."""
+        opened, undecided = (
+            node.upper,
+            [cdc for cdc in self._anatomy.cdcs if node.lower[cdc] < node.upper[cdc]],
+        )
+        for _ in range(_PRICINGS):
+            prices = self._router.prices(opened, node.upper)
+            dbg("priced")
+            if prices is None and opened is node.upper:
+                # More sites never hurt, except that shutting one moves its opening stock.
+                if not self._instance.returns.empty:
+                    self._misses = _MISSES + 1
+                    heapq.heappush(self._nodes, node)
+                return
+            if prices is None:
+                break
+            relaxation = PricedRelaxation(self._anatomy, prices, self._deadline)
+            relaxed = relaxation.solve(node.lower, node.upper, self._incumbent.cutoff)
+            dbg("master", relaxed and relaxed.bound, relaxed and np.flatnonzero(relaxed.opened > 1e-6))
+            if relaxed is None:
+                return
+            if relaxed.bound > node.bound or node.relaxation is None:
+                node = _Node(max(relaxed.bound, node.bound), node.lower, node.upper, relaxation)
+            self._current, before, opened = node.bound, opened, (relaxed.opened > _WHOLE).astype(float)
+            if undecided or node.bound >= self._incumbent.cutoff or (opened == before).all():
+                break
+            self._try(opened)
+            if node.bound >= self._incumbent.cutoff:
+                break
+        if undecided and node.bound < self._incumbent.cutoff:
+            self._branch(replace(node, relaxation=None), undecided[0])
+        else:
+            heapq.heappush(self._nodes, node)
+
+    def _narrowed(self, node: _Node, relaxed: Relaxed) -> _Node:
+        """Fix the sites whose reduced cost alone rules out a change."""
+        changed = relaxed.bound + np.abs(relaxed.reduced)
+        settled = (changed >= self._incumbent.cutoff) & (node.lower < node.upper)
+        self._floor = min(self._floor, changed[settled].min(initial=math.inf))
+        state = relaxed.opened.round()
+        return replace(
+            node, lower=np.where(settled, state, node.lower), upper=np.where(settled, state, node.upper)
+        )
+
+    def _branch(self, node: _Node, site: int) -> None:
+        for state in (1.0, 0.0):
+            lower, upper = node.lower.copy(), node.upper.copy()
+            lower[site] = upper[site] = state
+            heapq.heappush(self._nodes, replace(node, lower=lower, upper=upper))
+
+    def _try(self, opened: Floats) -> float:
+        """Route one choice of sites, and round it once. Returns its bound."""
+        key = (opened > 0).tobytes()
+        if key not in self._tried:
+            routing = self._router.route(opened)
+            self._tried[key] = routing.bound if routing else math.inf
+            dbg("routed", self._tried[key], np.flatnonzero(opened))
+            if routing and routing.bound < self._incumbent.cutoff:
+                self._roundings.append(Rounding(self._anatomy, routing, routing.bound))
+                self._round(self._roundings[-1])
+            else:
+                self._floor = min(self._floor, self._tried[key])
+        return self._tried[key]
+
+    def _round(self, rounding: Rounding) -> None:
+        rounding.step(
+            self._incumbent, self._deadline, lambda: self._on_bound("Assigning customers", self._bound)
+        )
+        dbg("rounded", rounding.steps, rounding.bound, self._incumbent.objective, self._incumbent.tolerance)
