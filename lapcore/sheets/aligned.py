@@ -46,9 +46,9 @@ def column_starts(head: str, separator: str) -> list[int]:
     return starts if len(starts) > 1 else []
 
 
-def aligned_columns(place: str, text: str, starts: list[int]) -> list[pa.Array]:
-    lines = pa.array(text.split("\n"), pa.string())
-    check_shape(place, len(lines), len(starts))
+def aligned_columns(place: str, data: bytes, starts: list[int]) -> list[pa.Array]:
+    check_shape(place, data.count(b"\n"), len(starts))
+    lines = pa.array(data.split(b"\n"), pa.string())
     # A sentence, or a line whose number would be cut in two, is no row of the list: it stays in one piece.
     running_on = ~matches(lines, r"\S {2,}\S")
     whole = np.zeros(len(lines), dtype=bool)

@@ -17,7 +17,8 @@ _STATISTIC = re.compile(
     r"(average|mean|count|mittelwert|durchschnitt|anzahl|moyenne|media|promedio)\W*", re.IGNORECASE
 )
 _PROSE = re.compile(
-    r"^(?:[#*(`©]|//|--)|:(?: |$)|\S+ \S+ \S+ \S+ \S|\b(?:rows?|records?|lines|zeilen|sätze|righe|lignes|filas)\b"
+    r"^(?:[#*(`©]|//|--)|:(?: |$)|\S+ \S+ \S+ \S+ \S"
+    r"|\b(?:rows?|records?|lines|zeilen|sätze|righe|lignes|filas)\b"
     r"|^(?:notes?|source|page|seite|p[aá]gina|end of|ende|fin d|confidential|generated|printed|exported)\b",
     re.IGNORECASE,
 )

@@ -38,9 +38,11 @@ _MONTHS = {
     if name[:length] != "jui"  # juin or juillet
 }
 _WEEKDAYS = (
-    "monday tuesday wednesday thursday friday saturday sunday lunedi martedi mercoledi giovedi venerdi sabato "
-    "domenica montag dienstag mittwoch donnerstag freitag samstag sonnabend sonntag lundi mardi mercredi jeudi "
-    "vendredi samedi dimanche lunes martes miercoles jueves viernes sabado domingo"
+    "monday tuesday wednesday thursday friday saturday sunday "
+    "lunedi martedi mercoledi giovedi venerdi sabato domenica "
+    "montag dienstag mittwoch donnerstag freitag samstag sonnabend sonntag "
+    "lundi mardi mercredi jeudi vendredi samedi dimanche "
+    "lunes martes miercoles jueves viernes sabado domingo"
 )
 _FILLERS = {day[:length] for day in _WEEKDAYS.split() for length in (2, 3, 4, len(day))}
 _FILLERS |= {"st", "nd", "rd", "th", "er", "o", "of", "the", "de", "del", "den", "le", "il", "el", "at", "um"}

@@ -5,6 +5,9 @@ import re
 from collections import Counter
 from itertools import chain
 
+import numpy as np
+import pyarrow as pa
+
 from lapcore.problems import InputError, Problem
 from lapcore.sheets.source import Source
 
@@ -41,15 +44,33 @@ _ALPHABETS = (
     "çğıöşüâ\u0307",
 )
 _SYMBOLS = set("€£°–—‘’“”„«»®™©½¼¾²³×µ§•…´\u00a0")
-_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,12}[\x80-\xff][A-Za-z\x80-\xff]*")
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,12}[\x80-\xff](?:[A-Za-z\x80-\xff]|(?<=[\x80-\xff])[@\[-`{}~])*")
 _FOREIGN_BYTE = bytes(byte >= 0x80 for byte in range(256))
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 
 
-def decode(source: Source, encoding: str | None = None) -> tuple[str, list[str]]:
-    """The text, and a note if its encoding had to be guessed."""
+def as_utf8(source: Source, encoding: str | None = None) -> tuple[bytes, list[str]]:
+    """The text in UTF-8, and a note if its encoding had to be guessed."""
+    encoding = encoding or _marked(source.data)
+    if not encoding and _is_utf8(source.data):
+        return source.data.removeprefix(codecs.BOM_UTF8), []
+    text, notes = _decode(source, encoding)
+    return text.encode("utf-8", "replace"), notes
+
+
+def _is_utf8(data: bytes) -> bool:
+    """Arrow checks this thirty times faster than Python decodes."""
+    buffers = [None, pa.py_buffer(np.array([0, len(data)], np.int64)), pa.py_buffer(data)]
+    try:
+        pa.Array.from_buffers(pa.large_string(), 1, buffers).validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
+def _decode(source: Source, encoding: str | None) -> tuple[str, list[str]]:
     data = source.data
-    if encoding := encoding or _marked(data):
+    if encoding:
         try:
             return data.decode(encoding), []
         except LookupError:
@@ -57,10 +78,7 @@ def decode(source: Source, encoding: str | None = None) -> tuple[str, list[str]]
         except UnicodeError:
             cause, remedy = f"It is not valid {encoding} text.", "Save it again as CSV in UTF-8."
         raise InputError(Problem(cause, remedy, source.name))
-    try:
-        return data.decode("utf-8"), []
-    except UnicodeDecodeError:
-        words = _foreign_words(data)
+    words = _foreign_words(data)
     in_utf8 = sum(word.decode("utf-8", "ignore").encode() == word for word in words)
     if data.startswith(codecs.BOM_UTF8) or (in_utf8 and 3 * in_utf8 >= len(words)):
         note = (
@@ -69,8 +87,10 @@ def decode(source: Source, encoding: str | None = None) -> tuple[str, list[str]]
         text = data.decode("utf-8", "surrogateescape")
         return re.sub("[\udc80-\udcff]", lambda stray: stray[0].translate(_STRAY_BYTES), text), [note]
     encoding = _code_page(words)
-    example = max(words[:20], key=len).decode(encoding, "replace")[:40].strip()
-    note = f"{source.name} does not name its encoding. It is read as {_LATIN.get(encoding, encoding)}: “{example}”."
+    read = [word.decode(encoding, "replace") for word in words[:50]]
+    example = max(read, key=lambda word: (word.isalpha(), len(word)))[:40].strip()
+    name = _LATIN.get(encoding, encoding)
+    note = f"{source.name} does not name its encoding. It is read as {name}: “{example}”."
     return data.decode(encoding, "replace"), [note]
 
 
@@ -112,7 +132,7 @@ def _code_page(words: list[bytes]) -> str:
 
     best = min(_LATIN, key=doubt)
     runs = [word for word in words if re.search(rb"[\x80-\xff]{4}|([\x80-\xff].?){4}", word)]
-    if odd[best] and 3 * len(runs) > len(words):
+    if odd[best] and (3 * len(runs) > len(words) or 2 * odd[best] > len(words) > 3):
         from charset_normalizer import from_bytes
 
         if found := from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best():

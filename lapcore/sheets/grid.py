@@ -16,10 +16,13 @@ from lapcore.sheets import limits
 
 Mask = NDArray[np.bool_]
 Row = list[str]
+TEXT = pa.large_string()  # what pandas holds, so that handing a column over copies nothing
 
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
-_INVISIBLE = "\x00\x0c\x1a\u00ad\u200b\u2060\ufeff"
-_SPACES = "\u00a0\u2007\u2009\u202f"
+_INVISIBLE = dict.fromkeys("\x00\x0c\x1a\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff", "")
+_PLAINER = _INVISIBLE | dict.fromkeys("\u00a0\u2007\u2009\u202f", " ")
+_PLAIN_BYTES = bytes(range(32, 127)) + b"\t\r\n"
+_CODE_OR_ACCENT = re.compile("[\x1b\u0300-\u036f]")
 
 
 @dataclass
@@ -55,7 +58,7 @@ class Grid:
 def columns_of(place: str, rows: Sequence[Sequence[str]]) -> list[pa.Array]:
     """Rows of any lengths as trimmed columns of one length."""
     check_shape(place, len(rows), max(map(len, rows), default=0))
-    return [trimmed(pa.array(column, pa.string())) for column in zip_longest(*rows, fillvalue="")]
+    return [trimmed(pa.array(column, TEXT)) for column in zip_longest(*rows, fillvalue="")]
 
 
 def check_shape(place: str, height: int, width: int) -> None:
@@ -65,6 +68,13 @@ def check_shape(place: str, height: int, width: int) -> None:
 
 
 def trimmed(column: pa.Array) -> pa.Array:
+    """A look at each cell's first and last byte spares most columns a copy."""
+    _, offsets, data = column.buffers()
+    if column.type == TEXT and data:
+        ends = np.frombuffer(offsets, np.int64, len(column) + 1, 8 * column.offset)
+        letters = np.frombuffer(data, np.int8)  # signed: a byte beyond ASCII counts as less than a space
+        if min(letters.take(edge, mode="clip").min() for edge in (ends, ends - 1)) > ord(" "):
+            return column
     return pc.utf8_trim_whitespace(column)
 
 
@@ -82,15 +92,23 @@ def filled(column: pa.Array) -> Mask:
 
 def tidy(text: str) -> str:
     """Text without the differences that nobody can see, which would keep equal names from joining."""
-    if "\x1b" in text:
-        text = _COLOUR_CODE.sub("", text)
-    for character in _INVISIBLE:
-        text = text.replace(character, "")
-    if text.isascii():
+    if text.isascii() and text.isprintable():
         return text
-    for character in _SPACES:
-        text = text.replace(character, " ")
+    text = _COLOUR_CODE.sub("", text)
+    for character, plain in _PLAINER.items():
+        text = text.replace(character, plain)
     return unicodedata.normalize("NFC", text)
+
+
+def tidy_bytes(data: bytes) -> bytes:
+    """`tidy` for a whole file in UTF-8, judged by its few characters that are not plain."""
+    unusual = data.translate(None, _PLAIN_BYTES).decode()
+    if _CODE_OR_ACCENT.search(unusual) or not unicodedata.is_normalized("NFC", unusual):
+        return tidy(data.decode()).encode()
+    for character, plain in _PLAINER.items():
+        if character in unusual:
+            data = data.replace(character.encode(), plain.encode())
+    return data
 
 
 def column_letter(position: int) -> str:

@@ -6,7 +6,7 @@ MAX_BYTES = 200 * 2**20
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 30_000_000  # in a workbook, counted from A1 to the last cell in use of each sheet
-MAX_TEXT_CELLS = 200_000_000  # a text file within MAX_BYTES passes this only if its rows are ragged
+MAX_TEXT_CELLS = 100_000_000  # a text file within MAX_BYTES passes this only if most cells are blank
 MAX_UNPACKED_BYTES = 1000 * 2**20
 MAX_PARTS = 5_000  # files in a zip, parts of a workbook
 

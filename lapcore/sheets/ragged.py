@@ -49,7 +49,9 @@ def mend_long_rows(
         if repair is None and used > width:
             failed.append(position)
             cause = f"The row has {len(cells)} cells, but the header has {width}."
-            remedy = f"Put quotes around the value that contains “{grid.separator}”, or give the extra column a name."
+            remedy = (
+                f"Put quotes around the value that contains “{grid.separator}”, or name the extra column."
+            )
             grid.problems.append(Problem(cause, remedy, grid.place, position + 1))
         elif repair and repair[1] != row[:width]:
             mended[position] = repair
@@ -57,8 +59,8 @@ def mend_long_rows(
         _replace_rows(grid, filled, {position: row for position, (_, row) in mended.items()})
         position, (column, row) = next(iter(mended.items()))
         grid.notes.append(
-            f"{grid.place}: in {len(mended):,} of the rows, a value with an unquoted “{grid.separator}” is put "
-            f"together again, as in row {position + 1}, column {names[column]}: “{row[column]}”."
+            f"{grid.place}: in {len(mended):,} of the rows, a value with an unquoted “{grid.separator}” is "
+            f"put together again, as in row {position + 1}, column {names[column]}: “{row[column]}”."
         )
     return failed
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from lapcore.sheets.grid import Grid, check_shape, columns_of, matches, trimmed
+from lapcore.sheets.grid import TEXT, Grid, check_shape, columns_of, matches, trimmed
 
 _SEPARATORS = "\t;,|"
 _QUOTED = re.compile(r'(?<![^\t;,|\n =])"(?:[^"\n]|"")*+(?:\n(?:[^"\n]|"")*+){0,20}"(?= *(?:[\t;,|\n]|$))')
@@ -36,39 +36,44 @@ def find_separator(head: str) -> tuple[str, int]:
     return best if best_score[0] > 0.1 else ("", 1)
 
 
-def read_separated(file: str, name: str, text: str, separator: str, width: int) -> Grid:
+def read_separated(file: str, name: str, data: bytes, separator: str, width: int) -> Grid:
     """`width` is the usual number of cells in a line. Lines may have more or fewer."""
     csv.field_size_limit(_LONGEST_CELL)
+    check_shape(file, lines := data.count(b"\n"), width)
     grid = Grid(file, name, [], separator=separator)
-    quoted = '"' in text
+    quoted = b'"' in data
     # Arrow does not see a quote that follows a space.
-    if quoted and f'{separator} "' in text[:100_000]:
-        _fill(grid, _records(text, separator))
+    if quoted and f'{separator} "'.encode() in data[:1_000_000]:
+        _fill(grid, _records(data, separator))
     else:
         try:
-            _fill_quickly(grid, text, width)
+            _fill_quickly(grid, data, width)
         except pa.ArrowInvalid:
-            _fill(grid, _records(text, separator))
-    if quoted and _swallows_rows(grid, width, text.count("\n")):
-        _fill(grid, [_line_cells(line, separator) for line in text.split("\n")])
+            _fill(grid, _records(data, separator))
+    if quoted and _swallows_rows(grid, width, lines):
+        _fill(grid, [_line_cells(line, separator) for line in data.decode().split("\n")])
         grid.notes.append(
             f"{file} has a quotation mark that is never closed, so each line is read as one row."
         )
     # This is how exporters keep the zero of 01067 from Excel.
-    if quoted and '="' in text and re.search(f'[\n{re.escape(separator)}]"?="', text):
+    if (
+        quoted
+        and b"=" in data
+        and any(f'{a}{b}="'.encode() in data for a in ("\n", separator) for b in ("", '"'))
+    ):
         grid.columns = [pc.replace_substring_regex(cells, '^="([^"]*)"$', r"\1") for cells in grid.columns]
     return grid
 
 
-def _records(text: str, separator: str) -> list[list[str]]:
-    return list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
+def _records(data: bytes, separator: str) -> list[list[str]]:
+    return list(csv.reader(io.StringIO(data.decode()), delimiter=separator, skipinitialspace=True))
 
 
 def _fill(grid: Grid, rows: list[list[str]]) -> None:
     grid.columns, grid.lengths = columns_of(grid.file, rows), np.array([len(row) for row in rows])
 
 
-def _fill_quickly(grid: Grid, text: str, width: int) -> None:
+def _fill_quickly(grid: Grid, data: bytes, width: int) -> None:
     """Arrow reads the lines of the usual width, and the few others are put back among them."""
     odd: dict[int, list[str]] = {}
 
@@ -78,7 +83,7 @@ def _fill_quickly(grid: Grid, text: str, width: int) -> None:
 
     names = list(map(str, range(width)))
     table = arrow_csv.read_csv(
-        pa.BufferReader(text.encode("utf-8", "replace")),
+        pa.BufferReader(data),
         arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
         arrow_csv.ParseOptions(
             delimiter=grid.separator,
@@ -86,7 +91,7 @@ def _fill_quickly(grid: Grid, text: str, width: int) -> None:
             ignore_empty_lines=False,
             invalid_row_handler=set_aside,
         ),
-        arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
     )
     grid.columns = [trimmed(column.combine_chunks()) for column in table.columns]
     grid.lengths = np.full(len(table) + len(odd), width)
@@ -94,10 +99,10 @@ def _fill_quickly(grid: Grid, text: str, width: int) -> None:
         grid.lengths[list(odd)] = [len(row) for row in odd.values()]
         check_shape(grid.file, len(grid.lengths), int(grid.lengths.max()))
         extra = columns_of(grid.file, [*odd.values(), [""] * width])
-        grid.columns += [pa.repeat("", len(table))] * (len(extra) - width)
-        order = np.empty(len(grid.lengths), dtype=np.int64)
-        order[grid.lengths == width] = np.arange(len(table))
+        grid.columns += [pa.repeat(pa.scalar("", TEXT), len(table))] * (len(extra) - width)
+        order = np.full(len(grid.lengths), -1)
         order[list(odd)] = len(table) + np.arange(len(odd))
+        order[order < 0] = np.arange(len(table))
         grid.columns = [pa.concat_arrays(pair).take(order) for pair in zip(grid.columns, extra, strict=True)]
 
 

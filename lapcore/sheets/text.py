@@ -3,10 +3,9 @@
 import re
 
 from lapcore.problems import InputError, Problem
-from lapcore.sheets import limits
 from lapcore.sheets.aligned import aligned_columns, column_starts
-from lapcore.sheets.encoding import decode
-from lapcore.sheets.grid import Grid, tidy
+from lapcore.sheets.encoding import as_utf8
+from lapcore.sheets.grid import Grid, tidy_bytes
 from lapcore.sheets.separated import find_separator, read_separated
 from lapcore.sheets.source import Source
 
@@ -20,38 +19,46 @@ _JSON = re.compile(r'\s*(\[\s*)?\{\s*"')
 
 
 def text_grids(source: Source, encoding: str | None) -> list[Grid]:
-    text, notes = decode(source, encoding)
-    text = tidy(text)
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    head = text[:_HEAD]
+    data, notes = as_utf8(source, encoding)
+    data = _with_plain_line_ends(tidy_bytes(data))
+    head = _head(data)
     if len(_CONTROL.findall(head)) > len(head) / 50 or _JSON.match(head):
         cause = "It is not a spreadsheet or a table of text."
         raise InputError(Problem(cause, "Export the data as CSV or as an Excel workbook.", source.name))
     if _MARKUP.match(head):
         from lapcore.sheets.markup import markup_grids
 
-        grids = markup_grids(source, text)
+        grids = markup_grids(source, data.decode())
     else:
-        limits.check_count(source.name, text.count("\n"), limits.MAX_ROWS, "rows")
-        grids = [_plain_grid(source, text if text.endswith("\n") else text + "\n")]
+        grids = [_plain_grid(source, data if data.endswith(b"\n") else data + b"\n")]
     for grid in grids:
         grid.notes += notes
     return grids
 
 
-def _plain_grid(source: Source, text: str) -> Grid:
-    if named := _SEPARATOR_LINE.match(text):
-        text = text[named.end() :]  # Excel neither shows nor counts this line
-    head = text[:_HEAD]
+def _head(data: bytes) -> str:
+    return data[:_HEAD].decode(errors="ignore")
+
+
+def _with_plain_line_ends(data: bytes) -> bytes:
+    if b"\r" not in data:
+        return data
+    if b"\r\r\n" in data[:_HEAD]:
+        data = data.replace(b"\r\r\n", b"\n")
+    return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def _plain_grid(source: Source, data: bytes) -> Grid:
+    if named := _SEPARATOR_LINE.match(_head(data)):
+        data = data.partition(b"\n")[2]  # Excel neither shows nor counts this line
+    head = _head(data)
     separator, width = find_separator(head)
     if named and named[1] != separator and named[1].isascii() and named[1] != '"':
         separator, width = named[1], max(line.count(named[1]) for line in head.split("\n")) + 1
     elif starts := column_starts(head, separator):
-        return Grid(source.name, source.stem, aligned_columns(source.name, text, starts))
-    limits.check_count(source.name, width, limits.MAX_COLUMNS, "columns")
+        return Grid(source.name, source.stem, aligned_columns(source.name, data, starts))
     # A single column may still be quoted, so it is read with a separator that it does not hold.
-    grid = read_separated(source.name, source.stem, text, separator or "\x1f", width)
+    grid = read_separated(source.name, source.stem, data, separator or "\x1f", width)
     if not separator:
         grid.separator = "" if "," in head else ","
     return grid

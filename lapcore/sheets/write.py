@@ -137,7 +137,7 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
 
 
 def safe_file_name(text: str, fallback: str = "study") -> str:
-    """A name, without extension, that every system accepts and that no shell takes for a path or an option."""
+    """A name, without extension, that every system accepts and no shell takes for a path or an option."""
     name = re.sub(r"[^\w.() -]+", "_", text).encode("utf-8")[:120].decode("utf-8", errors="ignore")
     name = name.strip("._ -") or fallback
     return f"_{name}" if _RESERVED_NAME.match(name) else name

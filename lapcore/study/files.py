@@ -88,7 +88,7 @@ def is_study(sources: Sequence[Source]) -> bool:
 
 
 def save(study: Study, path: str | os.PathLike[str]) -> None:
-    """Write a study: as a workbook or a zip if the path ends in .xlsx or .zip, else as a folder of CSV files."""
+    """Write a study as a workbook (.xlsx), as a zip (.zip), or else as a folder of CSV files."""
     place = Path(path)
     if writer := {".xlsx": to_workbook, ".zip": to_zip}.get(place.suffix.lower()):
         write_atomic(place, writer(study))
@@ -131,7 +131,7 @@ def _table_files(folder: Path) -> dict[Path, str | None]:
 
 
 def _older_tables(folder: Path) -> list[Path]:
-    """The files of an older study in the folder. Any other file that would be read as a table is in the way."""
+    """The files of an older study in the folder. Any other that would be read as a table is in the way."""
     if not folder.exists():
         return []
     if not folder.is_dir():

@@ -31,7 +31,8 @@ _COLUMN_NAMES = {
     "latitude": "lat, latitudine, Breitengrad, Breite, latitud",
     "longitude": "lon, lng, long, longitudine, Längengrad, Länge, longitud",
     "status": "stato, statut, estado",
-    "fixed_cost": "fixed costs, costo fisso, costi fissi, Fixkosten, coût fixe, coûts fixes, coste fijo, costo fijo",
+    "fixed_cost": "fixed costs, costo fisso, costi fissi, Fixkosten, coût fixe, coûts fixes,"
+    " coste fijo, costo fijo",
     "handling_cost": "costo di movimentazione, Umschlagkosten, coût de manutention, coste de manipulación",
     "production_cost": "costo di produzione, Produktionskosten, coût de production, coste de producción",
     "opening_cost": "costo di apertura, Eröffnungskosten, coût d'ouverture, coste de apertura",
@@ -40,7 +41,8 @@ _COLUMN_NAMES = {
     "ships_direct": "consegna diretta, Direktlieferung, livraison directe, entrega directa",
     "max_customers": "max clienti, max Kunden, max clients, max clientes",
     "throughput_capacity": "capacità di transito, Umschlagkapazität, capacité de transit, capacidad de flujo",
-    "storage_capacity": "capacità di stoccaggio, Lagerkapazität, capacité de stockage, capacidad de almacenamiento",
+    "storage_capacity": "capacità di stoccaggio, Lagerkapazität, capacité de stockage,"
+    " capacidad de almacenamiento",
     "customer": "customer name, cliente, Kunde, client",
     "area": "zona, Gebiet, zone",
     "max_lead_days": "giorni di consegna max, max Lieferzeit, délai max, plazo máximo",

@@ -1,9 +1,10 @@
 """Finds a study's tables among the sheets and files that were given."""
 
-import os
 from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
+from string import ascii_lowercase
 
 from lapcore.problems import Problem
 from lapcore.sheets.grid import Grid
@@ -32,7 +33,7 @@ class _Everything:
 
 
 def locate(grids: Sequence[Grid], remarks: Remarks) -> dict[str, Sheet]:
-    """The sheet of each table that is there. The other sheets, and the rows that are not data, are remarked."""
+    """The sheet of each table that is there. Other sheets, and rows that are not data, are remarked."""
     chosen: dict[str, Grid] = {}
     unknown = []
     for grid, table in zip(grids, _tables_by_name(grids), strict=True):
@@ -83,7 +84,8 @@ def has_required_columns(sheet: Sheet | None, table: str) -> bool:
 
 def _tables_by_name(grids: Sequence[Grid]) -> list[str | None]:
     # Sheets that were exported one by one carry the workbook's name before their own.
-    prefix = os.path.commonprefix([grid.name for grid in grids]).rstrip("abcdefghijklmnopqrstuvwxyz")
+    shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*(g.name for g in grids), strict=False))
+    prefix = "".join(letters[0] for letters in shared).rstrip(ascii_lowercase)
     tables = [table_named(grid.name) or table_named(grid.name.removeprefix(prefix)) for grid in grids]
     in_file = Counter(grid.file for grid in grids if grid.height)
     for index, grid in enumerate(grids):

@@ -171,9 +171,8 @@ class Reader:
     def _note_blanks(self, sheet: Sheet, header: str, marks: pd.Series) -> None:
         if len(marks):
             more = f" and {len(marks) - 1:,} more" if len(marks) > 1 else ""
-            self.remarks.notes.append(
-                f"{sheet.place}, column {header}: “{marks.iloc[0]}” is read as blank (row {marks.index[0]}{more})."
-            )
+            read = f"“{marks.iloc[0]}” is read as blank (row {marks.index[0]}{more})"
+            self.remarks.notes.append(f"{sheet.place}, column {header}: {read}.")
 
     def _settings(self, name_header: str, value_header: str) -> pd.DataFrame:
         """Each value has a type of its own, so each is read as a column of one cell."""

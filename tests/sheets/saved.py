@@ -85,7 +85,8 @@ def ods(rows):
         return f"<table:table-cell {kind}><text:p>{value}</text:p></table:table-cell>"
 
     body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
-    content = f'<office:document-content><table:table table:name="data">{body}</table:table></office:document-content>'
+    sheet = f'<table:table table:name="data">{body}</table:table>'
+    content = f"<office:document-content>{sheet}</office:document-content>"
     kind = "application/vnd.oasis.opendocument.spreadsheet"
     return zipped({"mimetype": kind, "META-INF/manifest.xml": "<manifest/>", "content.xml": content})
 

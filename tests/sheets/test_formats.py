@@ -55,8 +55,8 @@ def test_sheets_keep_their_names_and_row_numbers():
         "| City | Zip | Weight |\n|---|---|--:|\n| Bad Homburg | 01067 | 1.234,5 |\n| Ulm | 89073 | 7 |\n",
         "Deliveries of the year 2025\n\nCity          Zip      Weight\nBad Homburg   01067   1.234,5\n"
         "Ulm           89073         7\n",
-        "City        Zip   Weight\n----------- ----- -------\nBad Homburg 01067 1.234,5\nUlm         89073       7\n"
-        "\n(2 rows affected)\n",
+        "City        Zip   Weight\n----------- ----- -------\nBad Homburg 01067 1.234,5\n"
+        "Ulm         89073       7\n\n(2 rows affected)\n",
         "<html><style>td{}</style><table><tr><td colspan=3>List<tr><th>City<th>Zip<th>Weight"
         "<tr><td>Bad&nbsp;Homburg</td><td><b>01067</b></td><td>1.234,5</td></tr>"
         "<tr><td>Ulm<td>89073<td x:num='7'>7,00</table>",
