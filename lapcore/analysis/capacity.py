@@ -1,0 +1,94 @@
+"""How much of each limit a plan uses."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from lapcore.analysis.movements import by_period, deliveries, plan_of
+from lapcore.plan.result import Result
+from lapcore.study.network import POOLED_PLANT
+
+# Use within this share of a limit counts as reaching it.
+_FULL = 1 - 1e-6
+_COLUMNS = ["site", "limit_on", "limit", "peak", "peak_use", "mean_use", "periods_full"]
+
+
+def plant_capacity(result: Result) -> pd.DataFrame:
+    """Periods by plants. A lead-in has the capacity of period 1."""
+    periods = result.network.horizon.all_periods
+    return result.network.capacity.T.loc[[max(period, 1) for period in periods]].set_axis(periods)
+
+
+def production_load(result: Result) -> pd.DataFrame:
+    """For each period: what is `made` and `due`, the `capacity` (NaN for no limit), and whether it is `full`."""
+    periods = result.network.horizon.all_periods
+    made = plan_of(result).production.groupby("period").quantity.sum().reindex(periods, fill_value=0.0)
+    due = result.network.demand.groupby("period").quantity.sum().reindex(periods, fill_value=0.0)
+    capacity = plant_capacity(result).sum(axis="columns").replace(np.inf, np.nan)
+    full = (capacity > 0) & (made >= capacity * _FULL)
+    return pd.DataFrame({"made": made, "due": due, "capacity": capacity, "full": full})
+
+
+def throughput(result: Result) -> pd.DataFrame:
+    """Periods by sites: what leaves an RDC for customers, on time or late, and a CDC for depots."""
+    network, rows = result.network, deliveries(result)
+    rows = rows[rows.depot.map(network.sites.role) == "rdc"]
+    late = rows[rows.late_quantity > 0]
+    transfers = result.flows.transfers
+    parts = [
+        (rows.depot, rows.leaves, rows.quantity - rows.late_quantity),
+        (late.depot, network.horizon.wrap(late.leaves + 1), late.late_quantity),
+        (transfers.cdc, transfers.period, transfers.quantity),
+    ]
+    leaving = pd.concat(
+        [pd.DataFrame(dict(zip(("site", "period", "quantity"), part, strict=True))) for part in parts]
+    )
+    return by_period(result, leaving, "site")
+
+
+def limits_used(result: Result) -> pd.DataFrame:
+    """A row for each limit of each site in use, the tightest first. The mean is over the periods it is open."""
+    rows = []
+    for site, limit_on, used, limit in _limited(result):
+        counted = limit.notna() & np.isfinite(limit) & (limit > 0)
+        if counted.any():
+            used, limit = used[counted], limit[counted]
+            shares = used / limit
+            tightest = shares.idxmax()
+            mean, full = used.sum() / limit.sum(), int((shares >= _FULL).sum())
+            rows.append((site, limit_on, limit[tightest], used[tightest], shares.max(), mean, full))
+    table = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[2:], float))
+    return table.sort_values(["peak_use", "mean_use"], ascending=False, ignore_index=True)
+
+
+def _limited(result: Result) -> Iterator[tuple[str, str, pd.Series, pd.Series]]:
+    network, plan = result.network, plan_of(result)
+    capacity = plant_capacity(result)
+    made = by_period(result, plan.production, "plant").reindex(columns=capacity.columns, fill_value=0.0)
+    for plant in capacity:
+        yield (
+            "All plants" if plant == POOLED_PLANT else str(plant),
+            "Production",
+            made[plant],
+            capacity[plant],
+        )
+    opened = plan.open_sites.groupby("site").period.agg(set)
+    sites = network.sites.loc[opened.index]
+    for limit_on, column, measure in (
+        ("Throughput", "throughput_capacity", throughput),
+        ("Storage", "storage_capacity", lambda result: by_period(result, plan.stock, "depot")),
+        ("Customers", "max_customers", _customers),
+    ):
+        limits = sites[column].dropna()
+        if len(limits):
+            used = measure(result).reindex(columns=limits.index, fill_value=0.0)
+            for site, limit in limits.items():
+                periods = [t for t in used.index if max(t, 1) in opened[site] or used.loc[t, site] > 0]
+                yield str(site), limit_on, used.loc[periods, site], pd.Series(limit, index=periods)
+
+
+def _customers(result: Result) -> pd.DataFrame:
+    rows = plan_of(result).deliveries
+    due = rows.groupby(["customer", "product", "period"]).quantity.transform("sum")
+    return by_period(result, rows.assign(quantity=rows.quantity / due), "depot")

@@ -1,0 +1,81 @@
+"""What a reader must know before relying on a comparison."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from lapcore.analysis.formats import Units, counted, percent
+from lapcore.plan.result import Result
+
+if TYPE_CHECKING:
+    from lapcore.analysis.comparison import Comparison
+
+# A gap below this is the solver's rounding.
+_PROVEN = 5e-7
+
+
+def caveats(comparison: "Comparison") -> list[str]:
+    sides = comparison.sides
+    found = [
+        _why_no_plan(name, result)
+        for name, result in zip(comparison.names, (comparison.as_is, comparison.to_be), strict=True)
+        if name not in sides
+    ]
+    found += _unlike(comparison)
+    found += [f"{name} {_proof(result)}, and {_late(result)}." for name, result in sides.items()]
+    for note in dict.fromkeys(note for result in sides.values() for note in result.notes):
+        having = [name for name, result in sides.items() if note in result.notes]
+        found.append(note if len(having) == len(sides) else f"{having[0]}: {note}")
+    study = comparison.to_be.study
+    if sides and len(study.members) > len(study.customers):
+        found.append(
+            f"{counted(len(study.members), 'customer')} are planned as {counted(len(study.customers), 'point')} "
+            "of demand, so distances and delivery times are those to their areas' barycentres."
+        )
+    return found
+
+
+def small_print(comparison: "Comparison") -> str:
+    """The gap, the late quantity and the count of assumed inputs, in one line for the foot of a page."""
+    name, result = list(comparison.sides.items())[-1]
+    gap = "not known" if result.gap is None else percent(result.gap)
+    late = comparison.units.quantity(result.late_quantity) if result.late_quantity else "nothing"
+    assumed = len(comparison.assumptions)
+    return f"{name}: gap {gap}, {late} late, {counted(assumed, 'assumed input') if assumed else 'no assumed input'}"
+
+
+def _why_no_plan(name: str, result: Result | None) -> str:
+    if result is None:
+        return f"There is no {name} plan, so no saving can be given."
+    state = "is infeasible" if result.status == "infeasible" else "stopped before it found a plan"
+    return " ".join([f"{name} {state}, so no saving can be given.", *result.problems])
+
+
+def _unlike(comparison: "Comparison") -> Iterator[str]:
+    if not comparison.comparable:
+        return
+    first, second = (side.demand for side in comparison.service.values())
+    if not math.isclose(first, second, rel_tol=1e-6):
+        amounts = f"{comparison.units.quantity(first)} and {comparison.units.quantity(second)}"
+        yield f"The two plans serve different demand, {amounts}, so not all of the difference is due to the network."
+    if len({result.network.horizon.years for result in comparison.sides.values()}) > 1:
+        yield "The two plans cover horizons of different lengths, so their costs are not like for like."
+
+
+def _proof(result: Result) -> str:
+    gap = result.gap
+    if gap is None:
+        return "was stopped before any gap was proven, so a cheaper plan may exist"
+    if gap < _PROVEN:
+        return "is proven to be the best plan under its rules (gap 0%)"
+    amount = Units.of(result.study).money(gap * max(result.logistics_cost or 0.0, 1.0), short=True)
+    # With lateness, the distance to the bound holds penalty as well, which is not money.
+    worth = "" if result.late_quantity else f" ({amount})"
+    stopped = "was stopped early, " if result.status == "feasible" else "is "
+    return f"{stopped}within a gap of {percent(gap)}{worth} of the best possible plan"
+
+
+def _late(result: Result) -> str:
+    if not result.late_quantity:
+        return "delivers nothing late"
+    return f"delivers {Units.of(result.study).quantity(result.late_quantity)} one period late"

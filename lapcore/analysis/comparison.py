@@ -1,0 +1,236 @@
+"""AS-IS against TO-BE."""
+
+import textwrap
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from lapcore.analysis import caveats, narrative
+from lapcore.analysis.cost_lines import (
+    ITEMS,
+    LOGISTICS,
+    PRODUCTION,
+    cost_lines,
+    difference,
+    site_costs,
+    steps,
+)
+from lapcore.analysis.emissions import co2_by_leg
+from lapcore.analysis.formats import Units, span
+from lapcore.analysis.service import Service
+from lapcore.analysis.site_changes import depot_moves, site_changes
+from lapcore.analysis.table import Table
+from lapcore.plan.result import Result
+from lapcore.problems import InputError, Problem
+
+_LINE_WIDTH = 100
+
+
+def compare(as_is: Result | None, to_be: Result) -> "Comparison":
+    """What the second plan saves on the first, and why. Print it, or read its `saving` and `table.rows`.
+
+    Where a side has no plan, the comparison says why, and shows the other side alone.
+    """
+    return Comparison(as_is, to_be)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Amounts are for the whole horizon. Those that need both plans are None unless it is `comparable`."""
+
+    as_is: Result | None
+    to_be: Result
+    names: tuple[str, str] = ("AS-IS", "TO-BE")
+
+    def __post_init__(self) -> None:
+        currencies = {result.study.settings.currency for result in self.sides.values()} - {""}
+        if len(currencies) > 1:
+            cause = f"The two plans are in different currencies, {' and '.join(sorted(currencies))}."
+            raise InputError(Problem(cause, "Compare plans whose studies have the same currency."))
+
+    @cached_property
+    def sides(self) -> dict[str, Result]:
+        """The results that have a plan, by name."""
+        both = zip(self.names, (self.as_is, self.to_be), strict=True)
+        return {name: result for name, result in both if result is not None and result.plan is not None}
+
+    @property
+    def comparable(self) -> bool:
+        return len(self.sides) == 2
+
+    @property
+    def units(self) -> Units:
+        return Units.of(self.to_be.study)
+
+    @property
+    def span(self) -> str:
+        """What the amounts are for: "a year", or "over 91 days"."""
+        return span(next(reversed(self.sides.values())).network.horizon)
+
+    @cached_property
+    def lines(self) -> pd.DataFrame:
+        return cost_lines(self.sides)
+
+    @cached_property
+    def bridge_by_cost(self) -> pd.Series:
+        """The rise of each cost that changes. They add up to minus the saving."""
+        return steps(self.lines[self.lines.index.isin(list(ITEMS))])
+
+    @cached_property
+    def bridge_by_site(self) -> pd.Series:
+        """The rise of each site's logistics cost, the largest fall first."""
+        return steps(site_costs(self.sides)).sort_values(kind="stable")
+
+    @property
+    def production_rise(self) -> float:
+        """Plants with costs of their own, or opening stock, make production differ between plans."""
+        return float(self.bridge_by_cost.get(PRODUCTION, 0.0))
+
+    @property
+    def saving(self) -> float | None:
+        """The fall in total cost. The late penalty is no part of it."""
+        if not self.comparable:
+            return None
+        return float(difference(*self.lines.loc[LOGISTICS])) - self.production_rise
+
+    @property
+    def saving_share(self) -> float | None:
+        """Of the AS-IS logistics cost."""
+        if self.saving is None or not (before := self.lines.loc[LOGISTICS].iloc[0]):
+            return None
+        return self.saving / float(before)
+
+    @property
+    def one_off_cost(self) -> float | None:
+        """What TO-BE spends on opening and closing sites, beside its total and beyond what AS-IS spends."""
+        if not self.comparable:
+            return None
+        return float(
+            difference(*(sum(side.one_off_costs.values()) for side in reversed(self.sides.values())))
+        )
+
+    @property
+    def payback_years(self) -> float | None:
+        """How long the saving takes to cover the one-off cost. None where nothing is saved."""
+        saving, one_off = self.saving, self.one_off_cost
+        if saving is None or one_off is None or saving <= 0:
+            return None
+        return max(one_off, 0.0) / saving * self.to_be.network.horizon.years
+
+    @cached_property
+    def service(self) -> dict[str, Service]:
+        return {name: Service.of(result) for name, result in self.sides.items()}
+
+    @cached_property
+    def co2(self) -> pd.DataFrame:
+        return co2_by_leg(self.sides)
+
+    @cached_property
+    def site_changes(self) -> pd.DataFrame:
+        return site_changes(self.as_is, self.to_be)
+
+    @cached_property
+    def depot_moves(self) -> pd.DataFrame:
+        return depot_moves(*self.sides.values())
+
+    @cached_property
+    def table(self) -> Table:
+        """The rows of the paper's Table 1, with any others that it takes to add up."""
+        note = f"Amounts are {self.span}. " if self.sides else ""
+        note += "The cost of a site is its fixed cost and its handling."
+        if any(result.network.sites.query("role == 'cdc'").depot.any() for result in self.sides.values()):
+            note += " A CDC's direct deliveries count as transport to points of demand."
+        totals = [row for row, line in enumerate(self.lines.index) if line not in ITEMS]
+        return self.savings_table("Costs", "Cost", self.lines, note, totals)
+
+    def savings_table(
+        self, title: str, what: str, costs: pd.DataFrame, note: str, totals: list[int]
+    ) -> Table:
+        """Costs with a column for each side, and what each row saves, in money and percent."""
+        rows = costs.rename(columns=self.units.money_title)
+        formats = dict.fromkeys(rows.columns, "money")
+        if self.comparable:
+            before, money = costs.iloc[:, 0], self.units.money_title("Saving")
+            rows[money] = difference(before, costs.iloc[:, 1])
+            rows["Saving (%)"] = rows[money] / before.replace(0, np.nan)
+            formats |= {money: "money", "Saving (%)": "percent"}
+        return Table(title, rows.rename_axis(what).reset_index(), formats, note, totals)
+
+    @cached_property
+    def beside_cost(self) -> Table:
+        """What the cost leaves out: one-off costs and their payback, lateness, service, and the gap."""
+        money, results, service = self.units.money_title, self.sides.values(), self.service.values()
+        measures: list[tuple[str, str, list[float | None]]] = [
+            ("Warehouses open", "count", [len(result.open_sites) for result in results]),
+            (
+                money("One-off opening costs"),
+                "money",
+                [result.one_off_costs["opening"] for result in results],
+            ),
+            (
+                money("One-off closing costs"),
+                "money",
+                [result.one_off_costs["closing"] for result in results],
+            ),
+        ]
+        if self.payback_years:
+            measures.append(("Payback (months)", "number", [None, 12 * self.payback_years]))
+        measures += [
+            (self.units.quantity_title("Demand"), "quantity", [side.demand for side in service]),
+            (self.units.quantity_title("Delivered late"), "quantity", [side.late for side in service]),
+            ("Delivered on time", "percent", [side.on_time for side in service]),
+        ]
+        if any(side.mean_km for side in service):
+            measures.append(("Mean delivery distance (km)", "number", [side.mean_km for side in service]))
+        if any(side.mean_days for side in service):
+            measures.append(("Mean delivery time (days)", "number", [side.mean_days for side in service]))
+        if len(self.co2):
+            measures.append(("CO2 from transport (tonnes)", "number", self.co2.sum().tolist()))
+        measures.append(("Gap to the best possible plan", "percent", [result.gap for result in results]))
+        labels, kinds, values = zip(*measures, strict=True)
+        rows = pd.DataFrame(list(values), index=list(labels), columns=list(self.sides), dtype=float)
+        note = "Lateness steers the plan through a penalty, which is not money and is in no cost or saving."
+        return Table("Beside cost", rows.rename_axis("Measure").reset_index(), note=note, row_formats=kinds)
+
+    @property
+    def headline(self) -> str:
+        return narrative.headline(self)
+
+    @cached_property
+    def sentences(self) -> list[str]:
+        return narrative.sentences(self)
+
+    @property
+    def key_figures(self) -> list[tuple[str, str, str]]:
+        """Each a label, a value and a note."""
+        return narrative.key_figures(self)
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        """What a reader must know before relying on the figures: why a side has no plan, gaps and lateness."""
+        return caveats.caveats(self)
+
+    @property
+    def assumptions(self) -> list[str]:
+        """The inputs that were proposed and not given."""
+        results = filter(None, (self.as_is, self.to_be))
+        return list(dict.fromkeys(text for result in results for text in result.study.assumptions.assumption))
+
+    def __str__(self) -> str:
+        def bullets(title: str, texts: list[str]) -> str:
+            lines = [
+                textwrap.fill(text, _LINE_WIDTH, initial_indent="- ", subsequent_indent="  ")
+                for text in texts
+            ]
+            return "\n".join([title, *lines]) if texts else ""
+
+        blocks = [bullets(self.headline, self.sentences) or self.headline]
+        if self.sides:
+            blocks += [str(self.table), str(self.beside_cost)]
+        blocks += [bullets("To bear in mind", self.caveats), bullets("Assumed inputs", self.assumptions)]
+        return "\n\n".join(filter(None, blocks))
+
+    def __repr__(self) -> str:
+        return f"<Comparison: {self.headline}>"

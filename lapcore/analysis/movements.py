@@ -1,0 +1,159 @@
+"""What a plan makes, ships and stores, period by period."""
+
+import pandas as pd
+
+from lapcore.analysis.formats import Units, period_label
+from lapcore.analysis.table import Table
+from lapcore.plan.plan import Plan
+from lapcore.plan.result import Result
+from lapcore.study.network import POOLED_PLANT
+
+LEGS = {"plant": "Plant to CDC", "inbound": "CDC to RDC", "outbound": "To customer", "return": "Stock return"}
+ALL_PLANTS = "Production"
+_FACTS = ["product", "period", "mode", "lead_days", "distance_km", "quantity", "unit_cost", "co2_per_unit"]
+
+
+def plan_of(result: Result) -> Plan:
+    if result.plan is None:
+        raise ValueError(f"This result has no plan: its status is {result.status}.")
+    return result.plan
+
+
+def families(result: Result) -> list[str]:
+    """The families that the plan tells apart. None where they are pooled."""
+    names = list(result.network.products.index)
+    return names if len(names) > 1 else []
+
+
+def deliveries(result: Result) -> pd.DataFrame:
+    """All that reaches customers, opening backlog included, with the period in which it `leaves`."""
+    flows = result.flows
+    if flows.backlog.empty:
+        return flows.deliveries
+    backlog = flows.backlog.assign(leaves=flows.backlog.period, late_quantity=0.0)
+    return pd.concat([flows.deliveries, backlog], ignore_index=True)
+
+
+def moves(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:
+    """Every flow, with its stage (a key of LEGS), origin, destination and cost.
+
+    A flow's period is the one in which it starts at a plant, leaves a CDC, or is due at a customer.
+    """
+    flows = result.flows
+    stages = (
+        ("plant", flows.production, "plant", "cdc"),
+        ("inbound", flows.transfers, "cdc", "depot"),
+        ("return", flows.returns, "depot", "cdc"),
+        ("outbound", deliveries(result), "depot", "customer"),
+    )
+    parts = [
+        rows[_FACTS].assign(
+            stage=stage,
+            origin=rows[start],
+            destination=rows[end],
+            late_quantity=rows.get("late_quantity", 0.0),
+        )
+        for stage, rows, start, end in stages
+        if len(rows) or stage == "outbound"
+    ]
+    rows = pd.concat(parts, ignore_index=True)
+    rows = rows.assign(cost=rows.quantity * rows.unit_cost)
+    if period is not None:
+        rows = rows[rows.period == period]
+    return rows if family is None else rows[rows["product"] == family]
+
+
+def transported(rows: pd.DataFrame) -> pd.DataFrame:
+    """The moves that travel: not those from pooled plants, nor a CDC's to its own shelves."""
+    in_place = (rows.origin == POOLED_PLANT) | (rows.stage == "inbound") & (rows.origin == rows.destination)
+    return rows[~in_place]
+
+
+def by_period(result: Result, rows: pd.DataFrame, column: str, amount: str = "quantity") -> pd.DataFrame:
+    """Amounts with a row for every period, and a column for each value of `column`."""
+    grid = rows.groupby(["period", column])[amount].sum().unstack(fill_value=0.0)
+    return grid.reindex(result.network.horizon.all_periods, fill_value=0.0).astype(float)
+
+
+def production_plan(result: Result) -> Table:
+    rows = result.flows.production.sort_values(["period", "plant", "cdc", "product"])
+    rows = rows.assign(plant=rows.plant.replace(POOLED_PLANT, "All plants"))
+    headers = {"plant": "Plant", "product": "Family", "cdc": "For CDC", "arrives": "Arrives in period"}
+    return _plan("Production", result, rows, headers, {"quantity": "Started"})
+
+
+def stock_plan(result: Result, family: str | None = None) -> Table:
+    rows = plan_of(result).stock.sort_values(["period", "depot", "product"])
+    if family is not None:
+        rows = rows[rows["product"] == family]
+    rows = rows.assign(cost=rows.quantity * rows["product"].map(result.network.products.holding_cost))
+    headers = {"depot": "Site", "product": "Family"}
+    return _plan("Stock", result, rows, headers, {"quantity": "Stock at the end"}, "Holding cost")
+
+
+def shipment_plan(result: Result, period: int | None = None, family: str | None = None) -> Table:
+    rows = transported(moves(result, period, family))
+    rows = rows.assign(order=rows.stage.map(list(LEGS).index), stage=rows.stage.map(LEGS))
+    rows = rows.sort_values(["period", "order", "origin", "destination", "product"])
+    note = "The period is the one in which goods start at a plant, leave a CDC, or are due at a customer."
+    quantities = {"quantity": "Quantity", "late_quantity": "Of it, late"}
+    return _plan("Shipments", result, rows, _LANE_HEADERS, quantities, "Freight", note)
+
+
+def late_deliveries(result: Result) -> Table:
+    rows = result.flows.deliveries
+    rows = rows[rows.late_quantity > 0].sort_values(["period", "depot", "customer", "product"])
+    headers = {"depot": "Depot", "customer": "Customer", "product": "Family"}
+    quantities = {"quantity": "Due", "late_quantity": "One period late"}
+    return _plan("Late deliveries", result, rows, headers, quantities)
+
+
+_LANE_HEADERS = {
+    "stage": "Leg",
+    "origin": "From",
+    "destination": "To",
+    "product": "Family",
+    "mode": "Mode",
+    "distance_km": "Distance (km)",
+    "lead_days": "Days",
+}
+
+
+def lane_totals(result: Result, period: int | None = None, family: str | None = None) -> Table:
+    """The shipments of each lane, summed over the periods."""
+    units, key = Units.of(result.study), list(_LANE_HEADERS)
+    rows = transported(moves(result, period, family))
+    rows = rows.groupby(key, as_index=False, dropna=False)[["quantity", "cost"]].sum()
+    rows = rows.assign(order=rows.stage.map(list(LEGS).index), stage=rows.stage.map(LEGS))
+    rows = rows.sort_values(["order", "quantity"], ascending=[True, False], ignore_index=True)
+    quantity, cost = units.quantity_title("Quantity"), units.money_title("Freight")
+    rows = rows.drop(columns="order").rename(columns={**_LANE_HEADERS, "quantity": quantity, "cost": cost})
+    return Table("Flows", rows, {quantity: "quantity", cost: "money"})
+
+
+def _plan(
+    title: str,
+    result: Result,
+    rows: pd.DataFrame,
+    headers: dict[str, str],
+    quantities: dict[str, str],
+    cost: str = "",
+    note: str = "",
+) -> Table:
+    units, horizon = Units.of(result.study), result.network.horizon
+    amounts = {column: units.quantity_title(header) for column, header in quantities.items()}
+    formats = {"Period": "count", **dict.fromkeys(amounts.values(), "quantity")}
+    if cost:
+        amounts["cost"] = units.money_title(cost)
+        formats[amounts["cost"]] = "money"
+    when = {"period": "Period"}
+    if horizon.start_date:
+        when["starts"] = "Starts"
+        rows = rows.assign(starts=rows.period.map({t: horizon.starts(t) for t in horizon.all_periods}))
+    columns = when | headers | amounts
+    return Table(title, rows[list(columns)].rename(columns=columns).reset_index(drop=True), formats, note)
+
+
+def period_labels(result: Result) -> list[str]:
+    horizon = result.network.horizon
+    return [period_label(horizon, period) for period in horizon.all_periods]

@@ -1,0 +1,187 @@
+"""A comparison in plain sentences. Every word that judges, such as "saves" or "rises", follows a figure."""
+
+from typing import TYPE_CHECKING
+
+from lapcore.analysis.cost_lines import LOGISTICS, difference
+from lapcore.analysis.emissions import share_without_factor
+from lapcore.analysis.formats import counted, duration, number, percent
+from lapcore.analysis.site_changes import changes_in_words
+
+if TYPE_CHECKING:
+    from lapcore.analysis.comparison import Comparison
+
+
+def headline(comparison: "Comparison") -> str:
+    before, after = comparison.names
+    money, saving = comparison.units.money, comparison.saving
+    if not comparison.sides:
+        return (
+            f"{after} has no plan."
+            if comparison.as_is is None
+            else f"Neither {before} nor {after} has a plan."
+        )
+    if saving is None:
+        (name,) = comparison.sides
+        cost = money(comparison.lines.loc[LOGISTICS, name], short=True)
+        lacking = f"{after if name == before else before} has no plan to compare it with"
+        return f"{name} costs {cost} {comparison.span} in logistics; {lacking}."
+    first, second = comparison.service.values()
+    later = difference(second.late, first.late)
+    if saving == 0:
+        text = f"{after} costs the same as {before}"
+    elif saving > 0:
+        text = f"{after} saves {money(saving, short=True)} {comparison.span}"
+        if comparison.saving_share:
+            text += f", {percent(comparison.saving_share)} of the {before} logistics cost"
+    else:
+        text = f"{after} costs {money(-saving, short=True)} more than {before} {comparison.span}"
+    if later > 0:
+        text += f", {'but' if saving >= 0 else 'and'} more is delivered late"
+    elif later < 0 and saving <= 0:
+        text += ", but less is delivered late"
+    return f"{text}."
+
+
+def sentences(comparison: "Comparison") -> list[str]:
+    if comparison.to_be.plan is None:
+        return []
+    found = [network(comparison)]
+    if comparison.comparable:
+        found += [drivers(comparison), _production(comparison), payback(comparison), moves(comparison)]
+    found += [" ".join(filter(None, [reach(comparison), lateness(comparison)])), co2(comparison)]
+    return list(filter(None, found))
+
+
+def network(comparison: "Comparison", most: int = 4) -> str:
+    return f"{comparison.names[1]} {changes_in_words(comparison.site_changes, most)}."
+
+
+def in_sentence(line: str) -> str:
+    """A line of the cost table, as a sentence names it."""
+    return (
+        (line[0].lower() + line[1:])
+        .replace("transport, ", "transport from ")
+        .replace("cost of", "the cost of")
+    )
+
+
+def drivers(comparison: "Comparison") -> str:
+    rises, money = comparison.bridge_by_cost, comparison.units.money
+    parts = [
+        f"the largest {word} is in {in_sentence(str(line))} ({money(abs(rises[line]), short=True)})"
+        for word, line in (
+            ("fall", rises.idxmin() if (rises < 0).any() else None),
+            ("rise", rises.idxmax() if (rises > 0).any() else None),
+        )
+        if line
+    ]
+    text = "; ".join(parts)
+    return f"{text[0].upper()}{text[1:]}." if text else ""
+
+
+def _production(comparison: "Comparison") -> str:
+    if not (rise := comparison.production_rise):
+        return ""
+    logistics = -(comparison.saving or 0.0) - rise
+    amounts = [
+        f"{'rises' if change > 0 else 'falls'} by {comparison.units.money(abs(change), short=True)}"
+        if change
+        else "stays the same"
+        for change in (logistics, rise)
+    ]
+    return f"The logistics cost {amounts[0]} and the production cost {amounts[1]}; the result counts both."
+
+
+def _changes_in_total(comparison: "Comparison") -> float:
+    return comparison.to_be.costs["opening"] + comparison.to_be.costs["closing"]
+
+
+def payback(comparison: "Comparison") -> str:
+    money, one_off, years = comparison.units.money, comparison.one_off_cost, comparison.payback_years
+    parts = []
+    if charged := _changes_in_total(comparison):
+        parts.append(f"The total already holds {money(charged, short=True)} for opening and closing RDCs.")
+    if one_off and one_off > 0:
+        end = "which no saving pays back" if years is None else f"paid back in {duration(years)}"
+        parts.append(f"Opening and closing sites costs {money(one_off, short=True)} once, {end}.")
+    return " ".join(parts)
+
+
+def moves(comparison: "Comparison") -> str:
+    rows = comparison.depot_moves
+    moving = rows[rows.moves]
+    if moving.empty:
+        return "No customer changes its main depot."
+    share = percent(moving.quantity.sum() / rows.quantity.sum())
+    verb = "changes its" if len(moving) == 1 else "change their"
+    return f"{len(moving):,} of {counted(len(rows), 'customer')}, with {share} of demand, {verb} main depot."
+
+
+def trend(values: list[float], unit: str) -> str:
+    """Such as "rises from 120 to 340 km", or for one value "is 340 km"."""
+    first, last = number(values[0]), number(values[-1])
+    unit = unit.removesuffix("s") if last == "1" else unit
+    if first == last:
+        return f"{'is' if len(values) == 1 else 'stays at'} {last} {unit}"
+    return f"{'rises' if values[-1] > values[0] else 'falls'} from {first} to {last} {unit}"
+
+
+def reach(comparison: "Comparison") -> str:
+    km = [side.mean_km for side in comparison.service.values() if side.mean_km is not None]
+    if len(km) < len(comparison.sides) or not any(km):
+        return ""
+    return f"The mean delivery distance {trend(km, 'km')}."
+
+
+def lateness(comparison: "Comparison") -> str:
+    service, quantity = comparison.service, comparison.units.quantity
+    if not any(side.late for side in service.values()):
+        return f"Everything is delivered on time{', in both plans' if comparison.comparable else ''}."
+    (name, last), *others = reversed(service.items())
+    text = f"{name} delivers {percent(last.on_time)} on time"
+    text += f", with {quantity(last.late)} one period late" if last.late else ""
+    return text + "".join(f"; {other} has {quantity(side.late)} late" for other, side in others) + "."
+
+
+def co2(comparison: "Comparison") -> str:
+    if comparison.co2.empty:
+        return ""
+    partial = any(share_without_factor(result) for result in comparison.sides.values())
+    subject = "On the lanes that have a factor, CO2" if partial else "CO2 from transport"
+    return f"{subject} {trend(comparison.co2.sum().tolist(), 'tonnes')} {comparison.span}."
+
+
+def key_figures(comparison: "Comparison") -> list[tuple[str, str, str]]:
+    if not comparison.sides:
+        return []
+    money, saving, share = comparison.units.money, comparison.saving, comparison.saving_share
+    costs = [money(cost, short=True) for cost in comparison.lines.loc[LOGISTICS]]
+    counts = [str(len(result.open_sites)) for result in comparison.sides.values()]
+    on_time = [percent(side.on_time) for side in comparison.service.values()]
+    before, name = comparison.names[0], list(comparison.sides)[-1]
+
+    def figure(label: str, values: list[str]) -> tuple[str, str, str]:
+        return label, values[-1], f"{before}: {values[0]}" if comparison.comparable else name
+
+    figures = [figure("Logistics cost", costs), figure("Warehouses", counts), figure("On time", on_time)]
+    if saving is None:
+        return figures
+    label = f"{'Saving' if saving >= 0 else 'Extra cost'} {comparison.span}"
+    note = f"{percent(abs(share))} of {before} logistics" if share else ""
+    return [
+        (label, money(abs(saving), short=True), note),
+        *figures[:2],
+        _payback_figure(comparison),
+        figures[2],
+    ]
+
+
+def _payback_figure(comparison: "Comparison") -> tuple[str, str, str]:
+    one_off, years = comparison.one_off_cost or 0.0, comparison.payback_years
+    if one_off > 0:
+        note = "Not paid back" if years is None else f"Paid back in {duration(years)}"
+    elif charged := _changes_in_total(comparison):
+        one_off, note = charged, "Already in the cost"
+    else:
+        one_off, note = 0.0, "Nothing to pay back"
+    return "One-off cost", comparison.units.money(one_off, short=True), note

@@ -1,0 +1,75 @@
+"""A table that is ready to show: on a page, a sheet or a slide."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from lapcore.analysis.formats import decimals, fixed, percent, percent_decimals
+
+_NOISE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`formats` gives columns a kind: money, quantity, percent (of shares from 0 to 1), count or number.
+
+    In a table of unlike measures, `row_formats` gives each row its kind instead.
+    """
+
+    title: str
+    rows: pd.DataFrame
+    formats: Mapping[str, str] = field(default_factory=dict)
+    note: str = ""
+    strong: Sequence[int] = ()  # the positions of rows that are totals
+    row_formats: Sequence[str] = ()
+
+    @property
+    def numeric(self) -> list[str]:
+        return list(self.rows.select_dtypes("number"))
+
+    def styles(self, column: str) -> list[tuple[str, int]]:
+        """The kind and the decimals of each cell of a numeric column."""
+        if self.row_formats:
+            numbers = self.rows[self.numeric]
+            return [_style(numbers.iloc[row], kind) for row, kind in enumerate(self.row_formats)]
+        return [_style(self.rows[column], self.formats.get(column, "number"))] * len(self.rows)
+
+    def texts(self) -> pd.DataFrame:
+        """Every cell as text. One with no value is empty."""
+        numeric = self.numeric
+        columns = {}
+        for column, values in self.rows.items():
+            if column in numeric:
+                cells = zip(values.tolist(), self.styles(str(column)), strict=True)
+                columns[column] = ["" if pd.isna(value) else _text(value, *style) for value, style in cells]
+            else:
+                columns[column] = ["" if pd.isna(value) else str(value) for value in values.tolist()]
+        return pd.DataFrame(columns, dtype="str")
+
+    def __str__(self) -> str:
+        texts, numeric = self.texts(), self.numeric
+        columns = []
+        for header in texts:
+            cells = [str(header), *texts[header]]
+            width = max(map(len, cells))
+            columns.append([cell.rjust(width) if header in numeric else cell.ljust(width) for cell in cells])
+        lines = ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+        return "\n".join([lines[0], "-" * max(map(len, lines)), *lines[1:]])
+
+
+def _style(values: pd.Series, kind: str) -> tuple[str, int]:
+    sizes = values.dropna().astype(float).abs()
+    sizes = sizes[sizes > _NOISE]
+    if kind == "percent":
+        return kind, max(percent_decimals(sizes.max()), 1) if len(sizes) else 1
+    if kind == "count" or (sizes - sizes.round()).abs().lt(_NOISE).all():
+        return kind, 0
+    places = decimals(sizes.median())
+    return kind, 2 if kind == "money" and places == 1 else places
+
+
+def _text(value: float, kind: str, places: int) -> str:
+    if abs(value) == float("inf"):
+        return "∞"
+    return percent(value) if kind == "percent" else fixed(value, places)
