@@ -1,0 +1,258 @@
+"""Guesses which column plays which role, from its header and from what it holds."""
+
+from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
+
+import numpy as np
+
+from lapcore.intake import content
+from lapcore.intake.roles import CUES, PLACE_ROLES, ROLES, side_of
+from lapcore.intake.table import Field, listed
+from lapcore.intake.units import mass_unit
+from lapcore.intake.vocabulary import words_of
+from lapcore.problems import InputError, Problem
+from lapcore.sheets.dates import date_share, month_number
+from lapcore.sheets.numbers import number_share
+
+Fields = Mapping[str, Field]  # by the label under which the user knows each
+Roles = dict[str, str]  # role to label
+
+_FEW_ARTICLES = 12  # so few can stand for families
+_FEWEST_AREAS = 15  # fewer, such as four sales regions, would blur where demand is
+_NUMERIC = ("quantity", "unit_weight", "returned", "freight", "value", "year")
+_FINE = {"latitude", "postcode", "city"}
+_SIDE_RANK = {"to": 3, "": 2, "bill": 1}
+# What a joined table may supply, by what its key names. A supplier's city is not where the goods went.
+_SUPPLIES = {
+    "item": {"product", "unit_weight"},
+    "family": {"product"},
+    "agent": set(),
+    "site": set(),
+    "customer": {*PLACE_ROLES, "customer_name", "area", "delivery_time", "site"},
+    "place": {*PLACE_ROLES, "area", "delivery_time"},
+}
+
+
+def guess_roles(fields: Fields, chosen: Mapping[str, str]) -> Roles:
+    """The `chosen` columns, and a guess for each other role that some column fits."""
+    roles = {role: label_named(fields, header, role) if header else "" for role, header in chosen.items()}
+
+    def offer(role: str, label: str | None) -> None:
+        if label and role not in roles:
+            roles[role] = label
+
+    def free() -> Fields:
+        return {label: field for label, field in fields.items() if label not in roles.values()}
+
+    offer("quantity", best(free(), "quantity"))
+    for role, label in (next(place_groups(fields, roles), None) or {}).items():
+        offer(role, label)
+    for role, label in _place_columns({k: f for k, f in free().items() if side_of(f.notions) == "from"}).items():
+        offer(f"site_{role}", label if f"site_{role}" in ROLES else None)
+    for role in CUES:
+        if role not in (*PLACE_ROLES, "unit"):
+            offer(role, best(free(), role))
+    for role, label in _by_content(fields, roles):
+        offer(role, label)
+    if quantity := fields.get(roles.get("quantity", "")):
+        offer("unit", _unit_column(free(), quantity))
+    _drop_pointless(fields, roles, chosen)
+    return {role: roles[role] for role in ROLES if roles.get(role)}
+
+
+def label_named(fields: Fields, header: str, role: str) -> str:
+    if header in fields:
+        return header
+    spelled = {"".join(words_of(label)): label for label in reversed(list(fields))}
+    if found := spelled.get("".join(words_of(header))):
+        return found
+    close = get_close_matches(header, list(fields), n=1)
+    remedy = f"Is it “{close[0]}”?" if close else f"Choose one of: {listed(list(fields), 30)}."
+    raise InputError(Problem(f"There is no column “{header}” to use as the {role}.", remedy))
+
+
+def best(fields: Fields, role: str) -> str | None:
+    scores = {label: _score(field, role) for label, field in fields.items()}
+    return max((label for label in scores if scores[label] > 15), key=scores.__getitem__, default=None)
+
+
+def _score(field: Field, role: str) -> float:
+    notions = field.notions
+    if role not in _SUPPLIES.get(field.subject, ROLES):
+        return 0
+    if field.subject == "item" and role == "unit_weight":
+        notions |= {"each"}
+    if field.subject == "family" and "name" in notions:
+        notions |= {"family"}
+    score = CUES[role].score(notions)
+    if not score or not _fits(field, role):
+        return 0
+    cells = field.sample
+    filled = float((cells != "").mean())
+    if role == "quantity":
+        if field.rows is not None and "weight" not in notions:
+            return 0
+        # A weight that most rows lack gives way to a count that they have.
+        filled = float((np.nan_to_num(content.rough_numbers(cells)) != 0).mean())
+        return score - 60 * (filled < 0.5) * ("weight" in notions) - 10 * (1 - filled) - 3 * (field.rows is not None)
+    if role == "region":
+        score += 15 * content.share(cells, content.is_region)
+    if role in ("product", "customer_name"):
+        score -= 6 * number_share(cells)
+    return score - (60 if role == "date" else 8) * min(1 - filled, 0.4)
+
+
+def _fits(field: Field, role: str) -> bool:
+    cells, notions = field.sample, field.notions
+    if role in ("type", "status"):
+        says = content.says_return if role == "type" else content.says_cancelled
+        values = field.table.text(field.header).values[1:]
+        return bool(len(values)) if "cancelled" in notions else len(values) < 50 and any(map(says, values))
+    if not (cells != "").any():
+        return False
+    if role in _NUMERIC:
+        return number_share(cells) >= 0.5
+    if role in ("latitude", "longitude"):
+        return number_share(cells) >= 0.5 or content.share(cells, content.POINT.fullmatch) >= 0.5
+    if role == "date":
+        numbers = content.rough_numbers(cells[cells != ""])
+        if date_share(cells) >= 0.5 or ((numbers > 20_000) & (numbers < 73_000)).mean() >= 0.5:
+            return True
+        return "date" not in notions and (content.share(cells, month_number) >= 0.5 or number_share(cells) >= 0.9)
+    if role == "product":
+        return bool(notions & {"family", "group", "type"}) or field.subject == "family" or cells.nunique() <= _FEW_ARTICLES
+    if role == "area":
+        return cells.nunique() >= _FEWEST_AREAS
+    if role == "country":
+        return content.share(cells, content.is_country) > 0 or number_share(cells) > 0.9
+    if role == "region":
+        return content.share(cells, content.is_region) >= 0.3 or number_share(cells) > 0.9
+    if role in ("city", "customer_name"):
+        return number_share(cells) < 0.5
+    return role != "order" or date_share(cells) < 0.5 or number_share(cells) > 0.5
+
+
+def _place_columns(fields: Fields) -> Roles:
+    found: Roles = {}
+    for role in ("latitude", "longitude", "postcode", "city", "country", "region", "address"):
+        # One column may hold both coordinates, or both postcode and town.
+        shared = {"longitude": "latitude", "city": "postcode"}.get(role)
+        taken = [label for other, label in found.items() if other != shared]
+        if label := best({k: field for k, field in fields.items() if k not in taken}, role):
+            found[role] = label
+    if "city" in found and found.get("postcode") == found["city"]:
+        del found["postcode"]
+    if ("latitude" in found) != ("longitude" in found):
+        found = {role: label for role, label in found.items() if role not in ("latitude", "longitude")}
+    return found
+
+
+def place_groups(fields: Fields, chosen: Roles) -> Iterator[Roles]:
+    """Sets of columns that each describe one address, ship-to first: no town goes with another's postcode."""
+    sides: dict[tuple[int, str], dict[str, Field]] = {}
+    picked = {label for role, label in chosen.items() if role in PLACE_ROLES}
+    for label, field in fields.items():
+        if label in picked or label not in chosen.values() or label == chosen.get("area"):
+            sides.setdefault((id(field.table), side_of(field.notions)), {})[label] = field
+    groups = {key: _place_columns(members) for key, members in sides.items()}
+
+    def rank(key: tuple[int, str]) -> tuple[bool, bool, int]:
+        fine = bool(groups[key].keys() & _FINE) or (
+            "address" in groups[key] and content.share(fields[groups[key]["address"]].sample, content.is_address) > 0.4
+        )
+        return bool(picked & sides[key].keys()), fine, _SIDE_RANK.get(key[1], 0)
+
+    for key in sorted(groups, key=rank, reverse=True):
+        if not groups[key] or (key[1] == "from" and not rank(key)[0]):
+            continue
+        found = groups[key]
+        for (table, side), other in groups.items():
+            by_place = any(fields[label].subject == "place" for label in other.values())
+            rival = bool(other.keys() & found.keys() & _FINE)
+            if by_place or (table == key[0] and side in ("", "to") and not rival):
+                found = other | found
+        yield found
+
+
+def _by_content(fields: Fields, roles: Roles) -> Iterator[tuple[str, str | None]]:
+    """Guesses for the essential roles that no header names. It sees each guess that is taken, in `roles`."""
+
+    def open_columns(*also: str) -> Iterator[tuple[str, Field]]:
+        spoken_for = {label for role, label in roles.items() if role not in also}
+        for label, field in fields.items():
+            foreign = side_of(field.notions) == "from" or field.notions & {"agent", "contact", "item", "cancelled"}
+            if label not in spoken_for and not foreign and field.subject in ("", "order", "customer"):
+                yield label, field
+
+    def unnamed() -> Iterator[tuple[str, Field]]:
+        return ((k, field) for k, field in open_columns() if field.notions <= {"unknown", "total", "net"})
+
+    if "date" not in roles:
+        dated = (k for k, f in open_columns() if f.subject != "customer" and "id" not in f.notions and date_share(f.sample) >= 0.9)
+        yield "date", next((k for k in dated if not fields[k].notions & {"value", "price", "cost", "count", "weight", "postcode"}), None)
+    if "country" not in roles:
+        for label, field in open_columns():
+            long_names = field.sample.str.len().max() > 3
+            if content.share(field.sample, content.is_country) >= (0.8 if long_names else 1):
+                named = field.notions <= {"unknown", "status", "state", "region", "to", "area", "place"}
+                yield "country", label if named and (long_names or field.sample.nunique() > 1) and (long_names or content.share(field.sample, _is_us_state) < 1) else None
+    if not any(role in roles for role in _FINE):
+        for role, test, least in (("city", content.is_town, 0.6), ("address", content.is_address, 0.6)):
+            shares = {k: content.share(f.sample, test) for k, f in open_columns("customer", "customer_name")}
+            label = max(shares, key=shares.__getitem__, default=None)
+            yield role, label if label and shares[label] >= least else None
+        degrees = [k for k, field in unnamed() if content.holds_degrees(field.sample, 180)]
+        if len(degrees) == 2:
+            yield from zip(("latitude", "longitude"), degrees, strict=True)
+    if (city := fields.get(roles.get("city", ""))) and "postcode" not in roles:
+        beside = ((k, field) for k, field in unnamed() if field.table is city.table)
+        yield "postcode", next((k for k, f in beside if content.holds_postcodes_of(f.sample, city.sample)), None)
+    if city and "customer" not in roles and "customer_name" not in roles:
+        for label, field in unnamed():
+            if field.table is city.table and number_share(field.sample) < 0.5:
+                towns = city.sample.groupby(field.sample).nunique()
+                yield "customer", label if towns.mean() < 1.1 else None
+    if "quantity" not in roles:
+        amounts = [
+            label
+            for label, field in unnamed()
+            if field.rows is None and number_share(field.sample) >= 0.9 and not content.holds_codes(field.sample)
+        ]
+        yield "quantity", amounts[0] if len(amounts) == 1 else None
+
+
+def _is_us_state(text: str) -> bool:
+    return content.is_region(text, "US")
+
+
+def _unit_column(fields: Fields, quantity: Field) -> str | None:
+    """The column of the quantity's unit. An export may have one for its counts and another for its weights."""
+    beside = {label: field for label, field in fields.items() if field.table is quantity.table}
+    if "weight" not in quantity.notions:
+        counts = {k: f for k, f in beside.items() if not f.notions & {"weight", "volume"} and number_share(f.sample) < 0.5}
+        return best(counts, "unit")
+    if mass_unit(quantity.header):
+        return None
+    masses = {k: f for k, f in beside.items() if f.notions & {"uom", "each"} and content.share(f.sample, mass_unit) == 1}
+    return max(masses, key=lambda label: "weight" in masses[label].notions, default=None)
+
+
+def _drop_pointless(fields: Fields, roles: Roles, chosen: Mapping[str, str]) -> None:
+    """Take back the guesses that make no sense beside the others."""
+
+    def notions(role: str) -> frozenset[str]:
+        return fields[roles[role]].notions if roles.get(role) else frozenset()
+
+    if "customer" not in roles and roles.get("customer_name") and "customer_name" not in chosen:
+        roles["customer"] = roles.pop("customer_name")
+    weighed = "weight" in notions("quantity")
+    pointless = {
+        "unit_weight": weighed or "quantity" in chosen or "count" not in notions("quantity"),
+        "returned": weighed != ("weight" in notions("returned")),
+        "year": not roles.get("date") or "date" in notions("date"),
+        # A bill-to name would mislabel a ship-to number.
+        "customer_name": side_of(notions("customer_name")) == "bill" != side_of(notions("customer")) or "customer" in chosen,
+    }
+    for role, needless in pointless.items():
+        if needless and role not in chosen:
+            roles.pop(role, None)

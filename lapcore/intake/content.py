@@ -1,0 +1,92 @@
+"""What a column holds, judged by a sample of its cells."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from lapcore.geo import gazetteer
+from lapcore.geo.addresses import take_apart
+from lapcore.geo.postcodes import find_postcode
+from lapcore.intake.vocabulary import folded
+from lapcore.sheets.numbers import both_readings
+from lapcore.sheets.sheet import as_arrow
+
+_JUDGED = 40
+_TOWN_POPULATION = 10_000  # nearly any word is the name of some village
+POINT = re.compile(r"\(?\s*(-?\d{1,3}(?:\.\d+)?)\s*(?:[,;]\s*|\s+)(-?\d{1,3}(?:\.\d+)?)\s*\)?")
+_RETURN = re.compile(
+    r"\b(returns?|returned|credit ?(note|memo)|refund|rma|res[oi]|nota (di )?(credito|accredito)|retouren?|gutschrift"
+    r"|rucklieferung|retours?|avoir|devolucion|abono|nota de credito)\b|^(z?re|z?lr|g2|nc|credit)$"
+)
+_CANCELLED = re.compile(r"\b(cancell?ed|void(ed)?|annullat[oa]|storniert|annulee?|anulad[oa]|cancelad[oa])\b")
+
+
+def says_return(text: str) -> bool:
+    return bool(_RETURN.search(folded(text)))
+
+
+def says_cancelled(text: str) -> bool:
+    return bool(_CANCELLED.search(folded(text)))
+
+
+def share(cells: pd.Series, test: Callable[[str], object]) -> float:
+    """The share of the distinct cells that pass."""
+    texts = cells[cells != ""].unique()[:_JUDGED]
+    return sum(bool(test(text)) for text in texts) / len(texts) if len(texts) else 0.0
+
+
+def rough_numbers(cells: pd.Series) -> np.ndarray:
+    """Good enough to judge a column by: 1.234 is taken as it stands."""
+    readings = both_readings(as_arrow(cells))
+    return np.where(np.isnan(readings.point), readings.comma, readings.point)
+
+
+def is_country(text: str) -> bool:
+    return not text.isdigit() and bool(gazetteer.country_named(text))
+
+
+def is_region(text: str, country: str = "") -> bool:
+    return not text.isdigit() and bool(gazetteer.regions_named(text, country))
+
+
+def is_town(text: str) -> bool:
+    towns = gazetteer.towns_named(text) if len(text) > 3 and not text[-1].isdigit() else ()
+    return any(town.population >= _TOWN_POPULATION for town, _ in towns)
+
+
+def is_address(text: str) -> bool:
+    """Whether it names a town along with a postcode, a region or a country."""
+    if not re.search(r"[,\d]", text) or len(text) > 200:
+        return False
+    parts = take_apart(text, "")
+    return bool(parts.postcode or parts.region or parts.country) and bool(gazetteer.towns_named(parts.city))
+
+
+def holds_postcodes_of(cells: pd.Series, cities: pd.Series) -> bool:
+    pairs = list(dict.fromkeys(pair for pair in zip(cells, cities, strict=True) if all(pair)))[:_JUDGED]
+    fitting = sum(
+        any(
+            (found := find_postcode(code, town.country)) and found.covers(town)
+            for town, _ in gazetteer.towns_named(city)
+        )
+        for code, city in pairs
+        if len(code) <= 10 and any(map(str.isdigit, code))
+    )
+    return fitting > 0.6 * len(pairs)
+
+
+def holds_degrees(cells: pd.Series, most: float) -> bool:
+    precise = share(cells, re.compile(r"-?\d{1,3}[.,]\d{3,}").fullmatch) >= 0.8
+    return precise and bool(np.nanmax(np.abs(rough_numbers(cells))) <= most)
+
+
+def holds_codes(cells: pd.Series) -> bool:
+    """Whether numbers are identifiers: with leading zeros, counting up, or long and all of one length."""
+    texts = cells[cells != ""]
+    if not texts.str.fullmatch(r"\d+").all():
+        return False
+    lengths = texts.str.len()
+    counting = len(texts) > 4 and bool((np.diff(rough_numbers(texts)) >= 0).all()) and texts.nunique() > 2
+    return bool(texts.str.match(r"0\d").any() or counting or lengths.min() == lengths.max() >= 4)

@@ -1,0 +1,83 @@
+"""Columns of text as codes into their distinct values, so that work is done once for each value."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from lapcore.sheets.grid import Mask
+
+Codes = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """`values` are distinct, and the first of them is "": code 0 is a blank cell."""
+
+    codes: Codes
+    values: NDArray[np.object_]
+
+    @classmethod
+    def of(cls, values: Iterable[str], codes: Codes) -> Self:
+        """From values that may repeat or be blank."""
+        merged, distinct = pd.factorize(np.array(["", *values], dtype=object))
+        return cls(merged[1:][codes], distinct)
+
+    @classmethod
+    def blank(cls, length: int) -> Self:
+        return cls.of([""], np.zeros(length, dtype=np.intp))
+
+    @property
+    def filled(self) -> Mask:
+        return self.codes > 0
+
+    def texts(self) -> NDArray[np.object_]:
+        return self.values[self.codes]
+
+    def used(self) -> list[str]:
+        """The values that occur, the most frequent first."""
+        counts = np.bincount(self.codes, minlength=len(self.values))[1:]
+        return self.values[1:][np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]].tolist()
+
+    def take(self, positions: Codes) -> Self:
+        """The cells at these positions. Position -1 gives a blank."""
+        return type(self)(np.append(self.codes, 0)[positions], self.values)
+
+    def renamed(self, rename: Callable[[str], str]) -> Self:
+        return self.of(["", *map(rename, self.values[1:])], self.codes)
+
+    def each(self, function: Callable[[str], Any], dtype: type = bool) -> NDArray[Any]:
+        """The function's value for each cell."""
+        return np.array([function(value) for value in self.values], dtype=dtype)[self.codes]
+
+    def where(self, keep: Mask, other: "Labels") -> Self:
+        codes = np.where(keep, self.codes, other.codes + len(self.values))
+        return self.of([*self.values, *other.values], codes)
+
+    def unified(self) -> Self:
+        """With "MOTORS" and "Motors" as one value, under the more frequent spelling."""
+        spelling = {" ".join(value.casefold().split()): value for value in reversed(self.used())}
+        return self.renamed(lambda value: spelling.get(" ".join(value.casefold().split()), value))
+
+
+def combinations(columns: Sequence[NDArray[Any]]) -> tuple[Codes, Codes]:
+    """Number the distinct rows of columns of codes. Gives each row's number, and each number's first row."""
+    numbers = np.zeros(len(columns[0]), dtype=np.int64)
+    for codes in columns:
+        size = int(codes.max(initial=0)) + 2
+        if int(numbers.max(initial=0)) * size > 2**62:
+            numbers = pd.factorize(numbers)[0]
+        numbers = numbers * size + codes + 1
+    numbers, distinct = pd.factorize(numbers)
+    return numbers, first_rows(numbers, len(distinct))
+
+
+def first_rows(codes: Codes, count: int, among: Mask | None = None) -> Codes:
+    """For each code, the first row that has it, or -1."""
+    rows = (np.arange(len(codes)) if among is None else np.flatnonzero(among))[::-1]
+    first = np.full(count, -1)
+    first[codes[rows]] = rows
+    return first

@@ -1,0 +1,225 @@
+"""Works out what each sheet is: order lines, details to look up, sites, or nothing of use."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from lapcore.intake.columns import Roles, best, guess_roles, place_groups
+from lapcore.intake.dating import period_headers, periods_across
+from lapcore.intake.joining import Join, find_join
+from lapcore.intake.mapping import ImportMapping
+from lapcore.intake.roles import PLACE_ROLES
+from lapcore.intake.site_sheets import lists_sites
+from lapcore.intake.table import Field, Part, Table, listed
+from lapcore.intake.vocabulary import meaning, words_of
+from lapcore.problems import InputError, Problem
+from lapcore.sheets import limits
+from lapcore.sheets.dates import month_number
+from lapcore.sheets.read import read_sheets
+from lapcore.sheets.sheet import Sheet
+from lapcore.sheets.source import Source
+
+_ALIKE = 0.8  # the share of their headers that two sheets of one shape have in common
+_MOST_TRIED = 6
+_NOT_HISTORY = {"total", "summary", "pivot", "budget", "forecast", "riepilogo", "totale", "gesamt", "resumen", "synthese"}
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The order lines with all that is joined to them, and what each column and sheet is used for."""
+
+    orders: Table
+    joins: tuple[Join, ...]
+    fields: dict[str, Field]
+    roles: Roles
+    across: dict[str, str]  # the headers that are periods, where the quantities stand side by side
+    site_tables: tuple[Table, ...] = ()
+    unused: tuple[Sheet, ...] = field(default=())
+
+    def column(self, role: str) -> Field | None:
+        return self.fields.get(self.roles.get(role, ""))
+
+    def second_address(self) -> dict[str, Field]:
+        """The columns of the billing address or the like, for rows that have no ship-to address."""
+        used = {self.roles.get(role) for role in ("city", "postcode", "latitude", "address")}
+        others = (group for group in place_groups(self.fields, {}) if not used.intersection(group.values()))
+        found = next((group for group in others if group.keys() & {"city", "postcode"}), {})
+        return {role: self.fields[label] for role, label in found.items()}
+
+    def uses(self) -> list[tuple[Sheet, str, str]]:
+        """Each sheet, its use, and that in words."""
+        uses = [(sheet, "orders", "Order lines") for sheet in self.orders.sheets]
+        supplying = {self.fields[label].table for label in self.roles.values()}
+        for join in self.joins:
+            words = f"Joined on {listed(list(join.keys))}" + ("" if join.table in supplying else "; no column is used")
+            uses += [(sheet, "details", words) for sheet in join.table.sheets]
+        uses += [(sheet, "sites", "Sites") for table in self.site_tables for sheet in table.sheets]
+        return uses + [(sheet, "ignore", "Not used") for sheet in self.unused]
+
+
+def read_upload(sources: Sequence[Source], encoding: str | None = None) -> list[Sheet]:
+    """Every sheet that has rows. The faults of all files are reported together."""
+    sheets, problems = [], []
+    for source in sources:
+        try:
+            found = read_sheets(source, encoding=encoding)
+        except InputError as error:
+            problems += error.problems
+            continue
+        sheets += [sheet for sheet in found if len(sheet.cells)]
+        if not any(len(sheet.cells) for sheet in found):
+            empty = Problem("It has no rows of data.", "Export it again, and check that it has rows.", source.name)
+            problems += [problem for sheet in found for problem in sheet.problems] or [empty]
+        limits.check_count("The upload", sum(len(sheet.cells) for sheet in sheets), limits.MAX_ROWS, "rows")
+    if problems:
+        raise InputError(problems)
+    return sheets
+
+
+def arrange(sheets: Sequence[Sheet], mapping: ImportMapping) -> Layout:
+    said = {sheet: _use_given(sheet, mapping) for sheet in sheets}
+    tables = _stacked([sheet for sheet in sheets if said[sheet] != "ignore"], said)
+    use = {table: said[table.sheets[0]] for table in tables}
+    sites = [table for table in tables if use[table] == "sites" or (not use[table] and lists_sites(table))]
+    rest = [table for table in tables if table not in sites]
+    starts = [table for table in rest if use[table] == "orders"] or [table for table in rest if not use[table]]
+    if not starts:
+        cause = "There are no order lines" + (", only sites." if sites else " among the sheets that are in use.")
+        raise InputError(Problem(cause, "Add the export of your orders or deliveries."))
+    starts.sort(key=lambda table: (_has_quantity(table, mapping), len(table)), reverse=True)
+    details = [table for table in rest if use[table] != "orders"]
+    tried = [_joined(table, details) for table in starts[:_MOST_TRIED]]
+    layout = max(tried, key=lambda layout: _promise(layout, mapping))
+    joined = [join.table for join in layout.joins]
+    more = [
+        part
+        for table in starts
+        if table is not layout.orders and table not in joined
+        for part in _as_more_orders(table, layout, forced=use[table] == "orders")
+    ]
+    if more:
+        layout = _joined(Table((*layout.orders.parts, *more)), joined)
+    # Plants that the orders name by a key are sites too.
+    sites += [join.table for join in layout.joins if join.subject == "site"]
+    joins = tuple(join for join in layout.joins if join.subject != "site")
+    in_use = {sheet for table in (layout.orders, *joined, *sites) for sheet in table.sheets}
+    roles = guess_roles(layout.fields, mapping.columns)
+    across = {} if mapping.columns.get("quantity") else layout.across
+    if across:
+        roles = {role: label for role, label in roles.items() if role not in ("quantity", "date")}
+        roles |= {"year": year} if (year := best(layout.fields, "year")) else {}
+    unused = tuple(sheet for sheet in sheets if sheet not in in_use)
+    return Layout(layout.orders, joins, layout.fields, roles, across, tuple(sites), unused)
+
+
+def _use_given(sheet: Sheet, mapping: ImportMapping) -> str:
+    return next((mapping.sheets[name] for name in (sheet.place, sheet.name, sheet.file) if name in mapping.sheets), "")
+
+
+def _stacked(sheets: list[Sheet], said: dict[Sheet, str]) -> list[Table]:
+    """Sheets of one shape become one table. A hidden or summary sheet among them would count demand twice."""
+    stacks: list[list[Sheet]] = []
+    for sheet in sheets:
+        alike = (s for s in stacks if said[s[0]] in (said[sheet], "") or not said[sheet])
+        if stack := next((s for s in alike if _same_shape(s[0], sheet)), None):
+            stack.append(sheet)
+        else:
+            stacks.append([sheet])
+    tables = []
+    for stack in stacks:
+        plain = [s for s in stack if said[s] or not (s.hidden or _NOT_HISTORY.intersection(words_of(s.name)))]
+        spelled: dict[str, str] = {}
+        parts = []
+        for sheet in sorted(plain or stack, key=lambda sheet: not said[sheet]):
+            headers: dict[str, str] = {}
+            for own in sheet.cells:
+                common = spelled.setdefault(_spelling(own), own)
+                headers[own if common in headers else common] = own
+            parts.append(Part(sheet, headers))
+        tables.append(Table(tuple(parts)))
+    return tables
+
+
+def _spelling(header: str) -> str:
+    """The same for "Weight (kg)" and "WEIGHT (t)", whose units are converted."""
+    notions = meaning(header)
+    if "weight" in notions and "unknown" not in notions and not any(map(str.isdigit, header)) and not any(map(month_number, words_of(header))):
+        return " ".join(sorted(notions - {"kg", "tonne", "pound", "gram"}))
+    return "".join(words_of(header))
+
+
+def _same_shape(one: Sheet, other: Sheet) -> bool:
+    ours, theirs = (
+        {_spelling(header) for header in sheet.cells.columns.difference(list(period_headers(list(sheet.cells))))}
+        for sheet in (one, other)
+    )
+    essential = {"weight", "count", "volume", "pallets", "date"}
+    only_one_has = {h for s in (one, other) for h in s.cells if _spelling(h) in ours ^ theirs and meaning(h) & essential}
+    across = [bool(period_headers(list(sheet.cells))) for sheet in (one, other)]
+    return across[0] == across[1] and not only_one_has and len(ours & theirs) >= _ALIKE * max(len(ours), len(theirs), 1)
+
+
+def _own_fields(table: Table) -> dict[str, Field]:
+    return {header: Field(table, header) for header in table.headers}
+
+
+def _has_quantity(table: Table, mapping: ImportMapping) -> bool:
+    if chosen := mapping.columns.get("quantity"):
+        return words_of(chosen) in map(words_of, table.headers)
+    return bool(best(_own_fields(table), "quantity") or periods_across(table))
+
+
+def _joined(orders: Table, others: list[Table]) -> Layout:
+    """The lines with each table that can be reached from them, directly or through another."""
+    across = periods_across(orders)
+    fields = _own_fields(orders)
+    joins: list[Join] = []
+    waiting = [table for table in others if table is not orders and not _stands_alone(table, orders)]
+    while join := next(filter(None, (find_join(fields, table) for table in waiting)), None):
+        waiting.remove(join.table)
+        joins.append(join)
+        for header in join.table.headers:
+            if header not in join.keys:
+                label = f"{header} ({join.table.name})" if header in fields else header
+                fields[label] = Field(join.table, header, join.rows, join.subject)
+    return Layout(orders, tuple(joins), fields, {}, across)
+
+
+def _essentials(table: Table) -> set[str]:
+    roles = guess_roles(_own_fields(table), {})
+    return {"place" if role in PLACE_ROLES else role for role in roles} & {"place", "quantity", "date"}
+
+
+def _stands_alone(table: Table, orders: Table) -> bool:
+    """Whether both are complete order histories, so that neither is the other's details."""
+    return len(_essentials(table)) == 3 and len(_essentials(orders)) == 3
+
+
+def _promise(layout: Layout, mapping: ImportMapping) -> tuple[bool, ...] | tuple[int, ...]:
+    roles = guess_roles(layout.fields, {})
+    own = _has_quantity(layout.orders, mapping)
+    sheet = layout.orders.sheets[0]
+    history = not (sheet.hidden or _NOT_HISTORY.intersection(words_of(sheet.name)))
+    placed = any(role in roles for role in PLACE_ROLES)
+    dated = "date" in roles or bool(layout.across)
+    return own, own or "quantity" in roles, placed, history, dated, len(layout.orders)
+
+
+def _as_more_orders(table: Table, layout: Layout, forced: bool) -> list[Part]:
+    """Another file's order lines under other headers, such as a subsidiary's, matched role by role."""
+    ours, theirs = (guess_roles(_own_fields(one), {}) for one in (layout.orders, table))
+    other_file = not {sheet.file for sheet in table.sheets} & {sheet.file for sheet in layout.orders.sheets}
+    returns = "returned" in meaning(table.name)
+    complete = "quantity" in theirs and "quantity" in ours and ("date" in ours) == ("date" in theirs)
+    if complete:
+        measures = [meaning(roles["quantity"]) & {"weight", "pallets", "volume"} for roles in (ours, theirs)]
+        complete = measures[0] == measures[1] and bool(theirs.keys() & {*PLACE_ROLES, "customer"} & ours.keys())
+    if not (complete and (forced or returns or (other_file and "date" in ours))):
+        if forced:
+            cause = f"Its columns do not match those of {layout.orders.place}, so the two cannot be stacked."
+            raise InputError(Problem(cause, "Give both the same headers, or import one of them.", table.place))
+        return []
+    common = {label: ours[role] for role, label in theirs.items() if role in ours}
+    return [
+        Part(part.sheet, {h: own for h, own in part.headers.items() if h not in common} | {common[h]: own for h, own in part.headers.items() if h in common})
+        for part in table.parts
+    ]
