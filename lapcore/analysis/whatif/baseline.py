@@ -1,0 +1,157 @@
+"""A baseline that ties out: what was shipped and spent, against the model's AS-IS and TO-BE."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from lapcore.analysis.formats import Units, listing, percent
+from lapcore.analysis.table import Table
+from lapcore.analysis.whatif.answer import Answer, Steps, reason, table_of
+from lapcore.analysis.whatif.as_shipped import AsShipped, as_shipped
+from lapcore.analysis.whatif.changes import FACTORS, changes
+from lapcore.analysis.whatif.differences import Difference, over_horizon
+from lapcore.analysis.whatif.rate_fit import RateFit, fit_rates
+from lapcore.analysis.whatif.scenarios import cost_groups
+from lapcore.plan.costs import COST_LABELS
+from lapcore.plan.result import Result
+from lapcore.problems import InputError, Problem
+from lapcore.study.scenario import Scenario
+from lapcore.study.study import Study
+
+SHIPPED, BEST_FLOWS, TO_BE = "As shipped", "Same sites, best flows", "TO-BE"
+_NEGLIGIBLE = 1e-9
+
+
+def baseline(
+    study: Study, base: Scenario, *, spend: float | None = None, fitted_rates: bool = False
+) -> Steps:
+    """`spend` is what logistics really cost over the horizon; by default the study's `actual_spend`."""
+    spend = study.settings.actual_spend if spend is None else spend
+    if spend is not None and not 0 <= spend < math.inf:
+        raise InputError(Problem(f"The spend is {spend:g}.", "Use an amount of at least 0."))
+    fit = fit_rates(study)
+    if fitted_rates and fit is None:
+        cause = "No freight was paid on a lane that a rate prices, so there is nothing to fit the rates to."
+        raise InputError(Problem(cause, "Fill in freight_paid.", "shipments"))
+    priced = fit.applied() if fit and fitted_rates else study
+    # History happened at the study's own demand and prices.
+    to_be = base.replace(**dict.fromkeys(FACTORS, 1.0), area_factors={}, family_factors={}, extra_lead_days=0)
+    runs = {BEST_FLOWS: (priced, to_be.baseline()), TO_BE: (priced, to_be)}
+    history = as_shipped(priced, to_be.baseline()) if len(study.shipments) else None
+    if history and history.tied:
+        runs = {SHIPPED: (history.study, to_be.baseline().replace(name=SHIPPED, cluster=None))} | runs
+    results = dict(zip(runs, (yield list(runs.values())), strict=True))
+    planned = {name: result for name, result in results.items() if result.plan is not None}
+    sentences = [
+        *_against_spend(study, planned, spend),
+        *_savings(study, planned),
+        *_too_slow(study, history),
+    ]
+    if fit:
+        sentences.append(fit.sentence + (" The costs here are at the fitted rates." if fitted_rates else ""))
+    caveats = [f"{name}: {reason(result)}" for name, result in results.items() if result.plan is None]
+    if dropped := changes(base, to_be):
+        caveats.append(f"To be like for like with history, this leaves out: {listing(dropped)}.")
+    return Answer(
+        finding=sentences[0] if sentences else "There is no baseline, since today's sites have no plan.",
+        details=sentences[1:],
+        caveats=[*caveats, *_coverage(study, history)],
+        tables=[_table(study, planned, spend), *([fit.table()] if fit else [])],
+        series={"costs": cost_groups(planned).assign(spend=spend or math.nan), **_fit_series(fit)},
+        results=results,
+    )
+
+
+def _against_spend(study: Study, planned: Mapping[str, Result], spend: float | None) -> Iterator[str]:
+    name = next((name for name in (SHIPPED, BEST_FLOWS) if name in planned), None)
+    if spend and name:
+        cost = planned[name].logistics_cost or 0.0
+        what = "As shipped" if name == SHIPPED else "With today's sites"
+        off = f"{percent(abs(cost / spend - 1))} {'above' if cost > spend else 'below'}"
+        off = "equal to" if math.isclose(cost, spend, rel_tol=1e-6) else off
+        units = Units.of(study)
+        yield f"{what}, the model gives {units.money(cost, short=True)}: {off} the {units.money(spend, short=True)} spent."
+
+
+def _savings(study: Study, planned: Mapping[str, Result]) -> Iterator[str]:
+    for start, end, action in (
+        (SHIPPED, BEST_FLOWS, "Shipping the best way from the same sites"),
+        (BEST_FLOWS, TO_BE, f"Changing the network{' as well' if SHIPPED in planned else ''}"),
+        (SHIPPED, TO_BE, "Against what was shipped, TO-BE"),
+    ):
+        if start in planned and end in planned and (move := Difference.of(planned[start], planned[end])):
+            yield f"{action} {move.phrase(study)}."
+    if len(planned) == 1:
+        ((name, result),) = planned.items()
+        yield f"Only one column has a plan ({name}): logistics cost {over_horizon(result.logistics_cost or 0.0, study)}."
+
+
+def _too_slow(study: Study, history: AsShipped | None) -> Iterator[str]:
+    if history and history.too_slow:
+        yield (
+            f"{Units.of(study).quantity(history.too_slow)} went from a site too far for the promised delivery"
+            " time. Only the as-shipped column is allowed that."
+        )
+
+
+def _coverage(study: Study, history: AsShipped | None) -> Iterator[str]:
+    if history is None:
+        yield "The study does not say which site shipped what (the shipments table), so nothing is costed as shipped."
+        return
+    units, demand = Units.of(study), history.tied + history.free
+    for amount, what in (
+        (
+            history.free,
+            "of demand has no usable shipping site, and goes the best way in the as-shipped column",
+        ),
+        (history.unusable, "was shipped from a site that is not open today or has no lane to the customer"),
+        (history.surplus, "was shipped beyond the demand of its customer and period, and is left out"),
+    ):
+        if amount > _NEGLIGIBLE * demand:
+            yield f"{units.quantity(amount)} ({percent(amount / demand)}) {what}."
+    if history.tied:
+        yield "As shipped fixes who served whom. Production, replenishment, modes and stock are optimised."
+
+
+def _table(study: Study, planned: Mapping[str, Result], spend: float | None) -> Table:
+    units = Units.of(study)
+
+    def row(label: str, values: list[float | None]) -> dict[str, object]:
+        return {heading: label, **dict(zip(planned, values, strict=False))}
+
+    heading, results = units.money_title("Cost"), list(planned.values())
+    rows = [
+        row(label, [result.costs[key] for result in results])
+        for key, label in COST_LABELS.items()
+        if key != "production" and any(result.costs[key] for result in results)
+    ]
+    strong = [len(rows)]
+    rows.append(row("Logistics cost", [result.logistics_cost for result in results]))
+    if spend and results and next(iter(planned)) != TO_BE:
+        rows += [
+            row("Really spent", [spend]),
+            row("Model less spent", [(results[0].logistics_cost or 0.0) - spend]),
+        ]
+    if any(result.costs["production"] for result in results):
+        rows.append(row("Production", [result.costs["production"] for result in results]))
+        strong.append(len(rows))
+        rows.append(row("Total cost", [result.total_cost for result in results]))
+    rows.append(row(units.quantity_title("Delivered late"), [result.late_quantity for result in results]))
+    table = table_of("Baseline", rows, {heading: "text"} | dict.fromkeys(planned, "money"))
+    kinds = ["money"] * (len(rows) - 1) + ["quantity"]
+    return Table(table.title, table.rows, table.formats, strong=strong, row_formats=kinds)
+
+
+def _fit_series(fit: RateFit | None) -> dict[str, pd.DataFrame]:
+    """Cost per unit in bands of distance that hold equal numbers of lanes."""
+    if fit is None:
+        return {}
+    lanes = fit.lanes
+    bands = (lanes.distance_km.rank(method="min") - 1) * 12 // len(lanes)
+    sums = (
+        lanes.assign(km=lanes.distance_km * lanes.quantity)
+        .groupby(bands)[["km", "quantity", "paid", "present", "fitted"]]
+        .sum()
+    )
+    return {"fit": sums.div(sums.quantity, axis="index").set_index("km").drop(columns="quantity")}

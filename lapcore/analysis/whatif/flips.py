@@ -1,0 +1,81 @@
+"""Narrows down where, between two runs of a sensitivity, the best network changes."""
+
+from collections.abc import Generator, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+from lapcore.analysis.whatif.answer import Run
+from lapcore.analysis.whatif.changes import change
+from lapcore.analysis.whatif.drivers import Step
+from lapcore.analysis.whatif.footprint import Footprint
+from lapcore.plan.result import Result
+from lapcore.study.scenario import Scenario
+from lapcore.study.study import Study
+
+Outcome = Footprint | Literal["infeasible"]
+# Where sites open by period, nearly every percent is a flip, and the search would solve them all.
+_MAX_PROBES = 30
+
+
+@dataclass(frozen=True)
+class Flip:
+    """Two neighbouring runs with different outcomes. `near` is the one on the base's side."""
+
+    near: Step
+    far: Step
+    before: Outcome
+    after: Outcome
+
+    @property
+    def what(self) -> str:
+        if not isinstance(self.after, Footprint):
+            return "no plan is feasible"
+        if not isinstance(self.before, Footprint):
+            return "a plan becomes feasible"
+        return f"the best network {self.after.against(self.before)}"
+
+    @property
+    def sentence(self) -> str:
+        between = f"{change(self.near.factor)} and {change(self.far.factor)}"
+        return f"Between {self.far.words} {between}, {self.what}."
+
+
+def outcome_of(result: Result) -> Outcome | None:
+    """None for a run that came to nothing, which says nothing about the network."""
+    if result.plan is not None:
+        return Footprint.of(result)
+    return "infeasible" if result.status == "infeasible" else None
+
+
+def flips_among(outcomes: Mapping[Step, Outcome | None]) -> list[Flip]:
+    """By input, and from the base outwards."""
+    flips = []
+    for driver in dict.fromkeys(step.driver for step in outcomes):
+        known = [(step, seen) for step, seen in outcomes.items() if step.driver == driver and seen]
+        for low, high in pairwise(sorted(known, key=lambda point: point[0].factor)):
+            if low[1] != high[1]:
+                (near, before), (far, after) = (low, high) if high[0].factor > 1 else (high, low)
+                flips.append(Flip(near, far, before, after))
+    return sorted(flips, key=lambda flip: abs(flip.far.factor - 1))
+
+
+def narrowed(
+    study: Study, base: Scenario, outcomes: Mapping[Step, Outcome | None]
+) -> Generator[list[Run], list[Result], list[Flip]]:
+    """The flips, each between two whole percents that lie side by side, nearest to the base first."""
+    known, budget = dict(outcomes), _MAX_PROBES
+    while probes := [step for flip in flips_among(known) for step in _thirds(flip) if step not in known][
+        :budget
+    ]:
+        results = yield [(study, step.on(base)) for step in probes]
+        known |= {step: outcome_of(result) for step, result in zip(probes, results, strict=True)}
+        budget -= len(probes)
+    return flips_among(known)
+
+
+def _thirds(flip: Flip) -> list[Step]:
+    """Two probes a round, since even a small machine solves two at once."""
+    low, high = sorted(round(step.factor * 100, 4) for step in (flip.near, flip.far))
+    percents = {round(low + (high - low) * share) for share in (1 / 3, 2 / 3)}
+    return [Step(flip.far.driver, percent / 100) for percent in sorted(percents) if low < percent < high]
