@@ -17,7 +17,7 @@ from lapcore.sheets.read import is_table_file, read_grids, sheet_names
 from lapcore.sheets.sheet import Question, Sheet
 from lapcore.sheets.source import Source
 from lapcore.sheets.write import csv_bytes, workbook_bytes, write_atomic, write_together
-from lapcore.study.headers import table_named
+from lapcore.study.headers import setting_named, table_named
 from lapcore.study.locating import Remarks, has_required_columns, locate, remark_unknown, table_sheet
 from lapcore.study.reading import Reader
 from lapcore.study.schema import FORMAT_VERSION, TABLES
@@ -67,7 +67,7 @@ def read_study(sources: Sequence[Source]) -> Study:
 def read_tables(
     sources: Sequence[Source], *, decimal: str | None = None, encoding: str | None = None
 ) -> Draft:
-    """Read as much of a study as can be read. Only files that hold none of its tables raise an InputError."""
+    """Read as much of a study as can be read. Only a newer format, or files with no table of a study, raise."""
     return _read(sources, Remarks(), decimal, encoding)
 
 
@@ -184,6 +184,8 @@ def _read(
     sources: Sequence[Source], remarks: Remarks, decimal: str | None = None, encoding: str | None = None
 ) -> Draft:
     sheets = locate(_grids(sources, remarks, encoding), remarks)
+    if "settings" in sheets:
+        _refuse_newer(sheets["settings"])
     if not sheets:
         cause = "This is not a study: it has no sites, customers or demand table."
         remedy = "If it is an order history, import it first, on the Data page or with `lapcore import`."
@@ -191,6 +193,14 @@ def _read(
             remarks.problems or Problem(cause, remedy, ", ".join(source.name for source in sources))
         )
     return _draft(sheets, remarks, decimal)
+
+
+def _refuse_newer(settings: Sheet) -> None:
+    """On its own: the tables and columns that a later version adds are no faults to mend."""
+    for row, name, value, *_ in settings.cells.assign(padding="").itertuples():
+        if setting_named(name) == "format_version" and value.isdecimal() and int(value[:9]) > FORMAT_VERSION:
+            cause = f"The study is in format version {value}, and this lapcore reads up to {FORMAT_VERSION}."
+            raise InputError(Problem(cause, "Install a newer lapcore.", "settings", row, "value"))
 
 
 def _draft(sheets: dict[str, Sheet], remarks: Remarks, decimal: str | None) -> Draft:

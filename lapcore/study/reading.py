@@ -15,6 +15,7 @@ from lapcore.sheets.sheet import Question, Sheet, as_arrow
 from lapcore.study.across import Across, periods_across, with_calendar
 from lapcore.study.headers import choice_named, column_named, misspelling_of, setting_named
 from lapcore.study.locating import Remarks, columns_in
+from lapcore.study.respelling import respell
 from lapcore.study.schema import MAX_AMOUNT, SETTINGS, TABLES, Column
 
 _SCALED = re.compile(
@@ -45,6 +46,7 @@ class Reader:
         tables = {name: self._table(name, across if name == "demand" else None) for name in self.sheets}
         if across and across.start:
             tables["settings"] = with_calendar(tables.get("settings"), across, self.remarks)
+        respell(tables, self.remarks)
         return tables
 
     def _table(self, name: str, across: Across | None) -> pd.DataFrame:
@@ -52,6 +54,9 @@ class Reader:
         headers = self._headers(name, across.periods if across else ())
         if name == "settings" and len(headers) == 2:
             return self._settings(headers["setting"], headers["value"])
+        if name == "settings" and "setting" in headers and len(sheet.cells):
+            remedy = "Put each setting's value in a column called value."
+            self.remarks.problems.append(Problem("This column is missing.", remedy, name, None, "value"))
         declared = {column.name: column for column in TABLES[name].columns}
         columns = {
             key: self._column(name, sheet, headers[key], declared[key]) for key in declared if key in headers
