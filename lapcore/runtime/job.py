@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, Protocol
 
 from lapcore.plan.result import Finding, Progress, Result, fingerprint
@@ -31,6 +32,10 @@ class Job:
     progress: Progress | None = None
     stopping: threading.Event = field(default_factory=threading.Event)
     done: threading.Event = field(default_factory=threading.Event)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.study, self.scenario)
 
     def finish(self, result: Result) -> None:
         try:

@@ -1,24 +1,22 @@
 """A queue of solves, served by a set number of solver processes on this machine."""
 
-import contextlib
 import itertools
-import logging
 import threading
 from collections.abc import Iterable
 from functools import cache
 
-from lapcore.runtime.job import STOPPED, Job, without_plan
-from lapcore.runtime.process import SolverProcess
+from lapcore.runtime.job import STOPPED, Job
+from lapcore.runtime.process import Solver
 from lapcore.runtime.settings import solves_at_once
 
-_IDLE_SECONDS = 600.0
+IDLE_SECONDS = 120.0
 
 
 class Pool:
-    """Each thread keeps one process, which stays warm between jobs and is let go after ten idle minutes."""
+    """Each thread keeps one process, which stays warm between jobs and is let go when long idle."""
 
     def __init__(self, size: int) -> None:
-        self._size = size
+        self._size, self._ready = size, 0
         self._changed = threading.Condition()
         self._queued: list[Job] = []
         self._running: list[Job] = []
@@ -27,17 +25,16 @@ class Pool:
         self._last_turn: dict[str, int] = {}
         self._closed = False
 
-    def warm(self, count: int) -> None:
-        """Have this many processes ready, since each takes a second or two to start."""
+    def keep_ready(self, count: int) -> None:
+        """Have this many processes waiting from now on, since each takes a second or two to start."""
         with self._changed:
-            while len(self._threads) < min(count, self._size):
-                self._threads.append(threading.Thread(target=self._serve, name="lapcore-solver", daemon=True))
-                self._threads[-1].start()
+            self._ready = count
+            self._grow(count)
 
     def submit(self, jobs: Iterable[Job]) -> None:
         with self._changed:
             self._queued += jobs
-            self.warm(len(self._queued) + len(self._running))
+            self._grow(len(self._queued) + len(self._running))
             self._changed.notify_all()
 
     def stop(self, jobs: Iterable[Job]) -> None:
@@ -59,36 +56,33 @@ class Pool:
         for thread in threads:
             thread.join()
 
+    def _grow(self, count: int) -> None:
+        while len(self._threads) < min(count, self._size):
+            self._threads.append(threading.Thread(target=self._serve, name="lapcore-solver", daemon=True))
+            self._threads[-1].start()
+
     def _serve(self) -> None:
-        process = None
-        with contextlib.suppress(OSError):  # the first job tries again, and reports it
-            process = SolverProcess()
-        while job := self._next():
-            try:
-                if process and not process.alive:
-                    process.kill()
-                    process = None
-                process = process or SolverProcess()
-                result = process.solve(job)
-            except Exception as error:
-                logging.getLogger(__name__).exception("A solver process could not be run")
-                reason = f"The solver could not be run ({error}). Free some memory, and solve again."
-                result = without_plan(job.study, job.scenario, "failed", reason)
-                if process:
-                    process.kill()
+        solver = Solver()
+        while True:
+            if self._ready and not self._closed:
+                solver.prepare()
+            if not (job := self._next()):
+                break
+            result = solver.solve(job)
             with self._changed:
                 self._running.remove(job)
             job.finish(result)
             del job, result  # an idle thread must not hold on to a visitor's study
-        if process:
-            process.kill()
+        solver.end()
 
     def _next(self) -> Job | None:
         """The oldest job of whoever has waited longest for a turn, so that a long batch holds nobody up."""
         with self._changed:
             if not self._queued:
                 self._last_turn.clear()
-            self._changed.wait_for(lambda: self._queued or self._closed, _IDLE_SECONDS)
+            while not self._changed.wait_for(lambda: self._queued or self._closed, IDLE_SECONDS):
+                if len(self._threads) > self._ready:
+                    break
             if self._closed or not self._queued:
                 self._threads.remove(threading.current_thread())
                 return None

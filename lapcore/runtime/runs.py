@@ -63,7 +63,7 @@ def start(workspace: Workspace, runs: Iterable[tuple[Study, Scenario]], limits: 
 def progress(workspace: Workspace) -> list[Run]:
     """The study's latest batch, finished runs included."""
     return [
-        Run(job.scenario, fingerprint(job.study, job.scenario), _state(job), job.progress)
+        Run(job.scenario, job.fingerprint, _state(job), job.progress)
         for job, _ in workspace.store.memory.batches.get(workspace.id, [])
     ]
 

@@ -7,14 +7,12 @@ from pathlib import Path
 from typing import Self
 
 import platformdirs
-import psutil
 
 from lapcore.problems import InputError, Problem
 
 MEGABYTE = 2**20
 _HOSTED_SECONDS = 600.0
 _HOSTED_MEGABYTES = 4096.0
-_SHARE_OF_MEMORY = 0.75
 
 
 @dataclass(frozen=True)
@@ -27,10 +25,9 @@ class Limits:
     @classmethod
     def configured(cls, *, hosted: bool = False) -> Self:
         """A host's solves are bounded even where nobody set a limit, since visitors share the machine."""
-        memory = _SHARE_OF_MEMORY * psutil.virtual_memory().total / MEGABYTE
         return cls(
             _number("LAPCORE_TIME_LIMIT") or (_HOSTED_SECONDS if hosted else None),
-            _number("LAPCORE_MEMORY_LIMIT") or (min(memory, _HOSTED_MEGABYTES) if hosted else memory),
+            _number("LAPCORE_MEMORY_LIMIT") or (_HOSTED_MEGABYTES if hosted else None),
         )
 
 

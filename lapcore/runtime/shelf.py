@@ -6,6 +6,7 @@ import sqlite3
 import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
 import psutil
 
@@ -19,6 +20,7 @@ from lapcore.study.scenario import Scenario
 from lapcore.study.study import Study
 
 _AT_KEY = "study = ? AND edition = ? AND scenario = ?"
+_CLOCK_DRIFT_SECONDS = 2.0
 _INTERRUPTED = "The server stopped during this solve."
 
 
@@ -96,7 +98,7 @@ class Shelf:
         with self.store.study(self.study_id, write=True) as sql:
             for study, scenario in runs:
                 self._add_edition(sql, study, base)
-                row = (*self.key(study, scenario), _server(os.getpid()))
+                row = (*self.key(study, scenario), _this_server())
                 sql.execute("REPLACE INTO solving VALUES (?, ?, ?, ?, NULL)", row)
 
     def unmark_solving(self, runs: Iterable[tuple[Study, Scenario]]) -> None:
@@ -117,7 +119,7 @@ class Shelf:
             rows = sql.execute(
                 """SELECT edition, scenario, server, solving.data, base, editions.data
                 FROM solving JOIN editions USING (study, edition) WHERE study = ? AND server != ?""",
-                (self.study_id, _server(os.getpid())),
+                (self.study_id, _this_server()),
             ).fetchall()
         count, studies = 0, {}
         for edition, key, server, data, base, tables in rows:
@@ -156,14 +158,17 @@ def _better(new: Result, old: Result | None) -> Result:
     return new if new.objective <= old.objective else old
 
 
-def _server(pid: int) -> str:
-    """Names a process for good: its number alone may be another's after a restart."""
-    return f"{pid}@{psutil.Process(pid).create_time():.1f}"
+@cache
+def _this_server() -> str:
+    """With its starting time, since its number alone may be another process's after a restart."""
+    return f"{os.getpid()}@{psutil.Process().create_time():.2f}"
 
 
-def _is_running(server: str) -> bool:
+def _is_running(other_server: str) -> bool:
     try:
-        pid = int(server.partition("@")[0])
-        return _server(pid) == server and psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+        pid, started = other_server.split("@")
+        process = psutil.Process(int(pid))
+        same = abs(process.create_time() - float(started)) < _CLOCK_DRIFT_SECONDS
+        return same and process.pid != os.getpid() and process.status() != psutil.STATUS_ZOMBIE
     except (psutil.Error, ValueError):
         return False

@@ -2,6 +2,7 @@
 
 import contextlib
 import threading
+import uuid
 import weakref
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -21,6 +22,7 @@ class Visit:
     notices: list[str] = field(default_factory=list)  # they stay until the page changes
     not_kept_because: str = ""  # where the data folder cannot be used
     page: str | None = None
+    reading: str = ""  # tells apart each opening of a study
 
     @classmethod
     def of_guest(cls) -> Self:
@@ -58,7 +60,7 @@ class Visit:
     def switch_to(self, workspace: Workspace) -> None:
         if not self.workspace or self.workspace.id != workspace.id:
             self.shown = None
-        self.workspace = workspace
+        self.workspace, self.reading = workspace, uuid.uuid4().hex
         self.notices.clear()
         with contextlib.suppress(StorageError):  # a study can be read on a full disk
             self.store.mark_opened(workspace.id)

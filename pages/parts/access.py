@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from typing import NoReturn
 
 import streamlit as st
+from streamlit import net_util
 
 from lapcore.problems import InputError, Problem
 from lapcore.runtime.pool import shared_pool
@@ -14,6 +15,10 @@ from pages.parts.text import plain
 from pages.parts.visitor import visitor
 
 _PAIR = 2  # AS-IS and TO-BE are solved side by side
+
+# When a page of another site tries to connect, Streamlit asks a service on the internet for this machine's
+# address before it refuses. It has no setting for that, and lapcore promises to make no outside request.
+net_util.get_external_ip = net_util.get_internal_ip = lambda: None
 
 
 def admit() -> None:
@@ -27,7 +32,7 @@ def admit() -> None:
     for warning in visit.warnings():
         st.warning(plain(warning), icon=":material/warning:")
     if not scheduler_address():
-        shared_pool().warm(_PAIR)
+        shared_pool().keep_ready(_PAIR)
 
 
 def badge() -> None:
@@ -48,7 +53,7 @@ def _ask_to_sign_in() -> NoReturn:
     if not (find_spec("authlib") and find_spec("httpx")):
         cause = "A login is set up, but the libraries for it are not installed."
         raise InputError(
-            Problem(cause, 'The host can add them with pip install ".[login]" in lapcore\'s folder.')
+            Problem(cause, 'The host can add them with pip install ".[hosting]" in lapcore\'s folder.')
         )
     st.title("Sign in to lapcore", anchor=False)
     st.write("Your studies are saved under your own account, and no other visitor can see them.")

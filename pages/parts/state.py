@@ -73,6 +73,15 @@ def study_id() -> str | None:
     return opened.id if (opened := workspace()) else None
 
 
+def key(name: str) -> str:
+    """The key for a widget that shows a saved value. It is new each time that a study is read.
+
+    A browser sends its widgets' values again when it reconnects, and under their old keys they would be
+    saved over another study, or over what another tab has changed meanwhile.
+    """
+    return f"{name}-{current_visit().reading}"
+
+
 def create(study: Study, scenario: Scenario | None = None) -> None:
     """Save a new study, and open it."""
     _open(Workspace.create(current_visit().store, study, scenario))

@@ -1,0 +1,37 @@
+import sqlite3
+
+import pytest
+
+from lapcore.runtime import database
+from lapcore.runtime.store import Store
+from lapcore.runtime.workspace import Workspace
+from tests.runtime.support import regional, solved
+
+
+@pytest.fixture
+def store():
+    return Store.default()
+
+
+@pytest.fixture
+def workspace(store):
+    """The regional study, saved with its AS-IS and TO-BE."""
+    made = Workspace.create(store, regional())
+    made.keep(solved(as_is=True))
+    made.keep(solved())
+    return made
+
+
+@pytest.fixture
+def fill_disk(monkeypatch):
+    """After `fill_disk(True)` the file cannot grow, and SQLite itself reports a full disk."""
+    connect, full = database._connect, [False]
+
+    def limited(path) -> sqlite3.Connection:
+        connection = connect(path)
+        if full[0]:
+            connection.execute("PRAGMA max_page_count = 1")  # SQLite raises this to the present size
+        return connection
+
+    monkeypatch.setattr(database, "_connect", limited)
+    return lambda now: full.__setitem__(0, now)
