@@ -27,7 +27,7 @@ _OVERSEAS = {4: 0.10, 5: 0.15, 7: 0.30, 10: 0.25, 14: 0.20}
 
 
 class Area(NamedTuple):
-    """`centre` lies in the first of `countries`. `solar` is the share of DC products, which sell in summer."""
+    """`centre` lies in the first of `countries`. `solar` is the share of DC, which sells in summer."""
 
     name: str
     centre: str
@@ -47,7 +47,7 @@ TERRITORIES = {
         Area("Southern Italy",     "Cosenza",      "IT",          170, 0.45, _EUROPE),
         Area("Adriatic",           "Zagreb",       "HR SI RS",     60, 0.35, _EUROPE),
         Area("Greece",             "Athens",       "GR",           70, 0.45, _OUTER_EUROPE),
-        Area("Romania & Bulgaria",  "Bucharest",    "RO BG",       110, 0.35, _EUROPE),
+        Area("Romania & Bulgaria", "Bucharest",    "RO BG",       110, 0.35, _EUROPE),
         Area("Western Turkey",     "Istanbul",     "TR",          540, 0.30, _URGENT),
         Area("Anatolia",           "Ankara",       "TR",          170, 0.30, _URGENT),
         Area("Gulf",               "Dubai",        "AE QA OM BH",  25, 0.30, _OVERSEAS),
@@ -68,18 +68,18 @@ TERRITORIES = {
         Area("Portugal",           "Lisbon",       "PT",           50, 0.40, _OUTER_EUROPE),
     ],
     "Frankfurt RDC": [
-        Area("Western Germany",    "Cologne",      "DE",          480, 0.75, _EUROPE),
-        Area("Southern Germany",   "Munich",       "DE",          380, 0.75, _EUROPE),
-        Area("Northern Germany",   "Hamburg",      "DE",          280, 0.75, _EUROPE),
-        Area("Eastern Germany",    "Leipzig",      "DE",          230, 0.75, _EUROPE),
-        Area("Netherlands",        "Utrecht",      "NL",          230, 0.75, _EUROPE),
+        Area("Western Germany",    "Cologne",      "DE",          480, 0.75, _HOME),
+        Area("Southern Germany",   "Munich",       "DE",          380, 0.75, _HOME),
+        Area("Northern Germany",   "Hamburg",      "DE",          280, 0.75, _HOME),
+        Area("Eastern Germany",    "Leipzig",      "DE",          230, 0.75, _HOME),
+        Area("Netherlands",        "Utrecht",      "NL",          230, 0.75, _HOME),
         Area("Belgium",            "Brussels",     "BE LU",       130, 0.70, _EUROPE),
         Area("Switzerland",        "Zurich",       "CH",          110, 0.50, _EUROPE),
-        Area("Austria & Hungary",   "Vienna",       "AT HU",       130, 0.50, _EUROPE),
-        Area("Czechia & Slovakia",  "Brno",         "CZ SK",       100, 0.50, _EUROPE),
+        Area("Austria & Hungary",  "Vienna",       "AT HU",       130, 0.50, _EUROPE),
+        Area("Czechia & Slovakia", "Brno",         "CZ SK",       100, 0.50, _EUROPE),
         Area("Poland",             "Łódź",         "PL",          190, 0.60, _EUROPE),
         Area("Denmark",            "Odense",       "DK",           70, 0.70, _OUTER_EUROPE),
-        Area("Sweden & Norway",     "Örebro",       "SE NO",       110, 0.65, _OUTER_EUROPE),
+        Area("Sweden & Norway",    "Örebro",       "SE NO",       110, 0.65, _OUTER_EUROPE),
     ],
     "Taoyuan RDC": [
         Area("Taiwan",             "Taichung",     "TW",          210, 0.30, _HOME),
@@ -88,7 +88,7 @@ TERRITORIES = {
         Area("Northern China",     "Beijing",      "CN",           80, 0.30, _OVERSEAS),
         Area("South Korea",        "Daejeon",      "KR",          100, 0.30, _OVERSEAS),
         Area("Japan",              "Nagoya",       "JP",          120, 0.30, _OVERSEAS),
-        Area("Malaysia & Singapore", "Kuala Lumpur", "MY SG",       50, 0.25, _OVERSEAS),
+        Area("Malaysia",           "Kuala Lumpur", "MY",           50, 0.25, _OVERSEAS),
         Area("India",              "Pune",         "IN",           25, 0.30, _OVERSEAS),
         Area("Australia",          "Canberra",     "AU",           20, 0.20, _OVERSEAS),
     ],
@@ -163,7 +163,7 @@ def _towns_by_area() -> pd.DataFrame:
     km = {}
     for area in AREAS:
         countries = area.countries.split()
-        centre = place_of(area.centre, gazetteer.countries()[countries[0]].name)
+        centre = place_of(area.centre, countries[0])
         local = towns[towns.country.isin(countries)]
         away = great_circle_km(centre.latitude, centre.longitude, local.latitude, local.longitude)
         km[area.name] = pd.Series(away, index=local.index)[away < _AREA_RADIUS_KM]
@@ -174,11 +174,11 @@ def _towns_by_area() -> pd.DataFrame:
 
 
 def _postcodes() -> pd.Series:
-    """The postcode nearest to the middle of each town."""
+    """The postcode nearest to the middle of each town, where one is near."""
     codes = pd.DataFrame(
         {field: gazetteer.column("postcodes", field) for field in ("latitude", "longitude", "town")}
     )
     centre = (gazetteer.column("towns", axis)[codes.town] for axis in ("latitude", "longitude"))
     km = pd.Series(great_circle_km(codes.latitude, codes.longitude, *centre)).round(3)
-    rows = km.groupby(codes.town).idxmin()
+    rows = km[km < 10].groupby(codes.town).idxmin()
     return pd.Series(gazetteer.column("postcodes", "key")[rows], index=rows.index).str.decode("ascii").str[2:]

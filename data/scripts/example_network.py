@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from lapcore.geo import gazetteer
 from lapcore.geo.cities import Place, find_city
 
 PERIODS, PERIOD_DAYS = 26, 14
@@ -16,26 +17,26 @@ SETTINGS = {
 }
 
 # fmt: off
-PLANTS = pd.DataFrame(
+_PLANTS = pd.DataFrame(
     [
-        ("Arezzo plant",  "Arezzo",  "Italy",  140, 240),
-        ("Legnica plant", "Legnica", "Poland",   0, 150),
+        ("Arezzo",  "IT", 140, 240),
+        ("Legnica", "PL",   0, 150),
     ],
-    columns=["site", "city", "country", "production_cost", "capacity"],
+    columns=["city", "country", "production_cost", "capacity"],
 )
 # Frankfurt is rented space on a monthly contract, so it is cheap to open and to close.
-WAREHOUSES = pd.DataFrame(
+_WAREHOUSES = pd.DataFrame(
     [
-        ("Bologna CDC",      "Bologna",           "Italy",          "cdc", "existing",  620_000, 14,    None,    None, None),
-        ("Wrocław CDC",      "Wrocław",           "Poland",         "cdc", "candidate", 340_000, 11, 420_000,    None, None),
-        ("Birmingham RDC",   "Birmingham",        "United Kingdom", "rdc", "existing",  410_000, 27, 150_000, 120_000,  120),
-        ("Paris RDC",        "Paris",             "France",         "rdc", "existing",  440_000, 25, 160_000, 150_000,  160),
-        ("Frankfurt RDC",    "Frankfurt am Main", "Germany",        "rdc", "existing",  330_000, 22,   9_000,   7_000,  400),
-        ("Taoyuan RDC",      "Taoyuan City",      "Taiwan",         "rdc", "existing",  240_000, 19, 110_000,  70_000,  120),
-        ("Indianapolis RDC", "Indianapolis",      "United States",  "rdc", "existing",  350_000, 24, 140_000,  90_000,  160),
+        ("Bologna",      "IT", "cdc", "existing",  620_000, 14,    None,    None, None, None),
+        ("Wrocław",      "PL", "cdc", "candidate", 340_000, 11, 290_000,    None, None, None),
+        ("Birmingham",   "GB", "rdc", "existing",  410_000, 27, 150_000, 120_000,  100,   60),
+        ("Paris",        "FR", "rdc", "existing",  440_000, 25, 160_000, 150_000,  140,   80),
+        ("Frankfurt",    "DE", "rdc", "existing",  330_000, 22,   9_000,   7_000,  320,   80),
+        ("Taoyuan",      "TW", "rdc", "existing",  240_000, 19, 110_000,  70_000,  120,   60),
+        ("Indianapolis", "US", "rdc", "existing",  350_000, 24, 140_000,  90_000,  130,   80),
     ],
-    columns=["site", "city", "country", "role", "status", "fixed_cost", "handling_cost", "opening_cost",
-             "closing_cost", "throughput_capacity"],
+    columns=["city", "country", "role", "status", "fixed_cost", "handling_cost", "opening_cost",
+             "closing_cost", "throughput_capacity", "storage_capacity"],
 )
 PRODUCTS = pd.DataFrame(
     [
@@ -65,34 +66,41 @@ RATES = pd.DataFrame(
 # fmt: on
 
 
-def place_of(city: str, country: str) -> Place:
-    found = find_city(f"{city}, {country}")
+def place_of(city: str, country_code: str) -> Place:
+    found = find_city(f"{city}, {gazetteer.countries()[country_code].name}")
     if found is None:
-        raise LookupError(f"The gazetteer does not know {city}, {country}.")
+        raise LookupError(f"The gazetteer does not know {city} in {country_code}.")
     return found
+
+
+def _sites() -> pd.DataFrame:
+    sites = pd.concat([_PLANTS.assign(role="plant", status="existing"), _WAREHOUSES], ignore_index=True)
+    places = pd.DataFrame(map(place_of, sites.city, sites.country))
+    return sites.assign(
+        site=sites.city + sites.role.map({"plant": " plant", "cdc": " CDC", "rdc": " RDC"}),
+        city=places.name,
+        country=places.country,
+        latitude=places.latitude,
+        longitude=places.longitude,
+        ships_direct=sites.role.map({"cdc": "yes"}),
+    )
 
 
 def network_tables() -> dict[str, pd.DataFrame]:
     """Every table of the study but those of customers and their orders."""
-    sites = pd.concat([PLANTS.assign(role="plant", status="existing"), WAREHOUSES], ignore_index=True)
-    places = list(map(place_of, sites.city, sites.country))
-    sites = sites.assign(
-        latitude=[place.latitude for place in places],
-        longitude=[place.longitude for place in places],
-        ships_direct=sites.role.map({"cdc": "yes"}),
-    )
+    sites = _sites()
     return {
         "settings": pd.DataFrame({"setting": list(SETTINGS), "value": list(map(str, SETTINGS.values()))}),
         "sites": sites.drop(columns=["city", "country", "capacity"]),
         "products": PRODUCTS,
-        "capacity": PLANTS[["site", "capacity"]].rename(columns={"site": "plant"}),
+        "capacity": sites[["site", "capacity"]].dropna().rename(columns={"site": "plant"}),
         "rates": RATES,
     }
 
 
 def site_sheet() -> pd.DataFrame:
     """The sites as a controller would list them: by city, with yearly figures."""
-    sites = pd.concat([PLANTS.assign(role="plant", status="existing"), WAREHOUSES], ignore_index=True)
+    sites = _sites()
     return pd.DataFrame(
         {
             "Site": sites.site,
@@ -100,10 +108,11 @@ def site_sheet() -> pd.DataFrame:
             "City": sites.city,
             "Country": sites.country,
             "Status": sites.status.str.capitalize(),
-            "Ships direct": sites.role.map({"cdc": "Yes"}),
+            "Ships direct": sites.ships_direct.str.capitalize(),
             "Fixed cost per year (EUR)": sites.fixed_cost,
             "Handling cost (EUR/t)": sites.handling_cost,
             "Capacity per year (t)": sites.capacity.fillna(sites.throughput_capacity) * PERIODS,
+            "Storage capacity (t)": sites.storage_capacity,
             "Opening cost (EUR)": sites.opening_cost,
             "Closing cost (EUR)": sites.closing_cost,
             "Data set": "synthetic",

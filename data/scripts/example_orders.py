@@ -31,7 +31,7 @@ def make_orders(customers: pd.DataFrame, dice: Dice) -> pd.DataFrame:
     """Order lines in tonnes, by date. A return is a negative line on the day of its delivery."""
     days = pd.date_range(str(SETTINGS["start_date"]), periods=PERIODS * PERIOD_DAYS)
     workdays = [days[t * PERIOD_DAYS : (t + 1) * PERIOD_DAYS] for t in range(PERIODS)]
-    workdays = [list(period[period.dayofweek < 5]) for period in workdays]
+    workdays = [list(period[period.day_of_week < 5]) for period in workdays]
     lines = []
     for row in customers.itertuples():
         for family, share in (("AC", 1 - row.solar), ("DC", row.solar)):
@@ -55,7 +55,7 @@ def make_orders(customers: pd.DataFrame, dice: Dice) -> pd.DataFrame:
 
 
 def with_freight(orders: pd.DataFrame, network: Network, dice: Dice) -> pd.DataFrame:
-    """Each line goes by the cheapest mode that is fast enough. Its invoice strays a little from the tariff."""
+    """Each line goes by the cheapest mode that is fast enough. Its invoice strays from the tariff."""
     lanes = network.stage("outbound")
     lanes = lanes[lanes.lead_days <= lanes.destination.map(network.customers.max_lead_days)]
     key = ["origin", "destination", "product"]

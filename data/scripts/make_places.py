@@ -93,12 +93,23 @@ def read_postal_table(packages: Path) -> pd.DataFrame:
     return table
 
 
+def other_names(names: list[str], population: int, country: str) -> list[str]:
+    """Those of GeoNames' other names that someone may write in an address."""
+    if population < 2000 and country not in VILLAGE_COUNTRIES.split():
+        return []
+    # Three capitals are an airport's code, and a name in lower case is a machine's transcription.
+    names = [n for n in names if not (len(n) <= 3 and n.isupper()) and not (n.islower() and n.isascii())]
+    if population < 50_000:
+        return [name for name in names if name_key(name).isascii()]
+    # Italians call "Monaco di Baviera" Monaco.
+    short = [_QUALIFIER.sub("", name) for name in names if population >= 500_000]
+    return names + [name for name in short if len(name) > 4 and " " not in name]
+
+
 def town_names(towns: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for town in towns.itertuples():
-        # Three capitals are an airport's code. Other scripts are kept for the larger towns only.
-        others = [name for name in town.alternatenames if not (len(name) <= 3 and name.isupper())]
-        others = [name for name in others if town.population >= 50_000 or name_key(name).isascii()]
+        others = other_names(town.alternatenames, town.population, town.country)
         forms = [_QUALIFIER.sub("", town.name), *town.name.split(" / ")]
         shortened = [form for form in forms if len(form) > 3]
         for naming, names in ((Naming.OWN, [town.name]), (Naming.SHORT, shortened), (Naming.OTHER, others)):

@@ -17,8 +17,10 @@ COUNTRY_NAMES = {
     "AE": "UAE|VAE|Emirates", "AT": "A", "BA": "Bosnia", "BE": "B", "BR": "Federative Republic of Brazil",
     "CD": "DR Congo|DRC|Democratic Republic of the Congo|Congo, Democratic Republic of the",
     "CG": "Congo|Republic of the Congo", "CI": "Ivory Coast",
-    "CN": "PRC|PR China|People's Republic of China|Mainland China|VR China", "CZ": "Czech Rep",
-    "DE": "D|GER|BRD|Bundesrepublik Deutschland|Federal Republic of Germany", "ES": "E", "FR": "F",
+    "CN": "PRC|PR China|People's Republic of China|Mainland China|VR China",
+    "CZ": "Czech Rep|Rep Ceca|Rép tchèque|Rep Checa|Tschechische Rep|Tschechei",
+    "DO": "Dominican Rep|Rep Dominicana", "ES": "E", "FR": "F",
+    "DE": "D|GER|BRD|Bundesrepublik Deutschland|Federal Republic of Germany",
     "GB": "UK|Great Britain|Britain|England|Scotland|Wales|Northern Ireland|XI|Großbritannien|Schottland|"
     "Nordirland|Angleterre|Écosse|Grande-Bretagne|Inghilterra|Scozia|Gran Bretagna|Inglaterra|Escocia|"
     "Gran Bretaña|United Kingdom of Great Britain and Northern Ireland",
@@ -27,8 +29,8 @@ COUNTRY_NAMES = {
     "LI": "FL", "LU": "L", "MD": "Republic of Moldova", "MK": "Macedonia", "MM": "Myanmar|Burma",
     "MO": "Macau", "NL": "Holland|Olanda|Hollande|Holanda", "NO": "N", "PT": "P",
     "RU": "Russian Federation|Russische Föderation", "SA": "KSA", "SE": "S", "SI": "SLO",
-    "SK": "Slovak Republic", "SZ": "Swaziland", "TR": "Turkey", "TW": "ROC|Taiwan, Province of China",
-    "TZ": "United Republic of Tanzania",
+    "SK": "Slovak Republic|Slovak Rep", "SZ": "Swaziland", "TR": "Turkey",
+    "TW": "ROC|Taiwan, Province of China", "TZ": "United Republic of Tanzania",
     "US": "United States of America|America|Vereinigte Staaten von Amerika|EEUU|États-Unis d'Amérique|"
     "Stati Uniti d'America|Estados Unidos de América",
     "ZA": "RSA",
@@ -42,6 +44,7 @@ REGION_NAMES = {
     "FR-NOR": "Haute-Normandie|Basse-Normandie|Upper Normandy|Lower Normandy", "FR-PAC": "PACA",
     "FR-OCC": "Languedoc-Roussillon|Midi-Pyrénées|Languedoc-Roussillon-Midi-Pyrénées",
     "DE-NW": "NRW", "CA-QC": "PQ", "MX-CMX": "DF|CDMX|Distrito Federal", "US-DC": "District of Columbia",
+    "US-FL": "Fla", "US-WV": "W Va", "US-NM": "N Mex", "US-ND": "N Dak", "US-SD": "S Dak", "US-PA": "Penna",
 }  # fmt: skip
 _KIND_OF_REGION = re.compile(
     r"^(provin\w+|regi[oó]ne?|r[ée]gion|county|condado|contea|comté|[ck]anton[e]?|département|state|estado|"

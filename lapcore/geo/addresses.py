@@ -25,6 +25,7 @@ _SEPARATOR = re.compile(r"[,;|/()]| [-–] ")
 _SORTING_OFFICE = re.compile(r"\s+(cedex\b.*|\d{1,2}(e|er|ème|eme|th)?( arr.*)?\.?)$", re.IGNORECASE)
 _LONGEST_NAME = 5  # words
 _LARGE_TOWN = 20_000
+_BESIDE_KM = 30
 
 Parts = tuple[str, ...]
 
@@ -106,10 +107,25 @@ def _possible_towns(parts: Parts) -> Iterator[tuple[str, float]]:
             yield name, 0.5
 
 
+def is_rather_an_area(name: str, country: str) -> bool:
+    """Whether a name on its own means a country or a state, though there are towns of that name too."""
+    largest = max((town for town, _ in towns_named(name, country)), key=lambda town: town.population)
+    if not country and len(name) > 2 and country_named(name) not in ("", largest.country):
+        return True
+    states = frozenset(n for n in regions_named(name, country) if gazetteer.region(n).top_level)
+    local = any(gazetteer.region(n).country == largest.country for n in states)
+    # Where regions are as small as towns, a town may lie just outside the one that is named after it.
+    centres = [gazetteer.town(gazetteer.region(n).centre) for n in states]
+    beside = any(largest.km_to(centre.latitude, centre.longitude) < _BESIDE_KM for centre in centres)
+    return local and largest.population < _LARGE_TOWN and not largest.lies_in(states) and not beside
+
+
 def _is_rather_a_region(name: str, country: str, town: Town, follows_a_name: bool) -> bool:
     """Whether a town only shares the name of a state or a country, as Texas in Maryland does."""
     states = frozenset(n for n in regions_named(name, country) if gazetteer.region(n).top_level)
     elsewhere = bool(states) and not town.lies_in(states)
+    if not country and country_named(name) not in ("", town.country):
+        return True
     if town.population < _LARGE_TOWN:
         return elsewhere or len(name) <= 3 or (not country and bool(country_named(name)))
     return elsewhere and follows_a_name and any(gazetteer.region(n).country == town.country for n in states)
@@ -118,7 +134,8 @@ def _is_rather_a_region(name: str, country: str, town: Town, follows_a_name: boo
 def _without_known_town(parts: Parts, known_country: str) -> Address:
     """Country and region from the end; what stands before them may be a misspelled town."""
     region = country = ""
-    if parts and (code := country_named(parts[-1])):
+    code = country_named(parts[-1]) if parts else ""
+    if code and (not known_country or code in gazetteer.territories(known_country)):
         # "Springfeld, IL": after a name, two letters are more often an American state than a country.
         state = len(parts) > 1 and regions_named(parts[-1], known_country or "US")
         if not state or code == known_country or regions_named(parts[-2], code):

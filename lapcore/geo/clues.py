@@ -4,17 +4,23 @@ import re
 from typing import NamedTuple
 
 from lapcore.geo import gazetteer
-from lapcore.geo.addresses import Address, take_apart
+from lapcore.geo.addresses import Address, is_rather_an_area, take_apart
 from lapcore.geo.context import Context, learn_countries, prominence, region_shares
 from lapcore.geo.gazetteer import Candidates, country_named, regions_named, towns_named
 from lapcore.geo.names import name_key, postcode_key, tidy
 from lapcore.geo.postcodes import countries_with_postcode, country_prefix, find_postcode
+from lapcore.geo.spelling import towns_abbreviated
 
 _BESIDE_KM = 60
+_TOWN = 20_000
+_STATE = 10  # how much likelier a region's name is to mean a state than a county
+_QUALIFIED = re.compile(r"([^\d,/(]+?) ?[/(] ?([^\d,/()]+)\)?")
 _SAMPLE = 1000  # places enough to tell where a file is about
 _CONFIRMED = 10_000  # how far a postcode or a region that agrees outweighs a town's size
 # A column of regions often holds sales territories, and some countries have regions of these names.
-_TERRITORY = re.compile(r"([nsew]|nord|sud|est|ost|ouest|ovest|norte|sur|este|oeste|cent(er|re|ro|ral)|ern)+")
+_TERRITORY = re.compile(
+    r"(north|south|east|west|nord|sud|est|ost|ouest|ovest|norte|sur|este|oeste|cent(er|re|ro|ral)|ern)+|[nsew]"
+)
 
 
 class Clues(NamedTuple):
@@ -30,7 +36,12 @@ class Clues(NamedTuple):
         if not self.region or (self.region.isdigit() and not country):
             return frozenset()
         # A French department's number loses its zero as a postcode does.
-        return regions_named(self.region.zfill(2) if self.region.isdigit() else self.region, country)
+        if self.region.isdigit():
+            return regions_named(self.region.zfill(2), country)
+        found = regions_named(self.region, country)
+        if found or not country or not self.region_is_binding:
+            return found
+        return gazetteer.regions_abbreviated(self.region, country)
 
     @property
     def region_is_binding(self) -> bool:
@@ -40,22 +51,61 @@ class Clues(NamedTuple):
 
 def read_clues(cells: Address, address: str = "") -> Clues:
     postcode, city, region, country_text = map(tidy, cells)
-    country, notes = _read_country(country_text)
-    if not country and country_text and not region and regions_named(country_text):
-        region, notes = country_text, ()
-    # "NA" is Namibia, but also North America and "not available".
-    if country_text == "NA" and not towns_named(city, country):
-        country = ""
+    region, country, notes = _read_areas(city, region, country_text)
+    if city and not (postcode or region) and towns_named(city, country) and is_rather_an_area(city, country):
+        if not country and country_named(city):
+            return Clues("", "", "", country_named(city), notes)
+        return Clues("", "", city, country, (*notes, f"“{city}” was taken as the region, not a small town."))
     text = city or tidy(address)
-    if text and not (city and towns_named(city, country)):
-        parts = take_apart(text, country)
-        if _cuts_a_name(city, parts):
-            parts = parts._replace(city=city)
+    if text and not (city and towns_meant(city, country)):
+        parts = _parts_of_city(city, country) if city else take_apart(text, country)
         postcode, city, region = postcode or parts.postcode, parts.city, region or parts.region
         country = country or (country_named(parts.country) if parts.country else "")
         if not (city or postcode or region or country):
             city = text
     return Clues(postcode, city, region, country or country_prefix(postcode), notes)
+
+
+def _read_areas(city: str, region: str, country_text: str) -> tuple[str, str, tuple[str, ...]]:
+    """The region, the country's code and any doubts, where either may stand in the other's cell."""
+    country, notes = _read_country(country_text)
+    if not country and country_text and not region and regions_named(country_text):
+        return country_text, "", ()
+    if not region and _is_a_state(country_text, city):
+        return country_text, "", (f"“{country_text}” was taken as a state, not a country.",)
+    # "NA" is Namibia, but also North America and "not available".
+    if country_text == "NA" and not towns_named(city, country):
+        return region, "", notes
+    # "PR" in the United States is Puerto Rico, but in Italy "VA" is Varese and not the Vatican.
+    territory = country_named(region) if region and not region.isdigit() else ""
+    if territory in gazetteer.territories(country)[1:] and not regions_named(region, country):
+        return "", territory, notes
+    return region, country, notes
+
+
+def _parts_of_city(city: str, country: str) -> Address:
+    parts = take_apart(city, country)
+    if _cuts_a_name(city, parts):
+        return parts._replace(city=city)
+    # In "Kehl/Rhein" the town comes first, whatever else the second word may name.
+    qualified = _QUALIFIED.fullmatch(city)
+    if qualified and parts.city == qualified[2] and towns_named(qualified[1], country):
+        return parts._replace(city=qualified[1])
+    return parts
+
+
+def towns_meant(name: str, country: str) -> Candidates:
+    """The towns of that name, in full or abbreviated."""
+    return towns_named(name, country) or towns_abbreviated(name, country)
+
+
+def _is_a_state(code: str, city: str) -> bool:
+    """Whether a country's code is rather that of the city's state, as in "Chicago, IL"."""
+    country = country_named(code)
+    if len(code) != 2 or not city or towns_meant(city, country) or regions_named(city, country):
+        return False
+    states = regions_named(code, "US")
+    return any(town.lies_in(states) and town.population >= _TOWN for town, _ in towns_named(city, "US"))
 
 
 def _read_country(text: str) -> tuple[str, tuple[str, ...]]:
@@ -101,7 +151,7 @@ def country_fits(clues: Clues) -> dict[str, float]:
         return {clues.country: 1}
     regions = clues.regions("")
     fits: dict[str, float] = {}
-    for town, naming in towns_named(clues.city) if clues.city else ():
+    for town, naming in towns_meant(clues.city, "") if clues.city else ():
         fit = prominence(town, naming) * (_CONFIRMED if town.lies_in(regions) else 1)
         postcode = find_postcode(clues.postcode, town.country) if clues.postcode else None
         if postcode and postcode.covers(town):
@@ -117,7 +167,11 @@ def country_fits(clues: Clues) -> dict[str, float]:
         or by_postcode
         or by_region
     )
-    return {code: gazetteer.population_of(code) ** 0.5 + 1 for code in sorted(possible)}
+    states = {area.country for area in map(gazetteer.region, regions) if area.top_level}
+    return {
+        code: (gazetteer.population_of(code) ** 0.5 + 1) * (_STATE if code in states else 1)
+        for code in sorted(possible)
+    }
 
 
 def learn_context(places: list[Clues]) -> Context:

@@ -14,7 +14,8 @@ _VILLAGE_POPULATION = 200
 _UNSEEN_COUNTRY = 0.1  # counts as this much of a place, for each country that the file does have
 _MOST_PLACES_COUNTED = 100  # so that a large file never rules a foreign city out
 _REGION_PULL = 20
-_ROUNDS = 4
+_STRAY_POPULATION = 20_000
+_ROUNDS = 12
 
 
 def prominence(town: Town, naming: int) -> float:
@@ -45,6 +46,11 @@ class Context:
     def appeal(self, town: Town, naming: int) -> float:
         region_pull = 1 + _REGION_PULL * self.regions.get(town.region, 0) ** 2
         return prominence(town, naming) * self.pull_of_country(town.country) * region_pull
+
+    def is_stray(self, town: Town) -> bool:
+        """Whether it is a small town in a country where a file of some size has nothing else."""
+        alone = self.countries.get(town.country, 0) < 1.5 and sum(self.countries.values()) > 4
+        return alone and town.population < _STRAY_POPULATION
 
     @cached_property
     def home(self) -> str:

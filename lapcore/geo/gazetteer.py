@@ -1,5 +1,6 @@
 """The shipped tables of countries, regions and towns, and the look-up of a name in them."""
 
+import re
 from enum import IntEnum
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
@@ -18,7 +19,7 @@ from lapcore.resources import DATA
 FOLDER = DATA / "places"
 STEPS_PER_DEGREE = 1000  # coordinates are stored as whole numbers, to about 100 m
 NO_REGION = -1
-_WELL_KNOWN_POPULATION = 30_000
+_COMPASS = {"N": "North", "S": "South", "E": "East", "W": "West"}
 # Places that have a code of their own, but are often addressed as part of another country.
 _ADDRESSED_WITH = {
     "CH": ("LI",),
@@ -64,6 +65,12 @@ class Town(NamedTuple):
         return ", ".join(
             dict.fromkeys(filter(None, (self.name, self.region_name, countries()[self.country].name)))
         )
+
+    def label_beside(self, other: "Town") -> str:
+        """With the district too, where that is all that tells the two apart."""
+        if self.label != other.label or self.district == NO_REGION:
+            return self.label
+        return f"{self.name}, {region(self.district).name}"
 
     def km_to(self, latitude: float, longitude: float) -> float:
         return float(great_circle_km(self.latitude, self.longitude, latitude, longitude))
@@ -113,7 +120,7 @@ def rows_of(name: str, key: bytes) -> slice:
     return slice(keys.searchsorted(key), keys.searchsorted(key, "right"))
 
 
-def _stored(name: str) -> bytes:
+def stored_key(name: str) -> bytes:
     return name_key(name).encode("utf-8")[:NAME_BYTES]
 
 
@@ -161,70 +168,45 @@ def country_named(name: str) -> str:
 
 def country_spelled_like(name: str) -> str:
     key = name_key(name)
-    found = process.extractOne(key, list(_country_codes()), scorer=OSA.distance, score_cutoff=_slips(key))
+    found = process.extractOne(
+        key, list(_country_codes()), scorer=OSA.distance, score_cutoff=allowed_slips(key)
+    )
     return _country_codes()[found[0]] if found and len(key) > 4 else ""
 
 
 @lru_cache(maxsize=16_384)
 def regions_named(name: str, country: str = "") -> frozenset[int]:
     """The regions of either level with that name or code, in the country if one is given."""
-    numbers = column("region_names", "region")[rows_of("region_names", _stored(name))].tolist()
+    numbers = column("region_names", "region")[rows_of("region_names", stored_key(name))].tolist()
     return frozenset(n for n in numbers if not country or region(n).country in territories(country))
+
+
+@lru_cache(maxsize=1024)
+def regions_abbreviated(name: str, country: str) -> frozenset[int]:
+    """The regions that "Mass.", "W. Yorks" or "Co. Down" stand for in a country."""
+    bare = re.sub(r"^(co|county|prov|kt|lk)\b\.?", "", name, flags=re.IGNORECASE)
+    bare = re.sub(r"^[NSEW]\b", lambda letter: _COMPASS[letter[0]], bare)
+    if found := regions_named(bare, country):
+        return found
+    start = stored_key(bare)
+    rows = rows_starting("region_names", start) if len(start) > 2 else slice(0)
+    numbers = [n for n in column("region_names", "region")[rows].tolist() if region(n).country == country]
+    found = frozenset(filter(lambda n: region(n).top_level, numbers)) or frozenset(numbers)
+    return found if len(found) == 1 else frozenset()
 
 
 @lru_cache(maxsize=65_536)
 def towns_named(name: str, country: str = "") -> Candidates:
-    rows = rows_of("town_names", _stored(name))
-    return () if rows.start == rows.stop else _candidates(rows, country)
+    return towns_keyed(stored_key(name), country)
 
 
-def _candidates(rows: slice, country: str) -> Candidates:
+def towns_keyed(key: bytes, country: str) -> Candidates:
+    rows = rows_of("town_names", key)
     numbers, namings = (column("town_names", field)[rows].tolist() for field in ("town", "naming"))
     found = zip(map(town, numbers), namings, strict=True)
     return tuple(pair for pair in found if not country or pair[0].country in territories(country))
 
 
-def towns_spelled_like(name: str, country: str) -> list[Candidates]:
-    """Towns one slip of the keys away and, for a long name, those two slips away, in that order.
-
-    Only a well-known town is found when its first letter is wrong or its country is not known.
-    """
-    key = _stored(name)
-    slips = _slips(key)
-    pools = [_well_known(country, len(key), slips)]
-    if country:
-        pools.append(_keys_starting(key[:1], country))
-    by_distance: list[list[tuple[Town, int]]] = [[] for _ in range(slips + 1)]
-    for pool in pools:
-        for other, distance, _ in process.extract(
-            key, pool, scorer=OSA.distance, score_cutoff=slips, limit=20
-        ):
-            by_distance[int(distance)] += _candidates(rows_of("town_names", other), country)
-    return [tuple(dict.fromkeys(found)) for found in by_distance]
-
-
-def _slips(key: str | bytes) -> int:
+def allowed_slips(key: str | bytes) -> int:
+    """How many slips of the keys a name of this length can take and still be known."""
     return 0 if len(key) < 4 else 1 if len(key) < 9 else 2
-
-
-@lru_cache(maxsize=1024)
-def _keys_starting(letter: bytes, country: str) -> list[bytes]:
-    rows = rows_starting("town_names", letter)
-    local = column("towns", "country")[column("town_names", "town")[rows]] == country
-    return list(dict.fromkeys(column("town_names", "key")[rows][local].tolist()))
-
-
-@cache
-def _well_known_rows() -> NDArray[np.intp]:
-    population = column("towns", "population")[column("town_names", "town")]
-    foreign = column("town_names", "naming") == Naming.OTHER
-    return np.flatnonzero(population >= _WELL_KNOWN_POPULATION * np.where(foreign, 10, 1))
-
-
-@lru_cache(maxsize=1024)
-def _well_known(country: str, length: int, slips: int) -> list[bytes]:
-    rows = _well_known_rows()
-    if country:
-        rows = rows[column("towns", "country")[column("town_names", "town")[rows]] == country]
-    keys = column("town_names", "key")[rows]
-    return list(dict.fromkeys(keys[abs(np.char.str_len(keys) - length) <= slips].tolist()))

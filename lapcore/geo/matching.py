@@ -7,15 +7,18 @@ from typing import NamedTuple
 from rapidfuzz import fuzz
 
 from lapcore.geo import gazetteer
-from lapcore.geo.clues import Clues, country_fits, in_regions
+from lapcore.geo.clues import Clues, country_fits, in_regions, towns_meant
 from lapcore.geo.context import Context, prominence
-from lapcore.geo.gazetteer import Candidates, Town, towns_named, towns_spelled_like
+from lapcore.geo.gazetteer import Candidates, Town, towns_named
 from lapcore.geo.names import name_key
-from lapcore.geo.postcodes import Postcode, find_postcode
+from lapcore.geo.postcodes import Postcode, find_postcode, has_postcodes
+from lapcore.geo.spelling import towns_spelled_like
 
-_CLEAR_LEAD = 5  # a rival with less than a fifth of the appeal raises no doubt
+_CLEAR_LEAD = 5  # a town with under a fifth of the appeal, or a large one with a tenth, is no rival
 _FAMOUS_RIVAL = 50  # unless it is this many times the size, and lost only by the rest of the file
+_OVERSEAS = 0.2  # Saint-Denis in "France" is rather the one near Paris than the one on Réunion
 _SAME_PLACE_KM = 30
+_VILLAGE = 2000
 _LARGE_TOWN = 20_000
 _CITY = 100_000
 
@@ -68,27 +71,53 @@ def _likely_country(clues: Clues, context: Context) -> tuple[str, tuple[str, ...
 
 def _by_city(clues: Clues, country: str, postcode: Postcode | None, context: Context) -> Match | None:
     regions = clues.regions(country)
-    exact = towns_named(clues.city, clues.country)
+    exact = towns_meant(clues.city, clues.country) or (towns_meant(clues.city, country) if country else ())
     if postcode:
         covered = [town for town, _ in exact if postcode.covers(town)]
         if covered or (not exact and _resembles(clues.city, postcode.town.name)):
             return _agreed(clues, postcode, max(covered, key=lambda t: t.population, default=postcode.town))
-    candidates, respelled = _named_towns(clues, country, exact, regions, postcode)
+    stray = not clues.country and not in_regions(exact, regions) and _all_stray(exact, context)
+    if stray and country and (at_home := next(filter(None, towns_spelled_like(clues.city, country)), ())):
+        candidates, respelled = at_home, True
+    else:
+        candidates, respelled = _named_towns(clues, country, exact, regions, postcode)
     if not candidates:
         return None
     town, rivalry = _most_likely(clues, candidates, context)
     found = _at_town(town)
     if respelled:
         found = found.doubting(f"“{clues.city}” is not a known name, and was taken as {town.name}.")
+    elif stray:
+        found = found.doubting(f"No country is given, and no other place is in that of {town.label}.")
     if postcode and postcode.covers(town):
         return _agreed(clues, postcode, town)
     if postcode and postcode.exact:
         return _disputed(clues, found, postcode, regions, spelled_right=not respelled)
+    abroad = not clues.country and context.home not in ("", town.country)
+    if abroad and clues.postcode and has_postcodes(town.country):
+        found = found.doubting(f"No country is given, and postcode {clues.postcode} is not of {town.label}.")
     if regions and clues.region_is_binding and not in_regions(candidates, regions):
         if town.population < _CITY or rivalry:
             return None
         return found.doubting(f"No {clues.city} is known in {clues.region}; {town.label} was taken.")
-    return found.doubting(*rivalry)
+    return found.doubting(*(rivalry or _namesake_abroad(clues, town, regions)))
+
+
+def _namesake_abroad(clues: Clues, town: Town, regions: frozenset[int]) -> tuple[str, ...]:
+    """Germany has a hamlet called Salzburg, but the country in such a row is more likely a slip."""
+    city = _large_namesake(clues.city)
+    if city and city.country != town.country and town.population < _VILLAGE and not town.lies_in(regions):
+        return (f"A village of that name was taken. Is it {city.label}?",)
+    return ()
+
+
+def _large_namesake(name: str) -> Town | None:
+    largest = max(towns_named(name), key=lambda pair: prominence(*pair), default=None)
+    return largest[0] if largest and prominence(*largest) >= _CITY else None
+
+
+def _all_stray(candidates: Candidates, context: Context) -> bool:
+    return bool(candidates) and all(context.is_stray(town) for town, _ in candidates)
 
 
 def _resembles(city: str, town: str) -> bool:
@@ -104,9 +133,15 @@ def _named_towns(
     well_known = any(prominence(*pair) >= _CITY for pair in exact)
     if well_known or (exact and not (regions and clues.region_is_binding)):
         return exact, False
+    # Basel in Germany is a slip in the country, not a misspelled Kasel.
+    abroad = _large_namesake(clues.city)
     first: Candidates = ()
     for near in _near_names(clues, country):
         fitting = tuple(p for p in near if p[0].lies_in(regions) or (postcode and postcode.covers(p[0])))
+        if abroad and not fitting:
+            near = tuple(pair for pair in near if prominence(*pair) >= _CITY)
+        if not near:
+            continue
         first = first or near
         if fitting or not (regions or postcode):
             first, exact = fitting or near, ()
@@ -135,14 +170,19 @@ def _near_names(clues: Clues, country: str) -> Iterator[Candidates]:
 def _most_likely(clues: Clues, candidates: Candidates, context: Context) -> tuple[Town, tuple[str, ...]]:
     if len(candidates) == 1:
         return candidates[0][0], ()
-    (town, naming), *others = sorted(candidates, key=lambda pair: context.appeal(*pair), reverse=True)
+
+    def appeal(town: Town, naming: int) -> float:
+        overseas = clues.country and town.country != clues.country
+        return context.appeal(town, naming) * (_OVERSEAS if overseas else 1)
+
+    (town, naming), *others = sorted(candidates, key=lambda pair: appeal(*pair), reverse=True)
     for rival in others:
-        close = context.appeal(*rival) * _CLEAR_LEAD > context.appeal(town, naming)
+        lead = _CLEAR_LEAD * (2 if prominence(*rival) >= 2 * _LARGE_TOWN else 1)
+        close = appeal(*rival) * lead > appeal(town, naming)
         famous = prominence(*rival) > _FAMOUS_RIVAL * prominence(town, naming)
         if (close or famous) and (km := town.km_to(rival[0].latitude, rival[0].longitude)) > _SAME_PLACE_KM:
-            return town, (
-                f"“{clues.city}” is ambiguous: it could also be {rival[0].label}, {km:,.0f} km away.",
-            )
+            other = rival[0].label_beside(town)
+            return town, (f"“{clues.city}” is ambiguous: it could also be {other}, {km:,.0f} km away.",)
     return town, ()
 
 
@@ -155,11 +195,10 @@ def _at_postcode(postcode: Postcode, town: Town) -> Match:
 
 
 def _agreed(clues: Clues, postcode: Postcode, town: Town) -> Match:
-    found = (
-        _at_postcode(postcode, town)
-        if postcode.exact and not (postcode.code.isdigit() and len(postcode.code) < 4)
-        else _at_town(town)
-    )
+    zone = postcode.code.isdigit() and len(postcode.code) < 4
+    # Some postcodes' points are estimates, and then the town's own is the better one.
+    precise = postcode.exact and not zone and postcode.lies_at(town)
+    found = _at_postcode(postcode, town) if precise else _at_town(town)
     regions = clues.regions(town.country)
     # The postcode and the town outvote the region, unless the region has a town of that name too.
     if not town.lies_in(regions) and not postcode.town.lies_in(regions) and clues.region_is_binding:
@@ -219,7 +258,6 @@ def _by_area(clues: Clues, country: str) -> Match | None:
     doubt = (
         f"“{missed}” was not found in {area.name}, so the {precision}'s centre of population stands for it."
     )
-    elsewhere = max(towns_named(missed), key=lambda pair: prominence(*pair), default=None)
-    if elsewhere and elsewhere[0].population >= _CITY:
-        doubt += f" Is it {elsewhere[0].label}?"
+    if elsewhere := _large_namesake(missed):
+        doubt += f" Is it {elsewhere.label}?"
     return found.doubting(doubt)

@@ -17,10 +17,7 @@ _SHORT_FORMS = {
     "mount": "mt",
     "fort": "ft",
     "heights": "hts",
-    "north": "n",
-    "south": "s",
-    "east": "e",
-    "west": "w",
+    "nyc": "newyorkcity",
     **dict.fromkeys(["and", "the"], ""),
 }
 _WORD = re.compile(r"[^\W_]+")

@@ -10,6 +10,7 @@ from lapcore.geo import gazetteer
 from lapcore.geo.gazetteer import Town
 from lapcore.geo.names import postcode_key
 
+_OUTSKIRTS_KM = 20
 _REACH_KM = 30
 _KM_PER_DEGREE = 111
 _BRITISH = ("GB", "GG", "JE", "IM")
@@ -27,12 +28,14 @@ class Postcode(NamedTuple):
     exact: bool
 
     def covers(self, town: Town) -> bool:
-        """Whether an address in that town could have this code. A large city reaches farther."""
+        """Whether an address in that town could have this code."""
         if town.number == self.town.number:
             return True
-        reach = (
-            _REACH_KM if self.exact and len(self.code) > 2 else 2 * _REACH_KM
-        ) + town.population**0.5 / 50
+        return self.lies_at(town, _REACH_KM if self.exact and len(self.code) > 2 else 2 * _REACH_KM)
+
+    def lies_at(self, town: Town, km: float = _OUTSKIRTS_KM) -> bool:
+        """Whether its point is within that distance of the town's edge. A large city reaches farther."""
+        reach = km + town.population**0.5 / 50
         nearby = abs(town.latitude - self.latitude) * _KM_PER_DEGREE < reach
         return nearby and town.km_to(self.latitude, self.longitude) < reach
 
@@ -104,7 +107,8 @@ def find_postcode(text: str, country: str, *, zones: bool = False) -> Postcode |
     for territory in gazetteer.territories(country):
         if found := _exactly(code, territory):
             return found
-    form = _listed_form(code, country)
+    # "99999" stands for a code that is not known.
+    form = _listed_form(code, country) if len(set(code)) > 1 else ""
     # Codes are given out by district, so a new or a private one lies among those that start as it does.
     for length in range(len(form) - 1, max(len(form) - 3, 1), -1):
         if found := _area_point(country, form[:length], "", exact=False):

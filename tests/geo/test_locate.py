@@ -47,6 +47,16 @@ def assert_at(found, point, km=25):
         ("|St Etienne||F", (45.4, 4.4)),
         ("|Saint-Denis|93|France", (48.9, 2.4)),
         ("|Frankfurt||Deutschland", (50.1, 8.7)),
+        ("|Frankfurt a. M.||D", (50.1, 8.7)),
+        ("|Neustadt a.d. Aisch||D", (49.6, 10.6)),
+        ("|Chalon/Saone||FR", (46.8, 4.85)),
+        ("|Boulogne s/ Mer||FR", (50.7, 1.6)),
+        ("|S. Giovanni in Persiceto|BO|IT", (44.6, 11.2)),
+        ("|Varese|VA|IT", (45.8, 8.8)),
+        ("|Monaco||Germania", MUNICH),
+        ("|Springfield|Mass.|USA", SPRINGFIELD_MA),
+        ("|N Las Vegas||", (36.2, -115.1)),
+        ("|Richmond|N. Yorks|UK", (54.4, -1.7)),
         ("|Frankfurt/Main||Allemagne", (50.1, 8.7)),
         ("|Frankfurt|Brandenburg|Alemania", (52.3, 14.5)),
         ("|Frankfurt/Oder||DE", (52.3, 14.5)),
@@ -110,7 +120,7 @@ def test_a_city_is_found_under_the_names_that_people_write(line, point):
         ("LS14AP|||UK", LEEDS),
         ("M5V 2T6|||Canada", (43.6, -79.4)),
         ("1012 AB|||NL", (52.4, 4.9)),
-        ("00-001|||Poland", (52.2, 21.0)),
+        ("00-002|||Poland", (52.2, 21.0)),
         ("114 55|||SE", (59.3, 18.1)),
         ("1100-148|||PT", (38.7, -9.1)),
         ("100-0005|||Japan", (35.7, 139.8)),
@@ -165,7 +175,11 @@ def test_an_address_is_taken_apart(address, point):
 @pytest.mark.parametrize(
     ("line", "point", "words"),
     [
-        ("|Frankfurt a. M.||D", (50.1, 8.7), "taken as Frankfurt am Main"),
+        ("|Salzburg||DE", (50.7, 8.05), "Is it Salzburg, Austria"),
+        ("|Chicago||IL", (41.85, -87.65), "taken as a state"),
+        ("|Cordoba||", (-31.4, -64.2), "could also be Córdoba, Andalusia"),
+        ("|St-Denis||FR", (48.9, 2.4), "could also be Saint-Denis, Reunion"),
+        ("|Ashford||UK", (51.15, 0.9), "could also be Ashford, Surrey"),
         ("|Newcastle||UK", (55.0, -1.6), "could also be Newcastle under Lyme"),
         ("|Brimingham||UK", (52.5, -1.9), "taken as Birmingham"),
         ("|Stutgart||", (48.8, 9.2), "taken as Stuttgart"),
@@ -198,6 +212,14 @@ def test_a_doubt_is_raised_and_explained(line, point, words):
         ("||TX|USA", "region", True, "Texas, United States"),
         ("|||Spanien", "country", True, "Spain"),
         ("|Germany||", "country", True, "Germany"),
+        ("|USA||", "country", True, "United States"),
+        ("|Texas, USA||", "region", True, "Texas, United States"),
+        ("|Georgia||USA", "region", True, "Georgia, United States"),
+        ("|Ontario||CA", "region", True, "Ontario, Canada"),
+        ("|Innsbruck||DE", "country", False, "Germany"),
+        ("|Warehouse||USA", "country", False, "United States"),
+        ("99999|||US", "country", False, "United States"),
+        ("|EMEA||", "none", False, ""),
         ("|Qzxwv|Texas|USA", "region", False, "Texas, United States"),
         ("|Springfield, Alaska||", "region", False, "Alaska, United States"),
         ("|Qzxwv||France", "country", False, "France"),
@@ -230,6 +252,11 @@ def test_the_rest_of_the_file_decides_the_country():
 def test_a_foreign_city_is_not_pulled_into_the_file_s_country():
     found = rows("|Tokyo||", "|Porto||", "|Lyon||", "|Nantes||", "|Lille||", "|Toulouse||")
     assert found.country_code.tolist()[:3] == ["JP", "PT", "FR"]
+
+
+def test_a_village_abroad_is_not_taken_without_a_word():
+    found = rows(*(f"|{city}||" for city in ["Export", "Milano", "Torino", "Bologna", "Firenze", "Bari"]))
+    assert found.doubtful.tolist() == [True] + [False] * 5
 
 
 def test_the_rest_of_the_file_decides_the_region():

@@ -1,0 +1,107 @@
+"""The shipped example is what its generator makes, and each model has something to show on it."""
+
+from functools import cache
+
+import pandas as pd
+
+from data.scripts.make_example import make_example
+from lapcore.geo.cities import find_city
+from lapcore.geo.locate import locate
+from lapcore.geo.sphere import great_circle_km
+from lapcore.model.solve import solve
+from lapcore.resources import EXAMPLE_STUDY
+from lapcore.sheets.write import csv_bytes
+from lapcore.study.clustering import cluster
+from lapcore.study.files import load
+from lapcore.study.scenario import NewSite, Scenario
+
+ORDERS, SITES = EXAMPLE_STUDY.with_name("orders.csv"), EXAMPLE_STUDY.with_name("sites.xlsx")
+KEPT = ["Bologna CDC", "Indianapolis RDC", "Taoyuan RDC"]
+
+
+@cache
+def example():
+    return load(EXAMPLE_STUDY)
+
+
+@cache
+def points():
+    return cluster(example(), "area")
+
+
+@cache
+def solved(**choices):
+    result = solve(points(), Scenario(**choices))
+    assert result.status == "optimal"
+    assert result.late_quantity == 0
+    return result
+
+
+def test_the_generator_makes_the_shipped_files():
+    made = make_example()
+    assert made.study == example()
+    assert csv_bytes(made.orders).splitlines() == ORDERS.read_bytes().splitlines()
+    assert csv_bytes(made.sites) == csv_bytes(pd.read_excel(SITES, engine="calamine"))
+
+
+def test_it_has_the_size_of_the_paper_s_case_and_says_that_it_is_synthetic():
+    study = example()
+    assert (len(study.customers), study.customers.area.nunique(), study.periods) == (1100, 50, 26)
+    assert 240 <= len(points().customers) <= 260
+    assert study.product_names == ["AC", "DC"]
+    assert "synthetic" in study.settings.name
+    assert study.rates.co2_per_unit_km.notna().all()
+
+
+def test_shipments_add_up_to_demand_and_were_all_paid_for():
+    study, key = example(), ["customer", "product", "period"]
+    shipped, due = (rows.groupby(key).quantity.sum() for rows in (study.shipments, study.demand))
+    pd.testing.assert_series_equal(shipped, due)
+    assert (study.shipments.freight_paid > 0).all()
+
+
+def test_the_addresses_in_the_order_file_lead_to_the_study_s_customers():
+    orders = pd.read_csv(ORDERS, dtype=str, keep_default_na=False).drop_duplicates("Customer no.")
+    found = locate(orders.rename(columns=lambda header: header.removeprefix("Ship-to ")))
+    true = (
+        example().customers.set_index("customer").loc[orders["Customer no."] + " " + orders["Ship-to city"]]
+    )
+    assert great_circle_km(found.latitude, found.longitude, true.latitude, true.longitude).max() < 30
+    assert found.doubtful.sum() <= 3
+
+
+def test_the_european_rdcs_close_for_a_believable_saving():
+    as_is, to_be = solved(as_is=True), solved()
+    assert to_be.open_sites == KEPT
+    assert 0.10 < (as_is.total_cost - to_be.total_cost) / as_is.logistics_cost < 0.20
+
+
+def test_stock_is_built_ahead_of_a_peak_above_capacity():
+    due = example().demand.groupby("period").quantity.sum()
+    stock = solved().plan.stock.groupby("period").quantity.sum()
+    assert due.max() > 1.2 * example().capacity.capacity.sum()
+    assert stock.max() > due.mean()
+    assert stock.idxmax() < due.idxmax()
+
+
+def test_the_network_holds_by_family_with_five_percent_more_demand():
+    assert solved(model="mcmp2s", demand_factor=1.05).open_sites == KEPT
+
+
+def test_frankfurt_opens_for_the_peak_only():
+    opened = solved(model="open-closed").plan.open_sites
+    periods = sorted(opened.period[opened.site == "Frankfurt RDC"])
+    assert 4 <= len(periods) <= 10
+    assert periods == list(range(periods[0], periods[-1] + 1))
+    assert example().demand.groupby("period").quantity.sum().idxmax() in periods
+
+
+def test_the_second_cdc_pays():
+    assert solved(model="multi-cdc").open_sites == sorted([*KEPT, "Wrocław CDC"])
+
+
+def test_a_new_site_in_istanbul_pays_even_at_the_costs_of_the_dearest_rdc():
+    city = find_city("Istanbul")
+    result = solved(new_sites=(NewSite(city.name, city.latitude, city.longitude, like="Paris RDC"),))
+    assert "Istanbul" in result.open_sites
+    assert result.total_cost < solved().total_cost - 20_000
