@@ -1,9 +1,9 @@
 """Customers: where they are, and how they merge into points of demand."""
 
 import streamlit as st
-from lapcore.views.charts import Chart, Series
 
 from lapcore.analysis.areas import areas
+from lapcore.views.charts import Chart, Series
 from lapcore.views.maps_customers import areas_map
 from lapcore.views.maps_symbols import CUSTOMER
 from pages.parts import frame, maps, options, text, widgets

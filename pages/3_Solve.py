@@ -1,8 +1,8 @@
 """Solve: the model and its rules, and one action for AS-IS and TO-BE."""
 
 import streamlit as st
-from lapcore.analysis.formats import counted
 
+from lapcore.analysis.formats import counted
 from lapcore.runtime.workspace import Pair
 from lapcore.study.study import Study
 from pages.parts import frame, options, progress, results, state, text

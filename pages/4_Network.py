@@ -1,9 +1,10 @@
 """Network: the AS-IS and TO-BE maps side by side, for a period and a family."""
 
 import streamlit as st
-from lapcore.analysis.formats import period_label
-from lapcore.analysis.mapping import families, network_finding
 
+from lapcore.analysis import narrative
+from lapcore.analysis.formats import period_label
+from lapcore.analysis.movements import families
 from lapcore.views import exhibits_operations
 from lapcore.views.maps import network_maps
 from pages.parts import filters, frame, maps, results, text, widgets
@@ -11,7 +12,7 @@ from pages.parts import filters, frame, maps, results, text, widgets
 with frame.page("Network"):
     pair = results.require_pair()
     compared, horizon = results.comparison(pair), pair.to_be.network.horizon
-    text.finding(network_finding(pair.to_be))
+    text.finding(narrative.network(compared))
     results.caveats(pair)
 
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):

@@ -1,8 +1,8 @@
 """Operations: production against capacity, stock, late deliveries, and which site is open when."""
 
 import streamlit as st
-from lapcore.analysis.mapping import families
 
+from lapcore.analysis.movements import families
 from lapcore.views import exhibits_operations
 from pages.parts import filters, frame, results, text, widgets
 

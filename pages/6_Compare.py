@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
-from lapcore.analysis.comparison import Comparison
-from lapcore.views.exhibit import Exhibit
 
+from lapcore.analysis.comparison import Comparison
 from lapcore.views import exhibits_comparison as exhibits
+from lapcore.views.exhibit import Exhibit
 from pages.parts import filters, frame, results, text, widgets
 
 _TABS: dict[str, list[Callable[[Comparison], Exhibit | None]]] = {

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lapcore.analysis.formats import Units, counted
-from lapcore.analysis.mapping import links, nodes
+from lapcore.analysis.mapping import customer_nodes, links, site_nodes
 from lapcore.plan.result import Result
 from lapcore.views.maps_deck import MapChart, Marks
 from lapcore.views.maps_places import AT, dot_radius, merged, placed
@@ -25,19 +25,18 @@ def network_maps(
     sides: Mapping[str, Result], period: int | None = None, family: str | None = None
 ) -> dict[str, MapChart]:
     """A map for each result. Equal widths are equal flows on all of them."""
-    places = {label: nodes(result, period, family) for label, result in sides.items()}
+    places = {label: site_nodes(result, period, family) for label, result in sides.items()}
     flows = {label: _flows(links(result, period, family)) for label, result in sides.items()}
     # Every place of the study counts, so that the view stays still from one period to the next.
     studies = [rows for result in sides.values() for rows in (result.study.customers, result.study.sites)]
     extent = placed(pd.concat([rows[AT] for rows in studies])).drop_duplicates()
     top_flow = max((rows.quantity.max() for rows in flows.values() if len(rows)), default=0.0)
-    top_stock = max(rows.stock.fillna(0).max() for rows in places.values())
+    top_stock = max(rows.stock.max() for rows in places.values())
     charts = {}
     for label, result in sides.items():
         units, colour = Units.of(result.study), AS_IS if result.scenario.as_is else TO_BE
-        everything = places[label]
-        sites = placed(everything[everything.role != "customer"])
-        customers = placed(everything[(everything.role == "customer") & (everything.quantity > 0)])
+        served = customer_nodes(result, period, family)
+        sites, customers = placed(places[label]), placed(served)
         lines = _lines(flows[label], top_flow, units)
         supply, deliveries = lines[lines.stage != "outbound"], lines[lines.stage == "outbound"]
         stocked = sites[sites.stock > 0]
@@ -56,7 +55,7 @@ def network_maps(
             marks=[marks for marks, _ in layers],
             keys=[key for marks, key in layers if len(marks.rows)],
             extent=extent,
-            unplaced=int(everything.latitude.isna().sum()),
+            unplaced=len(places[label]) + len(served) - len(sites) - len(customers),
             scale=f"The widest line is {units.quantity(top_flow)}." if top_flow else "",
         )
     return charts

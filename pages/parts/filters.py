@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import streamlit as st
+
 from lapcore.analysis.comparison import Comparison
 from lapcore.analysis.formats import period_label
-
 from lapcore.plan.result import Result
 from lapcore.study.horizon import Horizon
 from pages.parts import state

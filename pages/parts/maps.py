@@ -6,9 +6,9 @@ from functools import cache
 from pathlib import Path
 
 import streamlit as st
-from lapcore.analysis.formats import counted
 from streamlit import runtime
 
+from lapcore.analysis.formats import counted
 from lapcore.geo.borders import COUNTRIES_GEOJSON
 from lapcore.study.study import Study
 from lapcore.views.maps_deck import MapChart

@@ -3,8 +3,8 @@
 from typing import Any, Literal
 
 import streamlit as st
-from lapcore.analysis.whatif.changes import data_changes
 
+from lapcore.analysis.whatif.changes import data_changes
 from lapcore.problems import InputError
 from lapcore.study.clustering import DEFAULT_AREAS
 from lapcore.study.scenario import MODELS, SOURCING, Scenario

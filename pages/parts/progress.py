@@ -1,8 +1,8 @@
 """The progress of running solves, with Stop. The page is drawn again when they end."""
 
 import streamlit as st
-from lapcore.analysis.formats import Units, percent
 
+from lapcore.analysis.formats import Units, percent
 from lapcore.runtime.runs import Run
 from pages.parts import state
 from pages.parts.faults import guarded

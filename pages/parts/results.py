@@ -3,10 +3,10 @@
 from functools import lru_cache
 
 import streamlit as st
+
 from lapcore.analysis.comparison import Comparison, compare
 from lapcore.analysis.formats import counted, percent
 from lapcore.analysis.whatif.changes import data_changes
-
 from lapcore.plan.result import Finding, Result, fingerprint
 from lapcore.runtime.workspace import Pair
 from lapcore.study.scenario import MODELS, Scenario

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta, timezone
 
 import streamlit as st
-from lapcore.analysis.formats import counted
 
+from lapcore.analysis.formats import counted
 from lapcore.problems import InputError
 from lapcore.runtime.archive import SUFFIX
 from lapcore.runtime.store import Listing

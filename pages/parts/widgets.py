@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 import streamlit as st
-from lapcore.analysis.table import Table
-from lapcore.views.exhibit import Exhibit
 from plotly.graph_objects import Figure
 
+from lapcore.analysis.table import Table
+from lapcore.views.exhibit import Exhibit
 from pages.parts.tables import show_table
 from pages.parts.text import plain, section
 

@@ -1,0 +1,73 @@
+"""A plan as places and the flows between them, for maps."""
+
+import pandas as pd
+
+from lapcore.analysis.movements import moves, plan_of, transported
+from lapcore.plan.result import Result
+
+_AT = ["latitude", "longitude"]
+
+
+def site_nodes(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:
+    """Each site's name, place and `kind`, its `open_periods`, the `quantity` it sends, and its peak `stock`.
+
+    The kinds are plant, cdc, new_cdc, open, new, seasonal, shut and candidate.
+    """
+    plan, sites = plan_of(result), result.study.sites.set_index("site")
+    rows = moves(result, period, family)
+    # What a CDC passes to its own shelves leaves it again for customers, and must count once.
+    sent = transported(rows).groupby("origin").quantity.sum()
+    stock = plan.stock if family is None else plan.stock[plan.stock["product"] == family]
+    stock = stock if period is None else stock[stock.period == period]
+    held = stock.groupby(["depot", "period"]).quantity.sum().groupby("depot").max()
+    opened = plan.open_sites if period is None else plan.open_sites[plan.open_sites.period == period]
+    counts = opened.groupby("site").size()
+    throughout = result.network.horizon.periods if period is None else 1
+
+    def kind(site: str, role: str, status: str) -> str:
+        if role == "plant":
+            if site in result.scenario.force_shut:
+                return "shut" if status == "existing" else "candidate"
+            return "candidate" if result.scenario.as_is and status == "candidate" else "plant"
+        if site not in counts:
+            return "shut" if status == "existing" else "candidate"
+        if counts[site] < throughout:
+            return "seasonal"
+        if role == "cdc":
+            return "cdc" if status == "existing" else "new_cdc"
+        return "open" if status == "existing" else "new"
+
+    nodes = sites[_AT].assign(
+        kind=[kind(*site) for site in zip(sites.index, sites.role, sites.status, strict=True)],
+        open_periods=counts.reindex(sites.index, fill_value=0),
+        quantity=sent.reindex(sites.index, fill_value=0.0),
+        stock=held.reindex(sites.index, fill_value=0.0),
+    )
+    return nodes.rename_axis("name").reset_index()
+
+
+def customer_nodes(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:
+    """Each point of demand that is served: its name, place, `quantity`, `late_quantity` and main `depot`."""
+    rows = moves(result, period, family)
+    rows = rows[rows.stage == "outbound"].rename(columns={"destination": "name", "origin": "depot"})
+    by_depot = rows.groupby(["name", "depot"], as_index=False)[["quantity", "late_quantity"]].sum()
+    nodes = by_depot.sort_values("quantity", ascending=False, kind="stable").groupby("name", as_index=False)
+    totals = nodes.agg(
+        quantity=("quantity", "sum"),
+        late_quantity=("late_quantity", "sum"),
+        depot=("depot", "first"),
+        depots=("depot", "size"),
+    )
+    return totals.join(result.network.customers[_AT], on="name")
+
+
+def links(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:
+    """The quantity and cost between each two places, by stage, with the coordinates of both ends."""
+    rows = transported(moves(result, period, family))
+    rows = rows.groupby(["stage", "origin", "destination"], as_index=False)[["quantity", "cost"]].sum()
+    sites, outbound = result.study.sites.set_index("site")[_AT], rows.stage == "outbound"
+    ends = [
+        rows[outbound].join(result.network.customers[_AT].add_prefix("to_"), on="destination"),
+        rows[~outbound].join(sites.add_prefix("to_"), on="destination"),
+    ]
+    return pd.concat(ends, ignore_index=True).join(sites, on="origin")
