@@ -14,6 +14,7 @@ SETTINGS = {
     "period_days": PERIOD_DAYS,
     "start_date": "2025-01-01",
     "production_lead_days": 14,
+    "actual_spend": 5_940_000,
 }
 
 # fmt: off

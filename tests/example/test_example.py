@@ -3,9 +3,11 @@
 from functools import cache
 
 import pandas as pd
+import pytest
 
 from data.scripts.make_example import make_example
-from lapcore.geo.cities import find_city
+from lapcore.analysis.whatif.as_shipped import as_shipped
+from lapcore.analysis.whatif.candidates import candidates
 from lapcore.geo.locate import locate
 from lapcore.geo.sphere import great_circle_km
 from lapcore.model.solve import solve
@@ -13,7 +15,7 @@ from lapcore.resources import EXAMPLE_STUDY
 from lapcore.sheets.write import csv_bytes
 from lapcore.study.clustering import cluster
 from lapcore.study.files import load
-from lapcore.study.scenario import NewSite, Scenario
+from lapcore.study.scenario import Scenario
 
 ORDERS, SITES = EXAMPLE_STUDY.with_name("orders.csv"), EXAMPLE_STUDY.with_name("sites.xlsx")
 KEPT = ["Bologna CDC", "Indianapolis RDC", "Taoyuan RDC"]
@@ -100,8 +102,16 @@ def test_the_second_cdc_pays():
     assert solved(model="multi-cdc").open_sites == sorted([*KEPT, "Wrocław CDC"])
 
 
-def test_a_new_site_in_istanbul_pays_even_at_the_costs_of_the_dearest_rdc():
-    city = find_city("Istanbul")
-    result = solved(new_sites=(NewSite(city.name, city.latitude, city.longitude, like="Paris RDC"),))
-    assert "Istanbul" in result.open_sites
-    assert result.total_cost < solved().total_cost - 20_000
+def test_of_the_candidates_at_the_heaviest_barycentres_the_one_in_turkey_pays():
+    offered = candidates(points(), Scenario(), 4, cities=(), like=None)
+    result = solved(new_sites=tuple(candidate.site for candidate in offered))
+    assert [candidate.area for candidate in offered if candidate.site.name in result.open_sites] == [
+        "Marmara"
+    ]
+    assert result.total_cost < solved().total_cost - 100_000
+
+
+def test_what_was_shipped_costs_more_than_the_best_flows_and_about_what_was_spent():
+    shipped = solve(as_shipped(points(), Scenario(as_is=True)).study, Scenario(as_is=True))
+    assert solved(as_is=True).logistics_cost < shipped.logistics_cost
+    assert shipped.logistics_cost == pytest.approx(example().settings.actual_spend, rel=0.03)
