@@ -77,6 +77,9 @@ def _add_own_options(parsers: dict[str, argparse.ArgumentParser]) -> None:
     add = parsers["baseline"].add_argument
     add("--spend", type=float, metavar="AMOUNT", help="what logistics really cost over the horizon")
     add("--fitted-rates", action="store_true", help="cost all columns with the rates fitted to freight paid")
+    add(
+        "--unclustered", action="store_true", help="cost the original customers, even if the base merges them"
+    )
 
 
 def run(options: argparse.Namespace) -> int:

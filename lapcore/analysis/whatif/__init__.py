@@ -14,3 +14,13 @@ ANALYSES = {
     "baseline": "Does the model reproduce what was really shipped and spent?",
     "clustering-error": "Does the answer hold on the original customers?",
 }
+TITLES = {
+    "scenarios": "Scenarios",
+    "sensitivity": "Sensitivity",
+    "regret": "Regret",
+    "new-sites": "New sites",
+    "site-count": "Number of RDCs",
+    "overrule": "Overruling",
+    "baseline": "Baseline",
+    "clustering-error": "Clustering error",
+}

@@ -1,13 +1,13 @@
 """A baseline that ties out: what was shipped and spent, against the model's AS-IS and TO-BE."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 
 import pandas as pd
 
 from lapcore.analysis.formats import Units, listing, percent
 from lapcore.analysis.table import Table
-from lapcore.analysis.whatif.answer import Answer, Steps, reason, table_of
+from lapcore.analysis.whatif.answer import Answer, Run, Steps, reason, table_of
 from lapcore.analysis.whatif.as_shipped import AsShipped, as_shipped
 from lapcore.analysis.whatif.changes import FACTORS, changes
 from lapcore.analysis.whatif.differences import Difference, over_horizon
@@ -24,9 +24,17 @@ _NEGLIGIBLE = 1e-9
 
 
 def baseline(
-    study: Study, base: Scenario, *, spend: float | None = None, fitted_rates: bool = False
+    study: Study,
+    base: Scenario,
+    *,
+    spend: float | None = None,
+    fitted_rates: bool = False,
+    unclustered: bool = False,
 ) -> Steps:
-    """`spend` is what logistics really cost over the horizon; by default the study's `actual_spend`."""
+    """`spend` is what logistics really cost over the horizon; by default the study's `actual_spend`.
+
+    With `unclustered`, the base's clustering is left out, so that it cannot blur the tie-out.
+    """
     spend = study.settings.actual_spend if spend is None else spend
     if spend is not None and not 0 <= spend < math.inf:
         raise InputError(Problem(f"The spend is {spend:g}.", "Use an amount of at least 0."))
@@ -37,11 +45,20 @@ def baseline(
     priced = fit.applied() if fit and fitted_rates else study
     # History happened at the study's own demand and prices.
     to_be = base.replace(**dict.fromkeys(FACTORS, 1.0), area_factors={}, family_factors={}, extra_lead_days=0)
+    dropped = changes(base, to_be)
+    to_be = to_be.replace(cluster=None) if unclustered else to_be
     runs = {BEST_FLOWS: (priced, to_be.baseline()), TO_BE: (priced, to_be)}
     history = as_shipped(priced, to_be.baseline()) if len(study.shipments) else None
     if history and history.tied:
         runs = {SHIPPED: (history.study, to_be.baseline().replace(name=SHIPPED, cluster=None))} | runs
     results = dict(zip(runs, (yield list(runs.values())), strict=True))
+    lifted = None
+    if (
+        history
+        and SHIPPED in results
+        and (lifted := (yield from _unlimited(history.study, results[SHIPPED])))
+    ):
+        results[SHIPPED] = lifted
     planned = {name: result for name, result in results.items() if result.plan is not None}
     sentences = [
         *_against_spend(study, planned, spend),
@@ -51,8 +68,14 @@ def baseline(
     if fit:
         sentences.append(fit.sentence + (" The costs here are at the fitted rates." if fitted_rates else ""))
     caveats = [f"{name}: {reason(result)}" for name, result in results.items() if result.plan is None]
-    if dropped := changes(base, to_be):
+    if dropped:
         caveats.append(f"To be like for like with history, this leaves out: {listing(dropped)}.")
+    if to_be.cluster is not None:
+        caveats.append("Customers are merged into barycentres here, which tends to understate delivery cost.")
+    if lifted:
+        caveats.append(
+            "What was shipped does not fit the sites' capacities, so that column is freed of them."
+        )
     return Answer(
         finding=sentences[0] if sentences else "There is no baseline, since today's sites have no plan.",
         details=sentences[1:],
@@ -61,6 +84,18 @@ def baseline(
         series={"costs": cost_groups(planned).assign(spend=spend or math.nan), **_fit_series(fit)},
         results=results,
     )
+
+
+def _unlimited(history: Study, shipped: Result) -> Generator[list[Run], list[Result], Result | None]:
+    """History did happen. Where the sites' limits make it late or impossible, its plan without them."""
+    limits = ["throughput_capacity", "storage_capacity"]
+    hindered = shipped.status == "infeasible" or shipped.late_quantity
+    if not hindered or history.sites[limits].isna().all(axis=None):
+        return None
+    sites = history.sites.assign(**dict.fromkeys(limits, math.nan))
+    (freed,) = yield [(history.replace(sites=sites), shipped.scenario)]
+    move = Difference.of(shipped, freed)
+    return freed if freed.plan is not None and (move is None or move.late < 0) else None
 
 
 def _against_spend(study: Study, planned: Mapping[str, Result], spend: float | None) -> Iterator[str]:

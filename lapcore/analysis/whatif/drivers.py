@@ -1,6 +1,7 @@
 """The inputs that a sensitivity varies, one at a time."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,9 @@ from lapcore.study.scenario import Scenario
 DEMAND = (0.95, 0.97, 1.03, 1.05)  # the paper's
 FREIGHT = FIXED_COST = (0.8, 1.2)
 MAX_STEPS = 200
+_DEFAULT_STEPS = 4
+_NUMBER = r"[-+]?\d{0,9}\.?\d{1,9}"
+_RANGE = re.compile(rf"({_NUMBER})\s*to\s*({_NUMBER})(?:\s*(?:by|step)\s*({_NUMBER}))?")
 
 Factors = Sequence[float] | None
 
@@ -52,14 +56,32 @@ def steps_of(demand: Factors, freight: Factors, fixed_cost: Factors) -> list[Ste
     return steps
 
 
-def factor_range(low: float, high: float, step: float) -> list[float]:
-    """The factors for changes from `low` to `high` percent, both included."""
-    if not (-100 <= low <= high < math.inf and step > 0 and (high - low) / step <= MAX_STEPS):
-        raise InputError(
-            Problem(
-                f"There is no range from {low:g}% to {high:g}% in steps of {step:g}%.",
-                f"Put the lower end first, at −100% or above, and use at most {MAX_STEPS} steps above 0.",
+def typed_factors(text: str, what: str) -> list[float]:
+    """The factors for changes typed in percent, such as "-5, 3" or "-30 to 30 by 10"."""
+    plain = text.lower().replace("%", " ").replace("−", "-").replace("–", "-")
+    factors = []
+    for part in filter(str.strip, re.split("[,;]", plain)):
+        if found := _RANGE.fullmatch(part.strip()):
+            percents = _range(float(found[1]), float(found[2]), float(found[3]) if found[3] else None, what)
+        elif all(re.fullmatch(_NUMBER, word) for word in part.split()):
+            percents = [float(word) for word in part.split()]
+        else:
+            cause = f"'{part.strip()}' is not a change in {what}."
+            raise InputError(
+                Problem(cause, "Type percents such as -5, 5 or a range such as -30 to 30 by 10.")
             )
-        )
-    percents = [low + step * count for count in range(math.ceil(round((high - low) / step, 6)))]
-    return [round(1 + percent / 100, 6) for percent in (*percents, high)]
+        if min(percents) < -100:
+            cause = f"{capitalised(what)} cannot change by {min(percents):g}%."
+            raise InputError(Problem(cause, "Use −100% or more."))
+        factors += [round(1 + percent / 100, 6) for percent in percents]
+    return factors
+
+
+def _range(start: float, end: float, step: float | None, what: str) -> list[float]:
+    """With both ends."""
+    low, high = sorted((start, end))
+    step = ((high - low) / _DEFAULT_STEPS or 1) if step is None else abs(step)
+    if not step or (high - low) / step > MAX_STEPS:
+        cause = f"The range of {what} from {low:g}% to {high:g}% has too many steps of {step:g}%."
+        raise InputError(Problem(cause, f"Use at most {MAX_STEPS} steps."))
+    return [*(low + step * count for count in range(math.ceil(round((high - low) / step, 6)))), high]

@@ -1,6 +1,6 @@
 """Each network that some scenario chose, costed under every scenario: which is the safest bet?"""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from string import ascii_uppercase
 
@@ -20,6 +20,7 @@ from lapcore.analysis.whatif.differences import (
 from lapcore.analysis.whatif.drivers import Factors, steps_of
 from lapcore.analysis.whatif.footprint import Footprint, capitalised, without_site_choices
 from lapcore.analysis.whatif.scenarios import by_name
+from lapcore.analysis.whatif.sensitivity import BASE
 from lapcore.plan.result import Result
 from lapcore.study.scenario import Scenario
 from lapcore.study.study import Study
@@ -132,7 +133,7 @@ def regret(
         failed.append(f"No network has a plan under {listing(left_out)}, so the regrets leave that out.")
     return Answer(
         finding=_finding(study, ranked, len(bests)),
-        details=_details(study, ranked, networks),
+        details=[*_identity(ranked[0].name, networks, found[BASE]), *_details(study, ranked)],
         caveats=[
             *failed,
             *widened,
@@ -191,10 +192,16 @@ def _finding(study: Study, ranked: list[_Record], count: int) -> str:
     return f"{safest.name} is the safest: its worst regret is {over_horizon(safest.regret, study)}{late}."
 
 
-def _details(study: Study, ranked: list[_Record], networks: Mapping[str, Footprint]) -> list[str]:
+def _identity(name: str, networks: Mapping[str, Footprint], base: Result) -> Iterator[str]:
+    if name != TODAY:
+        yield f"Against today, {name} {networks[name].against(networks[TODAY])}."
+    if base.plan is not None:
+        other = networks[name].against(Footprint.of(base))
+        yield f"Against the base's network, it {other}." if other else "It is the base's own network."
+
+
+def _details(study: Study, ranked: list[_Record]) -> list[str]:
     safest, said = ranked[0], []
-    if safest.name != TODAY:
-        said.append(f"Against today, {safest.name} {networks[safest.name].against(networks[TODAY])}.")
     if safest.regrets and (worst := safest.regrets[safest.worst]).costs:
         said.append(f"Its worst case is {safest.worst}, where choosing it {worst.phrase(study)}.")
     doubt = max(

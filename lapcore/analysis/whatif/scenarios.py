@@ -1,6 +1,7 @@
 """Named scenarios side by side, each against today's sites under its own conditions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
+from itertools import chain, count
 
 import pandas as pd
 
@@ -8,8 +9,9 @@ from lapcore.analysis.formats import Units, counted
 from lapcore.analysis.table import Table
 from lapcore.analysis.whatif.answer import Answer, Steps, reason, table_of
 from lapcore.analysis.whatif.changes import changes
-from lapcore.analysis.whatif.differences import Difference, Measure, one_off_cost
-from lapcore.analysis.whatif.footprint import Footprint, capitalised, network_change, without_site_choices
+from lapcore.analysis.whatif.differences import Difference, one_off_cost
+from lapcore.analysis.whatif.footprint import Footprint, capitalised, network_change
+from lapcore.analysis.whatif.pairs import against
 from lapcore.analysis.whatif.sensitivity import BASE
 from lapcore.plan.costs import COST_LABELS
 from lapcore.plan.result import Result
@@ -21,16 +23,17 @@ _SENTENCES = 6
 
 
 def by_name(base: Scenario, scenarios: Sequence[Scenario]) -> dict[str, Scenario]:
-    """The base first. A scenario with no name is named by its changes, and a name that is taken gets a number."""
+    """The base first. A scenario with no name is named by its changes."""
     named = {BASE: base}
     for scenario in scenarios:
-        name = stem = scenario.name or capitalised(", ".join(changes(scenario, base))) or BASE
-        count = 1
-        while name in named:
-            count += 1
-            name = f"{stem} ({count})"
-        named[name] = scenario
+        name = scenario.name or capitalised(", ".join(changes(scenario, base))) or BASE
+        named[free_name(name, named)] = scenario
     return named
+
+
+def free_name(stem: str, taken: Container[str]) -> str:
+    numbered = (f"{stem} ({number})" for number in count(2))
+    return next(name for name in chain([stem], numbered) if name not in taken)
 
 
 def compare_scenarios(study: Study, base: Scenario, *, scenarios: Sequence[Scenario] = ()) -> Steps:
@@ -43,7 +46,9 @@ def compare_scenarios(study: Study, base: Scenario, *, scenarios: Sequence[Scena
     planned = {name: result for name, result in results.items() if result.plan is not None}
     return Answer(
         finding=_finding(results),
-        details=[_sentence(study, name, results) for name in planned if name != BASE][:_SENTENCES],
+        details=[against(study, results[BASE], *run) for run in planned.items() if run[0] != BASE][
+            :_SENTENCES
+        ],
         caveats=[f"{name}: {reason(result)}" for name, result in results.items() if result.plan is None],
         tables=[_table(study, results, todays), _costs(study, planned), _definitions(named)],
         series={"costs": cost_groups(planned)},
@@ -80,28 +85,6 @@ def _finding(results: Mapping[str, Result]) -> str:
     if changed:
         return f"The network differs from the base's in {changed} of {scenarios}{rest}."
     return f"The network is the same as the base's in {len(networks)} of {scenarios}{rest}."
-
-
-def _sentence(study: Study, name: str, results: Mapping[str, Result]) -> str:
-    """Only a scenario with the base's demand, prices and model can be said to save or to cost."""
-    base, result = results[BASE], results[name]
-    move = Difference.of(base, result, Measure())
-    if move is None:
-        return f"{name} opens {counted(len(Footprint.of(result).rdcs), 'RDC')}."
-    network = Footprint.of(result).against(Footprint.of(base)) or "keeps the base network"
-    alike = without_site_choices(study, result.scenario) == without_site_choices(study, base.scenario)
-    if alike and (total := Difference.of(base, result)):
-        return f"{name} {network}. Against the base, that {total.phrase(study)}."
-    units = Units.of(study)
-    cost = (
-        f"changes by {units.money(move.money, signed=True)}" if move.proved else "is the same, within the gap"
-    )
-    late = (
-        f", and {units.quantity(abs(move.late))} {'more' if move.late > 0 else 'less'} is late"
-        if move.late
-        else ""
-    )
-    return f"{name} {network}. Logistics cost {cost}{late}."
 
 
 def _table(study: Study, results: Mapping[str, Result], todays: Mapping[str, Result]) -> Table:

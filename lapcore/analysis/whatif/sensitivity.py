@@ -50,7 +50,8 @@ def sensitivity(
         loss = Difference.of(runs[step], result)
         if loss and not loss.costs and (loss.late <= 0 or best_of([result, runs[step]]) is result):
             outcomes[step] = chosen
-    flips = (yield from narrowed(study, base, outcomes)) if find_flips else flips_among(outcomes)
+    everything = {step: runs.get(step, centre) for step in outcomes}
+    flips = (yield from narrowed(study, base, outcomes, everything)) if find_flips else flips_among(outcomes)
 
     changed = [step for step in held if outcomes[step] != chosen]
     swings = _swings(centre, runs)

@@ -26,7 +26,7 @@ class _Service(NamedTuple):
 
 
 def site_count(study: Study, base: Scenario, *, counts: Sequence[int] = ()) -> Steps:
-    """By default every number that the forced sites allow, or the eleven around the best."""
+    """By default the eleven numbers nearest to the best. None at all is tried only if the best is 1."""
     free = base.replace(open_rdcs=None)
     allowed = possible_counts(study, free)
     if wrong := [count for count in counts if count not in allowed]:
@@ -35,7 +35,8 @@ def site_count(study: Study, base: Scenario, *, counts: Sequence[int] = ()) -> S
     (optimum,) = yield [(study, free)]
     solved = {len(_rdcs(optimum)): optimum} if optimum.plan is not None else {}
     centre = next(iter(solved), allowed[-1])
-    wanted = sorted(allowed, key=lambda count: abs(count - centre))[:_MOST_COUNTS]
+    sensible = [count for count in allowed if count or centre <= 1]
+    wanted = sorted(sensible, key=lambda count: abs(count - centre))[:_MOST_COUNTS]
     wanted = sorted({int(count) for count in counts or wanted} - set(solved))
     results = yield [(study, free.replace(name=counted(count, "RDC"), open_rdcs=count)) for count in wanted]
     by_count = dict(sorted((solved | dict(zip(wanted, results, strict=True))).items()))

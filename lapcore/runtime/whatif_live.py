@@ -1,0 +1,154 @@
+"""The what-ifs that a server is working on. Each has a thread, so it goes on whatever the browser does."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from weakref import WeakKeyDictionary
+
+from lapcore.analysis.whatif.answer import Run
+from lapcore.analysis.whatif.catalogue import analyse
+from lapcore.plan.result import Result, fingerprint
+from lapcore.problems import InputError, Problem
+from lapcore.runtime import runs as solving
+from lapcore.runtime.memory import Memory
+from lapcore.runtime.settings import Limits
+from lapcore.runtime.whatif import refuse_bad_input
+from lapcore.runtime.whatif_saved import Question, Record, open_question, save_record, set_open_question
+from lapcore.runtime.workspace import Workspace
+from lapcore.study.study import Study
+
+_POLL_SECONDS = 0.1
+_FAULT = Problem("This analysis ran into a fault in lapcore.", "The details are in the server's log.")
+
+
+class _UnfinishedError(Exception):
+    """The user has stopped the solves, or the server stopped before they were done."""
+
+
+@dataclass(eq=False)
+class Inquiry:
+    """Once `ended`, it has a record or problems, or neither if it did not get to the end."""
+
+    question: Question
+    stage: int = 0  # later stages follow up on what earlier ones found
+    done: int = 0
+    total: int = 0  # of the runs known so far
+    record: Record | None = None
+    problems: tuple[Problem, ...] = ()
+    stopping: threading.Event = field(default_factory=threading.Event)
+    ended: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def running(self) -> bool:
+        return not self.ended.is_set()
+
+
+_inquiries: WeakKeyDictionary[Memory, dict[tuple[str, str], Inquiry]] = WeakKeyDictionary()
+
+
+def ask(workspace: Workspace, question: Question, limits: Limits) -> Inquiry:
+    """Start an analysis. Runs that are solved already are not solved again."""
+    set_open_question(workspace, question.analysis, question)
+    known, key, inquiry = _known(workspace), (workspace.id, question.analysis), Inquiry(question)
+    if earlier := known.get(key):
+        earlier.stopping.set()
+    known[key] = inquiry
+    work = (inquiry, workspace, workspace.study, partial(_solve, inquiry, workspace, limits))
+    threading.Thread(target=_work_out, args=work, name="lapcore-what-if", daemon=True).start()
+    return inquiry
+
+
+def unanswered(workspace: Workspace, analysis: str) -> Inquiry | None:
+    """The inquiry that is running or came to nothing. One that has its answer is saved, and gives None.
+
+    The saving is done here, for a tab, because a save from a thread would look like another tab's change.
+    """
+    question, known, key = open_question(workspace, analysis), _known(workspace), (workspace.id, analysis)
+    if question is None:
+        return None
+    inquiry = known.get(key)
+    if inquiry is None or inquiry.question != question:
+        # An earlier server may have solved every run, with nobody there to collect the answer.
+        inquiry = Inquiry(question)
+        if question.outdated_by(workspace):
+            inquiry.ended.set()
+        else:
+            _work_out(inquiry, workspace, workspace.study, partial(_require_solved, workspace))
+        known[key] = inquiry
+    if inquiry.running or inquiry.record is None:
+        return inquiry
+    save_record(workspace, inquiry.record)
+    set_open_question(workspace, analysis, None)
+    known.pop(key, None)
+    return None
+
+
+def under_way(workspace: Workspace) -> list[Inquiry]:
+    mine = [inquiry for (study, _), inquiry in list(_known(workspace).items()) if study == workspace.id]
+    return [inquiry for inquiry in mine if inquiry.running]
+
+
+def stop(workspace: Workspace) -> None:
+    """Stop the study's analyses and solves. What is solved stays, for the next attempt."""
+    for inquiry in under_way(workspace):
+        inquiry.stopping.set()
+    solving.stop(workspace)
+
+
+def _known(workspace: Workspace) -> dict[tuple[str, str], Inquiry]:
+    with workspace.store.memory.lock:
+        return _inquiries.setdefault(workspace.store.memory, {})
+
+
+def _work_out(
+    inquiry: Inquiry, workspace: Workspace, study: Study, solve: Callable[[list[Run]], None]
+) -> None:
+    def solve_all(runs: list[Run]) -> list[Result]:
+        inquiry.stage += 1
+        solve(runs)
+        results = [result for study, scenario in runs if (result := workspace.result(scenario, study))]
+        if len(results) < len(runs):
+            raise _UnfinishedError
+        if inquiry.stage == 1:
+            refuse_bad_input(results)
+        return results
+
+    question = inquiry.question
+    try:
+        answer = analyse(study, question.analysis, question.base, question.arguments, solve_all)
+        inquiry.record = Record.of(study, question, answer)
+    except _UnfinishedError:
+        pass
+    except InputError as error:
+        inquiry.problems = error.problems
+    except Exception:
+        logging.getLogger(__name__).exception("A fault in the what-if %s", question.analysis)
+        inquiry.problems = (_FAULT,)
+    finally:
+        inquiry.ended.set()
+
+
+def _solve(inquiry: Inquiry, workspace: Workspace, limits: Limits, runs: list[Run]) -> None:
+    keys = {fingerprint(*run) for run in runs}
+    inquiry.total += len(keys)
+    if inquiry.stopping.is_set():
+        raise _UnfinishedError
+    solving.start(workspace, runs, limits)
+    waiting = keys
+    while waiting:
+        latest = {run.fingerprint: run for run in solving.progress(workspace) if run.fingerprint in waiting}
+        if inquiry.stopping.is_set() or any(run.stopped for run in latest.values()):
+            raise _UnfinishedError
+        waiting = {key for key, run in latest.items() if run.state != "done"}
+        inquiry.done = inquiry.total - len(waiting)
+        time.sleep(_POLL_SECONDS if waiting else 0)
+
+
+def _require_solved(workspace: Workspace, runs: list[Run]) -> None:
+    for study, scenario in runs:
+        result = workspace.result(scenario, study)
+        if result is None or result.status not in ("optimal", "infeasible"):
+            raise _UnfinishedError

@@ -1,0 +1,48 @@
+"""What-if: scenarios, and the analyses that test the best network."""
+
+import streamlit as st
+
+from lapcore.analysis.whatif import ANALYSES, TITLES
+from lapcore.runtime import whatif_live
+from lapcore.runtime.whatif_saved import saved_record
+from pages.parts import frame, state, text, whatif_answer, whatif_options, whatif_running, whatif_scenarios
+
+
+def choose_analysis() -> str:
+    """The tab that was open last is open again after a visit to another page."""
+    last = state.visit().get("what-if", "scenarios")
+    tabs = st.tabs(list(TITLES.values()), default=TITLES[last], key="what-if-tab", on_change="rerun")
+    chosen = next((name for name, tab in zip(TITLES, tabs, strict=True) if tab.open), last)
+    state.visit()["what-if"] = chosen
+    return chosen
+
+
+with frame.page("What-if"):
+    frame.require_study()
+    workspace = state.workspace()
+    assert workspace
+    analysis = choose_analysis()
+    if analysis == "scenarios" and whatif_scenarios.editing(workspace):
+        st.stop()
+
+    inquiry = whatif_live.unanswered(workspace, analysis)
+    record = saved_record(workspace, analysis)
+    running = inquiry is not None and inquiry.running
+    # Each part has a container whether it shows anything or not, so that no widget moves and loses its value.
+    with st.container(key="what-if-finding"):
+        if record and not running:
+            text.finding(record.answer.finding)
+        else:
+            text.finding(ANALYSES[analysis], whatif_options.PURPOSES[analysis])
+    with st.container(key="what-if-options"):
+        asked = inquiry.question if inquiry else record and record.question
+        whatif_options.offer(workspace, analysis, asked, running=running, answered=record is not None)
+    with st.container(key="what-if-status"):
+        whatif_running.show_status(workspace, inquiry, record, running)
+    with st.container(key="what-if-answer"):
+        if record and not running:
+            whatif_answer.show_answer(workspace, record)
+    if analysis == "scenarios":
+        whatif_scenarios.show_scenarios(workspace)
+    if record and not running:
+        whatif_answer.show_small_print(workspace, record)

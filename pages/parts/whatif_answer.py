@@ -1,0 +1,117 @@
+"""A what-if's answer on the page, and the ways on from it."""
+
+import streamlit as st
+
+from lapcore.analysis.formats import counted
+from lapcore.analysis.table import Table
+from lapcore.analysis.whatif import TITLES
+from lapcore.analysis.whatif.changes import changes
+from lapcore.analysis.whatif.new_sites import TOGETHER
+from lapcore.analysis.whatif.rate_fit import fit_rates
+from lapcore.analysis.whatif.scenarios import free_name
+from lapcore.analysis.whatif.sensitivity import BASE
+from lapcore.runtime.whatif_saved import Record, forget_record
+from lapcore.runtime.workspace import Workspace
+from lapcore.study.scenario import Scenario
+from lapcore.views.maps import network_maps
+from lapcore.views.whatif_exhibits import exhibits
+from pages.parts import frame, maps, state, text, widgets
+from pages.parts.text import plain
+
+
+def show_answer(workspace: Workspace, record: Record) -> None:
+    answer, current = record.answer, not record.question.outdated_by(workspace)
+    main, *others = exhibits(answer)
+    if current and answer.analysis == "new-sites":
+        _maps(workspace, record)
+    picture, words = st.columns([3, 2], gap="medium") if main.chart else (st.container(), st.container())
+    if main.chart:
+        with picture:
+            widgets.show_chart(main.chart.figure(), main.title)
+    with words:
+        text.bullets(answer.details)
+        for caveat in answer.caveats:
+            st.caption(plain(caveat))
+    if main.table:
+        widgets.show_rows(main.table)
+    for exhibit in others:
+        widgets.show_exhibit(exhibit)
+    if current and "fit" in answer.series:
+        _offer_fitted_rates(workspace)
+    shown = {exhibit.table.title for exhibit in (main, *others) if exhibit.table}
+    _more_tables([table for table in answer.tables if table.title not in shown])
+
+
+def show_small_print(workspace: Workspace, record: Record) -> None:
+    question = record.question
+    if record.runs and question.analysis != "scenarios" and not question.outdated_by(workspace):
+        _offer_runs(workspace, record)
+    st.divider()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        how = "; ".join(changes(question.base, Scenario())) or "the study as it stands"
+        st.caption(plain(f"The base is {question.base.name or 'the main scenario'}: {how}."), width="stretch")
+        if st.button(
+            "Remove this answer", type="tertiary", icon=":material/delete:", help="Also from reports."
+        ):
+            forget_record(workspace, question.analysis)
+            st.rerun()
+
+
+def _maps(workspace: Workspace, record: Record) -> None:
+    found = {name: workspace.result(record.runs[name]) for name in (BASE, TOGETHER) if name in record.runs}
+    sides = {name: result for name, result in found.items() if result and result.plan is not None}
+    if not sides:
+        return
+    units = record.answer.units
+    notes = {
+        name: f"{counted(len(result.open_sites), 'warehouse')}, {units.money(result.logistics_cost or 0, short=True)}"
+        for name, result in sides.items()
+    }
+    with st.container(horizontal=True, vertical_alignment="center"):
+        charts = maps.zoomed(network_maps(sides), list(sides.values())[-1].study)
+        if TOGETHER in sides:
+            _keep_button(workspace, record.runs[TOGETHER], "Add these sites as a scenario")
+    maps.show_maps(charts, height=340, notes=notes)
+
+
+def _more_tables(tables: list[Table]) -> None:
+    for table in tables:
+        with st.expander(plain(table.title)):
+            widgets.show_rows(table)
+
+
+def _offer_fitted_rates(workspace: Workspace) -> None:
+    with st.popover("Use the fitted rates in the study", icon=":material/price_check:"):
+        st.markdown(
+            "This replaces the delivery rates in the rates table. Every result then needs solving again."
+        )
+        if st.button("Replace the rates", type="primary") and (fit := fit_rates(workspace.study)):
+            state.save_study(fit.applied())
+            st.rerun()
+
+
+def _offer_runs(workspace: Workspace, record: Record) -> None:
+    text.section("Look closer at one run")
+    names = list(record.runs)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        name = st.selectbox(
+            f"A run of {TITLES[record.question.analysis]}",
+            names,
+            min(1, len(names) - 1),
+            label_visibility="collapsed",
+            width=340,
+        )
+        if st.button("Show on the result pages", icon=":material/map:"):
+            state.show(record.runs[name])
+            state.solve(record.runs[name])
+            frame.go("Network")
+        _keep_button(workspace, record.runs[name], "Keep as a scenario")
+
+
+def _keep_button(workspace: Workspace, scenario: Scenario, label: str) -> None:
+    named = workspace.scenarios
+    if kept := [name for name, other in named.items() if other == scenario.replace(name=name)]:
+        st.caption(plain(f"Kept as the scenario '{kept[0]}'."))
+    elif st.button(label, icon=":material/bookmark_add:"):
+        state.save_scenario(scenario.replace(name=free_name(scenario.name, named)))
+        st.rerun()

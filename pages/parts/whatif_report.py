@@ -1,0 +1,43 @@
+"""The what-ifs that go into a report, and why others do not."""
+
+from lapcore.analysis.whatif import TITLES
+from lapcore.problems import InputError
+from lapcore.runtime import whatif_live
+from lapcore.runtime.whatif_saved import Record, saved_record
+from lapcore.study.scenario import Scenario
+from lapcore.views import whatif_exhibits
+from lapcore.views.exhibit import Exhibit
+from pages.parts import state
+
+
+def exhibits(scenario: Scenario) -> list[Exhibit]:
+    records = [found for found in _sorted_out(scenario) if isinstance(found, Record)]
+    return [exhibit for record in records for exhibit in whatif_exhibits.exhibits(record.answer)]
+
+
+def left_out(scenario: Scenario) -> list[str]:
+    return [found for found in _sorted_out(scenario) if isinstance(found, str)]
+
+
+def _sorted_out(scenario: Scenario) -> list[Record | str]:
+    """For each analysis that was asked for: its record, or the sentence that says why it is left out."""
+    workspace, found = state.workspace(), list[Record | str]()
+    for analysis, title in TITLES.items() if workspace else ():
+        assert workspace
+        try:
+            inquiry = whatif_live.unanswered(workspace, analysis)
+            record = saved_record(workspace, analysis)
+        except InputError as error:
+            found.append(f"{title} is left out. {error}")
+            continue
+        if record and (change := record.question.outdated_by(workspace)):
+            found.append(f"{title} is left out: {change} since it was run.")
+        elif record and not record.concerns(scenario):
+            found.append(f"{title} is left out: it was run on another scenario.")
+        elif record:
+            found.append(record)
+        elif inquiry:
+            found.append(
+                f"{title} is left out: it {'is still running' if inquiry.running else 'has no answer'}."
+            )
+    return found

@@ -1,0 +1,62 @@
+"""How far the what-ifs are, and what a reader must know before trusting the answer below."""
+
+import streamlit as st
+
+from lapcore.analysis.whatif import TITLES
+from lapcore.runtime import whatif_live
+from lapcore.runtime.whatif_live import Inquiry
+from lapcore.runtime.whatif_saved import Record
+from lapcore.runtime.workspace import Workspace
+from pages.parts import progress, state
+from pages.parts.faults import guarded
+from pages.parts.tables import show_problems
+from pages.parts.text import plain
+
+_REFRESH_SECONDS = 0.5
+
+
+def show_status(workspace: Workspace, inquiry: Inquiry | None, record: Record | None, running: bool) -> None:
+    # One that ends while the page is being drawn is among them, so that the page is drawn again.
+    watched = list(
+        dict.fromkeys([*whatif_live.under_way(workspace), *([inquiry] if inquiry and running else [])])
+    )
+    if watched:
+        _progress(watched)
+    else:
+        progress.live_progress()
+    if running:
+        return
+    earlier = " The answer shown is the earlier one." * (record is not None)
+    if inquiry and inquiry.problems:
+        show_problems(inquiry.problems)
+        st.caption(earlier)
+    elif inquiry:
+        said = "This analysis was stopped before it ended. Run it again to go on: finished runs are kept."
+        st.info(said + earlier, icon=":material/pause_circle:")
+    if record and (change := record.question.outdated_by(workspace)):
+        said = f"This answer is out of date: {change} since it was run. Reports leave it out until it is run again."
+        st.warning(plain(said), icon=":material/history:")
+
+
+@st.fragment(run_every=_REFRESH_SECONDS)
+def _progress(inquiries: list[Inquiry]) -> None:
+    with guarded("the what-if's progress"):
+        if not all(inquiry.running for inquiry in inquiries):
+            st.rerun()
+        with st.container(border=True, horizontal=True, vertical_alignment="center", key="what-if-progress"):
+            with st.container():
+                for inquiry in inquiries:
+                    st.progress(inquiry.done / (inquiry.total or 1), _in_words(inquiry))
+                st.caption("This goes on if you look at another page or close the tab.")
+            if st.button("Stop", icon=":material/stop_circle:", key="what-if-stop"):
+                if workspace := state.workspace():
+                    whatif_live.stop(workspace)
+                st.rerun()
+
+
+def _in_words(inquiry: Inquiry) -> str:
+    title = TITLES[inquiry.question.analysis]
+    if not inquiry.total:
+        return f"{title}: preparing the runs"
+    more = ", following up on what the first ones found" * (inquiry.stage > 1)
+    return f"{title}: {inquiry.done} of {inquiry.total} runs solved{more}"

@@ -1,0 +1,107 @@
+"""The named scenarios: their list, what can be done with each, and any two side by side."""
+
+import streamlit as st
+
+from lapcore.analysis.whatif.changes import changes
+from lapcore.analysis.whatif.footprint import capitalised
+from lapcore.analysis.whatif.pairs import side_by_side
+from lapcore.analysis.whatif.scenarios import free_name
+from lapcore.runtime.workspace import Workspace
+from lapcore.study.scenario import Scenario
+from pages.parts import frame, state, text, whatif_editor, widgets
+from pages.parts.text import plain
+
+_MAIN = "Main scenario"
+
+
+def editing(workspace: Workspace) -> bool:
+    """Draws the editor if a scenario is being edited, and says whether one is."""
+    study_id, name, turn = state.visit().get("what-if-editing", (None, "", 0))
+    if study_id != workspace.id:
+        return False
+    if whatif_editor.edit(workspace, workspace.scenarios.get(name), state.key(f"scenario-{turn}")):
+        state.visit()["what-if-editing"] = (None, "", turn)
+        st.rerun()
+    return True
+
+
+def show_scenarios(workspace: Workspace) -> None:
+    named = workspace.scenarios
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if named:
+            text.section("Your scenarios")
+        if st.button("New scenario", icon=":material/add:"):
+            _edit(workspace, "")
+    _offer_undo(workspace)
+    with st.container(gap="xsmall"):
+        for number, scenario in enumerate(named.values()):
+            _row(workspace, scenario, number)
+    if named:
+        _two(workspace)
+
+
+def _edit(workspace: Workspace, name: str) -> None:
+    *_, turn = state.visit().get("what-if-editing", (0,))
+    state.visit()["what-if-editing"] = (workspace.id, name, turn + 1)
+    st.rerun()
+
+
+def _row(workspace: Workspace, scenario: Scenario, number: int) -> None:
+    said = capitalised(", ".join(changes(scenario, workspace.scenario))) or "The same as the main scenario"
+
+    def pressed(label: str, icon: str) -> bool:
+        # By name, so that a second click on Delete cannot reach the scenario that has moved up.
+        key = f"scenario-{label.lower()}-{scenario.name.encode().hex()}"
+        return st.button(label, type="tertiary", icon=f":material/{icon}:", key=key)
+
+    with st.container(
+        border=True, horizontal=True, vertical_alignment="center", key=f"scenario-row-{number}"
+    ):
+        st.markdown(f"**{plain(scenario.name)}** &ensp; {plain(said)}", width="stretch")
+        if pressed("Show", "map"):
+            state.show(scenario.name)
+            state.solve(scenario)
+            frame.go("Compare")
+        if pressed("Edit or rename", "edit"):
+            _edit(workspace, scenario.name)
+        if pressed("Copy", "content_copy"):
+            state.save_scenario(scenario.replace(name=free_name(scenario.name, workspace.scenarios)))
+            st.rerun()
+        if pressed("Delete", "delete"):
+            state.delete_scenario(scenario.name)
+            state.visit()["what-if-deleted"] = (workspace.id, scenario)
+            st.rerun()
+
+
+def _offer_undo(workspace: Workspace) -> None:
+    study_id, scenario = state.visit().get("what-if-deleted", (None, None))
+    if study_id != workspace.id or scenario.name in workspace.scenarios:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(plain(f"'{scenario.name}' is deleted."), width="content")
+        if st.button("Undo", type="tertiary", icon=":material/undo:"):
+            state.save_scenario(scenario)
+            del state.visit()["what-if-deleted"]
+            st.rerun()
+
+
+def _two(workspace: Workspace) -> None:
+    text.section("Compare any two")
+    named = workspace.scenarios
+    choices = {free_name(_MAIN, named): workspace.scenario, **named}
+    names = list(choices)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        first = st.selectbox("From", names, width=300)
+        second = st.selectbox("To", [name for name in names if name != first], width=300)
+        results = [workspace.result(choices[name]) for name in (first, second)]
+        unsolved = any(result is None or result.status == "no_plan" for result in results)
+        if unsolved and st.button("Solve these two", icon=":material/play_arrow:", disabled=state.busy()):
+            state.start([choices[first], choices[second]])
+            st.rerun()
+    before, after = results
+    if before is None or after is None:
+        return
+    sentences, tables = side_by_side(workspace.study, {first: before, second: after})
+    text.bullets(sentences)
+    for table in tables:
+        widgets.show_rows(table, "Two scenarios")
