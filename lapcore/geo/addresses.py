@@ -5,14 +5,17 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from lapcore.geo import gazetteer
-from lapcore.geo.gazetteer import Town, country_named, regions_named, towns_named
+from lapcore.geo.gazetteer import Naming, Town, country_named, regions_named, towns_named
+from lapcore.geo.names import name_key
+from lapcore.geo.postcodes import find_postcode
+from lapcore.geo.streets import is_street, names_a_street
 
 _POSTCODE = re.compile(
     r"""(?<![\w-])(
         [A-Z]{1,2}\d[A-Z\d]?\s?\d[A-Z]{2}     # United Kingdom
       | [A-Z]\d[A-Z]\s?\d[A-Z]\d              # Canada
       | [A-Z]\d[\dW]\s(?-i:[A-Z\d]{4})        # Ireland
-      | \d{4}\s?(?-i:[A-Z]{2})(?=\s\w)        # Netherlands
+      | \d{4}\s?(?-i:[A-Z]{2})(?=\s\w) | \d{4}(?-i:[A-Z]{2})  # Netherlands
       | ([A-Z]{1,3}-)?(\d{2,5}-\d{3,4}|\d{4,7}|\d{3}\s\d{2}(?!\s?\d))
     )(?![\w-])""",
     re.IGNORECASE | re.VERBOSE,
@@ -23,8 +26,13 @@ _NOT_BEFORE_A_POSTCODE = re.compile(
 _SEPARATOR = re.compile(r"[,;|/()]| [-–] ")
 # "Lyon Cedex 03", "Paris 15e", "Dublin 2"
 _SORTING_OFFICE = re.compile(r"\s+(cedex\b.*|\d{1,2}(e|er|ème|eme|th)?( arr.*)?\.?)$", re.IGNORECASE)
+# Chinese and Japanese addresses have no spaces, and name the province and the city first.
+_EAST_ASIAN_CITY = re.compile(
+    r"(?:中国|日本)?(?:\w{2,3}[省県府]|北海道|\w{2,6}自治区)?(東京都|[^\W\d]{2,4}?市)"
+)
 _LONGEST_NAME = 5  # words
 _LARGE_TOWN = 20_000
+_CITY = 100_000
 _BESIDE_KM = 30
 
 Parts = tuple[str, ...]
@@ -43,9 +51,11 @@ def take_apart(text: str, country: str = "") -> Address:
     "Springfield, IL" is in Illinois and "Haifa, IL" in Israel, because only those readings find a town.
     """
     postcode, rest = _split_postcode(text)
+    if east_asian := _EAST_ASIAN_CITY.search(rest):
+        return Address(postcode, east_asian[1][:-1])
     parts = tuple(_SORTING_OFFICE.sub("", part.strip(" .-")) for part in _SEPARATOR.split(rest))
     parts = tuple(part for part in parts if part and not part.isdigit())
-    best = max(_readings(parts, country), default=None)
+    best = max(_readings(parts, country, postcode), default=None)
     return (best[1] if best else _without_known_town(parts, country))._replace(postcode=postcode)
 
 
@@ -79,7 +89,7 @@ def _endings(parts: Parts) -> Iterator[tuple[str, Parts]]:
         yield " ".join(words[start:]), (*parts[:-1], " ".join(words[:start])) if start else parts[:-1]
 
 
-def _readings(parts: Parts, known_country: str) -> Iterator[tuple[tuple[float, int], Address]]:
+def _readings(parts: Parts, known_country: str, postcode: str) -> Iterator[tuple[tuple[float, int], Address]]:
     """Every way to read the end of the text as a town that lies in the region and the country after it."""
     for country, rest in [("", parts), *(end for end in _endings(parts) if country_named(end[0]))]:
         code = country_named(country) if country else known_country
@@ -91,11 +101,31 @@ def _readings(parts: Parts, known_country: str) -> Iterator[tuple[tuple[float, i
                 towns = [town for town, _ in towns_named(city, code) if not regions or town.lies_in(regions)]
                 largest = max(towns, key=lambda town: town.population, default=None)
                 if largest and (regions or not _is_rather_a_region(city, code, largest, len(head) > 1)):
-                    words = len(f"{city} {region} {country}".split())
+                    words = len(f"{city} {region} {country}".split()) + _vouched(towns, postcode)
                     yield (words - penalty, largest.population), Address("", city, region, country)
+            # "Houston, Harris County, Texas"
+            if regions and len(head) > 1 and (districts := regions_named(head[-1], code)):
+                for town, _ in towns_named(head[-2], code):
+                    if town.lies_in(districts) and town.lies_in(regions):
+                        words = len(f"{head[-2]} {head[-1]} {region} {country}".split())
+                        yield (
+                            (words + _vouched([town], postcode), town.population),
+                            Address("", head[-2], region, country),
+                        )
         # The town may be followed by a county that the gazetteer lacks, or draws differently.
-        if len(rest) > 1 and not country_named(rest[-1]) and towns_named(rest[-2], code):
-            yield (len(country.split()) + 0.75, 0), Address("", rest[-2], rest[-1], country)
+        if len(rest) > 1 and (named := towns_named(rest[-2], code)):
+            towns = [town for town, naming in named if naming != Naming.OTHER]
+            vouched, size = _vouched(towns, postcode), max((town.population for town in towns), default=0)
+            if vouched or not country_named(rest[-1]):
+                # "Bath, Somerset" is not the Somerset in New Jersey, which is the smaller town.
+                words = len(country.split()) + vouched + (1 if size >= _LARGE_TOWN else 0.75)
+                yield (words, size), Address("", rest[-2], rest[-1], country)
+
+
+def _vouched(towns: list[Town], postcode: str) -> int:
+    """A postcode that belongs to one of the towns counts as two more words explained."""
+    found = ((find_postcode(postcode, town.country), town) for town in towns if postcode)
+    return 2 * any(code and code.covers(town) for code, town in found)
 
 
 def _possible_towns(parts: Parts) -> Iterator[tuple[str, float]]:
@@ -103,14 +133,14 @@ def _possible_towns(parts: Parts) -> Iterator[tuple[str, float]]:
     for name, before in _endings(parts):
         if len(before) < len(parts):
             yield name, 0
-        elif len(name) > 3:
+        elif len(name) > 3 and not names_a_street(before[-1], name):
             yield name, 0.5
 
 
 def is_rather_an_area(name: str, country: str) -> bool:
     """Whether a name on its own means a country or a state, though there are towns of that name too."""
     largest = max((town for town, _ in towns_named(name, country)), key=lambda town: town.population)
-    if not country and len(name) > 2 and country_named(name) not in ("", largest.country):
+    if not country and len(name) > 2 and _is_rather_a_country(name, largest):
         return True
     states = frozenset(n for n in regions_named(name, country) if gazetteer.region(n).top_level)
     local = any(gazetteer.region(n).country == largest.country for n in states)
@@ -120,11 +150,20 @@ def is_rather_an_area(name: str, country: str) -> bool:
     return local and largest.population < _LARGE_TOWN and not largest.lies_in(states) and not beside
 
 
+def _is_rather_a_country(name: str, town: Town) -> bool:
+    """Armenia is, though Colombia has a city of that name. Granada is not, though it is Spanish for Grenada."""
+    code = country_named(name)
+    if code in ("", town.country):
+        return False
+    city = town.population >= _CITY and name_key(town.name) == name_key(name)
+    return not city or name_key(gazetteer.countries()[code].name) == name_key(name)
+
+
 def _is_rather_a_region(name: str, country: str, town: Town, follows_a_name: bool) -> bool:
     """Whether a town only shares the name of a state or a country, as Texas in Maryland does."""
     states = frozenset(n for n in regions_named(name, country) if gazetteer.region(n).top_level)
     elsewhere = bool(states) and not town.lies_in(states)
-    if not country and country_named(name) not in ("", town.country):
+    if not country and _is_rather_a_country(name, town):
         return True
     if town.population < _LARGE_TOWN:
         return elsewhere or len(name) <= 3 or (not country and bool(country_named(name)))
@@ -145,4 +184,6 @@ def _without_known_town(parts: Parts, known_country: str) -> Address:
         region, parts = parts[-1], parts[:-1]
     elif parts and (last := parts[-1].rpartition(" "))[2].isupper() and len(last[2]) == 2 and last[0]:
         region, parts = last[2], (*parts[:-1], last[0])
-    return Address("", parts[-1] if parts else "", region, country)
+    # "Milano, Via Roma 1": the town may stand before the street.
+    names = [part for part in parts if not is_street(part)]
+    return Address("", names[-1] if names else "", region, country)

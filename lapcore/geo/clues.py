@@ -10,6 +10,7 @@ from lapcore.geo.gazetteer import Candidates, country_named, regions_named, town
 from lapcore.geo.names import name_key, postcode_key, tidy
 from lapcore.geo.postcodes import countries_with_postcode, country_prefix, find_postcode
 from lapcore.geo.spelling import towns_abbreviated
+from lapcore.geo.streets import is_street
 
 _BESIDE_KM = 60
 _TOWN = 20_000
@@ -51,6 +52,8 @@ class Clues(NamedTuple):
 
 def read_clues(cells: Address, address: str = "") -> Clues:
     postcode, city, region, country_text = map(tidy, cells)
+    if city.isdigit() and postcode and not re.search(r"\d", postcode):
+        postcode, city = city, postcode
     region, country, notes = _read_areas(city, region, country_text)
     if city and not (postcode or region) and towns_named(city, country) and is_rather_an_area(city, country):
         if not country and country_named(city):
@@ -61,7 +64,9 @@ def read_clues(cells: Address, address: str = "") -> Clues:
         parts = _parts_of_city(city, country) if city else take_apart(text, country)
         postcode, city, region = postcode or parts.postcode, parts.city, region or parts.region
         country = country or (country_named(parts.country) if parts.country else "")
-        if not (city or postcode or region or country):
+        if not (city or postcode) and is_street(text):
+            notes = (*notes, f"“{text}” is a street, with no town.")
+        elif not (city or postcode or region or country):
             city = text
     return Clues(postcode, city, region, country or country_prefix(postcode), notes)
 
@@ -157,8 +162,11 @@ def country_fits(clues: Clues) -> dict[str, float]:
         if postcode and postcode.covers(town):
             fit *= _CONFIRMED
         fits[town.country] = max(fit, fits.get(town.country, 0))
+    states = {area.country for area in map(gazetteer.region, regions) if area.top_level}
     if fits:
-        return fits
+        # The name may be a misspelling of a town in the state that is named.
+        stated = clues.region_is_binding and not country_named(clues.region)
+        return dict.fromkeys(sorted(states) if stated else (), float(_TOWN)) | fits
     by_region = {gazetteer.region(number).country for number in regions}
     by_postcode = set(countries_with_postcode(clues.postcode))
     possible = (
@@ -167,7 +175,6 @@ def country_fits(clues: Clues) -> dict[str, float]:
         or by_postcode
         or by_region
     )
-    states = {area.country for area in map(gazetteer.region, regions) if area.top_level}
     return {
         code: (gazetteer.population_of(code) ** 0.5 + 1) * (_STATE if code in states else 1)
         for code in sorted(possible)

@@ -51,6 +51,7 @@ class Town(NamedTuple):
     latitude: float
     longitude: float
     population: int
+    suburb: bool
 
     @property
     def name(self) -> str:

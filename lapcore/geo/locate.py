@@ -70,7 +70,13 @@ def _numbers(places: pd.DataFrame, name: str) -> np.ndarray:
 def _by_name(clues: Clues, found: Match | None, coordinate_doubt: str) -> _Row:
     if not found:
         name = clues.city or clues.postcode or clues.region
-        missing = f"“{name}” was not found." if name else "" if coordinate_doubt else "No place is given."
+        missing = (
+            f"“{name}” was not found."
+            if name
+            else ""
+            if coordinate_doubt or clues.notes
+            else "No place is given."
+        )
         return _Row(note=" ".join(filter(None, (coordinate_doubt, *clues.notes, missing))))
     note = " ".join(filter(None, (coordinate_doubt, *found.doubts)))
     code = found.town.country

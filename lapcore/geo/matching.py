@@ -9,7 +9,7 @@ from rapidfuzz import fuzz
 from lapcore.geo import gazetteer
 from lapcore.geo.clues import Clues, country_fits, in_regions, towns_meant
 from lapcore.geo.context import Context, prominence
-from lapcore.geo.gazetteer import Candidates, Town, towns_named
+from lapcore.geo.gazetteer import Candidates, Naming, Town, towns_named
 from lapcore.geo.names import name_key
 from lapcore.geo.postcodes import Postcode, find_postcode, has_postcodes
 from lapcore.geo.spelling import towns_spelled_like
@@ -17,6 +17,7 @@ from lapcore.geo.spelling import towns_spelled_like
 _CLEAR_LEAD = 5  # a town with under a fifth of the appeal, or a large one with a tenth, is no rival
 _FAMOUS_RIVAL = 50  # unless it is this many times the size, and lost only by the rest of the file
 _OVERSEAS = 0.2  # Saint-Denis in "France" is rather the one near Paris than the one on Réunion
+_SUBURB = 0.5  # Salamanca is rather the city than the borough of Madrid, which is as large
 _SAME_PLACE_KM = 30
 _VILLAGE = 2000
 _LARGE_TOWN = 20_000
@@ -43,8 +44,8 @@ def match(clues: Clues, context: Context) -> Match | None:
     postcode = find_postcode(clues.postcode, country, zones=context.zones) if clues.postcode else None
     found = _by_city(clues, country, postcode, context) if clues.city else None
     if found:
-        # Among towns, the rivals in other countries have been weighed already.
-        return found.doubting(*clues.notes)
+        # Unless the postcode chose the town, the rivals in other countries have been weighed already.
+        return found.doubting(*clues.notes, *(country_doubts if found.precision == "postcode" else ()))
     found = _by_postcode(clues, postcode) if postcode else _by_area(clues, country)
     return found and found.doubting(*clues.notes, *country_doubts)
 
@@ -93,8 +94,9 @@ def _by_city(clues: Clues, country: str, postcode: Postcode | None, context: Con
         return _agreed(clues, postcode, town)
     if postcode and postcode.exact:
         return _disputed(clues, found, postcode, regions, spelled_right=not respelled)
-    abroad = not clues.country and context.home not in ("", town.country)
-    if abroad and clues.postcode and has_postcodes(town.country):
+    abroad = not clues.country and context.home != town.country
+    vouched = town.lies_in(regions) and not gazetteer.country_named(clues.region)
+    if abroad and not vouched and clues.postcode and has_postcodes(town.country):
         found = found.doubting(f"No country is given, and postcode {clues.postcode} is not of {town.label}.")
     if regions and clues.region_is_binding and not in_regions(candidates, regions):
         if town.population < _CITY or rivalry:
@@ -175,15 +177,24 @@ def _most_likely(clues: Clues, candidates: Candidates, context: Context) -> tupl
         overseas = clues.country and town.country != clues.country
         return context.appeal(town, naming) * (_OVERSEAS if overseas else 1)
 
-    (town, naming), *others = sorted(candidates, key=lambda pair: appeal(*pair), reverse=True)
+    (town, naming), *others = sorted(
+        candidates, key=lambda pair: appeal(*pair) * (_SUBURB if pair[0].suburb else 1), reverse=True
+    )
     for rival in others:
         lead = _CLEAR_LEAD * (2 if prominence(*rival) >= 2 * _LARGE_TOWN else 1)
         close = appeal(*rival) * lead > appeal(town, naming)
         famous = prominence(*rival) > _FAMOUS_RIVAL * prominence(town, naming)
+        # Bruges is a small town in France, but far more often what the French call Brugge.
+        famous |= not clues.country and _is_foreign_name(*rival, town)
         if (close or famous) and (km := town.km_to(rival[0].latitude, rival[0].longitude)) > _SAME_PLACE_KM:
             other = rival[0].label_beside(town)
             return town, (f"“{clues.city}” is ambiguous: it could also be {other}, {km:,.0f} km away.",)
     return town, ()
+
+
+def _is_foreign_name(rival: Town, naming: int, town: Town) -> bool:
+    large = rival.population >= max(_CITY, _CLEAR_LEAD * town.population)
+    return large and naming == Naming.OTHER and town.population < _LARGE_TOWN
 
 
 def _at_town(town: Town) -> Match:

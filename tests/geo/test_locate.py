@@ -129,6 +129,7 @@ def test_a_city_is_found_under_the_names_that_people_write(line, point):
         ("800|||Australia", (-12.5, 130.8)),
         ("97400|Saint-Denis||France", (-20.9, 55.45)),
         ("|69001 Lyon||", LYON),
+        ("München|80331||DE", MUNICH),
         ("67433|Neustadt||DE", (49.35, 8.1)),
         ("80331|Münchn||DE", MUNICH),
     ],
@@ -163,6 +164,21 @@ def test_a_postcode_is_found_however_a_spreadsheet_left_it(line, point):
         ("1 George St, Sydney NSW 2000, Australia", (-33.9, 151.2)),
         ("Av. Paulista 1578, São Paulo - SP, 01310-200, Brasil", (-23.55, -46.6)),
         ("Calle de Alcalá 42, 28014 Madrid, España", (40.4, -3.7)),
+        ("Via Milano 14, 25126 Brescia (BS)", (45.5, 10.2)),
+        ("Torino, Corso Francia 10", (45.1, 7.7)),
+        ("5 Park Place Leeds", LEEDS),
+        ("Weena 505, Rotterdam 3013AL", (51.9, 4.5)),
+        ("5 Oxford Road, Reading, Berkshire, RG1 7QG", (51.45, -1.0)),
+        ("3 York Street, Bath, Somerset", (51.4, -2.35)),
+        ("Houston, Harris County, Texas", (29.75, -95.4)),
+        ("Av. Constitución 400, 64000 Monterrey, N.L., Mexico", (25.7, -100.3)),
+        ("Rua Augusta, 1500 - Consolação, São Paulo - SP, 01304-001", (-23.55, -46.6)),
+        ("ul. Krakowska 12, 50-424 Wrocław", (51.1, 17.0)),
+        ("ул. Тверская, 7, Москва, 125009, Россия", (55.75, 37.6)),
+        ("Plot 12, MIDC, Andheri East, Mumbai 400093, Maharashtra, India", (19.1, 72.9)),
+        ("Jebel Ali Free Zone, PO Box 17000, Dubai, UAE", (25.1, 55.2)),
+        ("〒100-0005 東京都千代田区丸の内1-1", (35.7, 139.8)),
+        ("广东省深圳市南山区科苑路88号", (22.5, 114.0)),
         ("Acme GmbH, Berlin, Germany", (52.5, 13.4)),
     ],
 )
@@ -176,6 +192,9 @@ def test_an_address_is_taken_apart(address, point):
     ("line", "point", "words"),
     [
         ("|Salzburg||DE", (50.7, 8.05), "Is it Salzburg, Austria"),
+        ("|Salamanca||ES", (41.0, -5.7), "could also be Salamanca, Madrid"),
+        ("|Granada||", (37.2, -3.6), "could also be Granada, Nicaragua"),
+        ("|Linen|New Jersey|", (40.6, -74.25), "taken as Linden"),
         ("|Chicago||IL", (41.85, -87.65), "taken as a state"),
         ("|Cordoba||", (-31.4, -64.2), "could also be Córdoba, Andalusia"),
         ("|St-Denis||FR", (48.9, 2.4), "could also be Saint-Denis, Reunion"),
@@ -235,6 +254,18 @@ def test_the_precision_reached_is_told_truly(line, precision, as_named, label):
     assert (found.precision, found.as_named, found.matched) == (precision, as_named, label)
     assert bool(found.note) != as_named
     assert pd.isna(found.latitude) == (precision == "none")
+
+
+@pytest.mark.parametrize("street", ["Via Roma 15", "100 Washington Street", "Rue de Paris", "Hauptstraße 5"])
+def test_a_street_is_not_taken_for_the_town_that_it_is_named_after(street):
+    found = locate(pd.DataFrame({"address": street, "country": ["", "Switzerland"]}))
+    assert found.precision.tolist() == ["none", "country"]
+    assert found.note.str.contains("is a street").all()
+
+
+def test_a_small_town_with_the_foreign_name_of_a_city_is_doubted():
+    found = rows(*(f"|{city}||" for city in ["Bruges", "Lyon", "Nantes", "Lille", "Toulouse"]))
+    assert found.doubtful.tolist() == [True] + [False] * 4
 
 
 def test_a_city_in_the_wrong_country_is_suggested_and_not_taken():
