@@ -37,11 +37,13 @@ def caveats(comparison: "Comparison") -> list[str]:
 
 def small_print(comparison: "Comparison") -> str:
     """The gap, the late quantity and the count of assumed inputs, in one line for the foot of a page."""
-    name, result = list(comparison.sides.items())[-1]
-    gap = "not known" if result.gap is None else percent(result.gap)
-    late = comparison.units.quantity(result.late_quantity) if result.late_quantity else "nothing"
+    parts = []
+    for name, result in comparison.sides.items():
+        gap = "not known" if result.gap is None else percent(result.gap)
+        late = comparison.units.quantity(result.late_quantity) if result.late_quantity else "nothing"
+        parts.append(f"{name}: gap {gap}, {late} late")
     assumed = len(comparison.assumptions)
-    return f"{name}: gap {gap}, {late} late, {counted(assumed, 'assumed input') if assumed else 'no assumed input'}"
+    return ". ".join([*parts, counted(assumed, "assumed input") if assumed else "No assumed input"])
 
 
 def _why_no_plan(name: str, result: Result | None) -> str:

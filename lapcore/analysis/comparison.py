@@ -138,7 +138,7 @@ class Comparison:
     @cached_property
     def table(self) -> Table:
         """The rows of the paper's Table 1, with any others that it takes to add up."""
-        note = f"Amounts are {self.span}. " if self.sides else ""
+        note = f"Costs {self.span}. " if self.sides else ""
         note += "The cost of a site is its fixed cost and its handling."
         if any(result.network.sites.query("role == 'cdc'").depot.any() for result in self.sides.values()):
             note += " A CDC's direct deliveries count as transport to points of demand."

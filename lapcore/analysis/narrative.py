@@ -56,6 +56,16 @@ def network(comparison: "Comparison", most: int = 4) -> str:
     return f"{comparison.names[1]} {changes_in_words(comparison.site_changes, most)}."
 
 
+def footprint(counts: dict[str, int], around: str = "") -> str:
+    """How many warehouses each side has: in all, or around one site."""
+    *before, (name, count) = counts.items()
+    text = f"Around {around}, {name} has" if around else f"{name} serves all demand from"
+    text += f" {counted(count, 'warehouse')}"
+    for other, had in before:
+        text += f", {'as many as' if had == count else f'against {had} in'} {other}"
+    return f"{text}."
+
+
 def in_sentence(line: str) -> str:
     """A line of the cost table, as a sentence names it."""
     return (
@@ -103,7 +113,8 @@ def payback(comparison: "Comparison") -> str:
         parts.append(f"The total already holds {money(charged, short=True)} for opening and closing RDCs.")
     if one_off and one_off > 0:
         end = "which no saving pays back" if years is None else f"paid back in {duration(years)}"
-        parts.append(f"Opening and closing sites costs {money(one_off, short=True)} once, {end}.")
+        what = " and ".join(kind for kind, cost in comparison.to_be.one_off_costs.items() if cost)
+        parts.append(f"{what.capitalize()} sites costs {money(one_off, short=True)} once, {end}.")
     return " ".join(parts)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from lapcore.analysis.formats import decimals, fixed, percent, percent_decimals
+from lapcore.analysis.formats import decimals, fixed, percent_decimals
 
 _NOISE = 1e-9
 
@@ -35,13 +35,14 @@ class Table:
             return [_style(numbers.iloc[row], kind) for row, kind in enumerate(self.row_formats)]
         return [_style(self.rows[column], self.formats.get(column, "number"))] * len(self.rows)
 
-    def texts(self) -> pd.DataFrame:
-        """Every cell as text. One with no value is empty."""
-        numeric = self.numeric
+    def texts(self, positions: Sequence[int] | None = None) -> pd.DataFrame:
+        """Every cell as text, or those of some rows. One with no value is empty."""
+        numeric, chosen = self.numeric, list(range(len(self.rows)) if positions is None else positions)
         columns = {}
-        for column, values in self.rows.items():
+        for column, values in self.rows.iloc[chosen].items():
             if column in numeric:
-                cells = zip(values.tolist(), self.styles(str(column)), strict=True)
+                styles = self.styles(str(column))
+                cells = zip(values.tolist(), (styles[row] for row in chosen), strict=True)
                 columns[column] = ["" if pd.isna(value) else _text(value, *style) for value, style in cells]
             else:
                 columns[column] = ["" if pd.isna(value) else str(value) for value in values.tolist()]
@@ -69,7 +70,12 @@ def _style(values: pd.Series, kind: str) -> tuple[str, int]:
     return kind, 2 if kind == "money" and places == 1 else places
 
 
+def _percent(share: float) -> str:
+    """With a decimal even at 0% and 100%, so that a column lines up."""
+    return f"{fixed(100 * share, max(percent_decimals(share), 1))}%"
+
+
 def _text(value: float, kind: str, places: int) -> str:
     if abs(value) == float("inf"):
         return "∞"
-    return percent(value) if kind == "percent" else fixed(value, places)
+    return _percent(value) if kind == "percent" else fixed(value, places)

@@ -135,6 +135,11 @@ class Waterfall:
         return [self.start, *self.steps, self.levels[-1]]
 
     @property
+    def tops(self) -> list[float]:
+        levels = self.levels
+        return [levels[0], *map(max, levels, levels[1:]), levels[-1]]
+
+    @property
     def texts(self) -> list[str]:
         """The totals carry enough digits to differ by the steps."""
         short = abs(sum(self.steps)) > 0.05 * self.start
@@ -172,8 +177,7 @@ class Waterfall:
                 for label, amount in zip(self.labels, self.amounts, strict=True)
             ],
         }
-        tops = [levels[0], *map(max, levels, levels[1:]), levels[-1]]
-        words = {"type": "scatter", "mode": "text", "x": bars["x"], "y": tops, "text": self.texts}
+        words = {"type": "scatter", "mode": "text", "x": bars["x"], "y": self.tops, "text": self.texts}
         words |= {"textposition": "top center", "hoverinfo": "skip", "cliponaxis": False}
         joins = [
             {"type": "line", "x0": at + 0.35, "x1": at + 0.65, "y0": level, "y1": level}

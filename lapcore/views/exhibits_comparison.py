@@ -33,6 +33,14 @@ def cost_table(comparison: Comparison) -> Exhibit | None:
     return Exhibit("Costs", finding, comparison.table.note, table=comparison.table)
 
 
+def beside_cost(comparison: Comparison) -> Exhibit | None:
+    if not comparison.sides:
+        return None
+    payback = narrative.payback(comparison) if comparison.comparable else ""
+    table = comparison.beside_cost
+    return Exhibit(table.title, payback or narrative.lateness(comparison), table.note, table=table)
+
+
 def cost_bridge(comparison: Comparison) -> Exhibit | None:
     if not comparison.comparable or comparison.bridge_by_cost.empty:
         return None
@@ -118,8 +126,10 @@ def cost_to_serve(comparison: Comparison, by: By = "area") -> Exhibit | None:
     things = "families" if by == "family" else f"{by}s"
     top = rows.nlargest(_MOST_BARS, "quantity")
     if comparison.comparable and rows.saving.any():
-        top = rows.loc[rows.saving.abs().nlargest(_MOST_BARS).index].sort_values("saving", ascending=False)
         gain, lose = rows[rows.saving > 0], rows[rows.saving < 0]
+        # Those who lose get their place, however small their loss is beside the gains.
+        losers = lose.tail(max(_MOST_BARS - len(gain), _MOST_BARS // 3))
+        top = pd.concat([gain.head(_MOST_BARS - len(losers)), losers])
         finding = f"The cost to serve falls for {len(gain):,} of {counted(len(rows), by, things)}"
         finding += f", and rises for {len(lose):,}." if len(lose) else ", and rises for none."
         points = [
@@ -130,7 +140,7 @@ def cost_to_serve(comparison: Comparison, by: By = "area") -> Exhibit | None:
             )
             for name in name
         ]
-        chosen = "change most"
+        chosen = "gain or lose most"
     else:
         rates = rows[f"rate {len(comparison.sides) - 1}"].dropna()
         finding = f"{rates.idxmax()} costs most to serve: {units.money(rates.max())} {units.per_unit}."

@@ -28,10 +28,10 @@ def production(result: Result) -> Exhibit:
     if limited:
         series.append(Series("Capacity", load.capacity.tolist(), palette.EXTRA, line=True, dashed=True))
     series.append(Series("Demand", load.due.tolist(), palette.NEUTRAL, line=True))
-    points = [f"{units.quantity(load.made.sum())} are made in all."]
+    points = [f"The plan makes {units.quantity(load.made.sum())} in all."]
     if full:
         finding = f"Production runs at full capacity in {len(full)} of {counted(len(load), 'period')}."
-        points.append(f"Capacity is fully used in {period_ranges(full)}.")
+        points.append(f"Capacity is fully used in {_when(result, *full)}.")
     elif (load.capacity > 0).any():
         finding = (
             f"Production never reaches capacity: it peaks at {percent((load.made / load.capacity).max())}."
@@ -39,12 +39,12 @@ def production(result: Result) -> Exhibit:
     else:
         finding = f"Production has no limit, and peaks at {units.quantity(load.made.max())} a period."
     if len(over := load.index[load.due > load.capacity]):
-        points.append(f"Demand exceeds capacity in {period_ranges(over)}.")
+        points.append(f"Demand exceeds capacity in {_when(result, *over)}.")
     points.append(f"Demand peaks at {units.quantity(load.due.max())} in {_when(result, load.due.idxmax())}.")
     if lead_in := load.made[load.index < 1].sum():
-        points.append(f"{units.quantity(lead_in)} are made in the lead-in, before period 1.")
+        points.append(f"It makes {units.quantity(lead_in)} in the lead-in, before period 1.")
     marked = [position for position, is_full in enumerate(load.full) if is_full]
-    chart = _over_time(result, series, units.quantity_title("Started"), marked)
+    chart = _over_time(result, series, units.quantity_title("Quantity"), marked)
     detail = "Production counts in the period in which it starts, and demand in the one in which it is due."
     return Exhibit("Production", finding, detail, chart, movements.production_plan(result), points)
 
@@ -62,7 +62,7 @@ def stock(result: Result, family: str | None = None) -> Exhibit:
     cost = rows.quantity @ rows["product"].map(result.network.products.holding_cost)
     points = [
         f"{shares.index[0]} holds {'all' if len(shares) == 1 else percent(shares.iloc[0])} of it.",
-        f"Stock is held in {period_ranges(total.index[total > 0])}.",
+        f"Stock is held in {_when(result, *total.index[total > 0])}.",
         f"Holding it costs {units.money(cost)}.",
     ]
     chart = _over_time(result, _stack(held, _depots(result), "sites"), units.quantity_title("Stock"))
@@ -80,7 +80,7 @@ def lateness(result: Result) -> Exhibit:
     share = percent(1 - service.on_time)
     finding = f"{share} of demand, {units.quantity(service.late)}, is delivered one period late."
     worst = rows.groupby("customer").late_quantity.sum().sort_values(ascending=False)
-    points = [f"It is due in {period_ranges(rows.period)}.", f"It affects {listing(worst.index)}."]
+    points = [f"It is due in {_when(result, *rows.period.unique())}.", f"It affects {listing(worst.index)}."]
     series = _stack(by_period(result, rows, "depot", "late_quantity"), _depots(result), "sites")
     chart = _over_time(result, series, units.quantity_title("Late"))
     return Exhibit("Late deliveries", finding, detail, chart, movements.late_deliveries(result), points)
@@ -178,9 +178,13 @@ def _flow_finding(result: Result, period: int | None, family: str | None) -> str
     return f"{len(sent)} depots deliver {amount}{scope}; {sent.idxmax()} sends most, {percent(sent.max() / sent.sum())}."
 
 
-def _when(result: Result, period: int) -> str:
-    horizon = result.network.horizon
-    return period_ranges([period]) + (f" ({period_label(horizon, period)})" if horizon.start_date else "")
+def _when(result: Result, *periods: int) -> str:
+    """With the dates by which the charts name them, where they are one stretch."""
+    horizon, stretches = result.network.horizon, runs(periods)
+    if not horizon.start_date or len(stretches) != 1:
+        return period_ranges(periods)
+    dates = " to ".join(dict.fromkeys(period_label(horizon, end) for end in stretches[0]))
+    return f"{period_ranges(periods)} ({dates})"
 
 
 def _depots(result: Result) -> list[str]:

@@ -1,0 +1,68 @@
+"""What a plan was solved on and under which rules, for a reader who was not there."""
+
+import pandas as pd
+
+from lapcore.analysis.formats import Units, counted, listing, number
+from lapcore.analysis.table import Table
+from lapcore.analysis.whatif.changes import changes
+from lapcore.plan.result import Result
+from lapcore.study.scenario import MODELS, SOURCING, Scenario
+
+
+def basis(result: Result) -> Table:
+    scenario, units = result.scenario, Units.of(result.study)
+    model = MODELS[scenario.model]
+    added = ["family by family"] * (scenario.by_family and not model.by_family)
+    added += ["period by period"] * (scenario.open_closed and not model.open_closed)
+    # The model and the clustering have rows of their own.
+    own_rows = ("model", "by_family", "open_closed", "sourcing", "cluster", "gap", "time_limit")
+    choices = "; ".join(changes(scenario, Scenario(**{name: getattr(scenario, name) for name in own_rows})))
+    penalty = f"{units.money(result.network.late_penalty)} {units.per_unit}"
+    facts = {
+        "Question": f"{', '.join([model.decides, *added])} (the {model.paper} model)",
+        "AS-IS": "Today's sites, with their flows optimised under the same demand, costs and rules as TO-BE",
+        "Scenario": choices,
+        "Horizon": _horizon(result),
+        "Demand": _demand(result),
+        "Sites": _sites(result),
+        "Sourcing": SOURCING[scenario.sourcing],
+        "Lateness": f"At most one period. A penalty of {penalty} steers the plan, and is in no cost or saving",
+        "Simplified": "Freight is linear in quantity, and lead times are rounded to whole periods",
+        "Left out": "Safety, cycle and pipeline stock",
+    }
+    return Table(
+        "Basis", pd.DataFrame([fact for fact in facts.items() if fact[1]], columns=["Item", "Basis"])
+    )
+
+
+def _horizon(result: Result) -> str:
+    horizon = result.network.horizon
+    text = f"{counted(horizon.periods, 'period')} of {counted(horizon.period_days, 'day')}"
+    if start := horizon.start_date:
+        text += f" from {start.day} {start:%B %Y}"
+    if horizon.repeating:
+        return f"{text}, repeating: the first period follows the last"
+    return f"{text}, with a lead-in of {counted(horizon.lead_in, 'period')}" if horizon.lead_in else text
+
+
+def _demand(result: Result) -> str:
+    study = result.study
+    total = Units.of(study).quantity(result.network.demand.quantity.sum())
+    text = f"{total} for {counted(max(len(study.members), len(study.customers)), 'customer')}"
+    if len(study.members) > len(study.customers):
+        text += f" at {counted(len(study.customers), 'point')} of demand"
+    families = len(study.product_names)
+    if families > 1:
+        text += f", in {number(families)} families"
+        text += "" if result.scenario.switches.by_family else " that are planned as one"
+    return text
+
+
+def _sites(result: Result) -> str:
+    sites = result.study.sites
+    parts = []
+    for role, noun in (("plant", "plant"), ("cdc", "CDC"), ("rdc", "RDC")):
+        for status in ("existing", "candidate"):
+            if count := int(((sites.role == role) & (sites.status == status)).sum()):
+                parts.append(counted(count, noun if status == "existing" else f"candidate {noun}"))
+    return listing(parts, len(parts))

@@ -1,0 +1,97 @@
+"""`lapcore report`."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from lapcore.analysis.whatif import ANALYSES
+from lapcore.cli.options import Commands, add_scenario, add_study, scenario_of
+from lapcore.cli.output import DONE, EXIT_STATUS
+from lapcore.cli.sweep import show_progress
+from lapcore.problems import InputError, Problem
+from lapcore.study.scenario import Scenario
+
+if TYPE_CHECKING:
+    from lapcore.analysis.comparison import Comparison
+    from lapcore.analysis.whatif.answer import Answer
+
+_SAVED_STUDY = ".lapcore"
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "report",
+        help="AS-IS against TO-BE as slides, a workbook or a web page",
+        description="Solve AS-IS and TO-BE, and write the comparison. STUDY may also be a .lapcore file from "
+        "the dashboard, whose results and what-ifs are then used.",
+    )
+    add_study(parser)
+    parser.add_argument(
+        "--out",
+        action="append",
+        required=True,
+        metavar="FILE",
+        help="the report: a name that ends in .pptx, .xlsx or .html (repeatable)",
+    )
+    parser.add_argument(
+        "--what-if",
+        action="append",
+        default=[],
+        choices=ANALYSES,
+        metavar="ANALYSIS",
+        help=f"also run and report this analysis (repeatable): {', '.join(ANALYSES)}",
+    )
+    add_scenario(parser)
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    from lapcore.sheets.write import write_together
+    from lapcore.views.report.contents import Report
+    from lapcore.views.report.formats import FORMATS
+    from lapcore.views.whatif_exhibits import exhibits
+
+    paths = [Path(name) for name in options.out]
+    for path in paths:
+        if path.suffix.lower() not in FORMATS:
+            remedy = f"End its name in one of: {', '.join(FORMATS)}."
+            raise InputError(Problem(f"'{path}' is not a kind of report.", remedy))
+        if path.resolve() == Path(options.study).resolve():
+            raise InputError(
+                Problem("The report would be written over the study.", "Give --out another name.")
+            )
+    comparison, answers = _solved(options.study, scenario_of(options), options.what_if)
+    print(comparison)
+    if comparison.to_be.plan is None:
+        print("No report was written, because TO-BE has no plan.", file=sys.stderr)
+        return EXIT_STATUS[comparison.to_be.status]
+    report = Report(comparison, [exhibit for answer in answers for exhibit in exhibits(answer)])
+    write_together({path: FORMATS[path.suffix.lower()].render(report) for path in paths})
+    print(f"\nWritten: {', '.join(map(str, paths))}")
+    return DONE
+
+
+def _solved(source: str, scenario: Scenario, analyses: list[str]) -> tuple["Comparison", list["Answer"]]:
+    """Options that are given overrule those of a saved study, and what it has solved is not solved again."""
+    from lapcore.analysis.comparison import compare
+    from lapcore.runtime.archive import open_file
+    from lapcore.runtime.batch import solve_batch
+    from lapcore.runtime.whatif import refuse_bad_input, what_if
+    from lapcore.runtime.whatif_saved import current_answers
+    from lapcore.study.files import load
+
+    saved = open_file(Path(source)) if source.lower().endswith(_SAVED_STUDY) else None
+    study = saved.study if saved else load(source)
+    scenario = saved.scenario.replace(**scenario.to_dict()) if saved else scenario
+    sides = (scenario.baseline(), scenario)
+    known = [saved.result(side) if saved else None for side in sides]
+    missing = [(study, side) for side, result in zip(sides, known, strict=True) if result is None]
+    solved = iter(solve_batch(missing, on_progress=show_progress))
+    as_is, to_be = (result or next(solved) for result in known)
+    refuse_bad_input([to_be])
+    answers = {answer.analysis: answer for answer in (current_answers(saved, scenario) if saved else ())}
+    for name in analyses if to_be.plan else ():
+        if name not in answers:
+            answers[name] = what_if(study, name, scenario, on_progress=show_progress)
+    return compare(as_is, to_be), list(answers.values())
