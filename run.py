@@ -17,6 +17,8 @@ OLDEST_PYTHON = (3, 11)
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# A file's tests share their servers. In the order of their names, the slow browser tests come early.
+PARALLEL = ["-n", "2", "--dist", "loadfile", "--no-loadscope-reorder"]
 
 
 def main(arguments: "list[str]") -> int:
@@ -29,7 +31,7 @@ def main(arguments: "list[str]") -> int:
     if arguments[:1] == ["test"]:
         install(".[test]")
         os.chdir(ROOT)
-        return hand_over(["-m", "pytest", *(arguments[1:] or ["-n", "2", "--dist", "loadfile"])])
+        return hand_over(["-m", "pytest", *(arguments[1:] or PARALLEL)])
     install(".")
     if not arguments or arguments[0].startswith("-"):
         arguments = ["app", *arguments]
@@ -48,11 +50,12 @@ def install(target: str) -> None:
             [sys.executable, "-m", "venv", "--clear", str(ENVIRONMENT)],
             "The environment could not be made. On Debian and Ubuntu, install python3-venv first.",
         )
-    print(
-        f"Installing lapcore's libraries into {ENVIRONMENT}. This takes a few minutes, once.", file=sys.stderr
-    )
+    print(f"Installing lapcore's libraries into {ENVIRONMENT}. This is done only once.", file=sys.stderr)
+    options = ["--disable-pip-version-check", "--quiet"]
+    if not sys.dont_write_bytecode:
+        options.append("--no-compile")  # most of pip's time, and Python compiles the little that it imports
     step(
-        [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "--quiet", "--editable", target],
+        [str(PYTHON), "-m", "pip", "install", *options, "--editable", target],
         "The installation failed; pip's reason is above. Check the connection, and run this again.",
     )
     for done in (stamp, ENVIRONMENT / "installed"):

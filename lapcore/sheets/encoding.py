@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from lapcore.problems import InputError, Problem
+from lapcore.sheets.scripts import other_script
 from lapcore.sheets.source import Source
 
 _BYTE_ORDER_MARKS = (
@@ -26,7 +27,6 @@ _LATIN = {
     "mac_roman": "Western European (Mac Roman)",
     "iso8859_2": "Central European (ISO 8859-2)",
 }
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp950", "cp949"]
 _ALPHABETS = (
     "äöüßé",
     "àâæçéèêëîïôœùûü",
@@ -133,10 +133,7 @@ def _code_page(words: list[bytes]) -> str:
     best = min(_LATIN, key=doubt)
     runs = [word for word in words if re.search(rb"[\x80-\xff]{4}|([\x80-\xff].?){4}", word)]
     if odd[best] and (3 * len(runs) > len(words) or 2 * odd[best] > len(words) > 3):
-        from charset_normalizer import from_bytes
-
-        if found := from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best():
-            return found.encoding
+        return other_script(words) or best
     return best
 
 

@@ -67,7 +67,7 @@ def read_study(sources: Sequence[Source]) -> Study:
 def read_tables(
     sources: Sequence[Source], *, decimal: str | None = None, encoding: str | None = None
 ) -> Draft:
-    """Read as much of a study as can be read. Only a newer format, or files with no table of a study, raise."""
+    """Read as much of a study as possible. Only a newer format, or files with none of its tables, raise."""
     return _read(sources, Remarks(), decimal, encoding)
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from lapcore.study.schema import MAX_AMOUNT, SETTINGS, TABLES, Column
+from lapcore.study.schema import MAX_AMOUNT, Column
 
 
 def described(columns: tuple[Column, ...]) -> pd.DataFrame:
@@ -23,24 +23,3 @@ def accepted(column: Column) -> str:
 
 def when_blank(column: Column) -> str:
     return "" if column.default is None else str(column.default)
-
-
-def reference_markdown() -> str:
-    """The part of docs/data.md that describes each table."""
-    parts = []
-    for table in TABLES.values():
-        parts += [f"### `{table.name}`{' (required)' if table.required else ''}", table.help]
-        if table.name == "settings":
-            parts[-1] += " The columns are `setting` and `value`."
-        lines = [f"| {'Setting' if table.name == 'settings' else 'Column'} | Takes | If blank | Meaning |"]
-        lines.append("|---|---|---|---|")
-        for name, required, *rest in described(
-            SETTINGS if table.name == "settings" else table.columns
-        ).to_numpy():
-            lines.append(f"| {' | '.join([f'**`{name}`**' if required else f'`{name}`', *rest])} |")
-        parts.append("\n".join(lines))
-    return "\n\n".join(parts) + "\n"
-
-
-if __name__ == "__main__":
-    print(reference_markdown(), end="")

@@ -9,6 +9,7 @@ import pandas as pd
 
 from lapcore.study.locating import Remarks
 
+_AS_TYPED = str.maketrans("‘’´`“”„–—‐", "''''\"\"\"---")
 _DEFINED_IN = {"site": "sites", "customer": "customers", "product": "products"}
 _REFERS_TO = {
     **{column: (column,) for column in _DEFINED_IN},
@@ -56,7 +57,8 @@ def _spellings(names: Iterable[str]) -> defaultdict[str, list[str]]:
 
 
 def _key(name: str) -> str:
-    """Without case, doubled spaces and a final point, and without the zeros that 01067 loses as a number."""
-    text = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
+    """Without case, typography, doubled spaces, a final point, and the zeros that 01067 loses as a number."""
+    text = unicodedata.normalize("NFKC", name.translate(_AS_TYPED))
+    text = " ".join(text.casefold().split()).removesuffix(".")
     number = re.fullmatch(r"0*(\d+)(?:\.0)?", text)
     return number[1] if number else text

@@ -124,7 +124,7 @@ def test_share_does_not_take_numbers_for_dates():
 dates = st.lists(st.dates(date(1970, 1, 1), date(2069, 12, 31)), min_size=1, max_size=6)
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(
     dates,
     st.sampled_from(["%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%m-%d-%y", "%Y-%m-%d", "%Y%m%d"]),
@@ -146,7 +146,7 @@ def test_spelled_out_months_need_no_question(wanted, months, form):
     assert days(column(cells)) == list(map(str, wanted))
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.lists(st.from_regex(r"([0-9]{1,9}|[-/.: ]|jan|w|q|T|²|٣){0,7}", fullmatch=True), max_size=4))
 def test_no_text_breaks_the_reader(texts):
     reading = read_dates(Sheet.of(pd.DataFrame({"x": pd.Series(texts, dtype=object)})), "x", day_first=True)

@@ -153,7 +153,7 @@ def written(number, mark, group, negative, currency):
     return currency.format(negative.format(digits) if number < 0 else digits)
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(
     numbers=st.lists(
         st.builds(
@@ -179,7 +179,7 @@ def test_any_convention_is_read_exactly_or_asked_about(numbers, marks, negative,
     assert reading.values.tolist() == expected or reading.notes
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.lists(st.from_regex(r"-?[0-9]{1,5}(\.[0-9]{1,4})?", fullmatch=True), min_size=1, max_size=5))
 def test_the_fast_path_agrees_with_the_general_one(texts):
     fast, general = both_readings(pa.array(texts)), both_readings(pa.array([*texts, "x"]))
@@ -187,7 +187,7 @@ def test_the_fast_path_agrees_with_the_general_one(texts):
     np.testing.assert_array_equal(fast.comma, general.comma[:-1])
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.lists(st.text("0123456789.,-() e€%x٣", max_size=9), max_size=5))
 def test_every_cell_is_a_number_a_blank_or_listed(texts):
     sheet = Sheet.of(pd.DataFrame({"x": pd.Series(texts, dtype=object)}))

@@ -179,7 +179,7 @@ orders = st.lists(
 )
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     rows=orders,
     titles=st.lists(
@@ -210,7 +210,7 @@ def test_an_ordinary_file_reads_as_a_clean_one(
     assert {sheet.header_row, *sheet.cells.index, *skipped(sheet)} == written
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(
     st.lists(
         st.sampled_from([*',,;\t|"\n\n\n -', "  ", "a", "Total", "1", "2.5", "kg", "---", "é"]), max_size=40

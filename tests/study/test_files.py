@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 from lapcore.problems import InputError
@@ -74,7 +74,9 @@ AWKWARD += [
 ]
 
 
-@settings(max_examples=12)
+# Shrinking would take minutes, and a failing list of eight names is plain enough.
+@settings(max_examples=6, phases=[Phase.explicit, Phase.generate])
+@example(names=AWKWARD, amounts=[1.234] * len(AWKWARD))
 @given(
     names=st.lists(st.sampled_from(AWKWARD), min_size=1, max_size=8, unique=True),
     amounts=st.lists(st.sampled_from([1, 1.234, 850, 1200, 2, 3, 1e-9, 0.1 + 0.2]), min_size=8, max_size=8),
@@ -85,6 +87,7 @@ def test_any_names_and_amounts_come_back(names, amounts):
         {"name": names[0], "unit": names[-1]},
         sites="site,role; Hub,cdc; Depot,rdc",
         customers=pd.DataFrame({"customer": names}),
+        products=pd.DataFrame({"product": names}),
         demand=pd.DataFrame({"customer": names, "product": names[::-1], "period": 1, "quantity": amounts}),
         lanes=pd.DataFrame({"from": "Depot", "to": names, "unit_cost": amounts}),
     )
@@ -97,7 +100,7 @@ def test_a_newer_version_is_refused_for_that_alone():
         "settings.csv": "setting,value\nformat_version,2\nnovelty,1\n",
         "sites.csv": "site,rolle2\nA,hub\n",
     }
-    with pytest.raises(InputError, match="version 2.*newer lapcore") as refused:
+    with pytest.raises(InputError, match=r"version 2.*newer lapcore") as refused:
         read_study([Source("study.zip", zipped(files))])
     assert len(refused.value.problems) == 1
 

@@ -46,7 +46,8 @@ def clean():
             )
         },
         {
-            "demand": 'Quantité,,Période,Client\n"1,200",,1,Alba\n\n7.5,,2,Alba\n30,,2,01067\n"1,237.5",,,Total\n'
+            "demand": "Quantité,,Période,Client\n"
+            '"1,200",,1,Alba\n\n7.5,,2,Alba\n30,,2,01067\n"1,237.5",,,Total\n'
         },
         {"demand": "customer,P1,P2,Total\nAlba,1200,7.5,1207.5\n01067,,30,30\nTotal,1200,37.5,1237.5\n"},
         {"demand": "customer,period,quantity\nALBA,1.0,1200\nAlba.,2,7.5\n1067,2,30\n"},
@@ -106,7 +107,7 @@ def test_a_draft_can_be_mended(clean):
     [
         ({"sites": CLEAN["sites"].replace("fixed_cost", "fixed_cost (k€)")}, "k€"),
         ({"lanes": CLEAN["lanes"].replace("unit_cost", "lead_days (hours)")}, "hours"),
-        ({"lanes": CLEAN["lanes"].replace("unit_cost", "distance [miles]")}, "miles"),
+        ({"lanes": "from,to,unit_cost,distance [miles]\nHub,Köln,2,300\n"}, "miles"),
         ({"demand": "customer,period,quantity,qty\nAlba,1,1,2\n"}, "both mean quantity"),
         ({"Bedarf": CLEAN["demand"]}, "given twice"),
         ({"settings": "setting\nperiods\n"}, "column value"),
@@ -135,6 +136,17 @@ def test_what_is_assumed_or_left_out_is_said(changed, word):
     (note,) = read.notes
     assert word in note
     assert read.study is not None
+
+
+def test_a_name_joins_across_a_curled_apostrophe():
+    read = draft(
+        **{
+            name: text.replace("Alba", "L’Aquila" if name == "demand" else "L'Aquila")
+            for name, text in CLEAN.items()
+        }
+    )
+    assert read.study.demand.customer[0] == "L'Aquila"
+    assert "is read as" in read.notes[0]
 
 
 def test_a_name_that_is_like_two_others_is_not_guessed():
