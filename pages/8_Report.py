@@ -56,7 +56,7 @@ with frame.page("Report"):
     pair = results.require_pair()
     text.finding(
         "Take the answer with you.",
-        "Each report is made on this machine when you ask for it, and states the gap, any lateness and what was assumed.",
+        "Each report has the figures of these pages, and states the gap, any lateness and what was assumed.",
     )
     results.caveats(pair)
     # What-ifs that are up to date would not match results that are not.

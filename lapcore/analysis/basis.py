@@ -26,7 +26,7 @@ def basis(result: Result) -> Table:
         "Demand": _demand(result),
         "Sites": _sites(result),
         "Sourcing": SOURCING[scenario.sourcing],
-        "Lateness": f"At most one period. A penalty of {penalty} steers the plan, and is in no cost or saving",
+        "Lateness": f"At most one period. A penalty of {penalty} steers the plan, and is in no cost",
         "Simplified": "Freight is linear in quantity, and lead times are rounded to whole periods",
         "Left out": "Safety, cycle and pipeline stock",
     }

@@ -21,7 +21,7 @@ def plant_capacity(result: Result) -> pd.DataFrame:
 
 
 def production_load(result: Result) -> pd.DataFrame:
-    """For each period: what is `made` and `due`, the `capacity` (NaN for no limit), and whether it is `full`."""
+    """By period: what is `made` and `due`, the `capacity` (NaN for no limit), and whether it is `full`."""
     periods = result.network.horizon.all_periods
     made = plan_of(result).production.groupby("period").quantity.sum().reindex(periods, fill_value=0.0)
     due = result.network.demand.groupby("period").quantity.sum().reindex(periods, fill_value=0.0)
@@ -48,7 +48,7 @@ def throughput(result: Result) -> pd.DataFrame:
 
 
 def limits_used(result: Result) -> pd.DataFrame:
-    """A row for each limit of each site in use, the tightest first. The mean is over the periods it is open."""
+    """Each limit of each site in use, the tightest first. The mean is over the periods it is open."""
     rows = []
     for site, limit_on, used, limit in _limited(result):
         counted = limit.notna() & np.isfinite(limit) & (limit > 0)

@@ -29,8 +29,9 @@ def caveats(comparison: "Comparison") -> list[str]:
     study = comparison.to_be.study
     if sides and len(study.members) > len(study.customers):
         found.append(
-            f"{counted(len(study.members), 'customer')} are planned as {counted(len(study.customers), 'point')} "
-            "of demand, so distances and delivery times are those to their areas' barycentres."
+            f"{counted(len(study.members), 'customer')} are planned as "
+            f"{counted(len(study.customers), 'point')} of demand, so distances and delivery times are those "
+            "to their areas' barycentres."
         )
     return found
 
@@ -59,7 +60,7 @@ def _unlike(comparison: "Comparison") -> Iterator[str]:
     first, second = (side.demand for side in comparison.service.values())
     if not math.isclose(first, second, rel_tol=1e-6):
         amounts = f"{comparison.units.quantity(first)} and {comparison.units.quantity(second)}"
-        yield f"The two plans serve different demand, {amounts}, so not all of the difference is due to the network."
+        yield f"The two plans serve different demand, {amounts}, so their costs are not like for like."
     if len({result.network.horizon.years for result in comparison.sides.values()}) > 1:
         yield "The two plans cover horizons of different lengths, so their costs are not like for like."
 

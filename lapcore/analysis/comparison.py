@@ -209,7 +209,7 @@ class Comparison:
 
     @cached_property
     def caveats(self) -> list[str]:
-        """What a reader must know before relying on the figures: why a side has no plan, gaps and lateness."""
+        """What to know before relying on the figures: why a side has no plan, gaps and lateness."""
         return caveats.caveats(self)
 
     @property

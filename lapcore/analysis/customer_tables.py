@@ -29,7 +29,7 @@ def serving_costs(comparison: Comparison, by: By) -> pd.DataFrame:
 
 def serving_table(comparison: Comparison, costs: pd.DataFrame, by: By) -> Table:
     units, sides = comparison.units, list(comparison.sides)
-    note = "Each site's costs are shared by quantity among those it serves, so the rows add up to the total logistics cost."
+    note = "A site's costs are shared by quantity among those it serves, and add up to total logistics."
     result = comparison.sides[sides[-1]]
     if by == "family" and len(result.study.product_names) > len(result.network.products):
         note += " This model pools the families, so they all carry the mean rates."

@@ -1,6 +1,7 @@
 """How far and how long goods travel to customers, and how much of them is on time."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -41,7 +42,7 @@ class Service:
 
 
 def demand_by_band(sides: dict[str, Result], measure: str) -> pd.DataFrame:
-    """Each side's shares of demand in bands of `distance_km` or `lead_days`. A band includes its upper edge."""
+    """Each side's shares of demand in bands of `distance_km` or `lead_days`. A band holds its upper edge."""
     tables = {name: result.flows.deliveries for name, result in sides.items()}
     edges = _edges(pd.concat([rows[measure] for rows in tables.values()]), measure)
     labels = [*_labels(edges, measure), UNKNOWN]
@@ -69,5 +70,5 @@ def _labels(edges: list[int], measure: str) -> list[str]:
     def amount(edge: int) -> str:
         return f"{number(edge)} km" if measure == "distance_km" else counted(edge, "day")
 
-    between = [f"{number(low)}–{amount(high)}" for low, high in zip(edges, edges[1:], strict=False)]
+    between = [f"{number(low)}–{amount(high)}" for low, high in pairwise(edges)]
     return [f"Up to {amount(edges[0])}", *between, f"Over {amount(edges[-1])}"]

@@ -66,7 +66,10 @@ def site_bridge(comparison: Comparison) -> Exhibit | None:
         steps = pd.concat([rises.drop(small), pd.Series({f"{len(small)} other sites": rises[small].sum()})])
     if comparison.production_rise:
         steps = pd.concat([steps, pd.Series({PRODUCTION: comparison.production_rise})])
-    detail = "A site's cost is its own, with the transport to it, its stock and its deliveries. It rises where a site takes on customers."
+    detail = (
+        "A site's cost is its own, with the transport to it, its stock and its deliveries. "
+        "It rises where a site takes on customers."
+    )
     by_site = site_costs(comparison.sides)
     by_site = by_site.iloc[(by_site.iloc[:, 1] - by_site.iloc[:, 0]).argsort()]
     by_site = pd.concat([by_site, comparison.lines.loc[[LOGISTICS]]])

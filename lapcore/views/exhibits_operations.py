@@ -175,7 +175,8 @@ def _flow_finding(result: Result, period: int | None, family: str | None) -> str
     amount = Units.of(result.study).quantity(sent.sum())
     if len(sent) == 1:
         return f"{sent.index[0]} delivers all {amount}{scope}."
-    return f"{len(sent)} depots deliver {amount}{scope}; {sent.idxmax()} sends most, {percent(sent.max() / sent.sum())}."
+    share = percent(sent.max() / sent.sum())
+    return f"{len(sent)} depots deliver {amount}{scope}; {sent.idxmax()} sends most, {share}."
 
 
 def _when(result: Result, *periods: int) -> str:

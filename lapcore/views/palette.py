@@ -1,4 +1,4 @@
-"""One palette, after Okabe and Ito: told apart by colour-blind readers, and legible on white and on near-black."""
+"""One palette, after Okabe and Ito: safe for colour-blind readers, and legible on white and near-black."""
 
 from collections.abc import Iterable
 from itertools import cycle

@@ -33,7 +33,7 @@ def new_figure(traces: Sequence[dict[str, Any]], height: int, **layout: Any) -> 
 
 
 def label_axis(labels: Sequence[str], title: str = "", *, thinned: bool = False) -> dict[str, Any]:
-    """An axis with a label at each of 0, 1, 2... Plotly would merge equal categories, and read some as dates."""
+    """An axis with a label at each of 0, 1, 2... Plotly would merge equal names, and read some as dates."""
     step = -(-len(labels) // _MOST_TICKS) if thinned and labels else 1
     return {
         "tickvals": list(range(0, len(labels), step)),

@@ -14,13 +14,15 @@ from lapcore.geo.borders import rings
 from lapcore.geo.sphere import Floats
 from lapcore.views.maps import network_maps
 from lapcore.views.maps_deck import MapChart, Marks
+from lapcore.views.maps_labels import Label, label_text, place_labels
 from lapcore.views.maps_places import AT, placed
-from lapcore.views.maps_symbols import SITES
-from lapcore.views.maps_view import Label, View, place_labels
+from lapcore.views.maps_symbols import SITES, SYMBOL_PIXELS
+from lapcore.views.maps_view import View, symbol_size
 
 WIDTH, HEIGHT = 600, 450
 LAND, BORDER, SEA = "#FFFFFF", "#C5D0D6", "#E8F0F4"
 _LONGEST_LABEL = 28
+_MINOR, _MOST_MINOR_LABELS = ["candidate", "plant"], 8
 _CROWDED = 0.13  # sites within this share of the window's width of each other get a closer look
 _FINEST = 0.7  # pixels between two points of a coast
 
@@ -33,19 +35,18 @@ class Drawing:
     marks: list[Marks]  # their rows have x, y, size and maybe tip; those of lines also to_x and to_y
     sites: pd.DataFrame  # x, y, kind, label, tip; the most important first
     labels: list[Label]
+    symbol_scale: float  # below 1 where the sites crowd
 
     @classmethod
     def of(cls, chart: MapChart, view: View, land: list[Floats]) -> Self:
         sites = _within(chart.sites, view)
         sites = sites.iloc[np.argsort(sites.kind.map(list(SITES).index).to_numpy(), kind="stable")]
-        names = [shortened(name, _LONGEST_LABEL) for name in sites.name]
-        texts = [
-            f"{name} ({remark})" if remark else name for name, remark in zip(names, sites.remark, strict=True)
-        ]
-        minor = sites.kind.isin(["candidate", "plant"])
-        # Names of sites that play no part would bury the others.
-        hidden = minor & (minor.sum() > 8)
-        sites = sites.assign(label=np.where(hidden, "", texts), important=~minor)
+        minor = sites.kind.isin(_MINOR).to_numpy()
+        sites = sites.assign(label=list(map(label_text, sites.name, sites.remark)), important=~minor)
+        symbol = symbol_size(sites, view)
+        labels = place_labels(sites, view, symbol)
+        if minor.sum() > _MOST_MINOR_LABELS:  # they would bury the names that matter
+            labels = [label for label in labels if not minor[label.row]]
         marks = [
             replace(
                 marks,
@@ -53,7 +54,7 @@ class Drawing:
             )
             for marks in chart.marks
         ]
-        return cls(land, [each for each in marks if len(each.rows)], sites, place_labels(sites, view))
+        return cls(land, [each for each in marks if len(each.rows)], sites, labels, symbol / SYMBOL_PIXELS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +69,7 @@ class MapPlate:
 
 
 def map_plates(comparison: Comparison) -> list[MapPlate]:
-    """The whole network, and a closer look where the sites that change lie close together. None without places."""
+    """The whole network, and a close-up where changing sites crowd. There is no map without coordinates."""
     charts = network_maps(comparison.sides)
     last = charts[comparison.names[1]]
     if last.extent.empty:
@@ -91,7 +92,7 @@ def map_plates(comparison: Comparison) -> list[MapPlate]:
     whole = View.fitting(last.extent, WIDTH, HEIGHT)
     changes = comparison.site_changes
     sites = placed(pd.concat([chart.sites for chart in charts.values()])).drop_duplicates("name")
-    sites = sites[~sites.kind.isin(["candidate", "plant"]) | sites.name.isin(comparison.to_be.open_sites)]
+    sites = sites[~sites.kind.isin(_MINOR) | sites.name.isin(comparison.to_be.open_sites)]
     changing = sites.name.isin(changes.index[changes.change.isin([CLOSES, OPENS, SEASONAL])]).to_numpy()
     close_up = _close_up(sites, changing, whole)
     return [plate(whole), *([plate(*close_up)] if close_up else [])]
@@ -113,7 +114,7 @@ def _close_up(sites: pd.DataFrame, changing: np.ndarray, whole: View) -> tuple[V
 
 def _within(rows: pd.DataFrame, view: View) -> pd.DataFrame:
     x, y = view.pixels(rows)
-    edge = rows["size"] if "size" in rows else 10
+    edge = rows.get("size", 10)
     return rows.assign(x=x, y=y)[(x >= edge) & (x <= WIDTH - edge) & (y >= edge) & (y <= HEIGHT - edge)]
 
 

@@ -19,7 +19,7 @@ from lapcore.views.report.atlas import MapPlate, map_plates
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """A talk shows the `main` exhibits. The `further` ones are for a reader, on the web page and in the workbook."""
+    """The slides show the `main` exhibits. The web page and the workbook add the `further` ones."""
 
     name: str
     main: Sequence[Exhibit]

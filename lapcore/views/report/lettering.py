@@ -1,4 +1,4 @@
-"""How much room text takes in Arial. Office files are laid out without a font at hand, so this errs on the wide side."""
+"""The look of Office files, and the room that their text takes. With no font at hand, estimates err wide."""
 
 import re
 import unicodedata

@@ -30,6 +30,7 @@ def page_bytes(report: Report) -> bytes:
         f'<section id="{anchors[name]}"><h2>{name}</h2>{html}</section>' for name, html in sections.items()
     )
     style, script = ((_HERE / name).read_text(encoding="utf-8") for name in ("page.css", "page.js"))
+    credit = " Borders: Natural Earth." * bool(report.maps)
     page = f"""<!doctype html>
 <html lang="en">
 <head>
@@ -46,7 +47,7 @@ def page_bytes(report: Report) -> bytes:
 <main>
 {body}
 </main>
-<footer>{escape(report.small_print)}. Made with lapcore.{" Borders: Natural Earth." * bool(report.maps)}</footer>
+<footer>{escape(report.small_print)}. Made with lapcore.{credit}</footer>
 <script>{get_plotlyjs()}</script>
 <script>{script}</script>
 </body>

@@ -2,85 +2,69 @@
 
 from html import escape
 
-from lapcore.views.maps_deck import Marks
+from lapcore.views.maps_deck import Marks, legend
 from lapcore.views.maps_symbols import SITES, SYMBOL_PIXELS, legend_html
-from lapcore.views.maps_view import LABEL_SIZE, Label
 from lapcore.views.report.atlas import BORDER, HEIGHT, LAND, SEA, WIDTH, Drawing, MapPlate
 
-_BUTTONS = (("in", "+", "Zoom in"), ("out", "−", "Zoom out"), ("home", "↺", "Show all"))
+_BUTTONS = "".join(
+    f'<button data-zoom="{step}" aria-label="{name}" title="{name}">{sign}</button>'
+    for step, sign, name in (("in", "+", "Zoom in"), ("out", "−", "Zoom out"), ("home", "↺", "Show all"))
+)
 
 
 def plate_html(plate: MapPlate) -> str:
-    buttons = "".join(
-        f'<button data-zoom="{step}" aria-label="{name}">{sign}</button>' for step, sign, name in _BUTTONS
-    )
-    maps = "".join(
-        f"<figure><figcaption>{escape(plate.captions[name])}</figcaption>{_svg(drawing, plate.captions[name])}</figure>"
-        for name, drawing in plate.drawings.items()
-    )
-    legend = legend_html([key for chart in plate.charts.values() for key in chart.legend], plate.note)
+    maps = "".join(_figure(drawing, escape(plate.captions[name])) for name, drawing in plate.drawings.items())
     return (
-        f'<article><h3>{escape(plate.finding)}</h3><div class="maps">{maps}<div class="zoom">{buttons}</div></div>'
-        f"{legend}</article>"
+        f'<article><h3>{escape(plate.finding)}</h3><div class="maps">{maps}<div class="zoom">{_BUTTONS}</div>'
+        f"</div>{legend_html(legend(list(plate.charts.values())), plate.note)}</article>"
     )
 
 
-def _svg(drawing: Drawing, caption: str) -> str:
+def _figure(drawing: Drawing, caption: str) -> str:
     land = "".join(
         '<path d="M' + " ".join(f"{x:.1f} {y:.1f}" for x, y in ring) + 'Z"/>' for ring in drawing.land
     )
-    sites, middle = list(drawing.sites.itertuples()), SYMBOL_PIXELS / 2
-    leaders = [
-        _pinned(
-            sites[label.row].x,
-            sites[label.row].y,
-            '<path class="leader" d="M0 0l{} {}"/>'.format(*label.offset),
-        )
-        for label in drawing.labels
-        if label.apart
-    ]
-    symbols = [
-        _pinned(
-            site.x,
-            site.y,
-            f'<g transform="translate(-{middle} -{middle})">{SITES[site.kind].shapes}</g>',
-            site.tip,
-        )
-        for site in reversed(sites)
-    ]
-    names = [
-        _pinned((site := sites[label.row]).x, site.y, _label(label, site.label), site.tip)
-        for label in drawing.labels
-    ]
     return (
-        f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="Map. {escape(caption)}" font-size="{LABEL_SIZE}">'
-        f'<rect width="{WIDTH}" height="{HEIGHT}" fill="{SEA}"/><g fill="{LAND}" stroke="{BORDER}" class="land">{land}</g>'
-        f"{''.join(map(_marks, drawing.marks))}{''.join([*leaders, *symbols, *names])}</svg>"
+        f'<figure><figcaption>{caption}</figcaption><svg viewBox="0 0 {WIDTH} {HEIGHT}" role="img" '
+        f'aria-label="Map. {caption}"><rect width="{WIDTH}" height="{HEIGHT}" fill="{SEA}"/>'
+        f'<g fill="{LAND}" stroke="{BORDER}" class="land">{land}</g>'
+        f"{''.join(map(_marks, drawing.marks))}{_sites(drawing)}</svg></figure>"
     )
+
+
+def _sites(drawing: Drawing) -> str:
+    sites, middle = list(drawing.sites.itertuples()), SYMBOL_PIXELS / 2
+    centred = f'transform="scale({drawing.symbol_scale:.2f}) translate(-{middle} -{middle})"'
+    symbols = [_pinned(s.x, s.y, f"<g {centred}>{SITES[s.kind].shapes}</g>", s.tip) for s in reversed(sites)]
+    leaders, names = [], []
+    for label in drawing.labels:
+        site, (x, y), (left, top, right, bottom) = sites[label.row], label.offset, label.box
+        if label.apart:
+            leaders.append(_pinned(site.x, site.y, f'<path class="leader" d="M0 0l{x} {y}"/>'))
+        words = (
+            f'<rect class="label" x="{left - site.x:.1f}" y="{top - site.y:.1f}" width="{right - left:.1f}" '
+            f'height="{bottom - top:.1f}" rx="3"/><text x="{x}" y="{y}">{escape(site.label)}</text>'
+        )
+        names.append(_pinned(site.x, site.y, words, site.tip))
+    return "".join([*leaders, *symbols, *names])
 
 
 def _marks(marks: Marks) -> str:
     rows = marks.rows.assign(tip=marks.rows.get("tip", ""))
     if "to_x" in rows:
-        lines = (
+        look = f'class="lines" stroke="{marks.colour}" stroke-opacity="{marks.opacity:.2f}"'
+        shapes = [
             f'<path d="M{x:.2f} {y:.2f}L{to_x:.2f} {to_y:.2f}" style="--w:{width:.1f}px">{_tip(tip)}</path>'
             for x, y, to_x, to_y, width, tip in rows[["x", "y", "to_x", "to_y", "size", "tip"]].to_numpy()
-        )
-        return f'<g class="lines" stroke="{marks.colour}" stroke-opacity="{marks.opacity:.2f}">{"".join(lines)}</g>'
-    dots = (
-        _pinned(x, y, f'<circle r="{radius:.1f}"/>', tip)
-        for x, y, radius, tip in rows[["x", "y", "size", "tip"]].to_numpy()
-    )
-    return f'<g fill="{marks.colour}" fill-opacity="{marks.opacity:.2f}">{"".join(dots)}</g>'
-
-
-def _label(label: Label, text: str) -> str:
-    left, top, right, bottom = label.box
-    (x, y), width, height = label.offset, right - left, bottom - top
-    return (
-        f'<rect class="label" x="{x - width / 2:.1f}" y="{y - height / 2:.1f}" width="{width:.1f}" height="{height:.1f}" rx="3"/>'
-        f'<text x="{x}" y="{y}">{escape(text)}</text>'
-    )
+        ]
+    else:
+        ring = f'fill="none" stroke="{marks.colour}" stroke-width="1.5"'
+        look = ring if marks.ring else f'fill="{marks.colour}" fill-opacity="{marks.opacity:.2f}"'
+        shapes = [
+            _pinned(x, y, f'<circle r="{radius:.1f}"/>', tip)
+            for x, y, radius, tip in rows[["x", "y", "size", "tip"]].to_numpy()
+        ]
+    return f"<g {look}>{''.join(shapes)}</g>"
 
 
 def _pinned(x: float, y: float, shapes: str, tip: str = "") -> str:

@@ -111,7 +111,7 @@ def _top(chart: Chart, at: int) -> float:
 
 
 def _waterfall(shapes: Any, box: Box, chart: Waterfall) -> Any:
-    """Stacked columns on an invisible base, as a waterfall is drawn by hand: every version of Office can edit it."""
+    """Stacked columns on an invisible base, which every version of Office can edit."""
     levels, gap = chart.levels, [math.nan]
     falls, rises = (
         [sign * step if sign * step > 0 else math.nan for step in chart.steps] for sign in (-1, 1)

@@ -30,6 +30,7 @@ _SYMBOLS = {
     "plant": (MSO_SHAPE.RECTANGLE, 9, MUTED, WHITE),
     "candidate": (MSO_SHAPE.ISOSCELES_TRIANGLE, 9, WHITE, MUTED),
 }
+_MARKS = {SUPPLY: "Supply to sites", STOCK: "Peak stock", palette.EXTRA: "Served late"}
 
 
 def add_maps(shapes: Any, box: Box, plate: MapPlate, colours: dict[str, str]) -> None:
@@ -68,10 +69,10 @@ def _draw(shapes: Any, box: Box, drawing: Drawing) -> None:
     if leaders:
         _paths(shapes, box, leaders, None, MUTED)
     for site in sites[::-1].itertuples():
-        _symbol(shapes, site.kind, box.left + scale * site.x, box.top + scale * site.y)
+        _symbol(shapes, site.kind, box.left + scale * site.x, box.top + scale * site.y, drawing.symbol_scale)
     for label in drawing.labels:
         left, top, right, bottom = (scale * edge for edge in label.box)
-        place = Box(box.left + left, box.top + top + 1, right - left, bottom - top - 2)
+        place = Box(box.left + left, box.top + top, right - left, bottom - top)
         text = add_text(shapes, place, sites.label.iloc[label.row], 9, anchor=MSO_ANCHOR.MIDDLE)
         text.text_frame.paragraphs[0].alignment = PP_ALIGN.CENTER
         fill(text, WHITE)
@@ -80,7 +81,7 @@ def _draw(shapes: Any, box: Box, drawing: Drawing) -> None:
 
 
 def _marks(shapes: Any, box: Box, marks: Marks) -> None:
-    """One shape for all dots, and one for the lines of each width, so that a large map still opens at once."""
+    """One shape for all dots, and one for the lines of each width, so that a large map opens at once."""
     rows = marks.rows
     if "to_x" not in rows:
         circles = (
@@ -88,7 +89,8 @@ def _marks(shapes: Any, box: Box, marks: Marks) -> None:
             f'hR="{round(_FINE * radius)}" stAng="0" swAng="21600000"/><a:close/>'
             for x, y, radius in rows[["x", "y", "size"]].to_numpy()
         )
-        _see_through(_paths(shapes, box, circles, marks.colour, None), marks.opacity)
+        inside, rim = (None, marks.colour) if marks.ring else (marks.colour, None)
+        _see_through(_paths(shapes, box, circles, inside, rim), marks.opacity)
         return
     for width, lines in rows.groupby((rows["size"] * 3).round() / 3):
         ends = lines[["x", "y", "to_x", "to_y"]].to_numpy().reshape(-1, 2, 2)
@@ -119,8 +121,9 @@ def _see_through(shape: Any, opacity: float) -> None:
         colour.append(parse_xml(f'<a:alpha {nsdecls("a")} val="{round(100_000 * opacity)}"/>'))
 
 
-def _symbol(shapes: Any, kind: str, x: float, y: float) -> None:
-    form, size, colour, rim = _SYMBOLS[kind]
+def _symbol(shapes: Any, kind: str, x: float, y: float, scale: float = 1) -> None:
+    form, full_size, colour, rim = _SYMBOLS[kind]
+    size = full_size * scale
     add_shape(shapes, form, Box(x - size / 2, y - size / 2, size, size), colour, rim)
 
 
@@ -130,11 +133,7 @@ def _legend(shapes: Any, box: Box, plate: MapPlate) -> None:
     kinds = {kind for drawing in plate.drawings.values() for kind in drawing.sites.kind}
     tints = {marks.colour for drawing in plate.drawings.values() for marks in drawing.marks}
     keys = [(kind, SITES[kind].meaning) for kind in _SYMBOLS if kind in kinds]
-    keys += [
-        (tint, meaning)
-        for tint, meaning in ((SUPPLY, "Supply to sites"), (STOCK, "Peak stock"))
-        if tint in tints
-    ]
+    keys += [(tint, meaning) for tint, meaning in _MARKS.items() if tint in tints]
     left, top = box.left, box.top
     for key, meaning in keys:
         width = text_width(meaning, _KEY_SIZE) + 8
@@ -144,6 +143,8 @@ def _legend(shapes: Any, box: Box, plate: MapPlate) -> None:
             add_shape(group.shapes, MSO_SHAPE.RECTANGLE, Box(left, top + 6, 16, 2.5), key)
         elif key == STOCK:
             _see_through(add_shape(group.shapes, MSO_SHAPE.OVAL, Box(left + 2, top + 1, 12, 12), key), 0.5)
+        elif key == palette.EXTRA:
+            add_shape(group.shapes, MSO_SHAPE.OVAL, Box(left + 3, top + 2, 10, 10), None, key)
         else:
             _symbol(group.shapes, key, left + 8, top + 7)
         add_text(group.shapes, Box(left + 20, top, width, 14), meaning, _KEY_SIZE, anchor=MSO_ANCHOR.MIDDLE)

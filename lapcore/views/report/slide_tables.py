@@ -40,7 +40,7 @@ class _Setting:
 
 
 def add_table(shapes: Any, box: Box, table: Table) -> float:
-    """Returns the table's lower edge. Rows that have no room are counted in a row of their own; totals stay."""
+    """Returns the table's lower edge. Rows with no room are counted in a row of their own; a total stays."""
     count = len(table.rows)
     totals = {row for row in table.strong if row == count - 1}
     for shown in range(min(count, _MOST_ROWS), -1, -1):

@@ -211,7 +211,7 @@ def bullets_that_fit(texts: Sequence[str], box: Box, size: int) -> int:
 
 
 def add_bullets(shapes: Any, box: Box, texts: Sequence[str], sizes: range) -> None:
-    """At the first size at which all have room. What has none at the last is counted, and left to the notes."""
+    """At the first size at which all have room. What has none at the last is left to the notes."""
     size = next((size for size in sizes if bullets_height(texts, box.width, size) <= box.height), sizes[-1])
     if bullets_that_fit(texts, box, size) < len(texts):
         count = bullets_that_fit(texts, box.inset(bottom=2 * size), size)

@@ -70,7 +70,7 @@ class _Book:
     def paragraph(
         self, sheet: Any, row: int, text: str, look: str, widths: list[float], first: int = 0
     ) -> None:
-        """Text across the columns from `first`, in a row that is tall enough: Excel does not fit merged cells."""
+        """Text across the columns from `first`. Excel does not fit a row to merged cells, so this does."""
         style, text = _LOOKS[look], printable(text)
         size, cell = style.get("font_size", _SIZE), self.look(text_wrap=True, **style)
         if len(widths) - first > 1:
@@ -170,7 +170,8 @@ def _table_sheet(book: _Book, exhibit: Exhibit, table: Table) -> Any:
     widths = [_width(table, header) + 14 * filtered for header in rows]
     widths[0] += max(_NARROWEST_HEADING - sum(widths), 0) / 2
     # A spare column lets the heading run on beyond a narrow table.
-    across = widths + [spare] * ((spare := _NARROWEST_HEADING - sum(widths)) > 0)
+    spare = _NARROWEST_HEADING - sum(widths)
+    across = widths + [spare] * (spare > 0)
     _set_widths(sheet, across)
     _paragraphs(
         book, sheet, 0, [(exhibit.finding, "finding"), (table.note or exhibit.detail, "note")], across
