@@ -90,7 +90,7 @@ def period_label(horizon: Horizon, period: int) -> str:
 def runs(periods: Iterable[int]) -> list[tuple[int, int]]:
     """The first and last period of each unbroken stretch."""
     found: list[tuple[int, int]] = []
-    for period in sorted(set(periods)):
+    for period in sorted(set(map(int, periods))):
         start = found.pop()[0] if found and found[-1][1] == period - 1 else period
         found.append((start, period))
     return found

@@ -64,7 +64,8 @@ def _summary(report: Report) -> str:
     )
     missing = "" if comparison.comparable else f'<p class="warning">{escape(comparison.caveats[0])}</p>'
     return (
-        f'<article><h3 class="headline">{escape(comparison.headline)}</h3>{missing}<dl class="cards">{cards}</dl>'
+        f'<article><h3 class="headline">{escape(comparison.headline)}</h3>{missing}'
+        f'<dl class="cards">{cards}</dl>'
         f'{_list(comparison.sentences)}<p class="note">{escape(report.small_print)}. '
         '<a href="#assumptions">See the assumptions.</a></p></article>'
     )
