@@ -86,3 +86,38 @@ def regional_study(settings=None, **tables):
         "start_date": "2025-01-06",
     }
     return make_study(named | (settings or {}), **(defaults | tables))
+
+
+TINY_SITES = "site,role,status,fixed_cost; Hub,cdc,,0; Lyon,rdc,,0; Metz,rdc,,0"
+TINY_LANES = """
+    from,to,unit_cost,lead_days
+    Hub,Lyon,0,0
+    Hub,Metz,0,0
+    Lyon,Nantes,1,0
+    Lyon,Rennes,1,0
+    Metz,Nantes,3,0
+    Metz,Rennes,4,0
+"""
+
+
+def tiny_study(settings=None, site=None, lane=None, **tables):
+    """Small enough to work by hand: as it stands, Lyon serves all 18 units at 1 each.
+
+    `site` and `lane` change cells, such as {"Lyon": {"fixed_cost": 5}} and {("Hub", "Lyon"): {"lead_days": 7}}.
+    """
+
+    def edited(text, key, changes):
+        rows = table(text).set_index(key)
+        for name, cells in (changes or {}).items():
+            for column, value in cells.items():
+                rows.loc[name, column] = str(value)
+        return rows.reset_index()
+
+    defaults = {
+        "sites": edited(TINY_SITES, "site", site),
+        "lanes": edited(TINY_LANES, ["from", "to"], lane),
+        "customers": "customer; Nantes; Rennes",
+        "products": "product,holding_cost; Boxes,1",
+        "demand": "customer,period,quantity; Nantes,1,4; Nantes,2,10; Rennes,1,2; Rennes,2,2",
+    }
+    return make_study({"period_days": 7, "late_penalty": 100} | (settings or {}), **(defaults | tables))

@@ -54,7 +54,7 @@ class Incumbent:
         self.x, self.objective = exact, program.objective(exact)
         # A little inside the gap, since the next solution's logistics cost may be a little lower.
         self.tolerance = max(
-            0.99 * self._gap * (self._logistics @ exact + program.offset), noise(self.objective)
+            0.99 * self._gap * ((self._logistics * exact).sum() + program.offset), noise(self.objective)
         )
         self._on_better(exact)
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lapcore.problems import InputError, Problem
 from lapcore.study.horizon import DAY_TOLERANCE
-from lapcore.study.network import Network
+from lapcore.study.network import Network, lookup
 
 MAX_ROUTES = 4_000_000
 _SCALED_LOGISTICS_COST = 1e5
@@ -42,9 +42,11 @@ class Instance:
         sites, demand = network.sites, network.demand
         routes = _routes(network)
         made = _in_each_period(network, "plant", "plant", "cdc", network.production_shift)
-        making = made["product"].map(network.products.production_cost) + made.plant.map(network.plants)
+        making = lookup(made["product"], network.products.production_cost) + lookup(
+            made.plant, network.plants
+        )
         moved = _in_each_period(network, "inbound", "cdc", "depot", 0)
-        handling = moved.depot.map(sites.handling_cost.where(sites.role == "rdc", 0.0))
+        handling = lookup(moved.depot, sites.handling_cost.where(sites.role == "rdc", 0.0))
         typical_cost = (routes.unit_cost * routes.quantity).groupby(routes.demand).min().sum()
         typical_cost += network.fixed_costs.sum(axis="columns").mean()
         typical_cost += (moved.unit_cost + handling).sum() / max(len(moved), 1) * demand.quantity.sum()
@@ -52,7 +54,7 @@ class Instance:
             network=network,
             routes=routes,
             production=made.assign(
-                making=making, cost=making + made.unit_cost + made.cdc.map(sites.handling_cost)
+                making=making, cost=making + made.unit_cost + lookup(made.cdc, sites.handling_cost)
             ),
             transfers=moved.assign(cost=moved.unit_cost + handling),
             returns=_returns(network),

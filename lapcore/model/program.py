@@ -36,7 +36,7 @@ class Matrix:
     values: Floats
 
     def objective(self, x: Floats) -> float:
-        return float(self.cost @ x) + self.offset
+        return float((self.cost * x).sum()) + self.offset  # BLAS would start threads, which takes longer
 
     def activity(self, x: Floats) -> Floats:
         return np.bincount(self.rows, self.values * x[self.columns], len(self.row_lower))

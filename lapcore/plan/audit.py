@@ -10,7 +10,7 @@ import pandas as pd
 from lapcore.plan.flows import Flows
 from lapcore.plan.plan import Plan
 from lapcore.study.horizon import DAY_TOLERANCE
-from lapcore.study.network import Network
+from lapcore.study.network import Network, lookup
 
 _TOLERANCE = 1e-6  # as a share of the mean demand, or of the demand in question
 _EXAMPLES = 5
@@ -35,9 +35,11 @@ class _Case:
 
     def is_open(self, sites: pd.Series, periods: Any) -> Any:
         """The lead-in takes the open sites of period 1."""
-        opened = self.plan.open_sites
-        wanted = pd.MultiIndex.from_arrays([sites, np.maximum(periods, 1) + np.zeros(len(sites), dtype=int)])
-        return wanted.isin(pd.MultiIndex.from_arrays([opened.site, opened.period]))
+        names, opened = self.network.sites.index, self.plan.open_sites
+        table = np.zeros((len(names) + 1, self.network.horizon.periods + 2), dtype=bool)
+        table[names.get_indexer(opened.site), opened.period.astype(int)] = True
+        # An unknown site, and a period after the last, fall in the spare row and column.
+        return table[names.get_indexer(sites), np.clip(periods, 1, table.shape[1] - 1).astype(int)]
 
 
 def audit(network: Network, plan: Plan, flows: Flows | None = None) -> list[Violation]:
@@ -60,7 +62,7 @@ def audit(network: Network, plan: Plan, flows: Flows | None = None) -> list[Viol
 
 def _each(rows: pd.DataFrame, text: str) -> Iterator[str]:
     """A sentence for each of the first rows. Names go in as values, so braces in them do no harm."""
-    for row in rows.head(_EXAMPLES).to_dict("records"):
+    for row in rows.head(_EXAMPLES).to_dict("records") if len(rows) else ():
         yield text.format_map(row)
 
 
@@ -101,8 +103,10 @@ def _lanes(case: _Case) -> Iterator[str]:
 
 def _over(rows: pd.DataFrame, key: list[str], limits: pd.Series, slack: float) -> pd.DataFrame:
     """The sums of `quantity` by `key` that exceed the limit of their first key."""
+    if limits.isna().all():
+        return rows[:0]
     sums = rows.groupby(key, as_index=False).quantity.sum()
-    sums["limit"] = sums[key[0]].map(limits).astype(float)
+    sums["limit"] = lookup(sums[key[0]], limits)
     return sums[sums.quantity > sums.limit + slack]
 
 
@@ -200,7 +204,8 @@ def _open_site(case: _Case) -> Iterator[str]:
 
 def _max_customers(case: _Case) -> Iterator[str]:
     limits, sent = case.network.sites.max_customers.dropna(), case.plan.deliveries
-    sent = sent[sent.depot.isin(limits.index)]
+    if limits.empty:
+        return iter(())
     shares = sent.quantity / sent.groupby(["customer", "product", "period"]).quantity.transform("sum")
     over = _over(sent.assign(quantity=shares), ["depot", "period"], limits, 10 * _TOLERANCE)
     return _each(
@@ -223,6 +228,8 @@ def _storage_capacity(case: _Case) -> Iterator[str]:
 
 def _opening_stock(case: _Case) -> Iterator[str]:
     opening = case.network.opening_stock.rename(columns={"site": "depot"})
+    if opening.empty and case.plan.returns.empty:
+        return iter(())
     stranded = opening[~case.is_open(opening.depot, 1)]
     wrong = _unbalanced(case, ["depot", "product"], [stranded], [case.plan.returns])
     return _each(wrong, "{came:g} of {product} must go back from {depot}, and {went:g} do.")

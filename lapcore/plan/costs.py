@@ -4,7 +4,7 @@ import pandas as pd
 
 from lapcore.plan.flows import Flows
 from lapcore.plan.plan import Plan
-from lapcore.study.network import Network
+from lapcore.study.network import Network, lookup
 
 COST_LABELS = {
     "production": "Production",
@@ -31,19 +31,19 @@ def ledger(network: Network, plan: Plan, flows: Flows) -> pd.DataFrame:
     sites, products = network.sites, network.products
     made, moved = flows.production, flows.transfers
     to_rdcs = moved[moved.depot.map(sites.role) == "rdc"]
-    making = _lookup(made["product"], products.production_cost) + _lookup(made.plant, network.plants)
+    making = lookup(made["product"], products.production_cost) + lookup(made.plant, network.plants)
     fixed = network.fixed_costs.stack().rename_axis(["site", "period"]).rename("amount").reset_index()
     fixed = plan.open_sites.merge(fixed)
     changes = site_changes(network, plan)
     parts = [
         _charge("production", made, "plant", making),
         _charge("plant_transport", made, "cdc", made.unit_cost),
-        _charge("cdc_handling", made, "cdc", _lookup(made.cdc, sites.handling_cost)),
+        _charge("cdc_handling", made, "cdc", lookup(made.cdc, sites.handling_cost)),
         _charge("inbound_transport", moved, "depot", moved.unit_cost),
-        _charge("rdc_handling", to_rdcs, "depot", _lookup(to_rdcs.depot, sites.handling_cost)),
+        _charge("rdc_handling", to_rdcs, "depot", lookup(to_rdcs.depot, sites.handling_cost)),
         _charge("outbound_transport", flows.deliveries, "depot", flows.deliveries.unit_cost),
         _charge("outbound_transport", flows.backlog, "depot", flows.backlog.unit_cost),
-        _charge("holding", plan.stock, "depot", _lookup(plan.stock["product"], products.holding_cost)),
+        _charge("holding", plan.stock, "depot", lookup(plan.stock["product"], products.holding_cost)),
         _charge("stock_return", flows.returns, "depot", flows.returns.unit_cost),
         fixed.assign(cost=fixed.site.map(sites.role).astype("str") + "_fixed", product=""),
         changes[changes.in_total].assign(product=""),
@@ -71,10 +71,6 @@ def site_changes(network: Network, plan: Plan) -> pd.DataFrame:
             was_open = is_open
     types = {"cost": "str", "site": "str", "period": "int64", "amount": float, "in_total": bool}
     return pd.DataFrame(rows, columns=list(types)).astype(types)
-
-
-def _lookup(names: pd.Series, values: pd.Series) -> pd.Series:
-    return names.map(values).astype(float)
 
 
 def _charge(cost: str, rows: pd.DataFrame, site: str, rate: pd.Series) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Gives a table the columns and types of its schema, and finds the cells that do not fit."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,17 @@ def typed_table(table: Table, given: pd.DataFrame, problems: list[Problem]) -> p
                 str(name),
             )
         )
+    if given.index.empty:
+        return _no_rows(table).copy()
+    return _typed_rows(table, given, problems)
+
+
+@cache
+def _no_rows(table: Table) -> pd.DataFrame:
+    return _typed_rows(table, pd.DataFrame(), [])
+
+
+def _typed_rows(table: Table, given: pd.DataFrame, problems: list[Problem]) -> pd.DataFrame:
     present = [name for name in table.names if name in given]
     blank = pd.DataFrame({name: _blank(given[name]) for name in present}, index=given.index)
     rows = given[~blank.all(axis="columns")] if present else given

@@ -48,6 +48,8 @@ def leg_ends(tables: Tables, leg: str) -> tuple[pd.DataFrame, pd.DataFrame]:
 def unplaced(tables: Tables, leg: str) -> Iterator[Problem]:
     """Places without coordinates that a rate of this leg would have to measure a distance to."""
     rates = tables["rates"][tables["rates"].leg == leg]
+    if rates.empty:
+        return
     origins, ends = leg_ends(tables, leg)
     if not (rates["from"] == "").any():
         origins = origins[origins.name.isin(rates["from"])]

@@ -107,6 +107,8 @@ def _distances(origins: pd.DataFrame, start: np.ndarray, ends: pd.DataFrame, end
 
 def _listed(tables: Tables, leg: str) -> pd.DataFrame:
     """The rows of the lanes table on this leg, priced, with their `product` and `allowed`."""
+    if tables["lanes"].empty:
+        return free_lanes(STAGES[leg], []).assign(product="", allowed="")
     origins, ends = leg_ends(tables, leg)
     rows = tables["lanes"].rename(columns={"from": "origin", "to": "destination"})
     start, end = (
@@ -136,6 +138,8 @@ def _listed(tables: Tables, leg: str) -> pd.DataFrame:
 
 def _of_family(rated: pd.DataFrame, listed: pd.DataFrame, family: str, factor: float) -> pd.DataFrame:
     pair = ["stage", "origin", "destination"]
+    if listed.empty:
+        return _cheapest_of_each(rated.assign(unit_cost=rated.unit_cost * factor))
     listed = listed[listed["product"].isin(["", family])]
     named, banned = listed["product"] != "", listed[listed.allowed == "no"]
     dropped = (
@@ -147,7 +151,12 @@ def _of_family(rated: pd.DataFrame, listed: pd.DataFrame, family: str, factor: f
     )
     listed_costs = listed.assign(unit_cost=listed.unit_cost.where(named, listed.unit_cost * factor))
     rated = rated[~_among(rated, listed, pair)]
-    lanes = _joined([rated.assign(unit_cost=rated.unit_cost * factor), listed_costs.loc[~dropped, _COLUMNS]])
+    return _cheapest_of_each(
+        _joined([rated.assign(unit_cost=rated.unit_cost * factor), listed_costs.loc[~dropped, _COLUMNS]])
+    )
+
+
+def _cheapest_of_each(lanes: pd.DataFrame) -> pd.DataFrame:
     if lanes.duplicated(_IDENTITY).any():
         lanes = lanes.sort_values("unit_cost", kind="stable").drop_duplicates(_IDENTITY).sort_index()
     return lanes.reset_index(drop=True)

@@ -92,6 +92,11 @@ class Network:
         return self.lanes[self.lanes.stage == name]
 
 
+def lookup(names: pd.Series, values: pd.Series) -> pd.Series:
+    """Each name's number. `map` alone would leave an empty column as text."""
+    return names.map(values).astype(float)
+
+
 def _sites_in_play(study: Study, scenario: Scenario) -> pd.DataFrame:
     sites = study.sites[study.sites.role != "plant"]
     sites = sites.assign(depot=checks.depots(sites)).set_index("site")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from lapcore.model.diagnosis.reach import reach_findings, supply_times
+from lapcore.model.diagnosis.reach import reach_findings, supplied_routes
 from lapcore.model.instance import Instance
 from lapcore.plan.result import Finding
 from lapcore.plan.words import amount, counted, listed
@@ -91,9 +91,7 @@ def _capacity(instance: Instance, unit: str) -> Iterator[Finding]:
             yield more_capacity(network, text, needed / available if available else math.inf)
         return
     # The last period in which each demand can be started, if it takes the quickest way and leaves late.
-    routes = instance.routes.join(
-        supply_times(network).rename("supply"), on=["depot", "product"], how="inner"
-    )
+    routes = supplied_routes(instance)
     latest = (np.minimum(routes.leaves + 1, horizon.periods) - routes.supply).groupby(routes.demand).max()
     due = network.demand.quantity.groupby(latest).sum().reindex(horizon.all_periods, fill_value=0.0).cumsum()
     due -= network.opening_stock.quantity.sum()

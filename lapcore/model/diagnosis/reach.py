@@ -26,17 +26,22 @@ def supply_times(network: Network) -> pd.Series:
     return times.groupby([ways.destination.rename("depot"), ways["product"]]).min()
 
 
+def supplied_routes(instance: Instance) -> pd.DataFrame:
+    """The routes whose depot can be supplied, with the periods that this takes as `supply`."""
+    times = supply_times(instance.network).rename("supply").reset_index()
+    return instance.routes.merge(times, on=["depot", "product"])
+
+
 def reach_findings(instance: Instance) -> Iterator[Finding]:
     network = instance.network
-    times = supply_times(network)
-    stocked = pd.MultiIndex.from_frame(network.opening_stock[["site", "product"]])
+    stocked = network.opening_stock
     # Opening stock may go back to a CDC and on to any depot, so with some, only the full model can tell.
     routes = instance.routes
     if stocked.empty:
-        routes = routes.join(times.rename("supply"), on=["depot", "product"], how="inner")
+        routes = supplied_routes(instance)
     unreached = network.demand[np.bincount(routes.demand, minlength=len(network.demand)) == 0]
     if len(unreached):
-        yield from _out_of_reach(network, unreached, times)
+        yield from _out_of_reach(network, unreached, supply_times(network))
     if not network.horizon.repeating:
         too_soon = unreached
         if stocked.empty:
@@ -54,6 +59,8 @@ def reach_findings(instance: Instance) -> Iterator[Finding]:
 
 def cold_start(network: Network, demand: pd.DataFrame) -> Iterator[Finding]:
     """The part of this demand that would be on time if the horizon began earlier."""
+    if demand.empty:
+        return
     lanes = (
         _outbound(network)
         .query("fast and usable")

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,7 +39,11 @@ def with_relaxed_findings(
         None if instance.network.scenario.sourcing == "split" else solved(_SECONDS_IF_EXPLAINED, split=False)
     )
     if not shared.gives and (whole is None or whole.gives) and instance.network.scenario.sourcing != "split":
-        known = [_single_sourcing(instance, program, shared, unit)]
+        others = _Telling(instance, program, whole, unit).findings() if whole else ()
+        return [
+            _single_sourcing(instance, program, shared, unit),
+            *(replace(other, text=f"Or, with no order split: {other.text}") for other in others),
+        ]
     findings = list(known)
     for finding in _Telling(instance, program, whole or shared, unit).findings():
         same = [old for old in known if old.rule == finding.rule]

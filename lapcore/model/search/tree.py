@@ -22,14 +22,6 @@ SMALL = 2_000  # routes: HiGHS needs no help with so few
 _PRICINGS = 3  # for one choice of CDCs
 _MISSES = 6  # choices of sites that prices may misjudge before the whole relaxation takes over
 _WHOLE = 1e-6
-import os, time
-
-DBG = os.environ.get("LEAD_DBG")
-
-
-def dbg(*a):
-    if DBG:
-        print(f"   {time.process_time():.2f}", *a, flush=True)
 
 
 @dataclass(frozen=True, order=True)
@@ -111,13 +103,18 @@ class Search:
         while self._deadline.left:
             self._current = math.inf
             unfinished = [r for r in self._roundings if not r.finished and r.bound < incumbent.cutoff]
-            if self._nodes and self._nodes[0].bound < incumbent.cutoff:
+            rounding = min(unfinished, key=lambda r: (r.steps, r.bound), default=None)
+            next_bound = self._nodes[0].bound if self._nodes else math.inf
+            # A rounding's first steps are quick, and a good plan saves trying other sites. Its last may take long.
+            if rounding and (
+                next_bound >= incumbent.cutoff or (rounding.steps < 2 and rounding.bound < next_bound)
+            ):
+                self._round(rounding)
+            elif next_bound < incumbent.cutoff:
                 node = heapq.heappop(self._nodes)
                 self._current = node.bound
                 self._on_bound("Choosing sites", self._bound)
                 self._explore(node)
-            elif unfinished:
-                self._round(min(unfinished, key=lambda rounding: (rounding.steps, rounding.bound)))
             else:
                 return
 
@@ -131,15 +128,9 @@ class Search:
         elif node.relaxation is None:
             self._price(node)
             return
-        assert node.relaxation is not None
-        relaxed = node.relaxation.solve(node.lower, node.upper, self._incumbent.cutoff)
-        dbg(
-            "node",
-            type(node.relaxation).__name__,
-            relaxed and relaxed.bound,
-            self._incumbent.cutoff,
-            relaxed and (relaxed.opened > 1e-6).sum(),
-        )
+        relaxation = node.relaxation
+        assert relaxation is not None
+        relaxed = relaxation.solve(node.lower, node.upper, self._incumbent.cutoff)
         if relaxed is None:
             return
         node = replace(node, bound=max(node.bound, relaxed.bound))
@@ -148,7 +139,7 @@ class Search:
             self._floor = min(self._floor, node.bound)
         elif undecided.max() < _WHOLE:
             self._misses += self._try(opened) > relaxed.bound + self._incumbent.tolerance
-            node.relaxation.exclude(opened)  # type: ignore[union-attr]
+            relaxation.exclude(opened)
             heapq.heappush(self._nodes, node)
         else:
             if self._incumbent.x is None:
@@ -163,7 +154,6 @@ class Search:
         )
         for _ in range(_PRICINGS):
             prices = self._router.prices(opened, node.upper)
-            dbg("priced")
             if prices is None and opened is node.upper:
                 # More sites never hurt, except that shutting one moves its opening stock.
                 if not self._instance.returns.empty:
@@ -174,7 +164,6 @@ class Search:
                 break
             relaxation = PricedRelaxation(self._anatomy, prices, self._deadline)
             relaxed = relaxation.solve(node.lower, node.upper, self._incumbent.cutoff)
-            dbg("master", relaxed and relaxed.bound, relaxed and np.flatnonzero(relaxed.opened > 1e-6))
             if relaxed is None:
                 return
             if relaxed.bound > node.bound or node.relaxation is None:
@@ -212,7 +201,6 @@ class Search:
         if key not in self._tried:
             routing = self._router.route(opened)
             self._tried[key] = routing.bound if routing else math.inf
-            dbg("routed", self._tried[key], np.flatnonzero(opened))
             if routing and routing.bound < self._incumbent.cutoff:
                 self._roundings.append(Rounding(self._anatomy, routing, routing.bound))
                 self._round(self._roundings[-1])
@@ -224,4 +212,3 @@ class Search:
         rounding.step(
             self._incumbent, self._deadline, lambda: self._on_bound("Assigning customers", self._bound)
         )
-        dbg("rounded", rounding.steps, rounding.bound, self._incumbent.objective, self._incumbent.tolerance)

@@ -1,0 +1,26 @@
+"""lapcore against the plain lane-by-lane formulation, on seeded random studies."""
+
+import pytest
+
+from lapcore import solve
+from lapcore.model.search import tree
+from tests.model.lane_by_lane import optimum
+from tests.model.random_studies import random_case, study_of
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_same_optimum_or_a_named_cause(seed, monkeypatch):
+    if seed % 3:  # a study this small would go straight to HiGHS
+        monkeypatch.setattr(tree, "SMALL", 0)
+    case = random_case(seed)
+    study, expected = study_of(case), optimum(case)
+    result = solve(study, case.scenario)
+    if expected is not None:
+        assert result.status == "optimal"
+        assert (result.objective, result.bound) == pytest.approx((expected, expected), abs=1e-4)
+        return
+    assert result.status == "infeasible"
+    assert "unknown" not in [finding.rule for finding in result.findings]
+    if all(finding.changes for finding in result.findings):
+        remedies = {name: value for finding in result.findings for name, value in finding.changes.items()}
+        assert solve(study, case.scenario.replace(**remedies)).status == "optimal"
