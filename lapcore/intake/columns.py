@@ -47,7 +47,9 @@ def guess_roles(fields: Fields, chosen: Mapping[str, str]) -> Roles:
     offer("quantity", best(free(), "quantity"))
     for role, label in (next(place_groups(fields, roles), None) or {}).items():
         offer(role, label)
-    for role, label in _place_columns({k: f for k, f in free().items() if side_of(f.notions) == "from"}).items():
+    for role, label in place_columns(
+        {k: f for k, f in free().items() if side_of(f.notions) == "from"}
+    ).items():
         offer(f"site_{role}", label if f"site_{role}" in ROLES else None)
     for role in CUES:
         if role not in (*PLACE_ROLES, "unit"):
@@ -94,7 +96,12 @@ def _score(field: Field, role: str) -> float:
             return 0
         # A weight that most rows lack gives way to a count that they have.
         filled = float((np.nan_to_num(content.rough_numbers(cells)) != 0).mean())
-        return score - 60 * (filled < 0.5) * ("weight" in notions) - 10 * (1 - filled) - 3 * (field.rows is not None)
+        return (
+            score
+            - 60 * (filled < 0.5) * ("weight" in notions)
+            - 10 * (1 - filled)
+            - 3 * (field.rows is not None)
+        )
     if role == "region":
         score += 15 * content.share(cells, content.is_region)
     if role in ("product", "customer_name"):
@@ -118,9 +125,15 @@ def _fits(field: Field, role: str) -> bool:
         numbers = content.rough_numbers(cells[cells != ""])
         if date_share(cells) >= 0.5 or ((numbers > 20_000) & (numbers < 73_000)).mean() >= 0.5:
             return True
-        return "date" not in notions and (content.share(cells, month_number) >= 0.5 or number_share(cells) >= 0.9)
+        return "date" not in notions and (
+            content.share(cells, month_number) >= 0.5 or number_share(cells) >= 0.9
+        )
     if role == "product":
-        return bool(notions & {"family", "group", "type"}) or field.subject == "family" or cells.nunique() <= _FEW_ARTICLES
+        return (
+            bool(notions & {"family", "group", "type"})
+            or field.subject == "family"
+            or cells.nunique() <= _FEW_ARTICLES
+        )
     if role == "area":
         return cells.nunique() >= _FEWEST_AREAS
     if role == "country":
@@ -132,7 +145,7 @@ def _fits(field: Field, role: str) -> bool:
     return role != "order" or date_share(cells) < 0.5 or number_share(cells) > 0.5
 
 
-def _place_columns(fields: Fields) -> Roles:
+def place_columns(fields: Fields) -> Roles:
     found: Roles = {}
     for role in ("latitude", "longitude", "postcode", "city", "country", "region", "address"):
         # One column may hold both coordinates, or both postcode and town.
@@ -154,11 +167,12 @@ def place_groups(fields: Fields, chosen: Roles) -> Iterator[Roles]:
     for label, field in fields.items():
         if label in picked or label not in chosen.values() or label == chosen.get("area"):
             sides.setdefault((id(field.table), side_of(field.notions)), {})[label] = field
-    groups = {key: _place_columns(members) for key, members in sides.items()}
+    groups = {key: place_columns(members) for key, members in sides.items()}
 
     def rank(key: tuple[int, str]) -> tuple[bool, bool, int]:
         fine = bool(groups[key].keys() & _FINE) or (
-            "address" in groups[key] and content.share(fields[groups[key]["address"]].sample, content.is_address) > 0.4
+            "address" in groups[key]
+            and content.share(fields[groups[key]["address"]].sample, content.is_address) > 0.4
         )
         return bool(picked & sides[key].keys()), fine, _SIDE_RANK.get(key[1], 0)
 
@@ -180,7 +194,12 @@ def _by_content(fields: Fields, roles: Roles) -> Iterator[tuple[str, str | None]
     def open_columns(*also: str) -> Iterator[tuple[str, Field]]:
         spoken_for = {label for role, label in roles.items() if role not in also}
         for label, field in fields.items():
-            foreign = side_of(field.notions) == "from" or field.notions & {"agent", "contact", "item", "cancelled"}
+            foreign = side_of(field.notions) == "from" or field.notions & {
+                "agent",
+                "contact",
+                "item",
+                "cancelled",
+            }
             if label not in spoken_for and not foreign and field.subject in ("", "order", "customer"):
                 yield label, field
 
@@ -188,14 +207,35 @@ def _by_content(fields: Fields, roles: Roles) -> Iterator[tuple[str, str | None]
         return ((k, field) for k, field in open_columns() if field.notions <= {"unknown", "total", "net"})
 
     if "date" not in roles:
-        dated = (k for k, f in open_columns() if f.subject != "customer" and "id" not in f.notions and date_share(f.sample) >= 0.9)
-        yield "date", next((k for k in dated if not fields[k].notions & {"value", "price", "cost", "count", "weight", "postcode"}), None)
+        dated = (
+            k
+            for k, f in open_columns()
+            if f.subject != "customer" and "id" not in f.notions and date_share(f.sample) >= 0.9
+        )
+        yield (
+            "date",
+            next(
+                (
+                    k
+                    for k in dated
+                    if not fields[k].notions & {"value", "price", "cost", "count", "weight", "postcode"}
+                ),
+                None,
+            ),
+        )
     if "country" not in roles:
         for label, field in open_columns():
             long_names = field.sample.str.len().max() > 3
             if content.share(field.sample, content.is_country) >= (0.8 if long_names else 1):
                 named = field.notions <= {"unknown", "status", "state", "region", "to", "area", "place"}
-                yield "country", label if named and (long_names or field.sample.nunique() > 1) and (long_names or content.share(field.sample, _is_us_state) < 1) else None
+                yield (
+                    "country",
+                    label
+                    if named
+                    and (long_names or field.sample.nunique() > 1)
+                    and (long_names or content.share(field.sample, _is_us_state) < 1)
+                    else None,
+                )
     if not any(role in roles for role in _FINE):
         for role, test, least in (("city", content.is_town, 0.6), ("address", content.is_address, 0.6)):
             shares = {k: content.share(f.sample, test) for k, f in open_columns("customer", "customer_name")}
@@ -206,7 +246,10 @@ def _by_content(fields: Fields, roles: Roles) -> Iterator[tuple[str, str | None]
             yield from zip(("latitude", "longitude"), degrees, strict=True)
     if (city := fields.get(roles.get("city", ""))) and "postcode" not in roles:
         beside = ((k, field) for k, field in unnamed() if field.table is city.table)
-        yield "postcode", next((k for k, f in beside if content.holds_postcodes_of(f.sample, city.sample)), None)
+        yield (
+            "postcode",
+            next((k for k, f in beside if content.holds_postcodes_of(f.sample, city.sample)), None),
+        )
     if city and "customer" not in roles and "customer_name" not in roles:
         for label, field in unnamed():
             if field.table is city.table and number_share(field.sample) < 0.5:
@@ -216,7 +259,9 @@ def _by_content(fields: Fields, roles: Roles) -> Iterator[tuple[str, str | None]
         amounts = [
             label
             for label, field in unnamed()
-            if field.rows is None and number_share(field.sample) >= 0.9 and not content.holds_codes(field.sample)
+            if field.rows is None
+            and number_share(field.sample) >= 0.9
+            and not content.holds_codes(field.sample)
         ]
         yield "quantity", amounts[0] if len(amounts) == 1 else None
 
@@ -229,11 +274,19 @@ def _unit_column(fields: Fields, quantity: Field) -> str | None:
     """The column of the quantity's unit. An export may have one for its counts and another for its weights."""
     beside = {label: field for label, field in fields.items() if field.table is quantity.table}
     if "weight" not in quantity.notions:
-        counts = {k: f for k, f in beside.items() if not f.notions & {"weight", "volume"} and number_share(f.sample) < 0.5}
+        counts = {
+            k: f
+            for k, f in beside.items()
+            if not f.notions & {"weight", "volume"} and number_share(f.sample) < 0.5
+        }
         return best(counts, "unit")
     if mass_unit(quantity.header):
         return None
-    masses = {k: f for k, f in beside.items() if f.notions & {"uom", "each"} and content.share(f.sample, mass_unit) == 1}
+    masses = {
+        k: f
+        for k, f in beside.items()
+        if f.notions & {"uom", "each"} and content.share(f.sample, mass_unit) == 1
+    }
     return max(masses, key=lambda label: "weight" in masses[label].notions, default=None)
 
 
@@ -251,7 +304,8 @@ def _drop_pointless(fields: Fields, roles: Roles, chosen: Mapping[str, str]) -> 
         "returned": weighed != ("weight" in notions("returned")),
         "year": not roles.get("date") or "date" in notions("date"),
         # A bill-to name would mislabel a ship-to number.
-        "customer_name": side_of(notions("customer_name")) == "bill" != side_of(notions("customer")) or "customer" in chosen,
+        "customer_name": side_of(notions("customer_name")) == "bill" != side_of(notions("customer"))
+        or "customer" in chosen,
     }
     for role, needless in pointless.items():
         if needless and role not in chosen:

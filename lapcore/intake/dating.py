@@ -23,7 +23,16 @@ NO_DAY = np.datetime64("NaT", "D")
 _SOME_YEAR = 2001
 _YEAR = re.compile(r"(?<!\d)(?:19[89]|20\d)\d(?!\d)")
 _NUMBERED = re.compile(r"([^\W\d_]*)[ ._-]?(\d{1,3})")
-_STEP_LETTERS = {"m": "month", "w": "week", "s": "week", "cw": "week", "q": "quarter", "p": "", "t": "", "": ""}
+_STEP_LETTERS = {
+    "m": "month",
+    "w": "week",
+    "s": "week",
+    "cw": "week",
+    "q": "quarter",
+    "p": "",
+    "t": "",
+    "": "",
+}
 _STEPS = ("month", "week", "fortnight", "quarter")
 
 
@@ -39,7 +48,9 @@ class Dates:
 def column_dates(date: Field, year: Field | None, day_first: bool | None, remarks: Remarks) -> Dates:
     cells = date.sample
     numbers = content.rough_numbers(cells[cells != ""])
-    counts = date_share(cells) < 0.5 and ((numbers < 2100).mean() >= 0.5 or content.share(cells, month_number) >= 0.5)
+    counts = date_share(cells) < 0.5 and (
+        (numbers < 2100).mean() >= 0.5 or content.share(cells, month_number) >= 0.5
+    )
     if not counts:
 
         def reader(sheet: Sheet, header: str) -> Reading:
@@ -48,7 +59,11 @@ def column_dates(date: Field, year: Field | None, day_first: bool | None, remark
         read = date.read(reader, np.datetime64("NaT", "s"), remarks)
         return Dates(read.values.astype("datetime64[D]"), read.unreadable)
     periods, years = date.text(), years_of_rows(date.table, year, date.rows)
-    step = _step(date.notions, np.nanmax(numbers, initial=0), f"“{date.header}”", remarks) if np.nanmin(numbers, initial=1) < 1900 and not (numbers > 1900).any() else "month"
+    step = (
+        _step(date.notions, np.nanmax(numbers, initial=0), f"“{date.header}”", remarks)
+        if np.nanmin(numbers, initial=1) < 1900 and not (numbers > 1900).any()
+        else "month"
+    )
     pairs, first = combinations([periods.codes, years.codes])
     written = zip(periods.take(first).texts(), years.take(first).texts(), strict=True)
     days = np.array([_period_start(text, of_year, step) for text, of_year in written], "datetime64[D]")[pairs]
@@ -73,13 +88,17 @@ def _year_of_sheet(sheet: Sheet) -> str:
 def sheet_dates(table: Table) -> Dates | None:
     """Where there is no date column, but a sheet or a file for each month or year."""
     starts = [
-        _named_day(sheet.name) or _named_day(sheet.file.rpartition(".")[0]) or _period_start(sheet.name, _year_of_sheet(sheet), "")
+        _named_day(sheet.name)
+        or _named_day(sheet.file.rpartition(".")[0])
+        or _period_start(sheet.name, _year_of_sheet(sheet), "")
         for sheet in table.sheets
     ]
     if len(set(starts)) < 2 or None in starts:
         return None
     days = np.array(starts, "datetime64[D]")[table.part_of_row]
-    return Dates(days, np.isnat(days), any(_named_day(sheet.name) or _year_of_sheet(sheet) for sheet in table.sheets))
+    return Dates(
+        days, np.isnat(days), any(_named_day(sheet.name) or _year_of_sheet(sheet) for sheet in table.sheets)
+    )
 
 
 def _named_day(name: str) -> np.datetime64 | None:
@@ -100,7 +119,11 @@ def period_headers(headers: list[str]) -> dict[str, str]:
         # Years and quarters beside months are their totals, and sales beside weights are not demand.
         return key[0] == "fine", CUES["quantity"].score(key[1]) or 30 * (not key[1]), len(kinds[key])
 
-    enough = [key for key, found in kinds.items() if len(found) >= 2 + (key[0] == "numbered") and (rank(key)[1] or key[1] <= {"value", "actual"})]
+    enough = [
+        key
+        for key, found in kinds.items()
+        if len(found) >= 2 + (key[0] == "numbered") and (rank(key)[1] or key[1] <= {"value", "actual"})
+    ]
     return kinds[max(enough, key=rank)] if enough else {}
 
 
@@ -124,7 +147,11 @@ def _period_in(header: str) -> tuple[str, str, str] | None:
             return "coarse" if re.search(r"(?i)\bq\d", text) else "fine", text, rest
         if re.fullmatch(rf"(?i)(fy ?)?{_YEAR.pattern}", text):
             return "years", text[-4:], rest
-        if (numbered := _NUMBERED.fullmatch(text)) and (not rest or numbered[1]) and _step_named(numbered[1]) is not None:
+        if (
+            (numbered := _NUMBERED.fullmatch(text))
+            and (not rest or numbered[1])
+            and _step_named(numbered[1]) is not None
+        ):
             return "numbered", text, rest
     return None
 

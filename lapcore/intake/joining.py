@@ -11,7 +11,18 @@ from lapcore.intake.table import Field, Table
 from lapcore.intake.vocabulary import Meaning, meaning, words_of
 from lapcore.sheets.numbers import number_share
 
-_NO_KEY = {"weight", "count", "volume", "pallets", "price", "cost", "other_money", "date", "latitude", "longitude"}
+_NO_KEY = {
+    "weight",
+    "count",
+    "volume",
+    "pallets",
+    "price",
+    "cost",
+    "other_money",
+    "date",
+    "latitude",
+    "longitude",
+}
 _NO_KEY |= {"month", "year", "week", "period", "status", "type", "uom", "currency", "freight", "lead"}
 _PLACES = {"city", "postcode", "country", "state", "region", "area"}
 _BARE = {"id", "name", "line"}
@@ -45,7 +56,9 @@ def find_join(fields: dict[str, Field], table: Table) -> Join | None:
             continue
         found = len(sought.intersection(map(_key, keys.values))) / len(sought)
         if found >= (0.9 if kinship == 1 else 0.3) and unique >= 0.1:
-            score = kinship / 4 + found + unique + 0.2 * ("to" in field.notions) - bool(field.notions & _PLACES)
+            score = (
+                kinship / 4 + found + unique + 0.2 * ("to" in field.notions) - bool(field.notions & _PLACES)
+            )
             if score > best_score:
                 best, best_score = (field, header), score
     if best is None:
@@ -63,7 +76,9 @@ def find_join(fields: dict[str, Field], table: Table) -> Join | None:
     if _repeats(columns) > len(table) / 2:
         return None
     subject = _subject(best[0], table, best[1])
-    return Join(table, tuple(header for _, header in links), subject, _rows(links, table), _clashes(table, columns))
+    return Join(
+        table, tuple(header for _, header in links), subject, _rows(links, table), _clashes(table, columns)
+    )
 
 
 def _about(notions: Meaning, table: Table) -> str:
@@ -81,11 +96,19 @@ def _kinship(field: Field, table: Table, header: str) -> int:
         return 3
     if ours & _PLACES or theirs & _PLACES:
         return 2 if ours & _PLACES == theirs & _PLACES else 0
-    if (subject := _about(ours, field.table)) and subject == _about(theirs, table) and "line" not in ours | theirs:
+    if (
+        (subject := _about(ours, field.table))
+        and subject == _about(theirs, table)
+        and "line" not in ours | theirs
+    ):
         return 2
     # Any two columns that count from 1 overlap.
     cells = field.sample
-    return int(number_share(cells) < 0.5 or cells[cells != ""].str.len().min() >= 4) if table.headers.index(header) < 3 else 0
+    return (
+        int(number_share(cells) < 0.5 or cells[cells != ""].str.len().min() >= 4)
+        if table.headers.index(header) < 3
+        else 0
+    )
 
 
 def _subject(field: Field, table: Table, header: str) -> str:

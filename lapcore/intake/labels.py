@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain, count
 from typing import Any, Self
 
 import numpy as np
@@ -29,6 +30,13 @@ class Labels:
     @classmethod
     def blank(cls, length: int) -> Self:
         return cls.of([""], np.zeros(length, dtype=np.intp))
+
+    @classmethod
+    def joined(cls, columns: Sequence["Labels"]) -> Self:
+        """The columns, one below the other."""
+        offsets = np.cumsum([0, *(len(column.values) for column in columns)])
+        codes = np.concatenate([column.codes + at for column, at in zip(columns, offsets, strict=False)])
+        return cls.of((value for column in columns for value in column.values), codes)
 
     @property
     def filled(self) -> Mask:
@@ -75,9 +83,26 @@ def combinations(columns: Sequence[NDArray[Any]]) -> tuple[Codes, Codes]:
     return numbers, first_rows(numbers, len(distinct))
 
 
-def first_rows(codes: Codes, count: int, among: Mask | None = None) -> Codes:
+def first_rows(codes: Codes, size: int, among: Mask | None = None) -> Codes:
     """For each code, the first row that has it, or -1."""
     rows = (np.arange(len(codes)) if among is None else np.flatnonzero(among))[::-1]
-    first = np.full(count, -1)
+    first = np.full(size, -1)
     first[codes[rows]] = rows
     return first
+
+
+def heaviest(groups: Codes, size: int, values: Codes, weights: NDArray[np.float64]) -> Codes:
+    """For each group, the value with the most weight. Value 0 is a blank, and wins only where it is alone."""
+    pairs, first = combinations([groups, values])
+    order = np.lexsort((-first, np.bincount(pairs, weights), values[first] > 0))
+    best = np.zeros(size, dtype=np.intp)
+    best[groups[first][order]] = values[first][order]
+    return best
+
+
+def unused_name(wanted: Sequence[str], taken: set[str]) -> str:
+    """The first of the names that is free, else the last with a number. It is added to `taken`."""
+    numbered = (f"{wanted[-1]} ({number})" for number in count(2))
+    name = next(name for name in chain(wanted, numbered) if name not in taken)
+    taken.add(name)
+    return name

@@ -20,7 +20,18 @@ from lapcore.sheets.source import Source
 
 _ALIKE = 0.8  # the share of their headers that two sheets of one shape have in common
 _MOST_TRIED = 6
-_NOT_HISTORY = {"total", "summary", "pivot", "budget", "forecast", "riepilogo", "totale", "gesamt", "resumen", "synthese"}
+_NOT_HISTORY = {
+    "total",
+    "summary",
+    "pivot",
+    "budget",
+    "forecast",
+    "riepilogo",
+    "totale",
+    "gesamt",
+    "resumen",
+    "synthese",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +61,9 @@ class Layout:
         uses = [(sheet, "orders", "Order lines") for sheet in self.orders.sheets]
         supplying = {self.fields[label].table for label in self.roles.values()}
         for join in self.joins:
-            words = f"Joined on {listed(list(join.keys))}" + ("" if join.table in supplying else "; no column is used")
+            words = f"Joined on {listed(list(join.keys))}" + (
+                "" if join.table in supplying else "; no column is used"
+            )
             uses += [(sheet, "details", words) for sheet in join.table.sheets]
         uses += [(sheet, "sites", "Sites") for table in self.site_tables for sheet in table.sheets]
         return uses + [(sheet, "ignore", "Not used") for sheet in self.unused]
@@ -67,7 +80,9 @@ def read_upload(sources: Sequence[Source], encoding: str | None = None) -> list[
             continue
         sheets += [sheet for sheet in found if len(sheet.cells)]
         if not any(len(sheet.cells) for sheet in found):
-            empty = Problem("It has no rows of data.", "Export it again, and check that it has rows.", source.name)
+            empty = Problem(
+                "It has no rows of data.", "Export it again, and check that it has rows.", source.name
+            )
             problems += [problem for sheet in found for problem in sheet.problems] or [empty]
         limits.check_count("The upload", sum(len(sheet.cells) for sheet in sheets), limits.MAX_ROWS, "rows")
     if problems:
@@ -81,9 +96,13 @@ def arrange(sheets: Sequence[Sheet], mapping: ImportMapping) -> Layout:
     use = {table: said[table.sheets[0]] for table in tables}
     sites = [table for table in tables if use[table] == "sites" or (not use[table] and lists_sites(table))]
     rest = [table for table in tables if table not in sites]
-    starts = [table for table in rest if use[table] == "orders"] or [table for table in rest if not use[table]]
+    starts = [table for table in rest if use[table] == "orders"] or [
+        table for table in rest if not use[table]
+    ]
     if not starts:
-        cause = "There are no order lines" + (", only sites." if sites else " among the sheets that are in use.")
+        cause = "There are no order lines" + (
+            ", only sites." if sites else " among the sheets that are in use."
+        )
         raise InputError(Problem(cause, "Add the export of your orders or deliveries."))
     starts.sort(key=lambda table: (_has_quantity(table, mapping), len(table)), reverse=True)
     details = [table for table in rest if use[table] != "orders"]
@@ -112,7 +131,9 @@ def arrange(sheets: Sequence[Sheet], mapping: ImportMapping) -> Layout:
 
 
 def _use_given(sheet: Sheet, mapping: ImportMapping) -> str:
-    return next((mapping.sheets[name] for name in (sheet.place, sheet.name, sheet.file) if name in mapping.sheets), "")
+    return next(
+        (mapping.sheets[name] for name in (sheet.place, sheet.name, sheet.file) if name in mapping.sheets), ""
+    )
 
 
 def _stacked(sheets: list[Sheet], said: dict[Sheet, str]) -> list[Table]:
@@ -142,20 +163,34 @@ def _stacked(sheets: list[Sheet], said: dict[Sheet, str]) -> list[Table]:
 def _spelling(header: str) -> str:
     """The same for "Weight (kg)" and "WEIGHT (t)", whose units are converted."""
     notions = meaning(header)
-    if "weight" in notions and "unknown" not in notions and not any(map(str.isdigit, header)) and not any(map(month_number, words_of(header))):
+    if (
+        "weight" in notions
+        and "unknown" not in notions
+        and not any(map(str.isdigit, header))
+        and not any(map(month_number, words_of(header)))
+    ):
         return " ".join(sorted(notions - {"kg", "tonne", "pound", "gram"}))
     return "".join(words_of(header))
 
 
 def _same_shape(one: Sheet, other: Sheet) -> bool:
     ours, theirs = (
-        {_spelling(header) for header in sheet.cells.columns.difference(list(period_headers(list(sheet.cells))))}
+        {
+            _spelling(header)
+            for header in sheet.cells.columns.difference(list(period_headers(list(sheet.cells))))
+        }
         for sheet in (one, other)
     )
     essential = {"weight", "count", "volume", "pallets", "date"}
-    only_one_has = {h for s in (one, other) for h in s.cells if _spelling(h) in ours ^ theirs and meaning(h) & essential}
+    only_one_has = {
+        h for s in (one, other) for h in s.cells if _spelling(h) in ours ^ theirs and meaning(h) & essential
+    }
     across = [bool(period_headers(list(sheet.cells))) for sheet in (one, other)]
-    return across[0] == across[1] and not only_one_has and len(ours & theirs) >= _ALIKE * max(len(ours), len(theirs), 1)
+    return (
+        across[0] == across[1]
+        and not only_one_has
+        and len(ours & theirs) >= _ALIKE * max(len(ours), len(theirs), 1)
+    )
 
 
 def _own_fields(table: Table) -> dict[str, Field]:
@@ -212,14 +247,22 @@ def _as_more_orders(table: Table, layout: Layout, forced: bool) -> list[Part]:
     complete = "quantity" in theirs and "quantity" in ours and ("date" in ours) == ("date" in theirs)
     if complete:
         measures = [meaning(roles["quantity"]) & {"weight", "pallets", "volume"} for roles in (ours, theirs)]
-        complete = measures[0] == measures[1] and bool(theirs.keys() & {*PLACE_ROLES, "customer"} & ours.keys())
+        complete = measures[0] == measures[1] and bool(
+            theirs.keys() & {*PLACE_ROLES, "customer"} & ours.keys()
+        )
     if not (complete and (forced or returns or (other_file and "date" in ours))):
         if forced:
             cause = f"Its columns do not match those of {layout.orders.place}, so the two cannot be stacked."
-            raise InputError(Problem(cause, "Give both the same headers, or import one of them.", table.place))
+            raise InputError(
+                Problem(cause, "Give both the same headers, or import one of them.", table.place)
+            )
         return []
     common = {label: ours[role] for role, label in theirs.items() if role in ours}
     return [
-        Part(part.sheet, {h: own for h, own in part.headers.items() if h not in common} | {common[h]: own for h, own in part.headers.items() if h in common})
+        Part(
+            part.sheet,
+            {h: own for h, own in part.headers.items() if h not in common}
+            | {common[h]: own for h, own in part.headers.items() if h in common},
+        )
         for part in table.parts
     ]

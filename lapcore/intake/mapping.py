@@ -66,6 +66,7 @@ class ImportMapping:
     currency: str = ""
     unit: str = ""
     unit_size: float | None = None  # how many of the file's units make one `unit`
+    by_customer: bool = False  # customers at one place stay apart
     places: dict[str, str] = field(default_factory=dict)  # a place as written, to where it is
     sites: tuple[Site, ...] | None = None  # in place of those in the files
     candidates: int | None = None
@@ -149,7 +150,9 @@ def _typed(given: dict[str, Any], kind: type) -> dict[str, Any]:
         elif name == "costs":
             fits = isinstance(value, dict) and all(isinstance(cost, int | float) for cost in value.values())
         else:
-            fits = name == "sites" or isinstance(value, types[name] | int if types[name] == float | None else types[name])
+            fits = name == "sites" or isinstance(
+                value, types[name] | int if types[name] == float | None else types[name]
+            )
         if not fits:
             raise ValueError(f"“{name}” has the wrong kind of value")
     return given

@@ -61,7 +61,9 @@ _WHERE = "city postcode state region country address latitude longitude"
 _AMOUNT = "weight count pallets volume cases tally"
 _NO_PLACE = f"agent contact item date {_AMOUNT} price cost"
 _NO_NAME = f"{_WHERE} {_AMOUNT} price cost money date type status group family agent contact method lead area"
-_NO_QUANTITY = "price cost other_money money date limit capacity not_demand uom id returned cancelled type name"
+_NO_QUANTITY = (
+    "price cost other_money money date limit capacity not_demand uom id returned cancelled type name"
+)
 
 CUES = {
     "quantity": Cue(

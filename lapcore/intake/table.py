@@ -30,6 +30,9 @@ class Remarks:
     def assume(self, sentence: str, table: str) -> None:
         self.assumptions.append((sentence, table))
 
+    def copy(self) -> "Remarks":
+        return Remarks(list(self.notes), list(self.assumptions), list(self.problems))
+
 
 @dataclass(frozen=True)
 class Part:
@@ -96,7 +99,9 @@ class Table:
 
     def problem(self, row: int, header: str | None, cause: str, remedy: str) -> Problem:
         part = self.parts[self.part_of_row[row]]
-        return Problem(cause, remedy, part.sheet.place, int(self.row_numbers[row]), part.headers.get(header or ""))
+        return Problem(
+            cause, remedy, part.sheet.place, int(self.row_numbers[row]), part.headers.get(header or "")
+        )
 
 
 @dataclass(frozen=True)
@@ -131,10 +136,14 @@ class Field:
 
     def own_headers(self) -> Labels:
         """For each line, this column's header in the sheet that the line is from."""
-        labels = Labels.of([part.headers.get(self.header, "") for part in self.table.parts], self.table.part_of_row)
+        labels = Labels.of(
+            [part.headers.get(self.header, "") for part in self.table.parts], self.table.part_of_row
+        )
         return labels if self.rows is None else labels.take(self.rows)
 
-    def numbers(self, decimal: str | None, remarks: Remarks, bounds: tuple[float, float] | None = None) -> Values:
+    def numbers(
+        self, decimal: str | None, remarks: Remarks, bounds: tuple[float, float] | None = None
+    ) -> Values:
         def reader(sheet: Sheet, header: str) -> Reading:
             return read_numbers(sheet, header, decimal=decimal, bounds=bounds, others=self.table.sheets)
 

@@ -3,13 +3,26 @@
 import re
 
 from lapcore.intake.vocabulary import folded, meaning
+from lapcore.sheets.sheet import Sheet
 
 KILOGRAMS = {"kg": 1.0, "t": 1000.0, "lb": 0.45359237, "g": 0.001, "oz": 0.028349523125}
 _MASS_NOTIONS = {"kg": "kg", "tonne": "t", "pound": "lb", "gram": "g"}
-_MASS_CODES = {"t": "t", "to": "t", "mt": "t", "tne": "t", "tm": "t", "kgm": "kg", "g": "g", "gr": "g", "oz": "oz"}
+_MASS_CODES = {
+    "t": "t",
+    "to": "t",
+    "mt": "t",
+    "tne": "t",
+    "tm": "t",
+    "kgm": "kg",
+    "g": "g",
+    "gr": "g",
+    "oz": "oz",
+}
 _PIECES = {"pc", "pce", "ea", "st", "nr", "n", "un", "u", "ud", "unit", "each", "piece", "item"}
 _SYMBOLS = {"€": "EUR", "$": "USD", "£": "GBP", "euro": "EUR"}
-_CURRENCY = re.compile(r"[€$£]|(?<![a-z])(?:euro?|usd|gbp|chf|cad|aud|sek|nok|dkk|pln|czk|jpy|cny|inr|brl|mxn)(?![a-z])")
+_CURRENCY = re.compile(
+    r"[€$£]|(?<![a-z])(?:euro?|usd|gbp|chf|cad|aud|sek|nok|dkk|pln|czk|jpy|cny|inr|brl|mxn)(?![a-z])"
+)
 
 
 def mass_unit(text: str) -> str:
@@ -23,7 +36,9 @@ def unit_in_header(header: str) -> str:
     notions = meaning(header)
     if unit := mass_unit(header):
         return unit
-    if found := re.search(r"\b(?:(m3|cbm)|(hl)|(l|lit(?:re|er|ri|ro)s?))\b", folded(header).replace("_", " ")):
+    if found := re.search(
+        r"\b(?:(m3|cbm)|(hl)|(l|lit(?:re|er|ri|ro)s?))\b", folded(header).replace("_", " ")
+    ):
         return "m3" if found[1] else "hl" if found[2] else "l"
     named = (unit for unit in ("pallets", "cases") if unit in notions)
     return next(named, "units" if "pieces" in notions else "")
@@ -32,6 +47,13 @@ def unit_in_header(header: str) -> str:
 def unit_in_cell(text: str) -> str:
     word = folded(text).strip(". ")
     return "units" if word in _PIECES else unit_in_header(text) or {"pal": "pallets"}.get(word, word)
+
+
+def unit_in_titles(sheet: Sheet) -> str:
+    """From a row of units, a title such as "Shipped tonnes 2025", or the sheet's name, if they agree."""
+    texts = [row.text for row in sheet.skipped if row.reason in ("title", "units")] + [sheet.name]
+    units = {unit_in_header(part) for text in texts for part in text.split(" | ")} - {""}
+    return units.pop() if len(units) == 1 else ""
 
 
 def currency_in(text: str) -> str:

@@ -1,0 +1,168 @@
+"""Puts the lines that are kept, their customers, the sites and the costs together as a study."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lapcore.geo.sphere import Floats
+from lapcore.intake.costs import Costs, Scale, propose_costs, rates_table, site_tables
+from lapcore.intake.customers import find_customers, with_areas
+from lapcore.intake.labels import Labels, unused_name
+from lapcore.intake.ledger import Ledger, tidy
+from lapcore.intake.lines import Lines
+from lapcore.intake.mapping import PERIOD_DAYS, ImportMapping, Site
+from lapcore.intake.netting import net_demand
+from lapcore.intake.places import Places
+from lapcore.intake.sites import History, Siting, choose_sites
+from lapcore.intake.table import Remarks
+from lapcore.intake.window import Window
+from lapcore.problems import InputError, Problem
+from lapcore.study.network import ALL_PRODUCTS
+from lapcore.study.settings import Settings
+from lapcore.study.study import Study
+
+MAX_FAMILIES = 30
+_CUSTOMER_COLUMNS = ["customer", "latitude", "longitude", "area", "max_lead_days"]
+_CURRENCIES = {"US": "USD", "GB": "GBP", "CH": "CHF", "CA": "CAD", "AU": "AUD", "NZ": "NZD"}
+
+
+@dataclass(frozen=True, eq=False)
+class Assembled:
+    study: Study
+    excess: Floats  # for each line, the part of a return that could not be netted
+    siting: Siting
+    costs: Costs
+
+
+def assemble(
+    lines: Lines,
+    ledger: Ledger,
+    window: Window,
+    places: Places,
+    sites: Sequence[Site],
+    ship_from: dict[str, str],
+    mapping: ImportMapping,
+    remarks: Remarks,
+) -> Assembled:
+    kept = np.flatnonzero(ledger.kept)
+    quantity = lines.quantity[kept]
+    place = places.of_row[lines.rows[kept]]
+    customers, customer = find_customers(lines, kept, places.table, place, mapping.by_customer, remarks)
+    products = _families(lines.product.take(kept), quantity, remarks)
+    period = window.periods_of(lines.dates.days[kept]) if lines.dates else np.ones(len(kept), dtype=np.intp)
+    excess = np.zeros(len(lines.rows))
+    demand, excess[kept] = net_demand(customer, products.codes, period, quantity)
+    if demand.empty:
+        raise InputError(Problem("The returns cancel out every delivery.", "Check the quantity column."))
+    customers = customers.assign(quantity=demand.groupby("customer").quantity.sum()).dropna(subset="quantity")
+    customers = with_areas(customers, remarks)
+
+    sent = pd.DataFrame({"site": lines.site.codes[kept], "customer": customer, "product": products.codes})
+    sent = sent.assign(period=period, quantity=quantity, freight_paid=lines.freight[kept])
+    sent = _summed(sent[sent.customer.isin(customers.index)], lines.site)
+    siting = choose_sites(
+        sites, History(sent[sent.site != ""], ship_from), customers, mapping.candidates, remarks
+    )
+    sent["site"] = _shipping_sites(sent.site, siting)
+    scale = Scale(
+        customers,
+        window.years,
+        window.periods,
+        lines.unit,
+        lines.currency or _currency(customers, remarks),
+        _sales_per_unit(lines.value[kept], quantity),
+        sent[sent.freight_paid > 0],
+    )
+    costs = propose_costs(siting.table, scale, mapping.costs)
+    tables = site_tables(siting.table, scale, costs, mapping.costs, remarks)
+    tables["rates"] = rates_table(siting.table, scale, costs, remarks)
+
+    families = products.values.copy()
+    families[0] = unused_name(["No family" if products.filled.any() else ALL_PRODUCTS], set(families))
+    names = customers.customer.reindex(range(customer.max() + 1)).astype("str").array
+    shipped = sent[sent.site.notna() & sent["product"].isin(demand["product"].unique())]
+    if not lines.site.filled.any() and shipped.freight_paid.isna().all():
+        shipped = shipped.head(0)
+    for table, rows in (("demand", demand), ("shipments", shipped)):
+        tables[table] = rows.assign(
+            customer=names.take(rows.customer.to_numpy()),
+            product=pd.array(families, dtype="str").take(rows["product"].to_numpy()),
+            quantity=_tidied(rows.quantity.to_numpy()),
+        )
+    tables["customers"] = customers[_CUSTOMER_COLUMNS]
+    holding = tidy(costs.values["holding"] * window.years / window.periods)
+    tables["products"] = pd.DataFrame(
+        {"product": sorted(tables["demand"]["product"].unique()), "holding_cost": holding}
+    )
+    if "holding" not in mapping.costs:
+        said = f"Holding stock costs {scale.money(costs.values['holding'])} per {scale.one} and year."
+        remarks.assume(f"{said} The cost of making the goods is left at 0.", "products")
+    tables["settings"] = Settings(
+        name=mapping.name,
+        currency=scale.currency,
+        unit=lines.unit,
+        periods=window.periods,
+        period_days=round(min(PERIOD_DAYS[window.period], window.days), 4),
+        start_date=window.start if window.real else None,
+    ).table()
+    tables["assumptions"] = pd.DataFrame(
+        dict.fromkeys(remarks.assumptions).keys(), columns=["assumption", "table"]
+    )
+    return Assembled(Study.from_tables(tables), excess, siting, costs)
+
+
+def _families(products: Labels, quantity: Floats, remarks: Remarks) -> Labels:
+    sizes = np.bincount(products.codes, np.abs(quantity), len(products.values))[1:]
+    if (count := np.count_nonzero(sizes)) <= MAX_FAMILIES:
+        return products
+    largest = set(products.values[1:][np.argsort(-sizes, kind="stable")[: MAX_FAMILIES - 1]])
+    other = unused_name(["Other"], set(largest))
+    remarks.assume(
+        f"Of {count:,} families the {len(largest)} largest are kept, and the rest are “{other}”.", "demand"
+    )
+    return products.renamed(lambda name: name if name in largest else other)
+
+
+def _summed(sent: pd.DataFrame, sites: Labels) -> pd.DataFrame:
+    """Deliveries with and without an invoice stay apart, so that freight per unit stays true."""
+    invoiced = (sent.freight_paid > 0) | (sent.quantity < 0)
+    sent = sent.assign(freight_paid=sent.freight_paid.where(sent.quantity > 0).clip(lower=0))
+    key = ["site", "customer", "product", "period"]
+    if sent.freight_paid.notna().any():
+        sent, key = sent.assign(invoiced=invoiced), [*key, "invoiced"]
+    summed = sent.groupby(key, as_index=False)[["quantity", "freight_paid"]].sum()
+    summed = summed[summed.quantity > 1e-12 * sent.quantity.abs().max()].drop(
+        columns="invoiced", errors="ignore"
+    )
+    freight = pd.Series(_tidied(summed.freight_paid.to_numpy()), summed.index)
+    return summed.assign(
+        site=pd.array(sites.values, dtype="str").take(summed.site.to_numpy()),
+        freight_paid=freight.where(freight > 0),
+    )
+
+
+def _shipping_sites(named: pd.Series, siting: Siting) -> pd.Series:
+    """Where only one warehouse serves customers today, it shipped whatever names no site."""
+    table = siting.table
+    depots = table.name[(table.status == "existing") & ((table.role == "rdc") | table.ships_direct)]
+    return named.map(siting.names | ({"": depots.iloc[0]} if len(depots) == 1 else {}))
+
+
+def _tidied(amounts: Floats) -> Floats:
+    """To 14 digits, so that 0.1 and 0.2 make 0.3."""
+    scale = 10.0 ** np.clip(13 - np.floor(np.log10(np.where(amounts > 0, amounts, 1))), 0, 300)
+    return np.round(amounts * scale) / scale
+
+
+def _sales_per_unit(value: Floats, quantity: Floats) -> float:
+    known = (np.abs(value) > 0) & (quantity > 0)
+    return float(np.abs(value[known]).sum() / quantity[known].sum()) if known.any() else np.nan
+
+
+def _currency(customers: pd.DataFrame, remarks: Remarks) -> str:
+    shares = customers.groupby("country_code").quantity.sum() / customers.quantity.sum()
+    currency = _CURRENCIES.get(shares.idxmax(), "EUR") if shares.max() > 0.5 else "EUR"
+    remarks.assume(f"The files name no currency. Money is labelled {currency}.", "settings")
+    return currency

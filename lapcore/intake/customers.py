@@ -1,0 +1,119 @@
+"""Customers from order lines: one for each ship-to place and delivery time, named, and put in an area."""
+
+import numpy as np
+import pandas as pd
+
+from lapcore.geo.nearest import nearest
+from lapcore.geo.sphere import Floats
+from lapcore.intake.labels import Codes, Labels, combinations, heaviest, unused_name
+from lapcore.intake.lines import Lines
+from lapcore.intake.places import town_of
+from lapcore.intake.table import Remarks, counted
+from lapcore.study.clustering import DEFAULT_AREAS
+from lapcore.study.clustering import _automatic_areas as automatic_areas
+
+_MOST_DELIVERY_TIMES = 12  # more are measurements, not promises
+_REGIONS = range(25, 81)  # so many states or provinces make good areas
+_LARGEST_REGION = 0.3
+
+
+def find_customers(
+    lines: Lines, kept: Codes, places: pd.DataFrame, place: Codes, by_customer: bool, remarks: Remarks
+) -> tuple[pd.DataFrame, Codes]:
+    """The customers, and which of them each of the `kept` lines is for. `place` is each such line's."""
+    weights = np.abs(lines.quantity[kept])
+    who = lines.customer.take(kept)
+    # Two spellings of one town are one place.
+    spot = places.groupby(["latitude", "longitude"], dropna=False).ngroup().to_numpy()[place]
+    ship_to, _ = combinations([spot, who.codes] if by_customer else [spot])
+    days = _delivery_days(lines.delivery_days[kept], lines.quantity[kept], ship_to, remarks)
+    customer, first = combinations([ship_to, pd.factorize(days)[0]])
+    main = heaviest(customer, len(first), place + 1, weights) - 1
+    table = places.iloc[main].reset_index(drop=True).assign(max_lead_days=days[first])
+    areas = lines.area.take(kept)
+    table["area"] = areas.values[heaviest(customer, len(first), areas.codes, weights)]
+    table["town"] = table.matched.map(town_of)
+    owners = _owners(who, lines.customer_name.take(kept), ship_to, by_customer)[ship_to[first]]
+    table["customer"] = _names(table, owners, np.bincount(ship_to[first])[ship_to[first]] > 1)
+    return table, customer
+
+
+def with_areas(customers: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
+    """An area for each customer: the file's, else the state or province, else one made by clustering."""
+    named = customers.area != ""
+    if named.all():
+        return customers
+    if named.any():
+        near, _ = nearest(*_at(customers[~named]), *_at(customers[named]))
+        areas = customers.area.to_numpy(copy=True)
+        areas[~named] = areas[named][near]
+        count = counted(int((~named).sum()), "customer")
+        remarks.assume(f"The nearest customer's area stands in for a blank one: {count}.", "customers")
+        return customers.assign(area=areas)
+    regions = customers.region.mask(customers.region == "", customers.country)
+    if customers.country.nunique() > 1:
+        regions = regions.where(regions == customers.country, regions + ", " + customers.country)
+    shares = customers.quantity.groupby(regions).sum() / customers.quantity.sum()
+    if len(shares) in _REGIONS and shares.max() <= _LARGEST_REGION and "" not in shares:
+        remarks.assume(f"The areas are the customers' {len(shares)} states or provinces.", "customers")
+        return customers.assign(area=regions)
+    spots = customers.groupby(["latitude", "longitude"]).ngroup()
+    if spots.max() < DEFAULT_AREAS:
+        groups = spots
+    else:
+        groups = automatic_areas(customers, DEFAULT_AREAS)
+        remarks.assume(f"Customers that lie close together form {groups.nunique()} areas.", "customers")
+    largest = customers.assign(group=groups).sort_values("quantity", ascending=False, kind="stable")
+    taken: set[str] = set()
+    names = {
+        row.group: unused_name([row.town, row.matched.removeprefix("near ")], taken)
+        for row in largest.drop_duplicates("group").itertuples()
+    }
+    return customers.assign(area=groups.map(names))
+
+
+def _at(customers: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    return customers.latitude, customers.longitude
+
+
+def _delivery_days(days: Floats, quantity: Floats, ship_to: Codes, remarks: Remarks) -> Floats:
+    """A blank or a return takes the place's usual time, so that it does not become a customer of its own."""
+    codes, values = pd.factorize(days)
+    usual = np.append(np.nan, values)[heaviest(ship_to, ship_to.max() + 1, codes + 1, quantity)][ship_to]
+    if len(values) <= _MOST_DELIVERY_TIMES:
+        ordered = pd.Series(quantity).groupby([ship_to, codes]).transform("sum").to_numpy() > 0
+        return np.where(np.isnan(days) | ~ordered, usual, days)
+    if (np.abs(usual - days) > 0).any():
+        remarks.assume(
+            "Delivery times vary from order to order. Each customer has its usual one.", "customers"
+        )
+    return usual
+
+
+def _owners(who: Labels, names: Labels, ship_to: Codes, by_customer: bool) -> np.ndarray:
+    """For each ship-to place, the name of the one customer who is there and nowhere else, or ""."""
+    _, first = combinations([ship_to, who.codes])
+    first = first[who.filled[first]]
+    count = ship_to.max() + 1
+    alone = np.bincount(ship_to[first], minlength=count)[ship_to[first]] == 1
+    settled = np.bincount(who.codes[first], minlength=len(who.values))[who.codes[first]] == 1
+    first = first[(alone & settled) | by_customer]
+    owners = np.full(count, "", dtype=object)
+    owners[ship_to[first]] = names.where(names.filled, who).take(first).texts()
+    return owners
+
+
+def _names(table: pd.DataFrame, owners: np.ndarray, split: np.ndarray) -> list[str]:
+    taken: set[str] = set()
+    names = []
+    shared = table.town.duplicated(keep=False)
+    for row, owner, timed, ambiguous in zip(table.itertuples(), owners, split, shared, strict=True):
+        wanted = [row.written] if ambiguous and row.precision != "coordinates" else [row.town]
+        if owner:
+            # A bare number tells nobody who or where a customer is.
+            wanted = [f"{owner} {row.town}"] if owner.isdigit() else [owner, f"{owner}, {row.town}"]
+        days = f" ({row.max_lead_days:g} d)" if timed else ""
+        if wanted[-1] + days in taken and row.precision == "coordinates":
+            wanted.append(f"{wanted[-1]} ({row.latitude:.4f}, {row.longitude:.4f})")
+        names.append(unused_name([name + days for name in wanted], taken))
+    return names

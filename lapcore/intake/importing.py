@@ -1,0 +1,226 @@
+"""From uploaded files and a mapping to a study that reconciles with them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from lapcore.intake.assembly import assemble
+from lapcore.intake.filling import Filler
+from lapcore.intake.imported import Imported
+from lapcore.intake.layout import Layout, arrange, read_upload
+from lapcore.intake.ledger import IN_STUDY, READ, Ledger, Reason
+from lapcore.intake.lines import Lines, read_lines
+from lapcore.intake.mapping import ImportMapping
+from lapcore.intake.places import Places, read_places, ship_from_places
+from lapcore.intake.site_sheets import read_sites, site_currency
+from lapcore.intake.table import Remarks, counted, listed
+from lapcore.intake.window import Window, choose_window
+from lapcore.problems import InputError, Problem
+from lapcore.sheets.sheet import Sheet
+from lapcore.sheets.source import Source
+
+T = TypeVar("T")
+_SHOWN_PLACES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class _Read:
+    """The slow part of an import, which no choice of window, sites or costs changes."""
+
+    lines: Lines
+    places: Places
+    ship_from: dict[str, str]
+    remarks: Remarks
+
+
+def import_files(sources: Sequence[Source], mapping: ImportMapping | None = None) -> Imported:
+    return Upload(sources).imported(mapping or ImportMapping())
+
+
+class Upload:
+    """Files to import. Each step keeps its last outcome, so that trying another choice is quick."""
+
+    def __init__(self, sources: Sequence[Source]) -> None:
+        distinct = {source.data: source for source in reversed(sources)}
+        self.sources = [source for source in sources if distinct[source.data] is source]
+        self._twice = [source.name for source in sources if distinct[source.data] is not source]
+        self._last: dict[str, tuple[object, Any]] = {}
+
+    def sheets(self, mapping: ImportMapping) -> list[Sheet]:
+        return self._step("sheets", mapping.encoding, lambda: read_upload(self.sources, mapping.encoding))
+
+    def layout(self, mapping: ImportMapping) -> Layout:
+        choices = (mapping.encoding, mapping.sheets, mapping.columns)
+        return self._step("layout", choices, lambda: arrange(self.sheets(mapping), mapping))
+
+    def imported(self, mapping: ImportMapping) -> Imported:
+        return self._step("imported", mapping, lambda: self._import(mapping))
+
+    def _step(self, name: str, choices: object, work: Callable[[], T]) -> T:
+        if name not in self._last or self._last[name][0] != choices:
+            self._last[name] = (choices, work())
+        return self._last[name][1]
+
+    def _import(self, mapping: ImportMapping) -> Imported:
+        layout = self.layout(mapping)
+        choices = (layout, mapping.decimal, mapping.day_first, mapping.unit, mapping.unit_size)
+        read = self._step("read", choices, lambda: _read(layout, mapping))
+        remarks = read.remarks.copy()
+        remarks.notes += [
+            f"{name} is the same as another of the files, and is read once." for name in self._twice
+        ]
+        currency = mapping.currency or site_currency(layout.site_tables) or read.lines.currency
+        lines = _in_currency(read.lines, currency, mapping, remarks)
+        places = read.places.corrected(mapping.places, remarks)
+        ledger, window = _sifted(layout, lines, places, mapping, remarks)
+        sites = mapping.sites
+        if sites is None:
+            sites = tuple(read_sites(layout.site_tables, lines.unit, mapping, remarks))
+        name = mapping.name or Source(layout.orders.sheets[0].file, b"").stem
+        built = assemble(
+            lines, ledger, window, places, sites, read.ship_from, mapping.replace(name=name), remarks
+        )
+        ledger = ledger.with_excess(built.excess)
+        by_place = _by_place(lines, places)
+        imported = Imported(
+            built.study,
+            mapping,
+            layout,
+            lines,
+            window,
+            ledger,
+            by_place,
+            built.siting.given,
+            built.costs.values,
+            remarks,
+        )
+        _remark_on_gaps(imported, remarks)
+        return imported
+
+
+def _read(layout: Layout, mapping: ImportMapping) -> _Read:
+    remarks = Remarks()
+    for sheet, use, words in layout.uses():
+        if use != "ignore":
+            remarks.notes += sheet.notes
+            remarks.problems += sheet.problems
+        if use == "details":
+            remarks.notes.append(f"{sheet.place}: {words[0].lower()}{words[1:]}.")
+    if layout.unused:
+        remarks.notes.append(f"Not used: {listed([sheet.name for sheet in layout.unused], 8)}.")
+    for join in layout.joins:
+        if len(join.clashes) and any(
+            layout.fields[label].table is join.table for label in layout.roles.values()
+        ):
+            cause = f"An earlier row has the same key but other details, here and in {counted(len(join.clashes), 'row')} in all."
+            remarks.problems.append(
+                join.table.problem(
+                    int(join.clashes[0]), join.keys[0], cause, "The first row of each key is used."
+                )
+            )
+    filler = Filler(layout, remarks)
+    # Both kinds of fault are reported together.
+    faults: list[Problem] = []
+    try:
+        places = read_places(filler, mapping)
+    except InputError as error:
+        if type(error) is not InputError:
+            raise
+        faults += error.problems
+    try:
+        lines = read_lines(filler, mapping)
+    except InputError as error:
+        if not faults:
+            raise
+        faults += error.problems if type(error) is InputError else ()
+    if faults:
+        raise InputError(faults)
+    sites = lines.site.take(np.arange(len(layout.orders)))
+    return _Read(lines, places, ship_from_places(filler, sites, mapping), remarks)
+
+
+def _in_currency(lines: Lines, currency: str, mapping: ImportMapping, remarks: Remarks) -> Lines:
+    """Nothing is converted, so the orders' amounts are of use in their own currency only."""
+    if lines.currency in ("", currency) or mapping.currency:
+        return replace(lines, currency=currency)
+    remarks.notes.append(
+        f"The sites' costs are in {currency}, so the orders' amounts in {lines.currency} are not used."
+    )
+    unknown = np.full(len(lines.rows), np.nan)
+    return replace(lines, currency=currency, freight=unknown, value=unknown)
+
+
+def _sifted(
+    layout: Layout, lines: Lines, places: Places, mapping: ImportMapping, remarks: Remarks
+) -> tuple[Ledger, Window]:
+    def ledger_of(faults: dict[Reason, np.ndarray]) -> Ledger:
+        ledger = Ledger.of(layout.orders, lines.rows, lines.quantity, faults)
+        if not (ledger.quantity[ledger.kept] > 0).any():
+            raise InputError(_nothing_left(ledger, places))
+        return ledger
+
+    window = choose_window(lines.dates, ledger_of(lines.faults).kept, mapping, remarks)
+    place = places.of_row[lines.rows]
+    faults = lines.faults | {
+        Reason.NO_PLACE: (places.table.written == "").to_numpy()[place],
+        Reason.NOT_FOUND: places.table.latitude.isna().to_numpy()[place],
+    }
+    if lines.dates:
+        faults[Reason.BEFORE] = lines.dates.days < np.datetime64(window.start)
+        faults[Reason.AFTER] = lines.dates.days > np.datetime64(window.end)
+    return ledger_of(faults), window
+
+
+def _nothing_left(ledger: Ledger, places: Places) -> Problem:
+    if places.table.latitude.isna().all():
+        examples = listed([f"“{text}”" for text in places.table.written if text][:3] or ["all are blank"])
+        remedy = "Check which columns are the city, postcode and country, or add them to the export."
+        return Problem(f"None of its places could be located: {examples}.", remedy, ledger.orders.place)
+    table = ledger.table(0).query(
+        "What not in (@READ, @IN_STUDY)", local_dict={"READ": READ, "IN_STUDY": IN_STUDY}
+    )
+    reasons = "; ".join(f"{what.lower()}: {counted(rows, 'row')}" for what, rows, _ in table.to_numpy())
+    cause = f"No delivery is left to plan for ({reasons or 'all rows are returns'})."
+    return Problem(cause, "Check the columns and the window.", ledger.orders.place)
+
+
+def _by_place(lines: Lines, places: Places) -> pd.DataFrame:
+    """Each place with the rows and the deliveries that name it, at any date, the largest first."""
+    count = len(places.table)
+    table = places.table.assign(
+        rows=np.bincount(places.of_row, minlength=count),
+        quantity=np.bincount(places.of_row[lines.rows], np.maximum(lines.quantity, 0), count),
+    )
+    return table.sort_values("quantity", ascending=False, kind="stable", ignore_index=True)
+
+
+def _remark_on_gaps(imported: Imported, remarks: Remarks) -> None:
+    places = imported.to_check()
+    remedy = "Correct them on the Data page, or under “places” in a saved mapping."
+    for chosen, what in (
+        (places[places.latitude.isna() & (places.written != "")], "not found, and left out"),
+        (places[places.latitude.notna()], "in doubt"),
+    ):
+        if len(chosen):
+            share = chosen.quantity.sum() / imported.places.quantity.sum()
+            names = listed([f"“{text}”" for text in chosen.written], _SHOWN_PLACES)
+            size = "under 0.1%" if share < 0.001 else f"{share:.1%}"
+            cause = f"{counted(len(chosen), 'place')} with {size} of the quantity {'is' if len(chosen) == 1 else 'are'} {what}: {names}."
+            remarks.problems.append(Problem(cause, remedy))
+    remedies = {
+        Reason.NO_PLACE: "Add their ship-to place to the export, or to the table that it is joined to.",
+        Reason.NO_DATE: "Fill in their dates, or choose another date column.",
+        Reason.NO_WEIGHT: "Add their weights, or choose no weight per unit.",
+        Reason.NOTHING: "If they were deliveries, choose a quantity column that they fill.",
+        Reason.REPEATED: "The files overlap, so each of these counts once.",
+        Reason.UNMATCHED: "Their customers got less of that family in the window than they sent back.",
+    }
+    for what, rows, quantity in imported.reconciliation.to_numpy():
+        if what in remedies:
+            size = [counted(rows, "row")] * bool(rows) + [f"{quantity:,.6g} {imported.lines.unit}"] * bool(
+                quantity
+            )
+            remarks.problems.append(Problem(f"{what}: {' with '.join(size)} left out.", remedies[what]))

@@ -1,0 +1,255 @@
+"""The study's sites: those that were listed, those that shipped, and proposals for what is missing."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from lapcore.geo.cities import nearest_city
+from lapcore.geo.sphere import Floats, great_circle_km
+from lapcore.intake.labels import unused_name
+from lapcore.intake.mapping import SITE_AMOUNTS, Site
+from lapcore.intake.places import find_places, town_of
+from lapcore.intake.table import Remarks, counted, listed
+from lapcore.intake.vocabulary import folded, meaning
+from lapcore.problems import Problem
+
+DEFAULT_CANDIDATES = 8
+_MOST_SHIPPERS = 40
+_TRIED_CENTRES = 200
+_SPACING = 0.4  # between sites, as a share of the mean distance from the centre of demand
+_LEAST_SPACING_KM = 40
+_CITY_WITHIN_KM = 150
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """`shipped` has site, customer (a row of the customers) and quantity. `places` says where sites are."""
+
+    shipped: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=["site", "customer", "quantity"])
+    )
+    places: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Siting:
+    """`table` has a Site's fields, latitude and longitude. `names` is the site for each name in the history."""
+
+    table: pd.DataFrame
+    names: dict[str, str]
+    given: tuple[Site, ...]  # the listed sites and those that shipped, for a user to edit
+
+
+def choose_sites(
+    sites: Sequence[Site], history: History, customers: pd.DataFrame, candidates: int | None, remarks: Remarks
+) -> Siting:
+    """`customers` has latitude, longitude, quantity, area, and what `locate` found for them."""
+    volumes = history.shipped.groupby("site").quantity.sum().sort_values(ascending=False, kind="stable")
+    given, names = _with_shippers(sites, volumes, history, remarks)
+    table = _placed(given, history.shipped.assign(site=history.shipped.site.map(names)), customers, remarks)
+    table["shipped"] = table.name.map(volumes.groupby(names).sum()).fillna(0) if names else 0.0
+    table.loc[table.shipped > 0, "status"] = "existing"
+    table = _with_cdc(table, customers, remarks)
+    _say_who_ships_direct(table, remarks)
+    if candidates is None:
+        complete = sum(site.role != "plant" for site in sites) > 1 and (table.status == "candidate").any()
+        candidates = (
+            0 if complete or (table.role == "rdc").sum() >= 2 * DEFAULT_CANDIDATES else DEFAULT_CANDIDATES
+        )
+    table = _with_candidates(table, customers, candidates, remarks)
+    depots = set(table.name[(table.role == "rdc") | table.ships_direct])
+    if others := sorted({site for site in names.values() if site not in depots} & set(table.name)):
+        remarks.notes.append(f"What {listed(others)} shipped is demand, but is tied to no warehouse.")
+    return Siting(table, {name: site for name, site in names.items() if site in depots}, tuple(given))
+
+
+def centre_of(points: pd.DataFrame) -> pd.Series:
+    """The customer from which all demand is nearest. Unlike a barycentre, it is never out at sea."""
+    tried = points.nlargest(_TRIED_CENTRES, "quantity")
+    return tried.iloc[int((points.quantity.to_numpy() @ km_between(points, tried)).argmin())]
+
+
+def km_between(rows: pd.DataFrame, columns: pd.DataFrame) -> Floats:
+    north, east = (rows[axis].to_numpy(dtype=float)[:, None] for axis in ("latitude", "longitude"))
+    return great_circle_km(north, east, columns.latitude, columns.longitude)
+
+
+def mean_km_from_centre(customers: pd.DataFrame) -> float:
+    centre = centre_of(customers)
+    km = great_circle_km(customers.latitude, customers.longitude, centre.latitude, centre.longitude)
+    return float(np.average(km, weights=customers.quantity))
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]+", "", folded(name)).lstrip("0") or name
+
+
+def _bare(name: str) -> str:
+    """ "Hamburg", of "WH_Hamburg 2"."""
+    words = re.findall(r"[^\W_]+(?:['.][^\W_]+)*", name)
+    plain = (word for word in words if not any(map(str.isdigit, word)) and "site" not in meaning(word))
+    return " ".join(word for word in plain if not re.match("(?i)[cz]entral|regional|main$|3pl", word))
+
+
+def _with_shippers(
+    sites: Sequence[Site], volumes: pd.Series, history: History, remarks: Remarks
+) -> tuple[list[Site], dict[str, str]]:
+    taken: set[str] = set()
+    given = [replace(site, name=unused_name([site.name], taken)) for site in sites]
+    known: dict[str, str] = {}
+    for spell in (lambda site: site.name, lambda site: site.code, lambda site: _bare(site.name)):
+        for site in sorted(given, key=lambda site: site.role == "plant"):
+            known.setdefault(_key(spell(site)), site.name)
+    known.pop("", None)
+    names = {
+        name: site
+        for name in volumes.index
+        if (site := known.get(_key(name)) or known.get(_key(_bare(name))))
+    }
+    unlisted = [name for name in volumes.index if name not in names]
+    for name in unlisted[:_MOST_SHIPPERS]:
+        names[name] = unused_name([name], taken)
+        given.append(Site(names[name], history.places.get(name, "")))
+    if sites and unlisted:
+        added = listed(unlisted[:_MOST_SHIPPERS])
+        remarks.assume(f"The orders were also shipped from {added}, so the sites include that.", "sites")
+    if rest := unlisted[_MOST_SHIPPERS:]:
+        cause = f"Beyond the {_MOST_SHIPPERS} largest shipping sites there are {len(rest):,} more."
+        remarks.problems.append(
+            Problem(cause, "Their orders are demand, but they are not sites. List any that matter.")
+        )
+    return given, names
+
+
+def _placed(
+    sites: Sequence[Site], shipped: pd.DataFrame, customers: pd.DataFrame, remarks: Remarks
+) -> pd.DataFrame:
+    table = _table(sites)
+    if not sites:
+        return table
+    found = find_places([site.place or _bare(site.name) for site in sites], customers)
+    guessed, by_name = [], []
+    for row, (site, place) in enumerate(zip(sites, found.itertuples(), strict=True)):
+        served = shipped[shipped.site == site.name].groupby("customer").quantity.sum()
+        served = customers.loc[served.index].assign(quantity=served)
+        usable = place.precision != "none" and (
+            place.as_named if site.place else _fits(place, served, customers)
+        )
+        if usable:
+            table.loc[row, ["latitude", "longitude"]] = place.latitude, place.longitude
+            by_name += [f"{site.name} in {place.matched}"] * (not site.place)
+            if place.doubtful and site.place:
+                remarks.problems.append(Problem(f"The site “{site.name}”: {place.note}", "Check its place."))
+        elif len(served):
+            town, *point = _town_at(centre_of(served))
+            table.loc[row, ["latitude", "longitude"]] = point
+            guessed.append(f"{site.name} in {town}")
+        else:
+            cause = f"The site “{site.name}” is left out: “{site.place or site.name}” was not found."
+            remarks.problems.append(Problem(cause, "Give its town and country, or its coordinates."))
+            remarks.assume(cause, "sites")
+    if by_name:
+        remarks.assume(f"Sites are placed by their names: {'; '.join(by_name[:12])}.", "sites")
+    if guessed:
+        said = "Sites whose place is not known are put at the centre of what they shipped"
+        remarks.assume(f"{said}: {listed(guessed, 12)}.", "sites")
+    return table[table.latitude.notna()].reset_index(drop=True)
+
+
+def _fits(place: pd.Series, served: pd.DataFrame, customers: pd.DataFrame) -> bool:
+    """Whether a town that is named like a site can be it. There is a village called West, and one called Nord."""
+    if place.precision != "city" or place.doubtful:
+        return False
+    town = nearest_city(place.latitude, place.longitude, 5_000)
+    real = town.name == town_of(place.matched)
+    return real and (
+        place.country_code in set(customers.country_code) or town.population > 100_000 or served.empty
+    )
+
+
+def _table(sites: Sequence[Site]) -> pd.DataFrame:
+    table = pd.DataFrame(map(asdict, sites), columns=list(asdict(Site(""))))
+    types = dict.fromkeys(SITE_AMOUNTS, float) | {"ships_direct": object}
+    return table.astype(types).assign(latitude=np.nan, longitude=np.nan, shipped=0.0)
+
+
+def _town_at(customer: pd.Series) -> tuple[str, float, float]:
+    city = nearest_city(customer.latitude, customer.longitude)
+    if (
+        great_circle_km(city.latitude, city.longitude, customer.latitude, customer.longitude)
+        > _CITY_WITHIN_KM
+    ):
+        return town_of(customer.matched), customer.latitude, customer.longitude
+    return city.name, city.latitude, city.longitude
+
+
+def _added(table: pd.DataFrame, site: Site, latitude: float, longitude: float) -> pd.DataFrame:
+    site = replace(site, name=unused_name([site.name], set(table.name)))
+    row = _table([site]).assign(latitude=latitude, longitude=longitude)
+    return pd.concat([table, row], ignore_index=True) if len(table) else row
+
+
+def _with_cdc(table: pd.DataFrame, customers: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
+    existing = table[table.status == "existing"]
+    table = table.assign(role=table.role.replace("", "rdc"))
+    if (existing.role == "cdc").any():
+        return table
+    if len(open_to := existing[existing.role == ""]):
+        km = customers.quantity.to_numpy() @ km_between(customers, open_to)
+        chosen = open_to.assign(km=km).sort_values(["shipped", "km"], ascending=[False, True]).iloc[0]
+        table.loc[chosen.name, "role"] = "cdc"
+        why = "ships most" if chosen.shipped else "is nearest to the demand"
+        why = f", as it {why}" if len(open_to) > 1 else ""
+        remarks.assume(f"{chosen['name']} is the central warehouse{why}. All goods pass through it.", "sites")
+        return table
+    town, *point = _town_at(centre_of(customers))
+    remarks.assume(
+        f"Today's central warehouse is not known. It is put in {town}, the centre of demand.", "sites"
+    )
+    return _added(table, Site(f"{town} CDC", role="cdc"), *point)
+
+
+def _say_who_ships_direct(table: pd.DataFrame, remarks: Remarks) -> None:
+    """A CDC serves customers unless the list says not, or the history shows that only others do."""
+    cdc, existing = table.role == "cdc", table.status == "existing"
+    idle = existing & (table.shipped == 0) & (table.shipped[table.role == "rdc"].sum() > 0)
+    direct = table.ships_direct.where(table.ships_direct.notna(), ~idle).astype(bool) & cdc
+    if not (existing & (direct | (table.role == "rdc"))).any():
+        direct |= cdc & existing
+        remarks.assume("With no other warehouse today, the central one serves the customers.", "sites")
+    elif (assumed := direct & table.ships_direct.isna() & (table.shipped == 0)).any() and len(table) > 1:
+        remarks.assume(
+            f"Customers can also be served straight from {listed(list(table.name[assumed]))}.", "sites"
+        )
+    table["ships_direct"] = direct
+
+
+def _with_candidates(
+    table: pd.DataFrame, customers: pd.DataFrame, count: int, remarks: Remarks
+) -> pd.DataFrame:
+    """At the largest areas that have no warehouse near them."""
+    before = len(table)
+    spacing = max(_SPACING * mean_km_from_centre(customers), _LEAST_SPACING_KM) if count else 0
+    spacing *= min(1, (DEFAULT_CANDIDATES / max(count, 1)) ** 0.5 / 1) * (
+        0.5 if count > DEFAULT_CANDIDATES else 1
+    )
+    sizes = customers.groupby("area").quantity.sum().sort_values(ascending=False, kind="stable")
+    for area in sizes.index[: 20 * count]:
+        centre = centre_of(customers[customers.area == area])
+        others = table[table.role != "plant"]
+        km = great_circle_km(others.latitude, others.longitude, centre.latitude, centre.longitude)
+        if km.min() >= spacing:
+            town, *point = _town_at(centre)
+            if f"{town} RDC" not in set(table.name):
+                table = _added(
+                    table, Site(f"{town} RDC", role="rdc", status="candidate", ships_direct=False), *point
+                )
+        if len(table) - before == count:
+            break
+    if towns := [name.removesuffix(" RDC") for name in table.name[before:]]:
+        sites = counted(len(towns), "candidate warehouse")
+        remarks.assume(f"Proposed at the largest areas, {sites}: {listed(towns, 12)}.", "sites")
+    return table
