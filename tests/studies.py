@@ -27,7 +27,7 @@ def make_study(settings=None, **tables):
 
 
 def regional_study(settings=None, **tables):
-    """Two families, four periods with a peak, and sites of which the best network closes Leeds and opens Madrid."""
+    """Two families, four periods with a peak, and a best network that closes Leeds and opens Madrid."""
     weekly = {
         "Paris": 30,
         "Marseille": 20,
@@ -103,7 +103,7 @@ TINY_LANES = """
 def tiny_study(settings=None, site=None, lane=None, **tables):
     """Small enough to work by hand: as it stands, Lyon serves all 18 units at 1 each.
 
-    `site` and `lane` change cells, such as {"Lyon": {"fixed_cost": 5}} and {("Hub", "Lyon"): {"lead_days": 7}}.
+    `site` and `lane` change cells, such as {"Lyon": {"fixed_cost": 5}} and {("Hub", "Lyon"): {...}}.
     """
 
     def edited(text, key, changes):

@@ -26,6 +26,7 @@ def run(options: argparse.Namespace) -> int:
     clustered = cluster(study, options.by or options.clusters)
     save(clustered, options.out)
     print(
-        f"{len(study.customers):,} customers are now {len(clustered.customers):,} points of demand, in {options.out}."
+        f"{len(study.customers):,} customers are now {len(clustered.customers):,} points of demand, in "
+        f"{options.out}."
     )
     return DONE

@@ -23,7 +23,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")
     parser = argparse.ArgumentParser(
         prog="lapcore",
-        description="Distribution network design: which warehouses to keep, close or open, and what that saves.",
+        description=(
+            "Distribution network design: which warehouses to keep, close or open, and what that saves."
+        ),
         epilog="Exit status: 0 done, 2 bad input, 3 infeasible, 4 stopped with no plan.",
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

@@ -49,7 +49,10 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
 
 
 def scenario_of(options: argparse.Namespace) -> Scenario:
-    names = "model by_family open_closed sourcing cluster open_rdcs force_open force_shut demand_factor gap time_limit"
+    names = (
+        "model by_family open_closed sourcing cluster open_rdcs force_open force_shut demand_factor gap "
+        "time_limit"
+    )
     return Scenario(
         as_is=getattr(options, "as_is", False), **{name: getattr(options, name) for name in names.split()}
     )

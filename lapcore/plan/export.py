@@ -12,7 +12,7 @@ from lapcore.sheets.write import csv_bytes, workbook_bytes, write_atomic, write_
 
 
 def save_result(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write a result with a plan: as a workbook or a zip if the path ends so, else as a folder of CSV files."""
+    """Write a result with a plan: as a workbook or a zip if the path ends so, else as a CSV folder."""
     place, tables = Path(path), _tables(result)
     if place.suffix.lower() == ".xlsx":
         write_atomic(place, workbook_bytes(tables))

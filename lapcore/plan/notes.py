@@ -18,11 +18,17 @@ def notes_on(result: Result) -> Iterator[str]:
 def _opening(result: Result) -> Iterator[str]:
     made, unit = result.flows.production, result.study.settings.unit
     if early := made.quantity[made.period < 1].sum():
-        yield f"{amount(early, unit)} are made in the lead-in, before period 1, on capacity beyond the horizon's."
+        yield (
+            f"{amount(early, unit)} are made in the lead-in, before period 1, on capacity beyond the "
+            "horizon's."
+        )
     if owing := list(result.network.opening_backlog.site.unique()):
         yield f"Opening backlog keeps {listed(owing)} open in the first period."
     for depot, quantity in result.flows.returns.groupby("depot").quantity.sum().items():
-        yield f"{depot} is shut at the start, so its opening stock of {amount(quantity, unit)} goes back to a CDC."
+        yield (
+            f"{depot} is shut at the start, so its opening stock of {amount(quantity, unit)} goes back to a "
+            "CDC."
+        )
 
 
 def _lateness(result: Result) -> Iterator[str]:
@@ -46,8 +52,8 @@ def _rounding(result: Result) -> Iterator[str]:
     if abs(error := sum(errors)) > max(days / 2, 1.0):
         yield (
             f"Lead times are rounded to whole periods of {amount(days)} days. From production to customer, "
-            f"goods take on average {abs(error):.1f} days {'more' if error > 0 else 'less'} in the plan than in "
-            "the data. Shorter periods would be more exact."
+            f"goods take on average {abs(error):.1f} days {'more' if error > 0 else 'less'} in the plan "
+            "than in the data. Shorter periods would be more exact."
         )
 
 
@@ -70,4 +76,6 @@ def _unused_data(result: Result) -> Iterator[str]:
         yield "Plants are not opened or closed, so their fixed and handling costs are not counted."
     idle = study.sites.site[(study.sites.role == "cdc") & ~study.sites.site.isin(network.sites.index)]
     if len(idle):
-        yield f"This model has one CDC, so it leaves out {listed(list(idle))}. The multi-CDC model can choose."
+        yield (
+            f"This model has one CDC, so it leaves out {listed(list(idle))}. The multi-CDC model can choose."
+        )

@@ -23,7 +23,7 @@ Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 class Finding:
     """One reason why there is no plan. `text` names the cause, and the smallest change that would help.
 
-    Where that change is safe to offer as a button, `action` is its label and `changes` the scenario's new fields.
+    Where that change is safe as a button, `action` is its label and `changes` the scenario's new fields.
     """
 
     rule: str
@@ -44,14 +44,14 @@ class Progress:
 
 
 def fingerprint(study: Study, scenario: Scenario) -> str:
-    """Equal for equal inputs, so a result whose fingerprint differs is stale. A scenario's name is no input."""
+    """Equal for equal inputs, so a result with another one is stale. A scenario's name is no input."""
     choices = json.dumps(scenario.replace(name="").to_dict(), sort_keys=True)
     return hashlib.sha256(f"{study.fingerprint}{choices}".encode()).hexdigest()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """A value. Every figure is derived from `study`, `scenario` and `plan`; none comes from the solver but `bound`.
+    """A value. Every figure is derived from `study`, `scenario` and `plan`; only `bound` is the solver's.
 
     With no plan, the amounts are None, the collections are empty, and `problems` says why.
     """
@@ -147,7 +147,10 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """The figures, as JSON holds them."""
-        names = "status objective total_cost logistics_cost costs one_off_costs late_quantity bound gap open_sites seconds problems"
+        names = (
+            "status objective total_cost logistics_cost costs one_off_costs late_quantity bound gap "
+            "open_sites seconds problems"
+        )
         return {name: getattr(self, name) for name in names.split()} | {
             "late_penalty": None if self.plan is None else self.network.late_penalty,
             "notes": list(self.notes),

@@ -58,7 +58,10 @@ def _with_new_sites(study: Study, scenario: Scenario) -> Study:
         own = outbound[outbound["from"] == new.like]
         tariff = own if len(own) else outbound[outbound["from"] == ""]
         if tariff.empty or not study.rates.leg.eq("cdc-rdc").any():
-            cause = f"'{new.name}' would have no lanes, since there are no rates to and from a site like '{new.like}'."
+            cause = (
+                f"'{new.name}' would have no lanes, since there are no rates to and from a site like "
+                f"'{new.like}'."
+            )
             raise InputError(Problem(cause, "Add rates for the legs cdc-rdc and rdc-customer.", "rates"))
         rates.append(tariff.assign(**{"leg": "rdc-customer", "from": new.name}))
     return study.replace(sites=pd.concat(sites), rates=pd.concat(rates), site_costs=pd.concat(site_costs))

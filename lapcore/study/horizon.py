@@ -8,7 +8,7 @@ import numpy as np
 
 from lapcore.study.study import Study
 
-# Lets 10.5 days round up in a 7-day period, and a 3-day lane meet a 3-day limit, whatever floats make of them.
+# Lets 10.5 days round up in a 7-day period, and a 3-day lane meet a 3-day limit, despite float rounding.
 DAY_TOLERANCE = 1e-9
 
 

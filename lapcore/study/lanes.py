@@ -35,7 +35,10 @@ def pooled_lanes(lanes: Mapping[str, pd.DataFrame], shares: Mapping[str, float])
         if not rows[_IDENTITY].equals(pooled[_IDENTITY]):
             both = pooled[_IDENTITY].merge(rows, how="outer", on=_IDENTITY, indicator=True)
             for lane in both[both["_merge"] != "both"].head(1).itertuples():
-                cause = f"{first} and {family} differ in their lanes or lead times from {lane.origin} to {lane.destination}, so they cannot be pooled."
+                cause = (
+                    f"{first} and {family} differ in their lanes or lead times from {lane.origin} to "
+                    f"{lane.destination}, so they cannot be pooled."
+                )
                 raise InputError(Problem(cause, "Plan each family on its own (--by-family).", "lanes"))
             rows = pooled[_IDENTITY].merge(rows, on=_IDENTITY)
         for column in ("unit_cost", "co2_per_unit"):

@@ -112,7 +112,10 @@ def _sites_in_play(study: Study, scenario: Scenario) -> pd.DataFrame:
     opening = pd.concat([study.opening_stock, study.opening_backlog])
     for site in [*scenario.force_open, *opening.site[opening.quantity > 0]]:
         if site in others:
-            cause = f"'{site}' is forced open or has opening stock or backlog, but this model's one CDC is '{chosen.index[0]}'."
+            cause = (
+                f"'{site}' is forced open or has opening stock or backlog, but this model's one CDC is "
+                f"'{chosen.index[0]}'."
+            )
             raise InputError(Problem(cause, remedy, "sites"))
     if chosen.index[0] in scenario.force_shut:
         raise InputError(

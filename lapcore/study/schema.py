@@ -95,7 +95,8 @@ SETTINGS = (
     Column(
         "lead_in_periods",
         "integer",
-        "Periods before period 1 in which to make and ship. Blank, with no opening stock or backlog: the horizon repeats, like a typical year.",
+        "Periods before period 1 in which to make and ship. Blank, with no opening stock or backlog: the "
+        "horizon repeats, like a typical year.",
         maximum=MAX_PERIODS,
     ),
     Column(
@@ -109,7 +110,8 @@ SETTINGS = (
     Column(
         "late_penalty",
         "number",
-        "The weight against delivering a unit one period late. It steers the plan and is never counted as money. Blank or auto: far above any unit's delivered cost.",
+        "The weight against delivering a unit one period late. It steers the plan and is never counted as "
+        "money. Blank or auto: far above any unit's delivered cost.",
         unit="money per unit",
     ),
     Column(

@@ -1,4 +1,4 @@
-"""The model written the plain way, with variables for every lane and big-M links. It uses nothing of lapcore's."""
+"""The model the plain way, with variables for every lane and big-M links. It uses nothing of lapcore's."""
 
 import math
 from collections import defaultdict

@@ -74,7 +74,10 @@ def _opening(instance: Instance) -> Iterator[Finding]:
         lanes = pd.MultiIndex.from_frame(network.stage("outbound")[["origin", "destination", "product"]])
         laneless = owed[~pd.MultiIndex.from_frame(owed[["site", "customer", "product"]]).isin(lanes)]
         for site, customers in laneless.groupby("site").customer:
-            text = f"{site} owes opening backlog to {listed(list(customers.unique()))}, but has no lane there. Add one."
+            text = (
+                f"{site} owes opening backlog to {listed(list(customers.unique()))}, but has no lane there. "
+                "Add one."
+            )
             yield Finding("opening_backlog", text)
 
 
@@ -85,8 +88,8 @@ def _capacity(instance: Instance, unit: str) -> Iterator[Finding]:
         needed, available = network.demand.quantity.sum(), capacity.sum()
         if needed > available * _MARGIN:
             text = (
-                f"Demand is {amount(needed, unit)} in all, and production capacity only {amount(available, unit)}: "
-                f"{amount(needed - available, unit)} short."
+                f"Demand is {amount(needed, unit)} in all, and production capacity only "
+                f"{amount(available, unit)}: {amount(needed - available, unit)} short."
             )
             yield more_capacity(network, text, needed / available if available else math.inf)
         return
@@ -99,7 +102,8 @@ def _capacity(instance: Instance, unit: str) -> Iterator[Finding]:
     if len(factors := (due / available)[due > available * _MARGIN]):
         t = factors.idxmax()
         text = (
-            f"Up to period {t}, production must start {amount(due[t], unit)} for demand to be met even one period "
-            f"late, and capacity until then is {amount(available[t], unit)}: {amount(due[t] - available[t], unit)} short."
+            f"Up to period {t}, production must start {amount(due[t], unit)} for demand to be met even one "
+            f"period late, and capacity until then is {amount(available[t], unit)}: "
+            f"{amount(due[t] - available[t], unit)} short."
         )
         yield more_capacity(network, text, factors[t])

@@ -16,7 +16,7 @@ _PAIR = ["customer", "product"]
 
 
 def supply_times(network: Network) -> pd.Series:
-    """The fewest periods from the start of production to each depot, by depot and product, where there is a way."""
+    """The fewest periods from the start of production to a depot, by depot and product, if there is a way."""
     usable = network.forced.index[network.forced.ne(0).any(axis="columns")]
     plant, inbound = network.stage("plant"), network.stage("inbound")
     plant = plant[plant.destination.isin(usable)]
@@ -77,10 +77,11 @@ def cold_start(network: Network, demand: pd.DataFrame) -> Iterator[Finding]:
     lead_in = int(1 + worst.takes - worst.period)
     yield Finding(
         "dispatch",
-        f"The horizon starts too late for the demand of {listed(list(demand.customer.unique()), _NAMED + 1)} in "
-        f"{in_periods(demand.period)}. Making goods and moving them to {worst.customer} takes "
-        f"{counted(worst.takes, 'period')}, and the lead-in is {network.horizon.lead_in}. Give a lead-in of "
-        f"{counted(lead_in, 'period')} (lead_in_periods), or opening stock to cover the start.",
+        "The horizon starts too late for the demand of "
+        f"{listed(list(demand.customer.unique()), _NAMED + 1)} in {in_periods(demand.period)}. Making goods "
+        f"and moving them to {worst.customer} takes {counted(worst.takes, 'period')}, and the lead-in is "
+        f"{network.horizon.lead_in}. Give a lead-in of {counted(lead_in, 'period')} (lead_in_periods), or "
+        "opening stock to cover the start.",
         f"Start {counted(lead_in, 'period')} before period 1",
         {"lead_in_periods": lead_in},
     )
@@ -105,8 +106,8 @@ def _out_of_reach(network: Network, unreached: pd.DataFrame, times: pd.Series) -
         families = f" for {listed(list(laneless['product'].unique()))}" if len(network.products) > 1 else ""
         yield Finding(
             "lanes",
-            f"No lane leads to {listed(list(laneless.customer.unique()))}{families}. Add a lane or a rate that "
-            "reaches there, or raise a rate's max_km.",
+            f"No lane leads to {listed(list(laneless.customer.unique()))}{families}. Add a lane or a rate "
+            "that reaches there, or raise a rate's max_km.",
         )
     sound = lanes[lanes.fast & lanes.usable & lanes.supplied]
     yield from _shut_at_the_time(network, unreached, sound)
@@ -119,8 +120,8 @@ def _out_of_reach(network: Network, unreached: pd.DataFrame, times: pd.Series) -
         yield Finding(
             "lanes",
             f"{listed(list(unsupplied.customer.unique()))} can be served only from "
-            f"{listed(list(unsupplied.depot.unique()))}, and no lane brings goods there from production by way "
-            "of an open CDC. Add that lane or its rate.",
+            f"{listed(list(unsupplied.depot.unique()))}, and no lane brings goods there from production by "
+            "way of an open CDC. Add that lane or its rate.",
         )
     if len(slow := without(lanes, unsupplied)):
         yield _too_slow(network, slow)
@@ -173,8 +174,8 @@ def _shut_at_the_time(network: Network, unreached: pd.DataFrame, lanes: pd.DataF
         depots = list(ways.depot.unique())
         yield Finding(
             "forced_sites",
-            f"Only {listed(depots)} can serve {listed(list(ways.customer.unique()))} in {in_periods(ways.period)}, "
-            "and the scenario holds that shut when the goods must leave.",
+            f"Only {listed(depots)} can serve {listed(list(ways.customer.unique()))} in "
+            f"{in_periods(ways.period)}, and the scenario holds that shut when the goods must leave.",
             f"Let {listed(depots)} open in any period",
             {
                 "open_periods": {

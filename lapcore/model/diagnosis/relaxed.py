@@ -61,7 +61,10 @@ def _single_sourcing(instance: Instance, program: Program, shared: Stretched, un
     kind, example = instance.network.scenario.sourcing, ""
     if len(split):
         largest = split.iloc[0]
-        example = f", such as the {amount(largest.quantity, unit)} for {largest.customer} in period {largest.period}"
+        example = (
+            f", such as the {amount(largest.quantity, unit)} for {largest.customer} in period "
+            f"{largest.period}"
+        )
     text = (
         f"Only {kind} sourcing is to blame: there is a plan if orders may be split between depots{example}."
     )
@@ -94,8 +97,8 @@ class _Telling:
             wanted = self._network.scenario.open_rdcs or 0
             nearest = round(wanted + give.amount * give.weights[0])
             text = (
-                f"No network of {counted(wanted, 'RDC')} serves all demand in time and within the sites' limits. "
-                f"The nearest number that does is {nearest}."
+                f"No network of {counted(wanted, 'RDC')} serves all demand in time and within the sites' "
+                f"limits. The nearest number that does is {nearest}."
             )
             yield Finding("site_count", text, f"Ask for {counted(nearest, 'RDC')}", {"open_rdcs": nearest})
 
@@ -151,12 +154,14 @@ class _Telling:
         if len(unserved) and not too_soon:
             yield Finding(
                 "demand",
-                f"Goods cannot get to {listed(list(unserved.customer.unique()))} for {in_periods(unserved.period)}, "
-                "whatever the capacities. Check the lanes to the depots that serve there, and their opening stock.",
+                f"Goods cannot get to {listed(list(unserved.customer.unique()))} for "
+                f"{in_periods(unserved.period)}, whatever the capacities. Check the lanes to the depots "
+                "that serve there, and their opening stock.",
             )
         for give in self._stretched.of("opening_backlog"):
             text = (
-                f"{give.key} must ship its opening backlog in the first period, and is {self._amount(give.amount)} "
-                "short then, since nothing that is made can arrive so soon. Give it that much more opening stock."
+                f"{give.key} must ship its opening backlog in the first period, and is "
+                f"{self._amount(give.amount)} short then, since nothing that is made can arrive so soon. "
+                "Give it that much more opening stock."
             )
             yield Finding("opening_backlog", text)

@@ -44,7 +44,7 @@ class Draft:
         return dict(variable.items())
 
     def rule(self, name: str, rows: Mapping[Any, tuple[float | None, list[Term], float | None]]) -> None:
-        """Add a rule as rows of (at least, terms, at most). Its name is the same in the audit and the manual."""
+        """Add a rule as rows of (at least, terms, at most). The audit and the manual use the same name."""
         self.impossible |= any(
             not terms and ((low or 0) > 0 or (high or 0) < 0) for low, terms, high in rows.values()
         )

@@ -13,7 +13,7 @@ from lapcore.model.program import Flags, Indexes, Program
 
 @dataclass(frozen=True, eq=False)
 class Anatomy:
-    """Nearly all columns are routes, and nearly all rows say that a demand takes one route, from an open site.
+    """Nearly all columns are routes, and nearly all rows give a demand one route, from an open site.
 
     The few other rows, which carry goods between places and periods, are the coupling rows.
     """

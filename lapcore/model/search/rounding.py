@@ -17,7 +17,7 @@ _NODES = 200
 
 @dataclass(eq=False)
 class Rounding:
-    """Solves for the split demands and for the routes that would cost least to switch to, with more each step.
+    """Solves for the split demands and the routes that would cost least to switch to, with more each step.
 
     Any other route raises the objective by at least its reduced cost, so `bound` holds for all of them.
     """

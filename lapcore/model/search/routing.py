@@ -1,7 +1,7 @@
 """The cheapest flows through a given set of open sites, with demands free to split: a linear program.
 
-Nearly every demand takes the route that is cheapest once supply is priced in. So HiGHS gets the flows, and only
-the demands that are torn between routes. All other routes are priced after each solve, and join if they pay.
+Nearly every demand takes the route that is cheapest once supply is priced in. So HiGHS gets the flows, and
+only the demands that are torn between routes. Other routes are priced after each solve, and join if they pay.
 """
 
 from dataclasses import dataclass, replace
@@ -43,8 +43,8 @@ class Router:
     def prices(self, opened: Floats, available: Floats) -> Floats | None:
         """Prices of the coupling rows with these sites open, that also say what supply costs at the others.
 
-        A solver may put any price on a depot that ships nothing. So all available sites may hold goods, and each
-        is offered a high price for a minute quantity. Prices give a true bound, however they were found.
+        A solver may put any price on a depot that ships nothing. So all available sites may hold goods, and
+        each is offered a high price for a minute quantity. Prices give a true bound, however they were found.
         """
         lower, upper = self._anatomy.bounds_with(opened)
         sites = self._anatomy.program.sites

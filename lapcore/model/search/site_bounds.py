@@ -24,7 +24,7 @@ class Relaxed:
 
 
 class SiteRelaxation:
-    """A linear program whose first columns are the sites. As it stands, it is the whole program's relaxation."""
+    """A linear program whose first columns are the sites. As it stands, it relaxes the whole program."""
 
     def __init__(self, matrix: Matrix, sites: int, deadline: Deadline) -> None:
         self._solver = highs.new_solver(replace(matrix, integer=np.zeros_like(matrix.integer)))
@@ -57,9 +57,9 @@ class SiteRelaxation:
 class PricedRelaxation(SiteRelaxation):
     """The choice of sites alone, with the coupling rows replaced by their prices (a Lagrangian relaxation).
 
-    What is left is plain facility location: each demand takes its cheapest route from an open site. So routes need
-    no columns. One for each group of customers holds what they pay above their very cheapest routes, and Benders
-    cuts, which follow from sorting each demand's routes by cost, keep it true to the sites that are open.
+    What is left is plain facility location: each demand takes its cheapest route from an open site. So routes
+    need no columns. One for each group of customers holds what they pay above their very cheapest routes, and
+    Benders cuts, which follow from sorting each demand's routes by cost, keep it true to the open sites.
     """
 
     def __init__(self, anatomy: Anatomy, prices: Floats, deadline: Deadline) -> None:
@@ -83,7 +83,7 @@ class PricedRelaxation(SiteRelaxation):
         super().__init__(replace(master, offset=constant), len(program.sites), deadline)
 
     def _keep_useful_routes(self, anatomy: Anatomy, extra: Floats) -> None:
-        """Each demand's cheapest route from each site, cheapest first, up to a site that is sure to be open."""
+        """Each demand's cheapest route from each site, cheapest first, up to a site that is surely open."""
         sure = anatomy.least(np.where(anatomy.program.lower[anatomy.gates] > 0, extra, np.inf))
         routes = pd.DataFrame({"demand": anatomy.demands, "extra": extra, "gate": anatomy.gates})
         routes = routes[extra <= sure[anatomy.demands]]

@@ -54,7 +54,7 @@ class Search:
         self._whole: SiteRelaxation | None = None
 
     def run(self) -> float:
-        """Search until the gap is closed or time is up. Returns a bound, which is infinite if there is no plan."""
+        """Search until the gap is closed or time is up. Returns a bound: infinite if there is no plan."""
         if len(self._instance.routes) <= SMALL or self._instance.network.scenario.sourcing == "fixed":
             return self.run_plainly()
         try:
@@ -105,7 +105,7 @@ class Search:
             unfinished = [r for r in self._roundings if not r.finished and r.bound < incumbent.cutoff]
             rounding = min(unfinished, key=lambda r: (r.steps, r.bound), default=None)
             next_bound = self._nodes[0].bound if self._nodes else math.inf
-            # A rounding's first steps are quick, and a good plan saves trying other sites. Its last may take long.
+            # A rounding's first steps are quick, and a good plan saves trying other sites. Its last is slow.
             if rounding and (
                 next_bound >= incumbent.cutoff or (rounding.steps < 2 and rounding.bound < next_bound)
             ):
