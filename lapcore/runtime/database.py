@@ -85,7 +85,7 @@ class Database:
         if code == sqlite3.SQLITE_FULL:
             return StorageError(
                 "The disk is full, so this could not be saved. What was saved before is safe.",
-                "Free some space or delete a study, and try again.",
+                "Free some space, and try again.",
             )
         if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
             return StorageError("Another program is holding the saved work.", "Close it, and try again.")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal, Protocol
+from typing import Literal, Protocol
 
 from lapcore.plan.result import Finding, Progress, Result, fingerprint
 from lapcore.runtime.settings import Limits
@@ -69,20 +69,19 @@ def without_plan(study: Study, scenario: Scenario, rule: str, *reasons: str) -> 
     )
 
 
-def amended(result: Result, **changes: Any) -> Result:
-    """A copy that keeps the costs worked out so far. Only for changes on which no cost depends."""
+def amended(result: Result, scenario: Scenario) -> Result:
+    """Under a scenario that differs only in name or time limit, so that the costs worked out so far hold."""
     changed = copy(result)
-    vars(changed).update(changes)
+    vars(changed).update(scenario=scenario)
     return changed
 
 
 def cut_short(best: Result, reason: str, bound: float | None = None) -> Result:
     """The best plan of a solve that ended early, with the best bound that is known for it."""
     bounds = [known for known in (best.bound, bound) if known is not None]
-    result = amended(
-        best,
+    result = best.changed(
         bound=min(max(bounds), best.objective or 0.0) if bounds else None,
         notes=(*best.notes, f"{reason} This is the best plan found until then."),
     )
     proved = result.gap is not None and result.gap <= result.scenario.gap
-    return amended(result, status="optimal" if proved else "feasible")
+    return result.changed(status="optimal" if proved else "feasible")

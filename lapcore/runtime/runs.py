@@ -25,6 +25,7 @@ class Run:
     fingerprint: str
     state: State
     progress: Progress | None
+    stopped: bool = False  # someone asked it to stop
 
 
 def start(workspace: Workspace, runs: Iterable[tuple[Study, Scenario]], limits: Limits) -> None:
@@ -63,7 +64,7 @@ def start(workspace: Workspace, runs: Iterable[tuple[Study, Scenario]], limits: 
 def progress(workspace: Workspace) -> list[Run]:
     """The study's latest batch, finished runs included."""
     return [
-        Run(job.scenario, job.fingerprint, _state(job), job.progress)
+        Run(job.scenario, job.fingerprint, _state(job), job.progress, job.stopping.is_set())
         for job, _ in workspace.store.memory.batches.get(workspace.id, [])
     ]
 

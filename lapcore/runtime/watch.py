@@ -83,7 +83,7 @@ class Watch:
             raise CutShortError("failed", reason, f"{_SMALLER} LAPCORE_MEMORY_LIMIT sets the limit.")
         due = time.monotonic() - self._checkpointed > CHECKPOINT_SECONDS
         if job.on_checkpoint and self._best and self._news and due:
-            job.on_checkpoint(amended(self._best, bound=self._bound, seconds=self._seconds))
+            job.on_checkpoint(self._best.changed(bound=self._bound, seconds=self._seconds))
             self._checkpointed, self._news = time.monotonic(), False
 
     def salvage(self, cut: CutShortError) -> Result:
@@ -91,7 +91,7 @@ class Watch:
             result = cut_short(self._best, cut.reason, self._bound)
         else:
             result = without_plan(self._job.study, self._job.scenario, cut.rule, f"{cut.reason} {cut.remedy}")
-        return amended(result, seconds=self._seconds)
+        return result.changed(seconds=self._seconds)
 
     @property
     def _seconds(self) -> float:
@@ -105,10 +105,10 @@ class Watch:
 
     def _as_asked(self, result: Result) -> Result:
         """The result under the scenario that was asked for, whatever time limit it was given here."""
-        return amended(result, scenario=self._job.scenario, fingerprint=self._job.fingerprint)
+        return amended(result, self._job.scenario).changed(fingerprint=self._job.fingerprint)
 
     def _with_limit_named(self, result: Result) -> Result:
         if self.time_limit == self._job.scenario.time_limit or result.status in ("optimal", "infeasible"):
             return result
         note = f"A solve may take at most {self.time_limit:g} s here. LAPCORE_TIME_LIMIT sets that."
-        return amended(result, notes=(*result.notes, note))
+        return result.changed(notes=(*result.notes, note))

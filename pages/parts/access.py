@@ -6,6 +6,7 @@ from typing import NoReturn
 
 import streamlit as st
 from streamlit import net_util
+from streamlit.errors import StreamlitAuthError
 
 from lapcore.problems import InputError, Problem
 from lapcore.runtime.pool import shared_pool
@@ -63,8 +64,16 @@ def _ask_to_sign_in() -> NoReturn:
     ]
     for provider in [None] * ("client_id" in auth or not named) + [*named]:
         if st.button(f"Sign in with {plain(provider)}" if provider else "Sign in", type="primary"):
-            st.login(provider)
+            _sign_in(provider)
     st.stop()
+
+
+def _sign_in(provider: str | None) -> None:
+    try:
+        st.login(provider)
+    except StreamlitAuthError as error:  # it names the missing keys, and no secret
+        cause = f"The login is not fully set up. {' '.join(str(error).split())}"
+        raise InputError(Problem(cause, "Ask the host to complete the [auth] section.")) from error
 
 
 def _ask_to_catch_up() -> NoReturn:

@@ -174,7 +174,12 @@ def start(runs: Iterable[Scenario | tuple[Study, Scenario]]) -> None:
     opened = _opened()
     current_visit().notices.clear()
     pairs = [(opened.study, run) if isinstance(run, Scenario) else run for run in runs]
-    solving.start(opened, pairs, Limits.configured(hosted=visitor().kind != "local"))
+    solving.start(opened, pairs, limits())
+
+
+def limits() -> Limits:
+    """What each of this visitor's solves may use."""
+    return Limits.configured(hosted=visitor().kind != "local")
 
 
 def runs() -> list[Run]:

@@ -3,6 +3,7 @@
 import ipaddress
 import json
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 from urllib.parse import urlsplit
 
@@ -25,7 +26,10 @@ class Visitor:
 def visitor() -> Visitor:
     user = st.user.to_dict()
     if "is_logged_in" not in user:  # Streamlit gives this key only where a login is set up
-        return Visitor("local" if _on_own_machine() else "guest")
+        if _on_own_machine():
+            return Visitor("local")
+        _refuse_unreadable_secrets()
+        return Visitor("guest")
     if not user["is_logged_in"]:
         return Visitor("stranger")
     if not (user.get("iss") and user.get("sub")):
@@ -35,6 +39,14 @@ def visitor() -> Visitor:
         )
     # Not the email address, which can be unverified, changed, or given to someone else.
     return Visitor("member", json.dumps([user["iss"], user["sub"]]))
+
+
+def _refuse_unreadable_secrets() -> None:
+    """Streamlit takes a file with a typing error for no file, which would turn the login off."""
+    present = any(Path(file).is_file() for file in st.get_option("secrets.files"))
+    if present and not st.secrets.load_if_toml_exists():
+        cause = "The server's secrets.toml cannot be read, so no one is let in."
+        raise InputError(Problem(cause, "Ask the host to correct it. The server's console names the line."))
 
 
 def _on_own_machine() -> bool:

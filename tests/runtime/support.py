@@ -34,7 +34,7 @@ def solved(as_is=False, demand_factor=1.0):
 
 @cache
 def hard_study():
-    """A first plan comes at once, but whole orders fill its cheap depots so badly that a proof takes hours."""
+    """A first plan comes at once, but whole orders fit its cheap depots so badly that a proof takes long."""
     random = np.random.default_rng(7)
     depots, customers = [f"D{n}" for n in range(20)], [f"C{n}" for n in range(100)]
     quantity = random.uniform(20, 100, len(customers)).round(2)
@@ -51,6 +51,17 @@ def hard_study():
         customers=pd.DataFrame({"customer": customers}),
         demand=pd.DataFrame({"customer": customers, "period": 1, "quantity": quantity}),
         lanes=pd.DataFrame(lanes, columns=["from", "to", "unit_cost"]),
+    )
+
+
+def client_study(number):
+    """A small study with a name of its own. Its best plan costs 130 + 3 * `number`."""
+    return make_study(
+        {"name": f"Client {number:02} (synthetic)"},
+        sites="site,role,status,fixed_cost; Hub,cdc,existing,0; Old,rdc,existing,400; New,rdc,candidate,100",
+        customers="customer; Shop",
+        demand=f"customer,period,quantity; Shop,1,{10 + number}",
+        lanes="from,to,unit_cost; Hub,Old,1; Hub,New,1; Old,Shop,1; New,Shop,2",
     )
 
 

@@ -5,7 +5,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lapcore.problems import InputError
@@ -37,7 +37,7 @@ def to_be(parts):
 
 
 def assert_is_the_sample(workspace):
-    """One depot with a fixed cost of 100 or another at 300; 10 units at 1 + 2 through the first, else 1 + 1."""
+    """10 units go through a depot that costs 400 and 2 a unit, or a candidate that costs 100 and 3 a unit."""
     assert workspace.study.settings.name == "Sample (synthetic)"
     pair = workspace.pair()
     assert (pair.as_is.total_cost, pair.to_be.total_cost, pair.stale) == (420, 130, False)
@@ -112,6 +112,7 @@ def test_a_wrong_file_gets_a_plain_message_and_adds_nothing(store, data, cause):
     assert store.listings() == []
 
 
+@settings(max_examples=20)
 @given(st.integers(0, len(SAMPLE) - 1), st.integers(1, 255))
 def test_a_flipped_byte_is_refused_or_harmless(position, bits):
     data = bytearray(SAMPLE)

@@ -1,5 +1,6 @@
 """Each fault gives a clear message, loses nothing that was saved, and leaves no process behind."""
 
+import functools
 import gc
 import weakref
 
@@ -9,7 +10,6 @@ import pytest
 from lapcore.problems import InputError
 from lapcore.runtime import runs
 from lapcore.runtime.archive import import_file
-from lapcore.runtime.job import amended
 from lapcore.runtime.settings import Limits, data_folder
 from lapcore.runtime.store import Store
 from lapcore.runtime.visit import Visit
@@ -120,7 +120,7 @@ def test_on_a_full_disk_a_result_is_shown_and_downloaded_and_saved_later(workspa
     visit, growth = arrived(), Scenario(demand_factor=1.05)
     fill_disk(True)
     with pytest.raises(InputError, match="disk is full"):
-        workspace.keep(amended(solved(demand_factor=1.05), notes=(NOISE,)))
+        workspace.keep(solved(demand_factor=1.05).changed(notes=(NOISE,)))
     assert run(workspace, Scenario(open_rdcs=1)) == [Scenario(open_rdcs=1)]
     assert "not saved yet. The disk is full" in visit.warnings()[0]
     assert visit.workspace.result(Scenario(open_rdcs=1)).status == "optimal"
@@ -208,8 +208,9 @@ def test_a_guests_solves_and_work_go_with_the_visit():
     visit = Visit.of_guest()
     visit.switch_to(Workspace.create(visit.store, hard_study()))
     runs.start(visit.workspace, [(hard_study(), ENDLESS)], Limits())
-    until(lambda: has_plan(runs.progress(visit.workspace)[0]))
+    ((job, _),) = visit.store.memory.batches[visit.workspace.id]
+    until(functools.partial(has_plan, job))
     database = weakref.ref(visit.store.database)
-    del visit
+    del visit, job
     until(lambda: (gc.collect(), database())[1] is None)
     assert list(data_folder().iterdir()) == []

@@ -1,8 +1,8 @@
 """Real solver processes: stopped, killed, frozen and starved."""
 
 import pytest
-from lapcore.plan.audit import audit
 
+from lapcore.plan.audit import audit
 from lapcore.plan.result import fingerprint
 from lapcore.problems import InputError
 from lapcore.runtime import watch

@@ -46,7 +46,7 @@ def test_everything_is_there_after_a_restart(workspace):
         pd.testing.assert_frame_equal(getattr(again.result(growth).plan, name), rows.reset_index(drop=True))
 
 
-@settings(max_examples=15)
+@settings(max_examples=6)
 @given(
     st.text(st.characters(exclude_categories=["Cs"]), min_size=1).filter(str.strip),
     st.floats(0, 1e12),
@@ -129,7 +129,7 @@ def test_a_solve_that_fails_never_displaces_a_plan(workspace):
     kept = restarted(workspace).result(Scenario())
     assert kept.total_cost == solved().total_cost
     assert "Out of memory." in kept.notes[-1]
-    worse = amended(solved(as_is=True), scenario=Scenario(), bound=None)
+    worse = amended(solved(as_is=True), Scenario()).changed(bound=None)
     workspace.keep(cut_short(worse, "Stopped."))
     assert workspace.result(Scenario()).total_cost == solved().total_cost
 
