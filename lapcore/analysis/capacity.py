@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from lapcore.analysis.movements import by_period, deliveries, plan_of
+from lapcore.analysis.movements import ALL_PLANTS, by_period, deliveries, plan_of
 from lapcore.plan.result import Result
 from lapcore.study.network import POOLED_PLANT
 
@@ -68,7 +68,7 @@ def _limited(result: Result) -> Iterator[tuple[str, str, pd.Series, pd.Series]]:
     made = by_period(result, plan.production, "plant").reindex(columns=capacity.columns, fill_value=0.0)
     for plant in capacity:
         yield (
-            "All plants" if plant == POOLED_PLANT else str(plant),
+            ALL_PLANTS if plant == POOLED_PLANT else str(plant),
             "Production",
             made[plant],
             capacity[plant],

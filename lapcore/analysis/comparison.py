@@ -164,17 +164,16 @@ class Comparison:
         money, results, service = self.units.money_title, self.sides.values(), self.service.values()
         measures: list[tuple[str, str, list[float | None]]] = [
             ("Warehouses open", "count", [len(result.open_sites) for result in results]),
-            (
-                money("One-off opening costs"),
-                "money",
-                [result.one_off_costs["opening"] for result in results],
-            ),
-            (
-                money("One-off closing costs"),
-                "money",
-                [result.one_off_costs["closing"] for result in results],
-            ),
         ]
+        charged: list[float | None] = [
+            result.costs["opening"] + result.costs["closing"] for result in results
+        ]
+        if any(charged):
+            measures.append((money("Opening and closing RDCs, already in the cost"), "money", charged))
+        for kind in ("opening", "closing"):
+            beside: list[float | None] = [result.one_off_costs[kind] for result in results]
+            if any(beside) or not any(charged):
+                measures.append((money(f"One-off {kind} costs"), "money", beside))
         if self.payback_years:
             measures.append(("Payback (months)", "number", [None, 12 * self.payback_years]))
         measures += [

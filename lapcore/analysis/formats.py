@@ -1,6 +1,7 @@
 """Numbers, periods and lists of names, written for a reader."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
@@ -13,6 +14,7 @@ _SCALES = ((1e12, "tn"), (1e9, "bn"), (1e6, "M"), (1e3, "k"))
 _SHORTENED_FROM = 1e5
 _MOST_DECIMALS = 9
 _RANGES_NAMED = 5
+_PLURAL = re.compile(r"(?<=box)es$|(?<=let|ase|ece|ton|nne|nit|tem|cel|tre)s$|(?<=kg|lb)s$", re.IGNORECASE)
 
 
 def decimals(size: float) -> int:
@@ -141,7 +143,9 @@ class Units:
 
     @property
     def per_unit(self) -> str:
-        return "per unit" if self.unit.lower() in ("", "units") else f"per {self.unit}"
+        one = _PLURAL.sub("", self.unit)
+        # Any other plural may be of another language, so its singular is not guessed.
+        return "per unit" if not one or one.endswith("s") else f"per {one}"
 
     def money_title(self, title: str) -> str:
         return f"{title} ({self.currency})" if self.currency else title

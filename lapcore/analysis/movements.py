@@ -9,7 +9,7 @@ from lapcore.plan.result import Result
 from lapcore.study.network import POOLED_PLANT
 
 LEGS = {"plant": "Plant to CDC", "inbound": "CDC to RDC", "outbound": "To customer", "return": "Stock return"}
-ALL_PLANTS = "Production"
+ALL_PLANTS = "All plants"
 _FACTS = ["product", "period", "mode", "lead_days", "distance_km", "quantity", "unit_cost", "co2_per_unit"]
 
 
@@ -77,7 +77,7 @@ def by_period(result: Result, rows: pd.DataFrame, column: str, amount: str = "qu
 
 def production_plan(result: Result) -> Table:
     rows = result.flows.production.sort_values(["period", "plant", "cdc", "product"])
-    rows = rows.assign(plant=rows.plant.replace(POOLED_PLANT, "All plants"))
+    rows = rows.assign(plant=rows.plant.replace(POOLED_PLANT, ALL_PLANTS))
     headers = {"plant": "Plant", "product": "Family", "cdc": "For CDC", "arrives": "Arrives in period"}
     return _plan("Production", result, rows, headers, {"quantity": "Started"})
 

@@ -1,5 +1,6 @@
 """A comparison in plain sentences. Every word that judges, such as "saves" or "rises", follows a figure."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from lapcore.analysis.cost_lines import LOGISTICS, difference
@@ -94,10 +95,10 @@ def _production(comparison: "Comparison") -> str:
         return ""
     logistics = -(comparison.saving or 0.0) - rise
     amounts = [
-        f"{'rises' if change > 0 else 'falls'} by {comparison.units.money(abs(change), short=True)}"
-        if change
+        f"{'rises' if step > 0 else 'falls'} by {comparison.units.money(abs(step), short=True)}"
+        if step
         else "stays the same"
-        for change in (logistics, rise)
+        for step in (logistics, rise)
     ]
     return f"The logistics cost {amounts[0]} and the production cost {amounts[1]}; the result counts both."
 
@@ -128,13 +129,16 @@ def moves(comparison: "Comparison") -> str:
     return f"{len(moving):,} of {counted(len(rows), 'customer')}, with {share} of demand, {verb} main depot."
 
 
-def trend(values: list[float], unit: str) -> str:
-    """Such as "rises from 120 to 340 km", or for one value "is 340 km"."""
-    first, last = number(values[0]), number(values[-1])
-    unit = unit.removesuffix("s") if last == "1" else unit
+def change(values: list[float], write: Callable[[float], str]) -> str:
+    """Such as "rises from 120 to 340", or for one value "is 340"."""
+    first, last = write(values[0]), write(values[-1])
     if first == last:
-        return f"{'is' if len(values) == 1 else 'stays at'} {last} {unit}"
-    return f"{'rises' if values[-1] > values[0] else 'falls'} from {first} to {last} {unit}"
+        return f"{'is' if len(values) == 1 else 'stays at'} {last}"
+    return f"{'rises' if values[-1] > values[0] else 'falls'} from {first} to {last}"
+
+
+def trend(values: list[float], unit: str) -> str:
+    return f"{change(values, number)} {unit.removesuffix('s') if number(values[-1]) == '1' else unit}"
 
 
 def reach(comparison: "Comparison") -> str:

@@ -58,6 +58,9 @@ def demand_by_band(sides: dict[str, Result], measure: str) -> pd.DataFrame:
 def _edges(values: pd.Series, measure: str) -> list[int]:
     every = _EDGES[measure]
     edges = [edge for edge in every if values.min() <= edge + DAY_TOLERANCE < values.max()]
+    # A band with nothing in it joins the next.
+    filled = set(np.searchsorted(edges, values.dropna() - DAY_TOLERANCE))
+    edges = [edge for band, edge in enumerate(edges) if band in filled]
     if not edges:
         return [next((edge for edge in every if edge + DAY_TOLERANCE >= values.max()), every[-1])]
     # A few km matter little beside thousands, while the first days of a delivery matter most.

@@ -8,7 +8,7 @@ from lapcore.analysis.cost_lines import LOGISTICS, PRODUCTION, TOTAL, site_costs
 from lapcore.analysis.cost_to_serve import By
 from lapcore.analysis.customer_tables import assignment_table, serving_costs, serving_table
 from lapcore.analysis.emissions import share_without_factor
-from lapcore.analysis.formats import counted, percent, period_ranges
+from lapcore.analysis.formats import counted, percent, period_ranges, shortened
 from lapcore.analysis.service import UNKNOWN, demand_by_band
 from lapcore.analysis.site_changes import SEASONAL, delivered
 from lapcore.analysis.table import Table
@@ -19,6 +19,7 @@ from lapcore.views.exhibit import Exhibit
 
 _MOST_STEPS = 8
 _MOST_BARS = 10
+_LONGEST_END = 20  # of a route, so that both its ends fit one label
 
 
 def cost_table(comparison: Comparison) -> Exhibit | None:
@@ -114,7 +115,8 @@ def depot_moves(comparison: Comparison) -> Exhibit | None:
     routes = moving.groupby(["before", "after"]).quantity.agg(["sum", "size"]).nlargest(_MOST_BARS, "sum")
     title = comparison.units.quantity_title("Demand that moves")
     series = [Series(title, routes["sum"].tolist(), palette.TO_BE)]
-    chart = Chart([f"{before} → {after}" for before, after in routes.index], series, title, horizontal=True)
+    names = [" → ".join(shortened(site, _LONGEST_END) for site in route) for route in routes.index]
+    chart = Chart(names, series, title, horizontal=True)
     points = [
         f"From {before} to {after}: {counted(count, 'customer')}."
         for (before, after), count in routes["size"].head(4).items()
@@ -151,11 +153,9 @@ def cost_to_serve(comparison: Comparison, by: By = "area") -> Exhibit | None:
             : len(rates) - 1
         ]
         chosen = "take most"
-    means = [
-        f"{units.money(rows[f'cost {side}'].sum() / (rows[f'quantity {side}'].sum() or 1))} in {name}"
-        for side, name in enumerate(comparison.sides)
-    ]
-    points.append(f"The mean {units.per_unit} is {' and '.join(means)}.")
+    sides = range(len(comparison.sides))
+    means = [rows[f"cost {side}"].sum() / (rows[f"quantity {side}"].sum() or 1) for side in sides]
+    points.append(f"The mean {narrative.change(means, units.money)} {units.per_unit}.")
     rates = pd.DataFrame({name: top[f"rate {side}"] for side, name in enumerate(comparison.sides)})
     title = units.money_title(f"Logistics cost {units.per_unit}")
     chart = Chart(list(top.index), _sides(comparison, rates), title, kind="money", horizontal=True)
@@ -212,9 +212,8 @@ def _service(comparison: Comparison, measure: str, what: str, finding: str, deta
     within = bands.drop(UNKNOWN, errors="ignore").cumsum().iloc[:-1]
     middle = within.iloc[:, -1].sub(0.6).abs().nsmallest(2).index
     points = [
-        f"Within {band.removeprefix('Up to ').split('–')[-1]}: "
-        + ", ".join(f"{percent(share)} in {name}" for name, share in shares.items())
-        + "."
+        f"The share within {band.removeprefix('Up to ').split('–')[-1]} "
+        f"{narrative.change(shares.tolist(), percent)}."
         for band, shares in within[within.index.isin(middle)].iterrows()
     ]
     if measure == "lead_days":

@@ -5,7 +5,7 @@ import pandas as pd
 from lapcore.analysis import movements
 from lapcore.analysis.capacity import limits_used, production_load
 from lapcore.analysis.formats import Units, counted, listing, percent, period_label, period_ranges, runs
-from lapcore.analysis.movements import by_period, period_labels, plan_of
+from lapcore.analysis.movements import ALL_PLANTS, by_period, period_labels, plan_of
 from lapcore.analysis.service import Service
 from lapcore.analysis.site_changes import delivered, open_periods
 from lapcore.analysis.table import Table
@@ -122,11 +122,15 @@ def capacity_use(result: Result) -> Exhibit:
     rows = limits_used(result)
     if rows.empty:
         return Exhibit("Capacity use", "No plant or open warehouse has a limit on its capacity.")
-    names = [f"{site}, {limit.lower()}" for site, limit in zip(rows.site, rows.limit_on, strict=True)]
-    if reached := int((rows.periods_full > 0).sum()):
+    limits = zip(rows.site, rows.limit_on, strict=True)
+    names = [limit if site == ALL_PLANTS else f"{limit} at {site}" for site, limit in limits]
+    reached = int((rows.periods_full > 0).sum())
+    if reached == 1:
+        finding = f"{names[0]} is the one limit that the plan reaches."
+    elif reached:
         finding = f"The plan reaches {reached} of its {counted(len(rows), 'capacity limit')}."
     else:
-        finding = f"No limit is reached; the tightest is {names[0]}, at {percent(rows.peak_use[0])}."
+        finding = f"No limit is reached. {names[0]} comes closest, at {percent(rows.peak_use[0])}."
     top = rows.head(_MOST_BARS)
     series = [
         Series("Busiest period", top.peak_use.tolist(), palette.CATEGORIES[0]),

@@ -22,8 +22,9 @@ from lapcore.views.maps_view import View, symbol_size
 WIDTH, HEIGHT = 600, 450
 LAND, BORDER, SEA = "#FFFFFF", "#C5D0D6", "#E8F0F4"
 _LONGEST_LABEL = 28
-_MINOR, _MOST_MINOR_LABELS = ["candidate", "plant"], 8
-_CROWDED = 0.13  # sites within this share of the window's width of each other get a closer look
+_MINOR = ["candidate", "plant"]
+_MOST_CANDIDATES = 8  # more would bury the sites that matter
+_CROWDED = 0.09  # sites within this share of the window's width of each other get a closer look
 _FINEST = 0.7  # pixels between two points of a coast
 
 
@@ -41,12 +42,9 @@ class Drawing:
     def of(cls, chart: MapChart, view: View, land: list[Floats]) -> Self:
         sites = _within(chart.sites, view)
         sites = sites.iloc[np.argsort(sites.kind.map(list(SITES).index).to_numpy(), kind="stable")]
-        minor = sites.kind.isin(_MINOR).to_numpy()
-        sites = sites.assign(label=list(map(label_text, sites.name, sites.remark)), important=~minor)
+        labels = list(map(label_text, sites.name, sites.remark))
+        sites = sites.assign(label=labels, important=~sites.kind.isin(_MINOR))
         symbol = symbol_size(sites, view)
-        labels = place_labels(sites, view, symbol)
-        if minor.sum() > _MOST_MINOR_LABELS:  # they would bury the names that matter
-            labels = [label for label in labels if not minor[label.row]]
         marks = [
             replace(
                 marks,
@@ -54,7 +52,8 @@ class Drawing:
             )
             for marks in chart.marks
         ]
-        return cls(land, [each for each in marks if len(each.rows)], sites, labels, symbol / SYMBOL_PIXELS)
+        shown = [each for each in marks if len(each.rows)]
+        return cls(land, shown, sites, place_labels(sites, view, symbol), symbol / SYMBOL_PIXELS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +77,12 @@ def map_plates(comparison: Comparison) -> list[MapPlate]:
         f"Left out for want of coordinates: {counted(last.unplaced, 'place')}." if last.unplaced else ""
     )
     note = f"{last.scale} {unplaced}".strip()
+    if (last.sites.kind == "candidate").sum() > _MOST_CANDIDATES:
+        note += " Candidates that are not opened are not drawn."
+        charts = {
+            name: replace(chart, sites=chart.sites.query("kind != 'candidate'"))
+            for name, chart in charts.items()
+        }
 
     def plate(view: View, around: str = "") -> MapPlate:
         land = _land(view)
@@ -107,7 +112,7 @@ def _close_up(sites: pd.DataFrame, changing: np.ndarray, whole: View) -> tuple[V
         return None
     view = View.fitting(sites[near[changes.argmax()]][AT], WIDTH, HEIGHT)
     x, y = view.pixels(sites)
-    middle = sites.name.iloc[np.hypot(x - WIDTH / 2, y - HEIGHT / 2).argmin()]
+    middle = sites.name[changing].iloc[np.hypot(x - WIDTH / 2, y - HEIGHT / 2)[changing].argmin()]
     # Stepping back leaves room for the sites' customers.
     return replace(view, zoom=min(view.zoom - 0.5, whole.zoom + 3)), shortened(middle, _LONGEST_LABEL)
 

@@ -79,6 +79,8 @@ class Report:
         serving = [by_area or by_customer, by_family if apart else None]
         service = [compared.service_by_distance, compared.service_by_days, compared.emissions]
         stock, late, limits = operations.stock(plan), operations.lateness(plan), operations.capacity_use(plan)
+        # The production chart already shows a limit on production alone.
+        site_limits = limits if limits.table and len(limits.table.rows) > 1 else None
         sections = [
             _section("Costs", costs),
             _section("Sites", [sites, calendar, _drawn(moves)], [moves]),
@@ -86,7 +88,7 @@ class Report:
             _section("Service", [make(comparison) for make in service]),
             _section(
                 "Operations",
-                [operations.production(plan), *map(_drawn, (stock, late, limits))],
+                [operations.production(plan), *map(_drawn, (stock, late, site_limits))],
                 [stock, late, limits, operations.sankey(plan)],
             ),
             _section("What-ifs", self.what_ifs),

@@ -277,7 +277,7 @@ def _axis_format(largest: float, kind: str) -> str:
 
 def _label_format(values: Sequence[float], kind: str) -> str:
     if kind == "percent":
-        return "0.0%"
+        return "0.0%;-0.0%;"  # nothing at 0
     largest = max(map(abs, values), default=0)
     places = 0 if all(value == round(value) for value in values) else decimals(largest)
     return f"#,##0.{'0' * places}".rstrip(".")

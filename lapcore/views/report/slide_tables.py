@@ -78,7 +78,7 @@ def add_table(shapes: Any, box: Box, table: Table) -> float:
 def _setting(table: Table, rows: list[int], width: float, size: int) -> _Setting:
     texts = table.texts(rows)
     cells = [[printable(cell) for cell in row] for row in [list(texts), *texts.to_numpy().tolist()]]
-    least, most = [], []
+    least, unwrapped, most = [], [], []
     for header, *column in zip(*cells, strict=True):
         words = [word for cell in (header, *column) for word in cell.split()]
         longest_word = max((text_width(word, size, True) for word in words), default=size)
@@ -86,9 +86,12 @@ def _setting(table: Table, rows: list[int], width: float, size: int) -> _Setting
         # A header may take two lines, and a long text three.
         wanted = max(longest_word, 0.6 * text_width(header, size, True), min(longest, 9 * size))
         least.append(min(wanted, 14 * size) + 2 * _SIDE)
-        most.append(max(least[-1], longest + 2 * _SIDE, text_width(header, size, True) + 2 * _SIDE))
-    spare = min(max(width - sum(least), 0) / (sum(most) - sum(least) or 1), 1)
-    widths = [low + spare * (high - low) for low, high in zip(least, most, strict=True)]
+        unwrapped.append(max(least[-1], longest + 2 * _SIDE))
+        most.append(max(unwrapped[-1], text_width(header, size, True) + 2 * _SIDE))
+    widths = least
+    for goal in (unwrapped, most):  # spare room goes to the cells first, and then to the headers
+        share = min(max(width - sum(widths), 0) / (sum(goal) - sum(widths) or 1), 1)
+        widths = [low + share * (high - low) for low, high in zip(widths, goal, strict=True)]
     widths = [each * width / sum(widths) for each in widths]
     inner = [max(each - 2 * _SIDE, size) for each in widths]
     tallest, heights = (_MOST_LINES + 0.5) * size * LINE_HEIGHT, []
