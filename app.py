@@ -1,5 +1,7 @@
 """Start: what lapcore is, the example, and the saved studies."""
 
+from pathlib import Path
+
 import streamlit as st
 
 from lapcore.resources import EXAMPLE_STUDY
@@ -7,31 +9,32 @@ from lapcore.study.files import load
 from lapcore.study.scenario import Scenario
 from pages.parts import frame, saved, state, text
 
+_SKETCH = Path(frame.__file__).with_name("welcome.svg")
 _OUTLINE = {
-    "Bring the data": "An order export is enough. Customers are placed offline, and missing costs are proposed.",
-    "Solve": "Today's network (AS-IS) and the cheapest one (TO-BE), under the same demand and delivery times.",
-    "Read the answer": "Maps, production, stock and the saving. Every plan is checked, rule by rule.",
-    "Hand it over": "Try what-ifs while the client watches, and leave with slides and a workbook.",
+    ":material/table: Bring the data": "Customers are placed offline, and missing costs are proposed.",
+    ":material/play_circle: Solve": "Today's network (AS-IS) and the cheapest one (TO-BE), for one demand.",
+    ":material/balance: Read the answer": "Maps, production, stock and the saving. Every plan is audited.",
+    ":material/slideshow: Hand it over": "Try what-ifs live, and leave with slides and a workbook.",
 }
 
 
 def open_example() -> None:
-    example = load(EXAMPLE_STUDY)
-    scenario = Scenario(cluster="area")
-    saved.open_unchanged(example, scenario)
+    saved.open_unchanged(load(EXAMPLE_STUDY), Scenario(cluster="area"))
     state.show(None)
     state.solve()
     frame.go("Compare")
 
 
 with frame.page("Start"):
-    with st.container(key="welcome"):
+    words, sketch = st.columns([8, 5], gap="large", vertical_alignment="center")
+    with words.container(key="welcome"):
         text.finding(
             "Which warehouses should you keep, close or open?",
             "lapcore finds the cheapest distribution network for your orders: which sites to run, who serves "
             "whom, what to make and store in each period, and what that saves. It works offline, and sends "
             "your data to no one.",
         )
+    sketch.image(_SKETCH, width="stretch", alt="A sketch of a network before and after its redesign")
     example, own = st.columns(2, border=True)
     with example:
         st.subheader("See it on an example", anchor=False)
@@ -56,6 +59,4 @@ with frame.page("Start"):
             for column, (step, what) in zip(st.columns(len(_OUTLINE)), _OUTLINE.items(), strict=True):
                 column.markdown(f"**{step}**  \n{what}")
     saved.show_studies(listings)
-    st.caption(
-        "The model is that of Manzini and Gebennini (2008). Places: GeoNames (CC BY 4.0). Maps: Natural Earth."
-    )
+    st.caption("Models: Manzini and Gebennini (2008). Places: GeoNames (CC BY 4.0). Maps: Natural Earth.")

@@ -20,7 +20,7 @@ with frame.page("Customers"):
         text.finding(grouped.finding, grouped.detail)
     with zoom:
         chart = maps.zoomed({"": areas_map(grouped)}, study)[""]
-    maps.show_map(chart, "Map of customers and barycentres", height=460)
+    maps.show_map(chart, "Map of customers and barycentres", height=480)
 
     tab = widgets.tabs(["Delivery times", "Points of demand", "Customers"], "customers-tab")
     if tab == "Delivery times":

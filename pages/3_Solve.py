@@ -56,7 +56,7 @@ with frame.page("Solve"):
         ready = options.choose_options(study)
     with outcome:
         pair = state.pair(state.scenario())
-        if results.is_solving(state.scenario()):
+        if progress.is_solving(state.scenario()):
             text.finding("Solving AS-IS and TO-BE.", "You can look at other pages meanwhile.")
         elif pair is None or pair.stale or not ready:
             invite(study, pair, ready)

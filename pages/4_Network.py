@@ -2,32 +2,38 @@
 
 import streamlit as st
 
-from lapcore.analysis import narrative
-from lapcore.analysis.formats import period_label
+from lapcore.analysis.formats import counted
+from lapcore.analysis.mapping import site_table
 from lapcore.analysis.movements import families
+from lapcore.analysis.narrative import network
 from lapcore.views import exhibits_operations
 from lapcore.views.maps import network_maps
 from pages.parts import filters, frame, maps, results, text, widgets
 
 with frame.page("Network"):
     pair = results.require_pair()
-    compared, horizon = results.comparison(pair), pair.to_be.network.horizon
-    text.finding(narrative.network(compared))
+    compared = results.comparison(pair)
+    text.finding(network(compared))
     results.caveats(pair)
 
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        view = filters.switch("Maps", ["Side by side", *compared.sides]) if compared.comparable else ""
-        period = filters.choose_period(horizon)
+        view = filters.switch("Maps", ["Both", *compared.sides]) if compared.comparable else ""
+        period = filters.choose_period(pair.to_be.network.horizon)
         family = filters.choose_family(families(pair.to_be))
         charts = maps.zoomed(network_maps(compared.sides, period, family), pair.to_be.study)
-    costs = {
-        side: f"Logistics cost {compared.units.money(result.logistics_cost or 0, short=True)} over the horizon"
+    notes = {
+        side: f"{compared.units.money(result.logistics_cost or 0, short=True)} {compared.span} in logistics, "
+        f"with {counted(len(result.open_sites), 'warehouse')}"
         for side, result in compared.sides.items()
     }
-    maps.show_maps({view: charts[view]} if view in charts else charts, notes=costs)
+    maps.show_maps({view: charts[view]} if view in charts else charts, height=440, notes=notes)
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        text.section("Flows" if period is None else f"Flows in {period_label(horizon, period)}")
+        tab = widgets.tabs(["Flows and stock by site", "Flow diagram"], "network-tab")
         side, result = filters.choose_side(compared)
-    for exhibit in (exhibits_operations.sankey, exhibits_operations.shipments):
-        widgets.show_exhibit(exhibit(result, period, family), name=side)
+    if tab == "Flow diagram":
+        widgets.show_exhibit(exhibits_operations.sankey(result, period, family), name=side)
+    else:
+        widgets.show_rows(site_table(result, period, family), side)
+    if len(pair.to_be.study.product_names) > 1 and not families(pair.to_be):
+        frame.link("Solve", "Families are pooled in this model. Solve family by family to see each")

@@ -9,17 +9,20 @@ from lapcore.analysis.comparison import Comparison
 from lapcore.views import exhibits_comparison as exhibits
 from lapcore.views.exhibit import Exhibit
 from pages.parts import filters, frame, results, text, widgets
+from pages.parts.caveats import show_assumptions
 
+_SAVING, _COST_TO_SERVE = "Costs", "Cost to serve"
 _TABS: dict[str, list[Callable[[Comparison], Exhibit | None]]] = {
-    "The saving": [],
+    _SAVING: [],
     "Sites": [exhibits.site_changes, exhibits.site_bridge],
     "Who changes depot": [exhibits.depot_moves],
-    "Cost to serve": [],
+    _COST_TO_SERVE: [],
     "Service": [exhibits.service_by_distance, exhibits.service_by_days],
     "CO₂": [exhibits.emissions],
 }
 _NOTHING = {
-    "Who changes depot": "No customer changes depot, or there is no AS-IS plan to compare with.",
+    "Who changes depot": "There is no AS-IS plan to compare with.",
+    "Service": "This study gives neither distances nor delivery times for its lanes.",
     "CO₂": "Emissions are shown only where factors are given: fill in co2_per_unit_km in the rates table.",
 }
 
@@ -27,17 +30,28 @@ _NOTHING = {
 def show_saving(compared: Comparison) -> None:
     bridge = exhibits.cost_bridge(compared)
     if bridge and bridge.chart:
-        picture, words = st.columns([5, 3], gap="medium")
-        with picture:
-            widgets.show_chart(bridge.chart.figure(), bridge.title)
-        with words:
-            text.bullets(compared.sentences)
+        widgets.show_explained(bridge.chart.figure(), bridge.title, compared.sentences, share=0.64)
     else:
         text.bullets(compared.sentences)
     text.section("Costs, line by line")
     widgets.show_rows(compared.table)
     text.section("Beside the cost")
     widgets.show_rows(compared.beside_cost)
+    if compared.assumptions:
+        text.section("Assumptions")
+        show_assumptions(compared)
+
+
+def show_tab(compared: Comparison, tab: str) -> None:
+    makers = _TABS[tab]
+    if tab == _COST_TO_SERVE:
+        by = filters.switch("Cost to serve by", ["By area", "By customer", "By family"])
+        makers = [partial(exhibits.cost_to_serve, by=by.removeprefix("By "))]
+    found = [exhibit for make in makers if (exhibit := make(compared))]
+    for exhibit in found:
+        widgets.show_exhibit(exhibit)
+    if not found:
+        st.info(text.plain(_NOTHING.get(tab, "There is nothing to show here.")), icon=":material/info:")
 
 
 with frame.page("Compare"):
@@ -46,17 +60,13 @@ with frame.page("Compare"):
     with st.container(key="saving"):
         text.finding(compared.headline)
     results.caveats(pair)
-    widgets.figures(compared.key_figures)
+    with st.container(key="key-figures"):
+        widgets.figures(compared.key_figures)
 
-    tab = widgets.tabs(list(_TABS), "compare-tab")
-    makers = _TABS[tab]
-    if tab == "Cost to serve":
-        by = filters.switch("Cost to serve by", ["By area", "By customer", "By family"])
-        makers = [partial(exhibits.cost_to_serve, by=by.removeprefix("By "))]
-    found = [exhibit for make in makers if (exhibit := make(compared))]
-    for exhibit in found:
-        widgets.show_exhibit(exhibit)
-    if tab == "The saving":
+    with st.container(horizontal=True, vertical_alignment="center"):
+        tab = widgets.tabs(list(_TABS), "compare-tab")
+        frame.link("Network", "See the maps")
+    if tab == _SAVING:
         show_saving(compared)
-    elif not found:
-        st.info(_NOTHING.get(tab, "This study gives nothing to show here."), icon=":material/info:")
+    else:
+        show_tab(compared, tab)

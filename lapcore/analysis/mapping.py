@@ -2,14 +2,25 @@
 
 import pandas as pd
 
+from lapcore.analysis.formats import Units, period_ranges
 from lapcore.analysis.movements import moves, plan_of, transported
+from lapcore.analysis.table import Table
 from lapcore.plan.result import Result
 
 _AT = ["latitude", "longitude"]
+_STATES = {
+    "cdc": "Open",
+    "new_cdc": "New",
+    "open": "Open",
+    "new": "New",
+    "seasonal": "Open in some periods",
+    "shut": "Shut",
+    "candidate": "Candidate, not open",
+}
 
 
 def site_nodes(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:
-    """Each site's name, place and `kind`, its `open_periods`, the `quantity` it sends, and its peak `stock`.
+    """Each site's role, place, `kind` and `open_periods`, the `quantity` it sends, and its peak `stock`.
 
     The kinds are plant, cdc, new_cdc, open, new, seasonal, shut and candidate.
     """
@@ -37,13 +48,37 @@ def site_nodes(result: Result, period: int | None = None, family: str | None = N
             return "cdc" if status == "existing" else "new_cdc"
         return "open" if status == "existing" else "new"
 
-    nodes = sites[_AT].assign(
+    nodes = sites[["role", *_AT]].assign(
         kind=[kind(*site) for site in zip(sites.index, sites.role, sites.status, strict=True)],
         open_periods=counts.reindex(sites.index, fill_value=0),
         quantity=sent.reindex(sites.index, fill_value=0.0),
         stock=held.reindex(sites.index, fill_value=0.0),
     )
     return nodes.rename_axis("name").reset_index()
+
+
+def site_table(result: Result, period: int | None = None, family: str | None = None) -> Table:
+    """The figures of a map's warehouses."""
+    nodes, rows = site_nodes(result, period, family), moves(result, period, family)
+    nodes = nodes[nodes.role != "plant"].sort_values("quantity", ascending=False, kind="stable")
+    served = rows[rows.stage == "outbound"].groupby("origin")
+    delivered = nodes.name.map(served.quantity.sum()).fillna(0.0)
+    title = Units.of(result.study).quantity_title
+    amounts = {
+        title("To customers"): delivered,
+        title("To other sites"): (nodes.quantity - delivered).round(9),
+        title("Peak stock" if period is None else "Stock at the end"): nodes.stock,
+    }
+    described = {
+        "Site": nodes.name,
+        "Role": nodes.role.str.upper(),
+        "State": nodes.kind.map(_STATES),
+        "Points served": nodes.name.map(served.destination.nunique()).fillna(0).astype("int64"),
+    }
+    scope = f"{family or 'All products'}, in {'all periods' if period is None else period_ranges([period])}."
+    note = f"{scope} Goods count when they leave for a site, or are due at a customer."
+    shown = pd.DataFrame(described | amounts).reset_index(drop=True)
+    return Table("Flows and stock by site", shown, dict.fromkeys(amounts, "quantity"), note)
 
 
 def customer_nodes(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:

@@ -10,11 +10,11 @@ from lapcore.analysis.mapping import customer_nodes, links, site_nodes
 from lapcore.plan.result import Result
 from lapcore.views.maps_deck import MapChart, Marks
 from lapcore.views.maps_places import AT, dot_radius, merged, placed
-from lapcore.views.maps_symbols import SITES, STOCK, SUPPLY, dot_key, line_key
-from lapcore.views.palette import AS_IS, TO_BE
+from lapcore.views.maps_symbols import SITES, STOCK, SUPPLY, dot_key, line_key, ring_key
+from lapcore.views.palette import AS_IS, EXTRA, TO_BE
 
-_THINNEST, _WIDEST = 0.6, 7.0
-_WIDEST_STOCK = 24
+_THINNEST, _WIDEST = 0.5, 6.5
+_SMALLEST_STOCK, _LARGEST_STOCK = 9, 19
 _MANY_LINES = 150  # beyond this they are drawn fainter, so that the sites stay visible
 _LINES_WITH_TIPS = 1500  # beyond this a customer's own tooltip has to do
 _TO = ["to_latitude", "to_longitude"]
@@ -40,15 +40,19 @@ def network_maps(
         lines = _lines(flows[label], top_flow, units)
         supply, deliveries = lines[lines.stage != "outbound"], lines[lines.stage == "outbound"]
         stocked = sites[sites.stock > 0]
-        stock = stocked[AT].assign(size=8 + (_WIDEST_STOCK - 8) * np.sqrt(stocked.stock / (top_stock or 1)))
+        stock = stocked[AT].assign(size=_scaled(stocked.stock, top_stock, _SMALLEST_STOCK, _LARGEST_STOCK))
+        dots = _customers(customers, units)
+        late = dots.merge(customers.loc[customers.late_quantity > 0, AT].drop_duplicates())
         faint = max(0.12, 0.6 * min(1.0, _MANY_LINES / max(len(deliveries), 1)) ** 0.5)
         if len(deliveries) > _LINES_WITH_TIPS:
             deliveries = deliveries.drop(columns="tip")
+        to_customers = line_key(f"Deliveries, {label}", colour, to_dot=True)
         layers = [
-            (Marks(deliveries, colour, faint), line_key(f"{label} deliveries", colour)),
-            (Marks(supply, SUPPLY, 0.75), line_key("Supply to sites", SUPPLY)),
-            (Marks(_customers(customers, units), colour), dot_key(f"{label} customers", colour)),
             (Marks(stock, STOCK, 0.4), dot_key("Peak stock" if period is None else "Stock", STOCK, 9, 0.5)),
+            (Marks(supply, SUPPLY, 0.6), line_key("Supply", SUPPLY)),
+            (Marks(deliveries, colour, faint), to_customers),
+            (Marks(dots, colour), to_customers),
+            (Marks(late.assign(size=late["size"] + 3), EXTRA, ring=True), ring_key("Served late", EXTRA)),
         ]
         charts[label] = MapChart(
             sites=_sites(sites, result, period, units),
@@ -56,9 +60,14 @@ def network_maps(
             keys=[key for marks, key in layers if len(marks.rows)],
             extent=extent,
             unplaced=len(places[label]) + len(served) - len(sites) - len(customers),
-            scale=f"The widest line is {units.quantity(top_flow)}." if top_flow else "",
+            scale=f"Wider lines carry more, up to {units.quantity(top_flow)}." if top_flow else "",
         )
     return charts
+
+
+def _scaled(quantity: pd.Series, top: float, least: float, most: float) -> pd.Series:
+    """By the square root, or one trunk line would leave every delivery a hairline."""
+    return least + (most - least) * np.sqrt(quantity / (top or 1))
 
 
 def _flows(rows: pd.DataFrame) -> pd.DataFrame:
@@ -80,15 +89,16 @@ def _lines(rows: pd.DataFrame, top: float, units: Units) -> pd.DataFrame:
             rows.origin, rows.destination, rows.others, rows.quantity, rows.cost, strict=True
         )
     ]
-    return rows.assign(size=_THINNEST + (_WIDEST - _THINNEST) * rows.quantity / (top or 1), tip=tips)
+    return rows.assign(size=_scaled(rows.quantity, top, _THINNEST, _WIDEST), tip=tips)
 
 
 def _customers(rows: pd.DataFrame, units: Units) -> pd.DataFrame:
     tips = [
         f"{name}: {units.quantity(quantity)}, from {depot}"
+        + (f" and {counted(depots - 1, 'other depot')}" if depots > 1 else "")
         + (f", {units.quantity(late)} late" if late > 0 else "")
-        for name, quantity, depot, late in zip(
-            rows.name, rows.quantity, rows.depot, rows.late_quantity, strict=True
+        for name, quantity, depot, depots, late in zip(
+            rows.name, rows.quantity, rows.depot, rows.depots, rows.late_quantity, strict=True
         )
     ]
     dots = merged(rows.assign(tip=tips))

@@ -6,7 +6,7 @@ from lapcore.analysis.areas import Areas
 from lapcore.analysis.formats import Units, counted, number
 from lapcore.views.maps_deck import MapChart, Marks
 from lapcore.views.maps_places import AT, dot_radius, merged, placed
-from lapcore.views.maps_symbols import CUSTOMER, DOUBTFUL, SITES, Key, dot_key
+from lapcore.views.maps_symbols import CUSTOMER, DOUBTFUL, SITES, Key, dot_key, ring_key
 from lapcore.views.palette import colours
 
 _NO_SITES = pd.DataFrame(columns=["site", "role", "status", *AT]).astype(dict.fromkeys(AT, float))
@@ -30,8 +30,7 @@ def places_map(customers: pd.DataFrame, sites: pd.DataFrame | None = None) -> Ma
     ]
     keys = [dot_key("Customers, sized by demand", CUSTOMER)]
     if len(doubts):
-        ring = f'<circle cx="13" cy="13" r="5" fill="none" stroke="{DOUBTFUL}" stroke-width="2"/>'
-        keys.append(Key("Place in doubt", ring))
+        keys.append(ring_key("Place in doubt", DOUBTFUL))
     return _chart(_study_sites(sites), marks, keys, customers, sites)
 
 
@@ -66,7 +65,7 @@ def areas_map(areas: Areas) -> MapChart:
 
 def _dots(rows: pd.DataFrame) -> pd.DataFrame:
     dots = merged(rows, "group")
-    return dots.assign(size=dot_radius(dots.quantity, largest=11))
+    return dots.assign(size=dot_radius(dots.quantity, largest=9))
 
 
 def _study_sites(sites: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """A map as tables of what to draw, and as pydeck layers that need no network."""
 
-from collections.abc import Sequence
+import zlib
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,12 +10,12 @@ import pandas as pd
 import pydeck
 from pydeck.bindings.json_tools import serialize
 
-from lapcore.views.maps_symbols import INK, SITES, SYMBOL_PIXELS, Key, svg_url
-from lapcore.views.maps_view import LABEL_SIZE, Label, View, place_labels
+from lapcore.views.maps_labels import label_icon, label_text, place_labels
+from lapcore.views.maps_land import land_layers
+from lapcore.views.maps_symbols import INK, SITES, SYMBOL_PIXELS, Key
+from lapcore.views.maps_view import View, symbol_size
 
-_LONGEST_LABEL = 34
-# Land is a see-through grey, so that one map suits the light theme and the dark one.
-_LAND, _BORDER = [128, 146, 156, 56], [128, 146, 156, 120]
+_MINOR = ("candidate", "barycentre", "plant")
 _TOOLTIP = {
     "text": "{t}",
     "style": {
@@ -32,8 +33,8 @@ _TOOLTIP = {
 class Marks:
     """Dots or lines of one colour.
 
-    Rows have latitude, longitude, size (a radius or a width, in pixels) and, for a tooltip, tip. Lines also have
-    to_latitude and to_longitude.
+    Rows have latitude, longitude, size (a radius or a width, in pixels) and, for a tooltip, tip. Lines
+    also have to_latitude and to_longitude.
     """
 
     rows: pd.DataFrame
@@ -51,31 +52,33 @@ class MapChart:
     unplaced: int = 0  # sites and customers that are missing for want of coordinates
     scale: str = ""  # what the widest line stands for
 
-    @property
-    def legend(self) -> list[Key]:
-        kinds = set(self.sites.kind)
-        return [*(key for kind, key in SITES.items() if kind in kinds), *self.keys]
+    def deck(
+        self, serve: Callable[[bytes], str], width: int, height: int, *, dark: bool = False, fitting: int = 0
+    ) -> pydeck.Deck:
+        """The map for a window of that size. `serve` gives the address of a file of land.
 
-    def deck(self, borders_url: str, width: int, height: int) -> pydeck.Deck:
-        """The map for a window of that size. The browser fetches the borders once, for all maps."""
+        The browser keeps the view that the user has moved to, until it is sent another `fitting`.
+        """
         view = View.fitting(self.extent, width, height)
-        land = pydeck.Layer(
-            "GeoJsonLayer",
-            borders_url,
-            id="land",
-            get_fill_color=_LAND,
-            get_line_color=_BORDER,
-            line_width_min_pixels=0.6,
-        )
         marks = [_marks(f"marks-{n}", marks) for n, marks in enumerate(self.marks) if len(marks.rows)]
         controller = {"dragRotate": False, "touchRotate": False}
         return _CompactDeck(
-            [land, *marks, *_sites(self.sites, view)],
-            views=[pydeck.View("MapView", controller=controller, repeat=True)],
+            [*land_layers(serve), *marks, *_sites(self.sites, view, dark)],
+            views=[pydeck.View("MapView", id=f"view-{fitting}", controller=controller, repeat=True)],
             initial_view_state=pydeck.ViewState(view.longitude, view.latitude, view.zoom, min_zoom=-1),
             map_provider=None,
             tooltip=_TOOLTIP,
         )
+
+
+def legend(charts: Sequence[MapChart]) -> list[Key]:
+    """What the symbols of these maps mean, each once, sites first."""
+    kinds = {kind for chart in charts for kind in chart.sites.kind}
+    marks = dict.fromkeys(key for chart in charts for key in chart.keys)
+    return [
+        *(key for kind, key in SITES.items() if kind in kinds),
+        *sorted(marks, key=lambda key: key.meaning),
+    ]
 
 
 class _CompactDeck(pydeck.Deck):
@@ -107,67 +110,32 @@ def _marks(name: str, marks: Marks) -> pydeck.Layer:
     return pydeck.Layer(kind, records, id=f"{name}-{kind}", pickable="t" in fields, **style)
 
 
-def _sites(sites: pd.DataFrame, view: View) -> list[pydeck.Layer]:
+def _sites(sites: pd.DataFrame, view: View, dark: bool) -> list[pydeck.Layer]:
     if sites.empty:
         return []
     sites = sites.iloc[np.argsort(sites.kind.map(list(SITES).index).to_numpy(), kind="stable")]
-    texts = [_label(name, remark) for name, remark in zip(sites.name, sites.remark, strict=True)]
-    minor = sites.kind.isin(["candidate", "barycentre", "plant"])
-    labels = place_labels(sites.assign(label=texts, important=~minor), view)
+    texts = [label_text(name, remark) for name, remark in zip(sites.name, sites.remark, strict=True)]
+    size = symbol_size(sites, view)
+    labels = place_labels(sites.assign(label=texts, important=~sites.kind.isin(_MINOR)), view, size)
     at, tips = _positions(sites), [_inert(tip) for tip in sites.tip]
-    layers = [_icons("leaders", [_leader(label, at[label.row]) for label in labels if label.apart], False)]
+    words = []
+    for label in labels:
+        icon = label_icon(texts[label.row], label, minor=sites.kind.iloc[label.row] in _MINOR, dark=dark)
+        words.append({"p": at[label.row], "t": tips[label.row], "i": icon, "s": icon["height"] / 2})
+    # A layer keeps every image that it has ever shown, so other labels get another layer.
+    edition = zlib.crc32("".join(word["i"]["url"] for word in words).encode())
+    layers = [_icons(f"labels-{edition}", words, get_size="s")]
+    # Symbols that were shrunk to fit grow back as the map is zoomed in.
+    growing = {"size_units": "'common'", "size_min_pixels": size, "size_max_pixels": SYMBOL_PIXELS}
     for kind, key in reversed(SITES.items()):
-        rows = np.flatnonzero(sites.kind == kind)
         icon = {"url": key.url, "width": 2 * SYMBOL_PIXELS, "height": 2 * SYMBOL_PIXELS}
-        symbols = [{"p": at[row], "t": tips[row], "i": icon, "s": SYMBOL_PIXELS} for row in rows]
-        layers.append(_icons(f"sites-{kind}", symbols, True))
-    words = [
-        {"p": at[label.row], "o": label.offset, "l": _inert(texts[label.row]), "t": tips[label.row]}
-        for label in labels
-    ]
-    layers.append(
-        pydeck.Layer(
-            "TextLayer",
-            words,
-            id="labels",
-            get_position="p",
-            get_pixel_offset="o",
-            get_text="l",
-            get_size=LABEL_SIZE,
-            get_color=list(bytes.fromhex(INK[1:])),
-            character_set="'auto'",
-            font_family="'Arial, Helvetica, sans-serif'",
-            font_weight=600,
-            font_settings={"fontSize": 2 * LABEL_SIZE},
-            background=True,
-            get_background_color=[255, 255, 255, 232],
-            background_padding=[4, 2],
-            background_border_radius=4,
-            pickable=True,
-        )
-    )
+        symbols = [{"p": at[row], "t": tips[row], "i": icon} for row in np.flatnonzero(sites.kind == kind)]
+        layers.append(_icons(f"sites-{kind}", symbols, get_size=size / 2**view.zoom, **growing))
     return [layer for layer in layers if layer.data]
 
 
-def _icons(name: str, rows: list[dict[str, Any]], pickable: bool) -> pydeck.Layer:
-    return pydeck.Layer(
-        "IconLayer", rows, id=name, get_position="p", get_icon="i", get_size="s", pickable=pickable
-    )
-
-
-def _leader(label: Label, position: list[float]) -> dict[str, Any]:
-    """A line from a site to its label. It is an image, so that it keeps its length in pixels at any zoom."""
-    dx, dy = label.offset
-    width, height, x, y = abs(dx) + 4, abs(dy) + 4, 2 - min(dx, 0), 2 - min(dy, 0)
-    url = svg_url(f'<path d="M{x} {y}l{dx} {dy}" stroke="#71828B" stroke-width="1.3"/>', width, height)
-    icon = {"url": url, "width": 2 * width, "height": 2 * height, "anchorX": 2 * x, "anchorY": 2 * y}
-    return {"p": position, "i": icon, "s": height}
-
-
-def _label(name: str, remark: str) -> str:
-    name = " ".join(name.split())
-    short = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
-    return f"{short} ({remark})" if remark else short
+def _icons(name: str, rows: list[dict[str, Any]], **sizes: Any) -> pydeck.Layer:
+    return pydeck.Layer("IconLayer", rows, id=name, get_position="p", get_icon="i", pickable=True, **sizes)
 
 
 def _positions(rows: pd.DataFrame, prefix: str = "") -> list[Any]:

@@ -43,7 +43,7 @@ def dot_radius(quantity: pd.Series, largest: float) -> pd.Series:
 
 
 def regions(sites: pd.DataFrame, places: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Each group of `sites` that lie close together, named after its first, with the `places` around it."""
+    """Each crowd of `sites` that lie close together, named after its first, with the `places` around it."""
     sites = placed(sites)
     if len(sites) < 2:
         return {}
@@ -55,12 +55,13 @@ def regions(sites: pd.DataFrame, places: pd.DataFrame) -> dict[str, pd.DataFrame
         return {}
     to_site = great_circle_km(lat[:, None], lon[:, None], places.latitude, places.longitude)
     found = {}
-    for group in list(dict.fromkeys(groups))[:_REGIONS]:
+    for group in dict.fromkeys(groups):
         members = groups == group
+        if members.sum() < 2:
+            continue
         spread = between[members][:, members].max()
-        # A lone site is shown with all that is in reach, and a crowd closely enough to tell its sites apart.
-        near = to_site[members].min(axis=0) <= (min(reach, max(spread / 2, reach / 3)) if spread else reach)
+        near = to_site[members].min(axis=0) <= min(reach, max(spread / 2, reach / 2))
         found[f"Around {sites.site[members].iloc[0]}"] = pd.concat(
             [sites.loc[members, AT], places.loc[near, AT]]
         )
-    return found
+    return dict(list(found.items())[:_REGIONS])

@@ -33,14 +33,15 @@ SITES = {
     "cdc": Key("CDC", f'<path d="{_DIAMOND}" fill="{INK}" {_RIM}/>'),
     "new_cdc": Key(
         "New CDC",
-        f'<path d="{_DIAMOND}" fill="{_NEW}" {_RIM}/><path d="M13 8v10M8 13h10" stroke="#fff" stroke-width="2.4"/>',
+        f'<path d="{_DIAMOND}" fill="{_NEW}" {_RIM}/>'
+        '<path d="M13 8v10M8 13h10" stroke="#fff" stroke-width="2.4"/>',
     ),
     "new": Key("New RDC", f'<path d="{_STAR}" fill="{_NEW}" {_RIM}/>'),
     "open": Key("Open RDC", f'<circle cx="13" cy="13" r="7.5" fill="{INK}" {_RIM}/>'),
     "seasonal": Key(
         "Open in some periods",
-        f'<circle cx="13" cy="13" r="9" fill="#fff"/><circle cx="13" cy="13" r="7" fill="#fff" stroke="{INK}" '
-        f'stroke-width="1.7"/><path d="M13 6a7 7 0 0 0 0 14Z" fill="{INK}"/>',
+        f'<circle cx="13" cy="13" r="9" fill="#fff"/><circle cx="13" cy="13" r="7" fill="#fff" '
+        f'stroke="{INK}" stroke-width="1.7"/><path d="M13 6a7 7 0 0 0 0 14Z" fill="{INK}"/>',
     ),
     "shut": Key(
         "Shut",
@@ -50,7 +51,7 @@ SITES = {
     "plant": Key("Plant", f'<path d="M5 20V10l5.5 3.5V10l5.5 3.5V5h5v15Z" fill="{_MUTED}" {_RIM}/>'),
     "candidate": Key(
         "Candidate, not open",
-        f'<path d="M13 6 20 18.5H6Z" fill="#fff" stroke="{_MUTED}" stroke-width="1.8" stroke-linejoin="round"/>',
+        f'<path d="M13 6 20 18.5H6Z" fill="#fff" stroke="{_MUTED}" stroke-width="1.8"/>',
     ),
     "barycentre": Key(
         "Barycentre",
@@ -64,8 +65,13 @@ def dot_key(meaning: str, colour: str, radius: float = 4.5, opacity: float = 0.8
     return Key(meaning, f'<circle cx="13" cy="13" r="{radius}" fill="{colour}" opacity="{opacity}"/>')
 
 
-def line_key(meaning: str, colour: str, width: float = 3) -> Key:
-    return Key(meaning, f'<path d="M2 13h22" stroke="{colour}" stroke-width="{width:.1f}"/>')
+def ring_key(meaning: str, colour: str) -> Key:
+    return Key(meaning, f'<circle cx="13" cy="13" r="5.5" fill="none" stroke="{colour}" stroke-width="2"/>')
+
+
+def line_key(meaning: str, colour: str, *, to_dot: bool = False) -> Key:
+    dot = f'<circle cx="20" cy="13" r="4.5" fill="{colour}"/>' if to_dot else ""
+    return Key(meaning, f'<path d="M2 13h21" stroke="{colour}" stroke-width="{2 if dot else 4}"/>{dot}')
 
 
 def svg_url(shapes: str, width: int, height: int) -> str:
@@ -78,9 +84,7 @@ def svg_url(shapes: str, width: int, height: int) -> str:
 
 
 def legend_html(keys: Iterable[Key], note: str = "") -> str:
-    """A list of symbols with their meanings, each once, and a note at its end."""
-    items = (
-        f'<li><img src="{key.url}" alt="">{html.escape(key.meaning)}</li>' for key in dict.fromkeys(keys)
-    )
+    """A list of symbols with their meanings, and a note at its end."""
+    items = (f'<li><img src="{key.url}" alt="">{html.escape(key.meaning)}</li>' for key in keys)
     last = f'<li class="map-note">{html.escape(note)}</li>' if note else ""
     return f'<ul class="map-legend" aria-label="Legend">{"".join(items)}{last}</ul>'

@@ -1,27 +1,21 @@
-"""Where a map looks, and where its labels go so that none covers another."""
+"""Where a map looks, and how large its symbols can be there."""
 
 import math
-import unicodedata
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from lapcore.geo.sphere import Floats, unwrap
+from lapcore.views.maps_symbols import SYMBOL_PIXELS
 
-LABEL_SIZE = 13
 _WORLD_PIXELS = 512  # the width of the world at zoom 0
-_MARGIN = 34
+_MARGIN = 26
 _CLOSEST_ZOOM = 8.0
-_LABEL_HEIGHT = 20
-_SYMBOL_REACH = 10
-_DISTANCES = (13, 30, 48, 68, 92, 120)
-_ANGLES = (0, 180, 90, 270, 35, 325, 145, 215, 62, 298, 118, 242)
-
-Box = tuple[float, float, float, float]  # left, top, right, bottom
+_SMALLEST_SYMBOL = 16
 
 
 @dataclass(frozen=True)
@@ -54,69 +48,13 @@ class View:
         return self.width / 2 + east * scale, self.height / 2 - north * scale
 
 
-@dataclass(frozen=True)
-class Label:
-    """A label whose centre is `offset` pixels from its place. One that is `apart` needs a line to it."""
-
-    row: int
-    offset: tuple[int, int]
-    box: Box
-    apart: bool
-
-
-def place_labels(places: pd.DataFrame, view: View) -> list[Label]:
-    """A free spot for each `label`, first come first served. One that finds none is left to the tooltip.
-
-    A label that is not `important` stays next to its place. Zooming in only moves labels further apart.
-    """
-    xs, ys = view.pixels(places)
-    taken: list[Box] = [_box(x, y, 2 * _SYMBOL_REACH, 2 * _SYMBOL_REACH) for x, y in zip(xs, ys, strict=True)]
-    labels = []
-    for row, (text, important, x, y) in enumerate(zip(places.label, places.important, xs, ys, strict=True)):
-        if not text:
-            continue
-        in_view = 0 <= x <= view.width and 0 <= y <= view.height
-        width, others = _text_width(text), np.array(taken)
-        for dx, dy, distance in _spots(width, _DISTANCES if important else _DISTANCES[:1]):
-            left, top, right, bottom = box = _box(x + dx, y + dy, width, _LABEL_HEIGHT)
-            if in_view and (left < 2 or top < 2 or right > view.width - 2 or bottom > view.height - 2):
-                continue
-            covers = (
-                (others[:, 0] < right)
-                & (others[:, 2] > left)
-                & (others[:, 1] < bottom)
-                & (others[:, 3] > top)
-            )
-            if not covers.any():
-                taken.append(box)
-                labels.append(Label(row, (dx, dy), box, distance > _DISTANCES[0]))
-                break
-    return labels
-
-
-def _spots(width: float, distances: Sequence[int]) -> Iterator[tuple[int, int, int]]:
-    for distance in distances:
-        for angle in map(math.radians, _ANGLES):
-            east, north = math.cos(angle), math.sin(angle)
-            # The label's nearest edge, not its centre, is at the distance.
-            dx = east * distance + max(-1, min(1, 2 * east)) * width / 2
-            dy = north * distance + max(-1, min(1, 2 * north)) * _LABEL_HEIGHT / 2
-            yield round(dx), -round(dy), distance
-
-
-def _box(x: float, y: float, width: float, height: float) -> Box:
-    return x - width / 2, y - height / 2, x + width / 2, y + height / 2
-
-
-def _text_width(text: str) -> float:
-    """An estimate, on the wide side: the server does not know the browser's font."""
-
-    def ems(letter: str) -> float:
-        if unicodedata.east_asian_width(letter) in "WF" or letter in "mwMW@%":
-            return 1.0
-        return 0.33 if letter in " .,:;'()!|fijlrtI-" else 0.74 if letter.isupper() else 0.6
-
-    return LABEL_SIZE * sum(map(ems, text)) + 10
+def symbol_size(places: pd.DataFrame, view: View) -> int:
+    """In pixels: smaller where symbols of full size would cover one another."""
+    spots = np.unique(np.column_stack(view.pixels(places)), axis=0)
+    if len(spots) < 2:
+        return SYMBOL_PIXELS
+    nearest = KDTree(spots).query(spots, k=2)[0][:, 1]
+    return int(np.clip(1.4 * np.median(nearest), _SMALLEST_SYMBOL, SYMBOL_PIXELS))
 
 
 def _northing(latitude: ArrayLike) -> Floats:

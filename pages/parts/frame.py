@@ -10,22 +10,23 @@ import streamlit as st
 from lapcore.study.study import Study
 from pages.parts import access, state
 from pages.parts.faults import guarded
-from pages.parts.progress import sidebar_progress
+from pages.parts.progress import is_solving, sidebar_progress
 from pages.parts.text import finding, plain
 
 _HERE = Path(__file__).parent
 _SIDEBAR_PIXELS = 216
-STEPS = {
-    "Start": "app.py",
-    "Data": "pages/1_Data.py",
-    "Customers": "pages/2_Customers.py",
-    "Solve": "pages/3_Solve.py",
-    "Network": "pages/4_Network.py",
-    "Operations": "pages/5_Operations.py",
-    "Compare": "pages/6_Compare.py",
-    "What-if": "pages/7_What-if.py",
-    "Report": "pages/8_Report.py",
+STEPS = {  # the script and the icon of each
+    "Start": ("app.py", "home"),
+    "Data": ("pages/1_Data.py", "table"),
+    "Customers": ("pages/2_Customers.py", "location_on"),
+    "Solve": ("pages/3_Solve.py", "play_circle"),
+    "Network": ("pages/4_Network.py", "hub"),
+    "Operations": ("pages/5_Operations.py", "factory"),
+    "Compare": ("pages/6_Compare.py", "balance"),
+    "What-if": ("pages/7_What-if.py", "alt_route"),
+    "Report": ("pages/8_Report.py", "slideshow"),
 }
+_RESULTS = ("Network", "Operations", "Compare", "Report")
 _GROUPS = {"Data": "Prepare", "Network": "Read the answer", "What-if": "Go further"}
 
 
@@ -49,27 +50,34 @@ def _sidebar(current: str) -> None:
     st.logo(str(_HERE / "logo.svg"), size="large", icon_image=str(_HERE / "icon.svg"))
     with st.sidebar:
         with st.container(key="steps", gap="xxsmall"):
-            for number, (step, script) in enumerate(STEPS.items()):
+            for step, (script, icon) in STEPS.items():
                 if not (_HERE.parents[1] / script).exists():
                     continue
                 if step in _GROUPS:
                     st.caption(_GROUPS[step])
-                icon = f":material/counter_{number}:" if number else ":material/home:"
                 st.page_link(
-                    script, label=step, icon=icon, width="stretch", query_params=state.link_parameters()
+                    script,
+                    label=step,
+                    icon=f":material/{icon}:",
+                    width="stretch",
+                    query_params=state.link_parameters(),
                 )
         if (study := state.study()) is not None:
             with st.container(key="open-study", gap=None):
                 st.caption("Open study")
                 st.markdown(f"**{plain(study.settings.name or 'Untitled study')}**")
-            if current != "Solve":
+            if not _shows_progress(current):
                 sidebar_progress()
         access.badge()
 
 
+def _shows_progress(step: str) -> bool:
+    return step in ("Solve", "What-if") or (step in _RESULTS and is_solving(state.shown()))
+
+
 def link(step: str, label: str | None = None) -> None:
     st.page_link(
-        STEPS[step],
+        STEPS[step][0],
         label=plain(label or f"Go to {step}"),
         icon=":material/arrow_forward:",
         icon_position="right",
@@ -78,7 +86,7 @@ def link(step: str, label: str | None = None) -> None:
 
 
 def go(step: str) -> NoReturn:
-    st.switch_page(STEPS[step], query_params=state.link_parameters())
+    st.switch_page(STEPS[step][0], query_params=state.link_parameters())
 
 
 def empty(message: str, step: str, label: str | None = None) -> NoReturn:

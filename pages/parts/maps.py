@@ -2,19 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 import streamlit as st
 from streamlit import runtime
 
 from lapcore.analysis.formats import counted
-from lapcore.geo.borders import COUNTRIES_GEOJSON
 from lapcore.study.study import Study
-from lapcore.views.maps_deck import MapChart
+from lapcore.views.maps_deck import MapChart, legend
 from lapcore.views.maps_places import placed, regions
 from lapcore.views.maps_symbols import legend_html
-from pages.parts import state
+from pages.parts import filters, state
 from pages.parts.text import plain
 
 _LAPTOP_WIDTH = 1078  # of a page's body in a window of 1366 pixels
@@ -26,8 +24,9 @@ _SCRIPT = Path(__file__).with_name("maps.js").read_text(encoding="utf-8")
 def show_map(chart: MapChart, alt: str, height: int = 420, share: float = 1.0) -> None:
     """One map, which takes that share of the page's width. `alt` tells a screen reader what it shows."""
     if _has_places(chart):
-        _draw(chart, alt, height, share)
-        _below([chart], alt)
+        with st.container(gap="xsmall"):
+            _draw(chart, alt, height, share)
+            _below([chart], alt)
 
 
 def show_maps(
@@ -46,22 +45,13 @@ def show_maps(
 
 
 def zoomed(charts: Mapping[str, MapChart], study: Study) -> dict[str, MapChart]:
-    """Offers the regions in which the study's sites gather, and takes all the maps to the chosen one."""
+    """Offers the regions in which the study's sites crowd, and takes all the maps to the chosen one."""
     warehouses_first = study.sites.sort_values(["role", "status"], ascending=[True, False], kind="stable")
     closer = regions(warehouses_first, placed(study.customers))
-    if closer:
-        chosen = st.selectbox(
-            "Zoom to",
-            ["Everything", *closer],
-            key=f"zoom-{abs(hash(tuple(closer)))}",
-            label_visibility="collapsed",
-            icon=":material/zoom_in:",
-            width=230,
-            persist_state="session",
-        )
-        if chosen in closer:
-            return {label: replace(chart, extent=closer[chosen]) for label, chart in charts.items()}
-    return dict(charts)
+    chosen = filters.choose_region(list(closer))
+    if chosen is None:
+        return dict(charts)
+    return {label: replace(chart, extent=closer[chosen]) for label, chart in charts.items()}
 
 
 def _has_places(chart: MapChart) -> bool:
@@ -78,18 +68,24 @@ def _draw(chart: MapChart, alt: str, height: int, share: float) -> None:
     page = state.visit().get("page-width", _LAPTOP_WIDTH)
     width = max(round((page + _GAP) * share) - _GAP, 200)
     height = round(height * min(max(page / _LAPTOP_WIDTH, 1), _TALLEST))
-    # Served as a file, which the browser keeps: inside the map it would travel again with each redraw.
-    url = runtime.get_instance().media_file_mgr.add(_borders(), "application/json", "borders")
-    st.pydeck_chart(chart.deck(f".{url}", width, height), height=height, alt=alt)
+    dark, fitting = st.context.theme.type == "dark", state.visit().get("map-fitting", 0)
+    st.pydeck_chart(chart.deck(_serve, width, height, dark=dark, fitting=fitting), height=height, alt=alt)
 
 
 def _below(charts: Sequence[MapChart], name: str) -> None:
     with st.container(gap=None):
-        keys = [key for chart in charts for key in chart.legend]
-        st.html(legend_html(keys, f"{charts[0].scale} Click a map, then scroll to zoom.".strip()))
+        with st.container(horizontal=True, vertical_alignment="top", wrap=False):
+            st.html(
+                legend_html(legend(charts), f"{charts[0].scale} Click a map, then scroll to zoom.".strip())
+            )
+            st.button("Fit", icon=":material/fit_screen:", type="tertiary", key=f"fit-{name}", on_click=_fit)
         _follow_window(name)
         if unplaced := max(chart.unplaced for chart in charts):
             st.caption(f"Not on the map, for want of coordinates: {counted(unplaced, 'place')}.")
+
+
+def _fit() -> None:
+    state.visit()["map-fitting"] = state.visit().get("map-fitting", 0) + 1
 
 
 def _follow_window(name: str) -> None:
@@ -103,6 +99,6 @@ def _follow_window(name: str) -> None:
         st.rerun()
 
 
-@cache
-def _borders() -> bytes:
-    return COUNTRIES_GEOJSON.read_bytes()
+def _serve(data: bytes) -> str:
+    """A file, which the browser keeps: inside the map it would travel again with each redraw."""
+    return "." + runtime.get_instance().media_file_mgr.add(data, "application/json", f"land-{len(data)}")

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 import streamlit as st
 
+from lapcore.analysis.areas import areas
 from lapcore.analysis.whatif.changes import data_changes
 from lapcore.problems import InputError
 from lapcore.study.clustering import DEFAULT_AREAS
@@ -30,6 +31,9 @@ def choose_areas(study: Study) -> Literal["area"] | int | None:
     """How customers are merged. The choice is saved."""
     now, key = state.scenario().cluster, _key_prefix()
     ways = {"area": "By area", "automatic": "Automatic areas", "none": "Each on its own"}
+    if now is None and study.customers.latitude.isna().all():
+        st.caption("Customers without coordinates cannot be merged into areas.", width="stretch")
+        return None
     if study.customers.area.eq("").all():
         del ways["area"]
         now = DEFAULT_AREAS if now == "area" else now
@@ -50,12 +54,13 @@ def choose_areas(study: Study) -> Literal["area"] | int | None:
                 "Number of areas", 1, None, count, key=f"{key}-areas", label_visibility="collapsed", width=150
             )
     if chosen != now:
+        areas(study, chosen)  # a grouping that cannot be made says why, and is not saved
         _save(cluster=chosen)
     return chosen
 
 
 def choose_options(study: Study) -> bool:
-    """The model and its rules. They are saved, unless they contradict each other: then the answer is False."""
+    """The model and its rules. They are saved, unless they contradict each other: then it gives False."""
     scenario, key = state.scenario(), _key_prefix()
     left, right = st.columns(2, gap="large")
     with left:
@@ -166,15 +171,15 @@ def _changes_to_data(scenario: Scenario) -> None:
 
 
 def _key_prefix() -> str:
-    """Changes when anything but these widgets changes the scenario, so that they never write old values back."""
-    current = (state.study_id(), state.scenario())
+    """New whenever anything else changes the scenario, so that these widgets never write old values back."""
+    current = (state.key("option"), state.scenario())
     edition, known = state.visit().get("options", (0, None))
     edition += known != current
     state.visit()["options"] = (edition, current)
-    return f"option-{edition}"
+    return state.key(f"option-{edition}")
 
 
 def _save(**fields: Any) -> None:
     state.set_scenario(state.scenario().replace(**fields))
     edition, _ = state.visit()["options"]
-    state.visit()["options"] = (edition, (state.study_id(), state.scenario()))
+    state.visit()["options"] = (edition, (state.key("option"), state.scenario()))

@@ -1,15 +1,26 @@
 """The progress of running solves, with Stop. The page is drawn again when they end."""
 
+import pandas as pd
 import streamlit as st
 
 from lapcore.analysis.formats import Units, percent
+from lapcore.plan.result import fingerprint
 from lapcore.runtime.runs import Run
+from lapcore.study.scenario import Scenario
 from pages.parts import state
 from pages.parts.faults import guarded
-from pages.parts.text import plain
+from pages.parts.tables import show_table
 
 _REFRESH_SECONDS = 0.5
 _RUNS_SHOWN = 4
+
+
+def is_solving(scenario: Scenario) -> bool:
+    """Whether the scenario or its AS-IS is under way."""
+    study, going = state.study(), {run.fingerprint for run in state.runs() if run.state != "done"}
+    if study is None or not going:
+        return False
+    return any(fingerprint(study, side) in going for side in (scenario, scenario.baseline()))
 
 
 def sidebar_progress() -> None:
@@ -39,9 +50,7 @@ def _in_page() -> None:
         shown = runs if few else [run for run in runs if run.state == "running"][:_RUNS_SHOWN]
         if shown and (study := state.study()):
             units = Units.of(study)
-            cells = [_cells(run, units) for run in shown]
-            columns = {title: [plain(row[title]) for row in cells] for title in cells[0]}
-            st.table(columns, hide_index=True, border="horizontal", alt="Running solves")
+            show_table(pd.DataFrame([_cells(run, units) for run in shown]), "Running solves", download=False)
         _stop("Stop and keep the best plan", "stop-in-page")
 
 

@@ -5,12 +5,11 @@ from functools import lru_cache
 import streamlit as st
 
 from lapcore.analysis.comparison import Comparison, compare
-from lapcore.analysis.formats import counted, percent
-from lapcore.analysis.whatif.changes import data_changes
-from lapcore.plan.result import Finding, Result, fingerprint
+from lapcore.plan.result import Finding, Result
 from lapcore.runtime.workspace import Pair
 from lapcore.study.scenario import MODELS, Scenario
 from pages.parts import frame, progress, state, text
+from pages.parts.caveats import show_caveats
 from pages.parts.text import plain
 
 _MAIN = "Main scenario"
@@ -20,7 +19,7 @@ def require_pair() -> Pair:
     """The shown scenario's results, of which TO-BE has a plan. Otherwise the page says why not, and ends."""
     frame.require_study()
     scenario = _choose_scenario()
-    if is_solving(scenario):
+    if progress.is_solving(scenario):
         text.finding(
             "Solving AS-IS and TO-BE.", "The answer appears here. You can look at other pages meanwhile."
         )
@@ -61,13 +60,6 @@ def comparison(pair: Pair) -> Comparison:
 _compared = lru_cache(maxsize=8)(compare)
 
 
-def is_solving(scenario: Scenario) -> bool:
-    """Whether the scenario or its AS-IS is under way."""
-    going = {run.fingerprint for run in state.runs() if run.state != "done"}
-    study = frame.require_study()
-    return bool(going) and any(fingerprint(study, side) in going for side in (scenario, scenario.baseline()))
-
-
 def no_plan_sentence(result: Result) -> str:
     if result.status == "infeasible":
         return "No network can meet this demand under these rules."
@@ -89,30 +81,8 @@ def show_findings(result: Result, *, remedies: bool = True, scenario: Scenario |
 
 
 def caveats(pair: Pair, scenario: Scenario | None = None) -> None:
-    """The small print of a result, in one line, and in full on request. A missing AS-IS is said aloud."""
-    compared, to_be = comparison(pair), pair.to_be
-    late = {side: result.late_quantity for side, result in compared.sides.items() if result.late_quantity}
-    lateness = ", ".join(f"{side} {compared.units.quantity(amount)}" for side, amount in late.items())
-    gaps = [result.gap for result in compared.sides.values()]
-    proved = all(result.status == "optimal" for result in compared.sides.values())
-    gap = "Gap not known" if None in gaps else f"Gap {percent(max(gap or 0 for gap in gaps))}"
-    badges = [
-        _badge("green", "verified", "Audited"),
-        _badge("gray" if proved else "orange", "target", gap if proved else f"Stopped early. {gap}"),
-        _badge("orange" if late else "gray", "schedule", f"Late: {lateness}" if late else "Nothing late"),
-    ]
-    if assumed := len(to_be.study.assumptions):
-        badges.append(_badge("orange", "edit_note", counted(assumed, "assumption")))
-    badges += [_badge("violet", "tune", change) for change in data_changes(to_be.scenario)]
-    notes = len(set().union(*(result.notes for result in compared.sides.values())))
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="caveats"):
-        st.markdown(" ".join(badges), width="content")
-        with st.popover(counted(notes, "note") if notes else "Details", type="tertiary"):
-            text.bullets(compared.caveats)
-            if compared.assumptions:
-                st.markdown("**Assumptions**")
-                text.bullets(compared.assumptions)
-                frame.link("Data", "Review the data")
+    """The small print of a result. A missing AS-IS is said aloud."""
+    show_caveats(comparison(pair))
     if pair.as_is is None or pair.as_is.plan is None:
         _missing_as_is(pair, scenario or state.shown())
 
@@ -120,7 +90,7 @@ def caveats(pair: Pair, scenario: Scenario | None = None) -> None:
 def _missing_as_is(pair: Pair, scenario: Scenario) -> None:
     if pair.as_is is not None and pair.as_is.status == "infeasible":
         st.warning(
-            "AS-IS is infeasible: today's sites cannot meet the demand. TO-BE is shown alone, with no saving.",
+            "AS-IS is infeasible: today's sites cannot meet the demand. So TO-BE is shown alone.",
             icon=":material/warning:",
         )
         with st.expander("Why AS-IS has no plan"):
@@ -131,10 +101,6 @@ def _missing_as_is(pair: Pair, scenario: Scenario) -> None:
         st.warning(plain(f"AS-IS has no plan yet, so TO-BE is shown alone. {why}"), icon=":material/warning:")
         if not pair.stale:
             _solve_button("Solve AS-IS", scenario)
-
-
-def _badge(colour: str, icon: str, label: str) -> str:
-    return f":{colour}-badge[:material/{icon}: {plain(label)}]"
 
 
 def _choose_scenario() -> Scenario:

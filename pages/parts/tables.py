@@ -1,17 +1,19 @@
 """Tables on a page: with number formats, and a CSV download that no spreadsheet reads as formulas."""
 
+import html
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from lapcore.analysis.table import Table
 from lapcore.problems import Problem
 from lapcore.sheets.write import csv_bytes, safe_file_name
 from pages.parts.text import plain
 
-_ROWS_SHOWN = 12
-_ROW_PIXELS = 35
+_ROWS_AS_TEXT = 16
+_GRID_PIXELS = 12 * 35 + 3
 _PROBLEMS_AS_TEXT = 12
 
 
@@ -24,46 +26,65 @@ def show_table(
     height: int | None = None,
 ) -> None:
     """`formats` gives columns one of: money, quantity, percent (of shares from 0 to 1), count, number."""
-    kinds = dict.fromkeys(rows.select_dtypes("float"), "number") | dict(formats or {})
-    kinds = {column: kind for column, kind in kinds.items() if column in rows and kind != "text"}
-    shares = {column: rows[column] * 100 for column, kind in kinds.items() if kind == "percent"}
-    config: dict[Any, Any] = {
-        column: st.column_config.NumberColumn(format=_number_format(rows[column], kind))
-        for column, kind in kinds.items()
-    }
-    fitted = "content" if len(rows) <= _ROWS_SHOWN + 4 else (_ROWS_SHOWN + 1) * _ROW_PIXELS + 3
-    st.dataframe(
-        rows.assign(**shares),
-        hide_index=True,
-        column_config=config,
-        height=height or fitted,  # type: ignore[arg-type]
-        placeholder="",
-        alt=name,
+    draw_table(Table(name, rows, formats or {}), name, download=download, height=height)
+
+
+def draw_table(table: Table, name: str, *, download: bool = True, height: int | None = None) -> None:
+    """A short table is set as text, to be read. A long one is a grid, to be sorted and searched."""
+    with st.container(gap="xxsmall"):
+        if table.row_formats or (len(table.rows) <= _ROWS_AS_TEXT and height is None):
+            st.html(_as_html(table, name))
+        else:
+            _grid(table, name, height or _GRID_PIXELS)
+        if download or table.note:
+            with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="right"):
+                if table.note:
+                    st.caption(plain(table.note), width="stretch")
+                if download:
+                    _download(table.rows, name)
+
+
+def _as_html(table: Table, name: str) -> str:
+    numeric = table.numeric
+    kinds = [' class="figure"' if column in numeric else "" for column in table.rows]
+
+    def line(tag: str, texts: Iterable[object], total: bool = False) -> str:
+        cells = (f"<{tag}{kind}>{_escaped(text)}</{tag}>" for kind, text in zip(kinds, texts, strict=True))
+        return ('<tr class="total">' if total else "<tr>") + "".join(cells) + "</tr>"
+
+    body = "".join(line("td", row, at in table.strong) for at, row in enumerate(table.texts().to_numpy()))
+    return (
+        f'<div class="ledger"><table aria-label="{_escaped(name)}"><thead>{line("th", table.rows)}</thead>'
+        f"<tbody>{body}</tbody></table></div>"
     )
-    if download:
-        st.download_button(
-            "Download as CSV",
-            lambda: csv_bytes(rows),
-            file_name=f"{safe_file_name(name)}.csv",
-            mime="text/csv",
-            key=f"download-{name}",
-            on_click="ignore",
-            type="tertiary",
-            icon=":material/download:",
-        )
 
 
-def _number_format(values: pd.Series, kind: str) -> str:
-    """As many decimals as it takes for a typical value to show three digits."""
-    if kind == "percent":
-        return "%,.1f%%"
-    sizes = values.dropna().astype(float).abs()
-    sizes = sizes[sizes > 1e-9]
-    if kind == "count" or sizes.mod(1).eq(0).all():
-        return "%,.0f"
-    typical = sizes.median()
-    decimals = next((places for places in range(6) if typical >= 10 ** (2 - places)), 6)
-    return f"%,.{2 if kind == 'money' and decimals == 1 else decimals}f"
+def _escaped(text: object) -> str:
+    return html.escape(" ".join(str(text).split()))
+
+
+def _grid(table: Table, name: str, height: int) -> None:
+    rows = table.rows.copy(deep=False)
+    config: dict[Any, Any] = {}
+    for column in table.numeric if len(rows) else ():
+        kind, places = table.styles(column)[0]
+        if kind == "percent":
+            rows[column] = 100 * rows[column]
+        config[column] = st.column_config.NumberColumn(format=f"%,.{places}f{'%%' * (kind == 'percent')}")
+    st.dataframe(rows, hide_index=True, column_config=config, height=height, placeholder="", alt=name)
+
+
+def _download(rows: pd.DataFrame, name: str) -> None:
+    st.download_button(
+        "Download as CSV",
+        lambda: csv_bytes(rows),
+        file_name=f"{safe_file_name(name)}.csv",
+        mime="text/csv",
+        key=f"download-{name}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
 
 
 def show_problems(problems: Iterable[Problem], lead: str = "") -> None:
@@ -79,8 +100,8 @@ def show_problems(problems: Iterable[Problem], lead: str = "") -> None:
         [(problem.place, problem.cause, problem.remedy) for problem in found],
         columns=["Where", "What is wrong", "What to do"],
     )
-    # A grid cuts long sentences off, so the first few are in a table that wraps them.
-    st.table(rows.head(_PROBLEMS_AS_TEXT).map(plain), hide_index=True, border="horizontal", alt="Problems")
+    # A grid cuts long sentences off, so the first few are set as text.
+    show_table(rows.head(_PROBLEMS_AS_TEXT), "Problems", download=False)
     if len(found) > _PROBLEMS_AS_TEXT:
         with st.expander(f"All {len(found):,} problems"):
             show_table(rows, f"Problems {hash(tuple(found)) % 10_000}")

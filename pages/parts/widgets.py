@@ -1,14 +1,15 @@
 """Widgets that every page draws the same way."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import streamlit as st
 from plotly.graph_objects import Figure
 
 from lapcore.analysis.table import Table
 from lapcore.views.exhibit import Exhibit
-from pages.parts.tables import show_table
-from pages.parts.text import plain, section
+from pages.parts.tables import draw_table
+from pages.parts.text import bullets, plain, section
 
 _CHART_TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]], "scrollZoom": False}
 
@@ -21,19 +22,33 @@ def show_chart(figure: Figure, alt: str, key: str | None = None) -> None:
 def show_exhibit(exhibit: Exhibit, *, heading: bool = True, name: str = "") -> None:
     """The finding, the picture and the table. Two exhibits of one title on a page need a `name` each."""
     if heading:
-        section(exhibit.finding, exhibit.detail)
-    if exhibit.chart is not None:
-        show_chart(exhibit.chart.figure(), f"{name} {exhibit.title}".strip())
-    if exhibit.table is not None:
-        show_rows(exhibit.table, name)
+        section(exhibit.finding)
+    title, table = f"{name} {exhibit.title}".strip(), exhibit.table
+    if exhibit.chart is None:
+        bullets(exhibit.points)
+    else:
+        show_explained(exhibit.chart.figure(), title, exhibit.points)
+    if exhibit.detail:
+        st.caption(plain(exhibit.detail))
+    if table is not None:
+        show_rows(replace(table, note="") if table.note in exhibit.detail else table, name)
+
+
+def show_explained(figure: Figure, alt: str, points: Sequence[str], share: float = 0.74) -> None:
+    """A figure on that share of the width, with a few sentences beside it."""
+    if not points:
+        show_chart(figure, alt)
+        return
+    picture, words = st.columns([share, 1 - share], gap="medium", vertical_alignment="center")
+    with picture:
+        show_chart(figure, alt)
+    with words.container(key=f"points-{alt}"):
+        bullets(points)
 
 
 def show_rows(table: Table, name: str = "") -> None:
-    if table.rows.empty:
-        return
-    show_table(table.rows, f"{name} {table.title}".strip(), table.formats)
-    if table.note:
-        st.caption(plain(table.note))
+    if len(table.rows):
+        draw_table(table, f"{name} {table.title}".strip())
 
 
 def tabs(labels: Sequence[str], key: str) -> str:
