@@ -193,6 +193,20 @@ class Comparison:
         note = "Lateness steers the plan through a penalty, which is not money and is in no cost or saving."
         return Table("Beside cost", rows.rename_axis("Measure").reset_index(), note=note, row_formats=kinds)
 
+    @cached_property
+    def overview(self) -> Table:
+        """The logistics cost and the saving, above all that stands beside them."""
+        money, beside = self.units.money_title, self.beside_cost
+        rows = [[money("Logistics cost"), *self.lines.loc[LOGISTICS]]]
+        kinds = ["money"]
+        if self.comparable:
+            rows.append([money(f"Saving {self.span}"), None, self.saving])
+            rows.append([f"Saving, as a share of {self.names[0]} logistics", None, self.saving_share])
+            kinds += ["money", "percent"]
+        first = pd.DataFrame(rows, columns=beside.rows.columns).astype(dict.fromkeys(self.sides, float))
+        joined = pd.concat([first, beside.rows], ignore_index=True)
+        return Table("Overview", joined, strong=range(len(rows)), row_formats=[*kinds, *beside.row_formats])
+
     @property
     def headline(self) -> str:
         return narrative.headline(self)

@@ -29,10 +29,11 @@ def serving_costs(comparison: Comparison, by: By) -> pd.DataFrame:
 
 def serving_table(comparison: Comparison, costs: pd.DataFrame, by: By) -> Table:
     units, sides = comparison.units, list(comparison.sides)
-    note = "A site's costs are shared by quantity among those it serves, and add up to total logistics."
+    total = f"{units.money(costs.logistics.sum())} in {sides[-1]}"
+    note = f"A site's costs are shared by quantity among those it serves, and add up to {total}."
     result = comparison.sides[sides[-1]]
     if by == "family" and len(result.study.product_names) > len(result.network.products):
-        note += " This model pools the families, so they all carry the mean rates."
+        note += " This model pools the families, so they differ only in where they go."
     if by == "customer" and len(result.study.members):
         note += " Customers of one point of demand share its cost by quantity."
     amounts = pd.DataFrame({name: costs[f"cost {number}"] for number, name in enumerate(sides)})

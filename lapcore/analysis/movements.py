@@ -128,7 +128,7 @@ def lane_totals(result: Result, period: int | None = None, family: str | None = 
     rows = rows.sort_values(["order", "quantity"], ascending=[True, False], ignore_index=True)
     quantity, cost = units.quantity_title("Quantity"), units.money_title("Freight")
     rows = rows.drop(columns="order").rename(columns={**_LANE_HEADERS, "quantity": quantity, "cost": cost})
-    return Table("Flows", rows, {quantity: "quantity", cost: "money"})
+    return Table("Flows", rows, {quantity: "quantity", cost: "money"}, "A row for each lane that is used.")
 
 
 def _plan(

@@ -19,6 +19,7 @@ from lapcore.views.exhibit import Exhibit
 
 _MOST_STEPS = 8
 _MOST_BARS = 10
+_VISIBLE = 0.005  # of a bar
 _LONGEST_END = 20  # of a route, so that both its ends fit one label
 
 
@@ -132,8 +133,9 @@ def cost_to_serve(comparison: Comparison, by: By = "area") -> Exhibit | None:
     top = rows.nlargest(_MOST_BARS, "quantity")
     if comparison.comparable and rows.saving.any():
         gain, lose = rows[rows.saving > 0], rows[rows.saving < 0]
-        # Those who lose get their place, however small their loss is beside the gains.
-        losers = lose.tail(max(_MOST_BARS - len(gain), _MOST_BARS // 3))
+        # Those who lose enough to see get their place, however small their loss is beside the gains.
+        seen = lose[-lose.saving > _VISIBLE * lose.logistics] if len(gain) else lose
+        losers = seen.tail(max(_MOST_BARS - len(gain), _MOST_BARS // 3))
         top = pd.concat([gain.head(_MOST_BARS - len(losers)), losers])
         finding = f"The cost to serve falls for {len(gain):,} of {counted(len(rows), by, things)}"
         finding += f", and rises for {len(lose):,}." if len(lose) else ", and rises for none."

@@ -19,6 +19,7 @@ def as_typed(text: object) -> str:
 
 def new_figure(traces: Sequence[dict[str, Any]], height: int, **layout: Any) -> Figure:
     axis = {"gridcolor": GRID, "zerolinecolor": GRID, "automargin": True, "title": {"standoff": 10}}
+    axis["ticklabelstandoff"] = 5
     shared = {
         "template": {"layout": {"xaxis": axis, "yaxis": axis}},
         "height": height,

@@ -32,6 +32,7 @@ from lapcore.views.report.lettering import (
 _SIZE = 10
 _PIXELS = 4 / 3  # in a point
 _WIDEST, _NARROWEST_HEADING = 330, 480  # points
+_BUTTON, _TALLEST = 14, 409
 _HEADER_ROW = 3
 _MOST_ROWS = SHEET_ROWS - _HEADER_ROW - 1
 _FILTERED_FROM = 12
@@ -77,7 +78,7 @@ class _Book:
             sheet.merge_range(row, first, row, len(widths) - 1, "", cell)
         sheet.write(row, first, text, cell)
         lines = line_count(text, sum(widths[first:]) - 12, size, "bold" in style)
-        sheet.set_row(row, min(1.3 * size * lines + 6, 409))
+        sheet.set_row(row, min(1.3 * size * lines + 6, _TALLEST))
 
 
 def workbook_bytes(report: Report) -> bytes:
@@ -102,7 +103,7 @@ def _exhibits(report: Report) -> Iterator[Exhibit]:
     comparison, plan = report.comparison, report.comparison.to_be
     before, after = comparison.names
     for exhibit in (exhibit for section in report.sections for exhibit in section.exhibits):
-        if exhibit.table is not None and exhibit.table.rows.empty:
+        if exhibit.table is comparison.beside_cost:  # it is in the summary
             continue
         if exhibit.title == "Stock" and exhibit.table is None:
             yield replace(exhibit, table=Table("Stock", pd.DataFrame({"Stock": ["None is held."]})))
@@ -120,18 +121,12 @@ def _exhibits(report: Report) -> Iterator[Exhibit]:
 
 
 def _summary(book: _Book, sheet: Any, report: Report, contents: dict[str, str]) -> None:
-    comparison, widths = report.comparison, [170.0, 110.0, 380.0]
+    comparison, widths = report.comparison, [250.0, 110.0, 110.0, 190.0]
     _set_widths(sheet, widths)
     opening = [(report.title, "title"), (f"{report.subtitle}. {report.date}.", "note"), ("", "text")]
     row = _paragraphs(book, sheet, 0, [*opening, (comparison.headline, "finding")], widths)
-    for label, value, note in comparison.key_figures:
-        ruled = {"bottom": 1, "bottom_color": RULE}
-        sheet.set_row(row, 22)
-        sheet.write(row, 0, label, book.look(**ruled))
-        sheet.write(row, 1, value, book.look(bold=True, font_size=12, align="right", shrink=True, **ruled))
-        sheet.write(row, 2, note, book.look(font_color=MUTED, indent=2, **ruled))
-        row += 1
-    sheet.ignore_errors({"number_stored_as_text": f"B1:B{row}"})
+    _write_table(book, sheet, comparison.overview, row, widths)
+    row += len(comparison.overview.rows) + 1
     texts = [("What changes", "heading"), *((sentence, "text") for sentence in comparison.sentences)]
     texts += [("", "text"), ("How far to rely on it", "heading"), (f"{report.small_print}.", "text")]
     texts += [] if comparison.comparable else [(comparison.caveats[0], "text")]
@@ -165,9 +160,9 @@ def _paragraphs(book: _Book, sheet: Any, row: int, texts: list[tuple[str, str]],
 
 
 def _table_sheet(book: _Book, exhibit: Exhibit, table: Table) -> Any:
-    sheet, rows, numeric = book.add_sheet(table.title), table.rows, table.numeric
+    sheet, rows = book.add_sheet(table.title), table.rows
     filtered = len(rows) >= _FILTERED_FROM and not table.strong and not table.row_formats
-    widths = [_width(table, header) + 14 * filtered for header in rows]
+    widths = [_width(table, header) + _BUTTON * filtered for header in rows]
     widths[0] += max(_NARROWEST_HEADING - sum(widths), 0) / 2
     # A spare column lets the heading run on beyond a narrow table.
     spare = _NARROWEST_HEADING - sum(widths)
@@ -177,35 +172,8 @@ def _table_sheet(book: _Book, exhibit: Exhibit, table: Table) -> Any:
         book, sheet, 0, [(exhibit.finding, "finding"), (table.note or exhibit.detail, "note")], across
     )
     sheet.set_row(_HEADER_ROW - 1, 6)
-    lines = max(
-        line_count(str(header), width - 10 - 14 * filtered, _SIZE, True)
-        for header, width in zip(rows, widths, strict=True)
-    )
-    sheet.set_row(_HEADER_ROW, 13 * lines + 8)
-    strong, tall = set(table.strong), {}
-    for column, (header, values) in enumerate(rows.items()):
-        side = {"align": "right" if header in numeric else "left", "indent": 1}
-        heading = side | {"indent": 2 if filtered and header in numeric else 1, "text_wrap": True}
-        sheet.write(
-            _HEADER_ROW,
-            column,
-            str(header),
-            book.look(bold=True, font_color="#FFFFFF", bg_color=NIGHT, **heading),
-        )
-        styles = table.styles(str(header)) if header in numeric else [None] * len(rows)
-        looks = {
-            (style, bold): book.look(bottom=1, bottom_color=RULE, **side, **_cell_look(style, bold))
-            for style in set(styles)
-            for bold in (False, True)
-        }
-        wraps = widths[column] >= _WIDEST
-        for row, (value, style) in enumerate(zip(values.tolist(), styles, strict=True)):
-            sheet.write(_HEADER_ROW + 1 + row, column, _cell(value), looks[style, row in strong])
-            if wraps and isinstance(value, str):
-                tall[row] = max(tall.get(row, 1), line_count(value, widths[column] - 16, _SIZE))
     sheet.set_default_row(17)
-    for row, count in tall.items():
-        sheet.set_row(_HEADER_ROW + 1 + row, min(13 * count + 4, 409))
+    _write_table(book, sheet, table, _HEADER_ROW, widths, filtered=filtered)
     last = _HEADER_ROW + len(rows)
     if filtered:
         sheet.autofilter(_HEADER_ROW, 0, last, len(widths) - 1)
@@ -214,6 +182,32 @@ def _table_sheet(book: _Book, exhibit: Exhibit, table: Table) -> Any:
     if sum(widths) > 620:
         sheet.set_landscape()
     return sheet
+
+
+def _write_table(
+    book: _Book, sheet: Any, table: Table, top: int, widths: list[float], *, filtered: bool = False
+) -> None:
+    strong, numeric, lines = set(table.strong), table.numeric, {top: 1}
+    for column, (header, values) in enumerate(table.rows.items()):
+        room, align = widths[column] - 16, "right" if header in numeric else "left"
+        indent = 2 if filtered and header in numeric else 1  # clear of the filter's button
+        look = book.look(
+            bold=True, font_color="#FFFFFF", bg_color=NIGHT, text_wrap=True, align=align, indent=indent
+        )
+        sheet.write(top, column, str(header), look)
+        lines[top] = max(lines[top], line_count(str(header), room - _BUTTON * filtered, _SIZE, True))
+        styles = table.styles(str(header)) if header in numeric else [None] * len(values)
+        looks = {
+            (style, bold): book.look(**_cell_look(style, bold))
+            for style in set(styles)
+            for bold in (False, True)
+        }
+        for row, (value, style) in enumerate(zip(values.tolist(), styles, strict=True), start=top + 1):
+            sheet.write(row, column, _cell(value), looks[style, row - top - 1 in strong])
+            if isinstance(value, str) and len(value) * _SIZE > room:
+                lines[row] = max(lines.get(row, 1), line_count(value, room, _SIZE))
+    for row, count in lines.items():
+        sheet.set_row(row, min(13 * count + (8 if row == top else 4), _TALLEST))
 
 
 def _cell(value: Any) -> Any:
@@ -225,12 +219,15 @@ def _cell(value: Any) -> Any:
 
 
 def _cell_look(style: tuple[str, int] | None, strong: bool) -> dict[str, Any]:
-    look: dict[str, Any] = {"bold": True, "bg_color": TINT} if strong else {}
+    look: dict[str, Any] = {"bottom": 1, "bottom_color": RULE, "bold": strong}
+    look |= {"bg_color": TINT} if strong else {}
     if style is None:
         # The format is for dates. Text ignores it.
-        return look | {"num_format": "d mmm yyyy", "text_wrap": True}
+        return look | {"num_format": "d mmm yyyy", "text_wrap": True, "align": "left", "indent": 1}
     kind, places = style
-    return look | {"num_format": f"#,##0.{'0' * places}".rstrip(".") + "%" * (kind == "percent")}
+    digits = f"#,##0.{'0' * places}".rstrip(".") + "%" * (kind == "percent")
+    # Padded by the format, since LibreOffice drops the indent of some numbers.
+    return look | {"num_format": f"{digits}_)_)", "align": "right"}
 
 
 def _width(table: Table, header: str) -> float:
@@ -249,7 +246,7 @@ def _width(table: Table, header: str) -> float:
     )
     # A long header takes two lines.
     whole = text_width(header, _SIZE, True)
-    return min(max(longest, whole if whole < 80 else 0.62 * whole) + 24, _WIDEST)
+    return min(max(longest, whole if whole < 110 else 0.62 * whole) + 24, _WIDEST)
 
 
 def _set_widths(sheet: Any, widths: list[float]) -> None:
