@@ -151,7 +151,7 @@ def is_rather_an_area(name: str, country: str) -> bool:
 
 
 def _is_rather_a_country(name: str, town: Town) -> bool:
-    """Armenia is, though Colombia has a city of that name. Granada is not, though it is Spanish for Grenada."""
+    """Armenia is, though Colombia has a city so named. Granada is not, though it is Spanish for Grenada."""
     code = country_named(name)
     if code in ("", town.country):
         return False
