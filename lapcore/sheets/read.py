@@ -16,7 +16,8 @@ TEXT_EXTENSIONS = ("csv", "tsv", "txt")
 EXTENSIONS = (*TEXT_EXTENSIONS, "xlsx", "xlsm", "xls", "xlsb", "ods")
 
 _EXPORT = "Export the data as CSV or as an Excel workbook."
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+# Office's old container, and the bare records that early Excels wrote and some systems still do.
+_OLD_OFFICE = (b"\xd0\xcf\x11\xe0", b"\t\0\4\0", b"\t\2\6\0", b"\t\4\6\0", b"\t\b\b\0", b"\t\b\x10\0")
 _OTHER_KINDS = {
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",
@@ -63,10 +64,9 @@ def sheet_names(source: Source) -> list[str]:
     if zipped and (members := _members(source)):
         return [member.stem for member in members]
     if zipped or source.data.startswith(_OLD_OFFICE):
-        from lapcore.sheets.workbook import opened
+        from lapcore.sheets.workbook import workbook_sheet_names
 
-        with opened(source) as workbook:
-            return list(workbook.sheet_names)
+        return workbook_sheet_names(source)
     return []
 
 
@@ -100,8 +100,8 @@ def _members(source: Source) -> list[Source]:
             folders = {part.filename.replace("\\", "/").partition("/")[0] for part in parts}
             if folders & {"xl", "content.xml"}:
                 return []
-            if any(part.flag_bits & 1 for part in parts):
-                remedy = "Unpack it, and use the files in it."
+            if "encrypted-package" in folders or any(part.flag_bits & 1 for part in parts):
+                remedy = "Open it, and save a copy of its content without the password."
                 raise InputError(Problem("It is protected by a password.", remedy, source.name))
             tables = [part for part in parts if is_table_file(part.filename)]
             if not tables:

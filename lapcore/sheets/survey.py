@@ -11,9 +11,10 @@ import zipfile
 from collections.abc import Iterator
 
 from lapcore.sheets import limits
+from lapcore.sheets.page import ERROR_CODES, Cell
 from lapcore.sheets.source import Source
 
-Faults = dict[tuple[int, int], str]  # by row and column, from 0
+Faults = dict[Cell, str]
 
 TRIM_SHEET = "Delete stray cells far below or to the right of the table, or save the sheet as CSV."
 NOT_CALCULATED = "#FORMULA WITHOUT A VALUE"
@@ -22,9 +23,8 @@ _CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>(?!</
 _WIDE_CELL = re.compile(rb' r="([A-Z]{2,3})\d')
 _ERROR = re.compile(rb' t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)')
 _NO_VALUE = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
-_ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
-# An error as a value, and as a formula's result.
-_XLS_ERRORS = (rb"\x05\x02\x08\x00.{7}\x01", rb"\x06\x00.{8}\x02.{5}\xff\xff")
+_ODS_ROW = re.compile(rb"<table:table(-row)?[ >]")
+_ODS_REPEATS = re.compile(rb'number-(?:rows|columns)-repeated="(\d+)"')
 _ODS_ERROR = re.compile(
     rb'office:string-value=""[^>]*calcext:value-type="error"([^>]*>\s*<text:p>)#?([^<"]*)'
 )
@@ -33,8 +33,6 @@ _ROW_RECORD, _SHEET_RECORD, _ERROR_RECORDS, _CELL_RECORDS = 0, 156, (3, 11), ran
 
 def survey(source: Source) -> dict[str, Faults]:
     """Refuse a workbook with too many cells, and return the faulty cells of each sheet."""
-    if not source.data.startswith(b"PK"):
-        return _xls_faults(source.data)
     with zipfile.ZipFile(io.BytesIO(source.data)) as package:
         return {
             name: (_xlsb_faults if part.endswith(".bin") else _xlsx_faults)(
@@ -44,20 +42,41 @@ def survey(source: Source) -> dict[str, Faults]:
         }
 
 
-def with_ods_errors(data: bytes) -> bytes:
-    """The workbook, with the errors of an OpenDocument file turned into the text that they show."""
-    if not data.startswith(b"PK"):
-        return data
-    with zipfile.ZipFile(io.BytesIO(data)) as package:
+def surveyed_ods(source: Source) -> bytes:
+    """An OpenDocument file is laid out as it is opened, so its errors are turned into text beforehand."""
+    with zipfile.ZipFile(io.BytesIO(source.data)) as package:
         content = package.read("content.xml") if "content.xml" in package.namelist() else b""
+        _check_ods_extent(source.name, content)
         if b'value-type="error"' not in content:
-            return data
+            return source.data
         content = _ODS_ERROR.sub(rb'office:string-value="#\2"\1#\2', content)
         copy = io.BytesIO()
         with zipfile.ZipFile(copy, "w") as changed:
             for part in package.namelist():
                 changed.writestr(part, content if part == "content.xml" else package.read(part))
         return copy.getvalue()
+
+
+def _check_ods_extent(file: str, content: bytes) -> None:
+    """Rows and cells that repeat are stored once, with a count. Empty ones at the end cost nothing."""
+    earlier = rows = height = width = 0
+    for tag in _ODS_ROW.finditer(content):
+        if not tag[1]:
+            earlier, rows, height, width = earlier + height * width, 0, 0, 0
+            continue
+        opening = content[tag.start() : content.find(b">", tag.start()) + 1]
+        rows += 1 + _ods_repeats(opening)
+        start = tag.start() + len(opening)
+        end = start if opening.endswith(b"/>") else content.find(b"</table:table-row>", start)
+        if (last := content.rfind(b"office:value-type", start, end)) >= 0:
+            used = content[start : content.find(b">", last)]
+            cells = used.count(b"<table:table-cell") + used.count(b"<table:covered-table-cell")
+            height, width = rows, max(width, cells + _ods_repeats(used))
+            limits.check_count(file, earlier + height * width, limits.MAX_CELLS, "cells or more", TRIM_SHEET)
+
+
+def _ods_repeats(xml: bytes) -> int:
+    return sum(int(count) - 1 for count in _ODS_REPEATS.findall(xml))
 
 
 def _sheet_parts(package: zipfile.ZipFile) -> dict[str, str]:
@@ -141,23 +160,5 @@ def _xlsb_faults(place: str, data: bytes) -> Faults:
                 height, width = max(height, row + 1), max(width, column + 1)
                 _check_extent(place, height, width)
             if kind in _ERROR_RECORDS:
-                faults[row, column] = _ERROR_CODES.get(record[8], "#ERROR")
+                faults[row, column] = ERROR_CODES.get(record[8], "#ERROR")
     return faults
-
-
-def _xls_faults(data: bytes) -> dict[str, Faults]:
-    """The old format cannot be too large. The slower reader that sees its errors runs only if it has some."""
-    if not any(re.search(error, data, re.DOTALL) for error in _XLS_ERRORS):
-        return {}
-    import xlrd
-
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ignore_workbook_corruption=True)
-    return {
-        sheet.name: {
-            (row, column): _ERROR_CODES.get(sheet.cell_value(row, column), "#ERROR")
-            for row in range(sheet.nrows)
-            for column, kind in enumerate(sheet.row_types(row))
-            if kind == xlrd.XL_CELL_ERROR
-        }
-        for sheet in book.sheets()
-    }

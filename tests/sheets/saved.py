@@ -74,7 +74,7 @@ def xls(rows):
     return buffer.getvalue()
 
 
-def ods(rows):
+def ods(rows, more=""):
     def cell(value):
         kind = {
             str: 'office:value-type="string"',
@@ -85,7 +85,7 @@ def ods(rows):
         return f"<table:table-cell {kind}><text:p>{value}</text:p></table:table-cell>"
 
     body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
-    sheet = f'<table:table table:name="data">{body}</table:table>'
+    sheet = f'<table:table table:name="data">{body}{more}</table:table>'
     content = f"<office:document-content>{sheet}</office:document-content>"
     kind = "application/vnd.oasis.opendocument.spreadsheet"
     return zipped({"mimetype": kind, "META-INF/manifest.xml": "<manifest/>", "content.xml": content})

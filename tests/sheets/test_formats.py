@@ -1,6 +1,7 @@
 """File types, encodings and limits."""
 
 import random
+import struct
 from datetime import date
 
 import pytest
@@ -142,6 +143,8 @@ def test_a_zip_of_files():
         (zipped({"xl/workbook.xml": "<"}), "damaged"),
         (xls(PLAIN)[:1500], "damaged"),
         (b"\xd0\xcf\x11\xe0" + bytes(600) + "EncryptedPackage".encode("utf-16-le"), "password"),
+        (b"\t\b\x10\0\0\6\5\0" + bytes(12) + b"/\0\6\0" + bytes(6), "password"),
+        (zipped({"mimetype": "", "encrypted-package": "x"}), "password"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -173,6 +176,42 @@ def test_limits(monkeypatch, limit, most, data):
 def test_a_stray_cell_in_the_far_corner_is_refused_before_it_takes_all_memory():
     with pytest.raises(InputError, match="stray cells"):
         read(xlsx({"data": PLAIN}, lambda book: book["data"].cell(1_048_576, 16_384, "x")))
+
+
+@pytest.mark.parametrize("last", ["", 'office:value-type="float" office:value="1"'])
+def test_opendocument_repeats_count_only_before_a_value(last):
+    row = '<table:table-row table:number-rows-repeated="1048000">'
+    row += f'<table:table-cell table:number-columns-repeated="60" {last}/></table:table-row>'
+    if last:
+        with pytest.raises(InputError, match="stray cells"):
+            read(ods(PLAIN, row))
+    else:
+        assert table(read(ods(PLAIN, row))) == PLAIN
+
+
+def test_a_damaged_old_workbook_is_read_or_refused():
+    sound, dice, refused = xls(PLAIN), random.Random(1), 0
+    for _ in range(60):
+        data = bytearray(sound)
+        for _ in range(6):
+            data[dice.randrange(len(data))] = dice.choice([0, 255])
+        try:
+            read_sheets(Source("orders.xls", bytes(data)))
+        except InputError:
+            refused += 1
+    assert 0 < refused < 60
+
+
+def test_the_bare_records_of_an_early_excel():
+    def record(kind, content):
+        return struct.pack("<HH", kind, len(content)) + content
+
+    cells = [
+        record(4, struct.pack("<HH3xB", row, at, len(text)) + text.encode())
+        for row, texts in enumerate(PLAIN)
+        for at, text in enumerate(texts)
+    ]
+    assert table(read(b"".join([record(9, b"\2\0\x10\0"), *cells, record(10, b"")]))) == PLAIN
 
 
 def test_formatting_in_the_far_corner_is_harmless():
