@@ -1,6 +1,7 @@
 """Running and measuring processes, and what a measurement comes to."""
 
 import json
+import os
 import subprocess
 import sys
 from dataclasses import dataclass, field
@@ -10,6 +11,8 @@ from typing import Any
 from benchmarks.inputs import Inputs
 
 HERE = Path(__file__).parent
+# An installed program has its bytecode, and does not compile its modules at every start.
+ENVIRONMENT = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,9 @@ class Bench:
     def once(self, *command: str | Path) -> Run:
         print("Running", *command[1:], file=sys.stderr)
         meter = [sys.executable, "-S", HERE / "meter.py", str(self.timeout), *command]
-        done = subprocess.run(meter, cwd=HERE.parent, capture_output=True, errors="replace", check=True)
+        done = subprocess.run(
+            meter, cwd=HERE.parent, env=ENVIRONMENT, capture_output=True, errors="replace", check=True
+        )
         measured = json.loads(done.stdout)
         output, status = measured.pop("output"), measured.pop("status")
         if status and measured["seconds"] >= self.timeout:

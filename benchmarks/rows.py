@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
-from benchmarks.bench import HERE, Bench, Outcome, Run
+from benchmarks.bench import ENVIRONMENT, HERE, Bench, Outcome, Run
 from lapcore.study.scenario import DEFAULT_GAP
 
 Row: TypeAlias = Callable[[Bench], Iterator[Outcome]]
@@ -89,7 +89,8 @@ def _peer(title: str, tool: str, study: str, times: int | None, ours: list[str],
         script = HERE / "rivals" / f"with_{tool}.py"
         # Importing it once also keeps the compiling of its modules out of its time.
         load = [bench.peers, "-c", f"import {script.stem}"]
-        if subprocess.run(load, cwd=script.parent, capture_output=True, check=False).returncode:
+        loaded = subprocess.run(load, cwd=script.parent, env=ENVIRONMENT, capture_output=True, check=False)
+        if loaded.returncode:
             yield Outcome(f"{title}: {tool}", note="not installed; see --peers")
             return
         path = bench.inputs.study(study)

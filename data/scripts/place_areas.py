@@ -14,7 +14,7 @@ from lapcore.geo.names import name_key
 LANGUAGES = ["en", "it", "de", "fr", "es"]
 # What people write and CLDR does not list: everyday names, and the letters on number plates.
 COUNTRY_NAMES = {
-    "AE": "UAE|VAE|Emirates", "AT": "A", "BA": "Bosnia", "BE": "B", "BR": "Federative Republic of Brazil",
+    "AE": "UAE|VAE|EAU|Emirates", "AT": "A", "BA": "Bosnia", "BE": "B", "BR": "Federative Republic of Brazil",
     "CD": "DR Congo|DRC|Democratic Republic of the Congo|Congo, Democratic Republic of the",
     "CG": "Congo|Republic of the Congo", "CI": "Ivory Coast",
     "CN": "PRC|PR China|People's Republic of China|Mainland China|VR China",
@@ -24,16 +24,18 @@ COUNTRY_NAMES = {
     "GB": "UK|Great Britain|Britain|England|Scotland|Wales|Northern Ireland|XI|Großbritannien|Schottland|"
     "Nordirland|Angleterre|Écosse|Grande-Bretagne|Inghilterra|Scozia|Gran Bretagna|Inglaterra|Escocia|"
     "Gran Bretaña|United Kingdom of Great Britain and Northern Ireland",
-    "GR": "EL|Hellas", "HK": "Hongkong", "HU": "H", "IE": "Republic of Ireland|ROI",
+    "GR": "EL|GRE|Hellas", "HK": "Hongkong", "HU": "H", "IE": "Republic of Ireland|ROI",
     "IR": "Islamic Republic of Iran", "IT": "I", "KR": "Korea|Republic of Korea|Korea, South",
     "LI": "FL", "LU": "L", "MD": "Republic of Moldova", "MK": "Macedonia", "MM": "Myanmar|Burma",
-    "MO": "Macau", "NL": "Holland|Olanda|Hollande|Holanda", "NO": "N", "PT": "P",
+    "MO": "Macau", "NL": "NED|Holland|Olanda|Hollande|Holanda", "NO": "N", "PT": "P|POR",
     "RU": "Russian Federation|Russische Föderation", "SA": "KSA", "SE": "S", "SI": "SLO",
     "SK": "Slovak Republic|Slovak Rep", "SZ": "Swaziland", "TR": "Turkey",
     "TW": "ROC|Taiwan, Province of China", "TZ": "United Republic of Tanzania",
     "US": "United States of America|America|Vereinigte Staaten von Amerika|EEUU|États-Unis d'Amérique|"
     "Stati Uniti d'America|Estados Unidos de América",
     "ZA": "RSA",
+    # The Olympic codes that are not those of ISO 3166.
+    "BG": "BUL", "CH": "SUI", "DK": "DEN", "HR": "CRO", "LV": "LAT", "MY": "MAS", "PH": "PHI",
 }  # fmt: skip
 # Former names and abbreviations that address files still carry.
 REGION_NAMES = {

@@ -90,6 +90,8 @@ def assert_at(found, point, km=25):
         ("|Amadora|Lisboa|Portugal", (38.75, -9.2)),
         ("|Москва||Россия", (55.8, 37.6)),
         ("|上海||中国", (31.2, 121.5)),
+        ("|Dubai||EAU", (25.2, 55.3)),
+        ("|Zürich||SUI", (47.4, 8.5)),
         ("|Bombay||India", (19.1, 72.9)),
         ("|Saigon||Viet Nam", (10.8, 106.6)),
         ("|Seoul||Korea, Republic of", (37.6, 127.0)),
