@@ -1,4 +1,4 @@
-"""Rows under the header that are not data: notes, the header once more, totals and subtotals."""
+"""Rows under the header that are not data: notes, the header once more, totals, a second table."""
 
 import re
 from collections.abc import Container
@@ -45,6 +45,10 @@ def find_asides(body: Body, heads: list[Row], names: Container[str]) -> dict[int
             reasons[place] = "note"
         elif tuple(cell.lower() for cell in row) in repeats:
             reasons[place] = "repeated header"
+    if start := _second_table(body, repeats):
+        first_table = Body(body.grid, body.positions[:start], body.filled[:, :start])
+        rest = dict.fromkeys(range(start, len(body)), "second table")
+        return find_asides(first_table, heads, names) | rest
     reasons |= find_totals(body, rows(total_suspects(body)), list(reasons))
     few = body.counts <= max(1, body.usual.sum() / 2)
     at_end = np.arange(len(body)) >= len(body) - _FOOTER_ROWS
@@ -53,6 +57,26 @@ def find_asides(body: Body, heads: list[Row], names: Container[str]) -> dict[int
     last = int(np.flatnonzero(data)[-1]) if data.any() else len(body)
     notes = _notes(body, rows(few & (at_end | (body.counts == 1))), reasons, last)
     return reasons | dict.fromkeys(notes, "note")
+
+
+def _second_table(body: Body, repeats: Container[tuple[str, ...]]) -> int:
+    """Where a table with other columns begins after an empty line, such as a summary; else 0."""
+    gaps = np.flatnonzero(np.diff(body.positions) > 1) + 1
+    for gap in gaps[-_FOOTER_ROWS:].tolist():
+        at = gap + int(body.counts[gap] == 1)  # it may have a title
+        if gap < 2 or at + 1 >= len(body) or body.counts[at] < 2:
+            continue
+        header, first = body.rows(np.array([at, at + 1])).values()
+        if any(map(is_figure, header)) or tuple(cell.lower() for cell in header) in repeats:
+            continue
+        own = body.filled[:, at]
+        above, below = body.filled[:, :gap], body.filled[:, at + 1 :]
+        other_shape = (own != (above.mean(axis=1) > 0.5)).any() and not below[above.all(axis=1)].all(
+            axis=0
+        ).any()
+        if other_shape and any(map(is_amount, first)) and (body.filled[:, at + 1] == own).all():
+            return gap
+    return 0
 
 
 def _like_header(body: Body, heads: list[Row]) -> Mask:

@@ -72,8 +72,8 @@ def read_dates(
     days, day_codes = distinct(_without_time(stamps))
     texts, codes = days.to_pylist(), day_codes[stamp_codes]
     pairs = [_both_readings(text) for text in texts]
+    pairs, notes = _with_likely_years(f"{sheet.place}, column {column}", texts, pairs)
     doubtful = [index for index, (one, other) in enumerate(pairs) if one and other and one != other]
-    notes = []
     if doubtful and day_first is None:
         example = doubtful[0]
         day_first, reason = _decide(sheet, column, pairs, [texts[index] for index in doubtful], others)
@@ -122,7 +122,7 @@ def _folded(text: str) -> str:
 def _both_readings(text: str) -> Pair:
     if len(text) > 60:
         return None, None
-    text = _folded(text).strip("'")
+    text = re.sub(r"(?<=^\d{8})t\d{4,6}z?$", "", _folded(text).strip("'"))
     if _SERIAL.fullmatch(text):
         serial = int(text[:5])
         day = _EXCEL_DAY_ZERO + datetime.timedelta(serial) if serial in _SERIALS else None
@@ -139,7 +139,9 @@ def _both_readings(text: str) -> Pair:
         # 2024.5 is a number.
         day = _date(year, month) if len(year) == 4 and (len(month) == 2 or "." not in text) else None
         return day, day
-    if len(numbers) == 6 and all(len(part) <= 2 for part in numbers[3:]):
+    if (len(numbers) == 6 or (len(numbers) == 5 and re.search(r" \d\d?\.\d\d$", text))) and all(
+        len(part) <= 2 for part in numbers[3:]
+    ):
         numbers = numbers[:3]  # Italian times are written 14.30.00
     if len(numbers) != 3:
         return None, None
@@ -193,6 +195,28 @@ def _date(year: str, month: str, day: str = "1") -> Date | None:
         return Date(number, int(month), int(day)) if number in _YEARS else None
     except ValueError:
         return None
+
+
+def _with_likely_years(place: str, texts: list[str], pairs: list[Pair]) -> tuple[list[Pair], list[str]]:
+    """Years of two digits that are strewn over decades are days: of 25/01/31 year first, or of 15-Jan."""
+    dated = [index for index, pair in enumerate(pairs) if any(pair)]
+    years = {day.year for pair in pairs for day in pair if day}
+    if len(years) < 3 or max(years) - min(years) < 10 or any(re.search(r"\d{3}", texts[at]) for at in dated):
+        return pairs, []
+    numbers, example = [re.findall("[0-9]+", text) for text in texts], texts[dated[0]]
+    if all(len(numbers[at]) == 1 for at in dated):
+        if len(dated) > 11 * (len(years) - 2) and len(years) < 25:
+            return pairs, []  # the months of many years
+        return [(None, None)] * len(pairs), [f"{place}: dates such as “{example}” have no year."]
+    days = [_date(*parts) if len(parts) == 3 else None for parts in numbers]
+    first = {day.year for day in days if day}
+    # Monthly figures of many years all start with 01, or with 28 to 31.
+    recent = first <= set(range(2010, Date.today().year + 2))
+    if not (recent and all(days[at] for at in dated)) or 3 * len(first) > len(years):
+        return pairs, []
+    reason = "with the year last, the dates would be strewn over decades"
+    note = f"{place}: “{example}” is read as {_spelled(days[dated[0]])}, because {reason}."
+    return [(day, day) for day in days], [note]
 
 
 def _shown_orders(pairs: Iterable[Pair]) -> set[bool]:

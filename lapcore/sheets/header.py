@@ -47,6 +47,7 @@ def find_header(rows: list[Row], positions: list[int], known: Callable[[str], bo
         found = _by_shape(rows, positions)
     if found is None:
         return Header(-1, -1, [""] * len(rows[0]))
+    found = rows.index(rows[found])  # a header that comes again over each section
     header = Header(found, found, [" ".join(cell.split()) for cell in rows[found]])
     if not known:
         _join_rows(header, rows, positions)

@@ -11,6 +11,7 @@ from lapcore.sheets.sheet import Sheet
 from lapcore.sheets.source import Source
 from lapcore.sheets.table import find_table
 from lapcore.sheets.text import text_grids
+from lapcore.sheets.unsplit import split_again
 
 TEXT_EXTENSIONS = ("csv", "tsv", "txt")
 EXTENSIONS = (*TEXT_EXTENSIONS, "xlsx", "xlsm", "xls", "xlsb", "ods")
@@ -54,8 +55,8 @@ def read_grids(source: Source, encoding: str | None = None) -> list[Grid]:
     if zipped or source.data.startswith(_OLD_OFFICE):
         from lapcore.sheets.workbook import workbook_grids
 
-        return workbook_grids(source)
-    return text_grids(source, encoding)
+        return list(map(split_again, workbook_grids(source)))
+    return list(map(split_again, text_grids(source, encoding)))
 
 
 def sheet_names(source: Source) -> list[str]:

@@ -22,7 +22,7 @@ PLACEHOLDERS = frozenset(
 
 @dataclass(frozen=True)
 class Skipped:
-    """A row that is not data: a title, note, total, subtotal, repeated header or row of units."""
+    """A row that is not data: a title, note, total, subtotal, repeated header, units or second table."""
 
     row: int
     reason: str

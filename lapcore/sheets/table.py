@@ -47,6 +47,11 @@ def find_table(
 
     asides = find_asides(Body(grid, body, in_use[:, body]), rows[: header.last + 1], names)
     reasons |= {int(body[place]): reason for place, reason in asides.items()}
+    if second := [position for position, reason in reasons.items() if reason == "second table"]:
+        grid.notes.append(
+            f"{grid.place}: a second table with other columns starts in row {second[0] + 1}, and is not "
+            "used. If it is needed, put it on a sheet of its own."
+        )
     body = np.delete(body, list(asides))
 
     kept = {index: name for index, name in enumerate(header.names) if name or in_use[index, body].any()}

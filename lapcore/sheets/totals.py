@@ -27,6 +27,7 @@ _TOTAL_OF = re.compile(
     rf"\W*(?:{_WORD})\W+(?:(?:for|of|für|pour|per|de) )?(.+?)\W*|(.+?)\W+(?:{_WORD})\W*", re.IGNORECASE
 )
 _CHECKED_PER_LABEL = 30
+_LONGEST_GROUP = 5000
 
 
 def total_suspects(body: Body) -> Mask:
@@ -104,12 +105,17 @@ def _by_looks(body: Body, rows: dict[int, Row]) -> tuple[list[int], list[int], d
 
 
 def _names_group(body: Body, place: int, label: str) -> bool:
-    """Whether "Total North" follows a row of North."""
+    """Whether "Total North" follows a row of North. A pivot table names only the first row of a group."""
     found = _TOTAL_OF.fullmatch(label)
-    if not found or not place:
+    if not found:
         return False
-    above = int(body.positions[place - 1])
-    return any(column[above].as_py() == (found[1] or found[2]) for column in body.grid.columns)
+    for column, cells in enumerate(body.grid.columns):
+        above = body.filled[column, max(place - _LONGEST_GROUP, 0) : place][::-1]
+        if above.any() and cells[body.positions[place - 1 - above.argmax()]].as_py() == (
+            found[1] or found[2]
+        ):
+            return True
+    return False
 
 
 class _Sums:

@@ -151,3 +151,23 @@ def test_spelled_out_months_need_no_question(wanted, months, form):
 def test_no_text_breaks_the_reader(texts):
     reading = read_dates(Sheet.of(pd.DataFrame({"x": pd.Series(texts, dtype=object)})), "x", day_first=True)
     assert reading.values.dropna().dt.year.between(1949, 2100).all()
+
+
+def test_a_short_year_may_come_first():
+    reading = read_dates(column(["25/01/31", "25/02/01", "25/02/14", "25/03/05"]), "x")
+    assert reading.values.dt.strftime("%Y-%m").tolist() == ["2025-01", "2025-02", "2025-02", "2025-03"]
+    assert "31 January 2025" in reading.notes[0]
+    assert days(column(["31/01/09", "28/02/17", "15/03/25"])) == ["2009-01-31", "2017-02-28", "2025-03-15"]
+    months = pd.date_range("2012-01", "2025-06", freq="MS")
+    assert days(column(list(months.strftime("%d/%m/%y")))) == list(months.strftime("%Y-%m-%d"))
+
+
+def test_a_day_is_not_taken_for_a_missing_year():
+    reading = read_dates(column(["10-Jan", "15-Jan", "28-Feb"]), "x")
+    assert (len(reading.unreadable), "no year" in reading.notes[0]) == (3, True)
+    months = pd.date_range("2012-01", "2025-06", freq="MS")
+    assert days(column(list(months.strftime("%b-%y")))) == list(months.strftime("%Y-%m-%d"))
+
+
+def test_times_without_a_colon():
+    assert days(column(["31/01/2025 10.15", "20250131T101500"])) == ["2025-01-31"] * 2

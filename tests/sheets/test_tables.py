@@ -220,3 +220,47 @@ def test_no_text_breaks_the_reader(pieces):
     sheet = read("x" + "".join(pieces))
     assert sheet.cells.columns.is_unique
     assert not set(sheet.cells.index) & {*skipped(sheet), *(problem.row for problem in sheet.problems)}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '"City,Weight"\n"Ulm,5"\n"""Bonn, Beuel"",7"\n',
+        'City,Weight;;\nUlm,5;;\n"""Bonn, Beuel"",7";;\n',
+        'City Weight\nUlm 5\n"""Bonn, Beuel"" 7"\n',
+        xlsx({"data": [["City,Weight"], ["Ulm,5"], ['"Bonn, Beuel",7']]}),
+    ],
+    ids=["quoted", "padded", "spaces", "workbook"],
+)
+def test_rows_in_one_cell_are_split(content):
+    sheet = read(content)
+    assert table(sheet) == [["City", "Weight"], ["Ulm", "5"], ["Bonn, Beuel", "7"]]
+    assert "whole rows" in sheet.notes[0]
+
+
+def test_rows_that_were_cut_at_their_decimal_commas_are_joined():
+    sheet = read(xlsx({"data": [["Ort;Menge;Tag"], ["Ulm;5", "25;Mo"], ["Bonn;7;Di"]]}))
+    assert table(sheet) == [["Ort", "Menge", "Tag"], ["Ulm", "5,25", "Mo"], ["Bonn", "7", "Di"]]
+
+
+def test_a_column_of_addresses_is_not_split():
+    rows = [["Address"], *[[f"{number}, Rue Haute, Lyon"] for number in range(1, 9)]]
+    assert table(read(xlsx({"data": rows}))) == rows
+
+
+def test_no_section_of_a_report_is_taken_for_its_title():
+    sheet = read("Region: North\nCity,Qty\nUlm,5\nBonn,7\n\nRegion: South\nCity,Qty\nRoma,1\nBari,2\n")
+    assert sheet.cells.City.tolist() == ["Ulm", "Bonn", "Roma", "Bari"]
+
+
+def test_subtotals_of_a_pivot_table_that_names_each_group_once():
+    sheet = read("Customer,City,Qty\nA,Ulm,5\n,Bonn,7\nA Total,,12\nB,Roma,1\nB Total,,1\nGrand Total,,13\n")
+    assert sheet.cells.Qty.tolist() == ["5", "7", "1"]
+
+
+def test_a_summary_under_the_table_is_left_out_but_an_incomplete_row_is_not():
+    top = "Date,City,Qty\n2025-01-01,Ulm,5\n2025-01-02,Bonn,7\n\n"
+    sheet = read(top + "By city\n,City,Sum\n,Ulm,5\n,Bonn,7\n")
+    assert (sheet.cells.Qty.tolist(), set(skipped(sheet).values())) == (["5", "7"], {"second table"})
+    assert "row 5" in sheet.notes[0]
+    assert read(top + ",Roma,open\n,Bari,2\n2025-01-03,Ulm,1\n").cells.Qty.tolist()[2:] == ["open", "2", "1"]
