@@ -84,8 +84,9 @@ def areas(study: Study, by: Literal["area"] | int | None) -> Areas:
     rows = study.customers.assign(quantity=study.customers.customer.map(demand).fillna(0.0))
     # A study that was clustered before has members of its own, which are not its customers.
     solved = study if by is None else cluster(study.replace(members=study.members.head(0)), by)
-    point_of = solved.members.set_index("customer").point if by is not None and len(solved.members) else {}
-    rows["point"] = rows.customer.map(point_of).fillna(rows.customer).astype("str")
+    members = solved.members.head(0) if by is None else solved.members
+    point_of = dict(zip(members.customer, members.point, strict=True))
+    rows["point"] = [point_of.get(customer, customer) for customer in rows.customer]
     points = solved.customers.set_index("customer")
     kept_apart = {*study.lanes.to, *study.opening_backlog.customer}
     is_merged = ~rows.customer.isin(kept_apart) & (by is not None)

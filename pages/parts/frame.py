@@ -51,8 +51,6 @@ def _sidebar(current: str) -> None:
     with st.sidebar:
         with st.container(key="steps", gap="xxsmall"):
             for step, (script, icon) in STEPS.items():
-                if not (_HERE.parents[1] / script).exists():
-                    continue
                 if step in _GROUPS:
                     st.caption(_GROUPS[step])
                 st.page_link(

@@ -1,0 +1,82 @@
+"""A first visit in Chromium. Each visit also fails its test on a fault or on an outside request."""
+
+import io
+import re
+
+from PIL import Image
+
+from lapcore.views.palette import AS_IS, TO_BE
+from tests.browser.driver import PAGES
+
+_OVERFLOW = "main => main.scrollWidth - main.clientWidth"
+_CONTRAST = """element => {
+    const light = colour => colour.match(/\\d+/g).slice(0, 3).reduce((sum, part) => sum + +part, 0) / 765;
+    const ground = getComputedStyle(element.closest('.stApp')).backgroundColor;
+    return light(getComputedStyle(element).color) - light(ground);
+}"""
+
+
+def wait_until_drawn(visit, canvas, colour):
+    """Until the map has land, which is grey, and flows in that colour."""
+    wanted = bytes.fromhex(colour[1:])
+    for _ in range(60):
+        picture = Image.open(io.BytesIO(canvas.screenshot())).convert("RGB")
+        pixels = picture.getcolors(picture.width * picture.height)
+        land = sum(count for count, (r, _, b) in pixels if 200 < r < 225 and 0 < b - r < 20)
+        flows = sum(
+            count for count, rgb in pixels if all(abs(a - b) < 40 for a, b in zip(rgb, wanted, strict=True))
+        )
+        if land > 0.1 * picture.width * picture.height and flows > 100:
+            return
+        visit.page.wait_for_timeout(1000)
+    raise AssertionError(f"The map has {land} pixels of land and {flows} of flows")
+
+
+def test_from_the_example_to_the_comparison_and_through_every_page(start_server, new_visit):
+    server = start_server()
+    visit = new_visit(server).open_example()
+    headline = visit.main.get_by_role("heading", level=1).inner_text()
+    assert re.fullmatch(r"TO-BE saves EUR \d+k a year, [\d.]+% of the AS-IS logistics cost\.", headline)
+    assert all(row in visit.text() for row in ("Audited", "Total transport", "Cost of RDCs", "Paid back in"))
+    bridge = visit.main.locator(".js-plotly-plot").first.bounding_box()
+    assert bridge["y"] + bridge["height"] <= 768
+
+    with visit.page.expect_download() as download:
+        visit.main.get_by_role("button", name="Download as CSV").first.click()
+    assert "Total logistics" in download.value.path().read_text(encoding="utf-8-sig")
+
+    for name in PAGES:
+        visit.go(name)
+        assert visit.main.get_by_role("heading", level=1).count() == 1, name
+        assert visit.main.evaluate(_OVERFLOW) <= 0, name
+        if name == "Network":
+            for side, colour in (("AS-IS", AS_IS), ("TO-BE", TO_BE)):
+                canvas = visit.main.get_by_role("figure", name=f"Map of {side}").locator("canvas")
+                wait_until_drawn(visit, canvas, colour)
+            legend = visit.main.get_by_role("list", name="Legend")
+            assert "Shut" in legend.inner_text()
+            assert legend.bounding_box()["y"] < 768
+
+    visit.open("Compare")
+    assert visit.main.get_by_role("heading", level=1).inner_text() == headline
+    assert "Traceback" not in server.log.read_text(encoding="utf-8")
+
+
+def test_deep_links_to_a_fresh_server_in_the_dark_theme_and_by_keyboard(start_server, new_visit):
+    visit = new_visit(start_server(), color_scheme="dark")
+    for name in reversed(PAGES):
+        title = visit.open(name).main.get_by_role("heading", level=1)
+        assert visit.page.title() == f"{name} · lapcore"
+        assert (title.inner_text() == "No study is open yet.") == (name not in ("Start", "Data"))
+        assert title.evaluate(_CONTRAST) > 0.7
+        assert visit.sidebar.get_by_test_id("stPageLink-NavLink").count() == len(PAGES)
+
+    reached = []
+    while "Upload your data" not in "".join(reached[-1:]):
+        assert len(reached) < 30
+        visit.page.keyboard.press("Tab")
+        reached.append(visit.page.evaluate("document.activeElement.innerText"))
+    assert all(any(text.endswith(label) for text in reached) for label in [*PAGES, "Open the example"])
+    visit.page.keyboard.press("Enter")
+    visit.page.wait_for_url("**/Data*")
+    visit.idle()

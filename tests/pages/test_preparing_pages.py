@@ -1,0 +1,127 @@
+"""Start, Customers and Solve."""
+
+import pytest
+
+from lapcore.plan.result import Progress, fingerprint
+from lapcore.runtime.archive import SUFFIX
+from lapcore.runtime.runs import Run
+from lapcore.runtime.store import Store
+from lapcore.runtime.workspace import Workspace
+from lapcore.study.scenario import Scenario
+from pages.parts import state
+from tests.pages.driver import Dashboard, save
+
+
+def saved_names():
+    return sorted(listing.name for listing in Store.default("").listings())
+
+
+def saved_scenario():
+    store = Store.default("")
+    return Workspace.open(store, store.last_opened()).scenario
+
+
+def test_opening_the_example_twice_saves_it_once(monkeypatch):
+    asked = []
+    monkeypatch.setattr(state, "start", asked.append)
+    dashboard = Dashboard().open().click("Open the example").open().click("Open the example")
+    assert len(saved_names()) == 1
+    assert "synthetic" in saved_names()[0]
+    assert asked[0] == [Scenario(cluster="area", as_is=True), Scenario(cluster="area")]
+    assert dashboard.open("Customers").finding.startswith("1,100 customers in 50 areas")
+
+
+def test_a_saved_study_is_copied_reopened_and_deleted_only_when_confirmed(opened):
+    dashboard = opened("Start")
+    assert "5 sites, 8 customers, 4 periods · 2 plans" in dashboard.text()
+    dashboard.click("Copy")
+    assert saved_names() == ["Regional (synthetic)", "Regional (synthetic) (copy)"]
+    assert dashboard.click("Open").finding.startswith("TO-BE saves")
+    dashboard.open().click("Delete").click("Keep it")
+    assert len(saved_names()) == 2
+    dashboard.click("Delete").click("Delete for good")
+    assert len(saved_names()) == 1
+
+
+def test_a_downloaded_study_opens_with_its_results(solved, regional):
+    workspace = save(regional, results=[solved(regional, Scenario(as_is=side)) for side in (True, False)])
+    download = workspace.export()
+    workspace.store.delete(workspace.id)
+    dashboard = Dashboard().open()
+    dashboard.app.file_uploader[0].set_value((f"sent{SUFFIX}", download, "application/zip"))
+    assert dashboard.run().finding.startswith("TO-BE saves")
+    assert saved_names() == ["Regional (synthetic)"]
+
+
+def test_a_file_that_is_no_study_is_refused_and_the_list_stays(opened):
+    dashboard = opened("Start", unsolved=True)
+    dashboard.app.file_uploader[0].set_value((f"notes{SUFFIX}", b"Dear all", "text/plain"))
+    assert len(dashboard.run().app.error) == 1
+    assert dashboard.widgets("button", "Open")
+    assert saved_names() == ["Regional (synthetic)"]
+
+
+def test_the_grouping_of_customers_is_shown_and_saved(opened):
+    dashboard = opened("Customers", unsolved=True)
+    assert dashboard.finding.startswith("8 customers, each served as")
+    dashboard.set("segmented_control", "How to group customers", "area")
+    assert dashboard.finding == "8 customers in 5 areas, served as 6 points of demand."
+    assert "3 days | 1 | 2 | 220" in dashboard.text()
+    assert saved_scenario().cluster == "area"
+    dashboard.set("segmented_control", "How to group customers", "automatic")
+    dashboard.set("number_input", "Number of areas", 2)
+    (centres,) = [layer for layer in dashboard.maps()[0]["layers"] if layer["id"] == "sites-barycentre"]
+    assert len(centres["data"]) == saved_scenario().cluster == 2
+
+
+def test_the_options_are_saved_and_solved(opened):
+    dashboard = opened("Solve")
+    assert dashboard.finding.startswith("TO-BE saves")
+    dashboard.set("radio", "What should be decided?", "open-closed")
+    dashboard.set("selectbox", "Who serves a customer", "split")
+    dashboard.set("multiselect", "Must be open", ["Leeds"])
+    dashboard.set("selectbox", "Number of RDCs", "2")
+    dashboard.set("selectbox", "Gap", 0.01)
+    dashboard.set("selectbox", "Time limit", 3)
+    assert saved_scenario() == Scenario(
+        model="open-closed", sourcing="split", force_open=["Leeds"], open_rdcs=2, gap=0.01, time_limit=60
+    )
+    assert "out of date" in dashboard.finding
+    dashboard.click("Solve AS-IS and TO-BE").click("See the maps")
+    assert "Leeds | RDC | Open" in dashboard.text()
+
+
+def test_options_that_contradict_each_other_are_not_solved(opened):
+    dashboard = opened("Solve", unsolved=True, force_open=["Lyon"])
+    assert (
+        "'Lyon' is forced both open and shut" in dashboard.set("multiselect", "Must be shut", ["Lyon"]).text()
+    )
+    assert dashboard.widgets("button", "Solve AS-IS and TO-BE")[0].disabled
+    assert saved_scenario().force_shut == ()
+
+
+@pytest.mark.parametrize("page", ["Solve", "Compare", "Customers"])
+def test_a_running_solve_shows_its_progress_on_any_page_and_can_be_stopped(
+    opened, regional, monkeypatch, page
+):
+    scenario = Scenario()
+    now = Progress("choosing sites", 3.2, total_cost=123_456, gap=0.021)
+    runs = [Run(scenario, fingerprint(regional, scenario), "running", now, stopped=False)]
+    monkeypatch.setattr(state, "runs", lambda: runs)
+    monkeypatch.setattr(state, "stop", runs.clear)
+    dashboard = opened(page, unsolved=True)
+    assert len(dashboard.app.get("progress")) == 1
+    if page != "Customers":
+        assert "TO-BE | Choosing sites | EUR 123,456 | 2.1% | 3 s" in dashboard.text()
+    dashboard.click("Stop" if page == "Customers" else "Stop and keep the best plan")
+    assert runs == []
+    assert not dashboard.app.get("progress")
+
+
+def test_a_fault_reaches_the_screen_as_a_plain_message(monkeypatch, caplog):
+    monkeypatch.setattr(state, "saved_studies", lambda: {}["a private detail"])
+    app = Dashboard().app.run()
+    assert not app.exception
+    assert "ran into a fault" in app.error[0].value
+    assert "a private detail" not in app.error[0].value
+    assert "a private detail" in caplog.text
