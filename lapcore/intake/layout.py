@@ -92,7 +92,7 @@ def read_upload(sources: Sequence[Source], encoding: str | None = None) -> list[
 
 def arrange(sheets: Sequence[Sheet], mapping: ImportMapping) -> Layout:
     said = {sheet: _use_given(sheet, mapping) for sheet in sheets}
-    tables = _stacked([sheet for sheet in sheets if said[sheet] != "ignore"], said)
+    tables = stacked([sheet for sheet in sheets if said[sheet] != "ignore"], said)
     use = {table: said[table.sheets[0]] for table in tables}
     sites = [table for table in tables if use[table] == "sites" or (not use[table] and lists_sites(table))]
     rest = [table for table in tables if table not in sites]
@@ -136,8 +136,9 @@ def _use_given(sheet: Sheet, mapping: ImportMapping) -> str:
     )
 
 
-def _stacked(sheets: list[Sheet], said: dict[Sheet, str]) -> list[Table]:
+def stacked(sheets: Sequence[Sheet], uses: dict[Sheet, str] | None = None) -> list[Table]:
     """Sheets of one shape become one table. A hidden or summary sheet among them would count demand twice."""
+    said = uses or dict.fromkeys(sheets, "")
     stacks: list[list[Sheet]] = []
     for sheet in sheets:
         alike = (s for s in stacks if said[s[0]] in (said[sheet], "") or not said[sheet])

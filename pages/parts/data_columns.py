@@ -1,0 +1,108 @@
+"""Which column plays which role, and what each sheet is used for."""
+
+import streamlit as st
+
+from lapcore.analysis.formats import counted, shortened
+from lapcore.intake.layout import Layout
+from lapcore.intake.roles import ROLES
+from lapcore.problems import InputError
+from pages.parts import data_upload
+from pages.parts.data_upload import Pending
+from pages.parts.text import plain
+
+_ALWAYS_SHOWN = 12
+_ACROSS = 4
+_PREVIEW_ROWS = 50
+_USES = {"orders": "Order lines", "details": "Details to join", "sites": "Sites", "ignore": "Not used"}
+_ENCODINGS = {
+    "utf-8": "Unicode (UTF-8)",
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1254": "Turkish",
+    "cp1251": "Cyrillic",
+    "cp850": "DOS, Western European",
+    "mac_roman": "Mac, Western European",
+}
+
+
+def show_columns(pending: Pending, layout: Layout) -> None:
+    roles = list(ROLES)
+    _choose_roles(pending, layout, roles[:_ALWAYS_SHOWN])
+    used = [ROLES[role][0].lower() for role in roles[_ALWAYS_SHOWN:] if role in layout.roles]
+    with st.expander("More columns" + (f" (in use: {', '.join(used)})" if used else ""), key="more-columns"):
+        _choose_roles(pending, layout, roles[_ALWAYS_SHOWN:])
+    with st.expander("The first rows of the file"):
+        st.dataframe(layout.orders.sheets[0].cells.head(_PREVIEW_ROWS), alt="The first rows")
+
+
+def _choose_roles(pending: Pending, layout: Layout, roles: list[str]) -> None:
+    labels = list(layout.fields)
+    for start in range(0, len(roles), _ACROSS):
+        for column, role in zip(st.columns(_ACROSS), roles[start : start + _ACROSS], strict=False):
+            now = layout.roles.get(role)
+            across = layout.across and role in ("quantity", "date")
+            with column.container(gap="xxsmall"):
+                chosen = st.selectbox(
+                    ROLES[role][0],
+                    ["", *labels],
+                    labels.index(now) + 1 if now else 0,
+                    format_func=lambda label, across=across: (
+                        label or (counted(len(layout.across), "period column") if across else "—")
+                    ),
+                    help=ROLES[role][1],
+                    key=f"role-{role}-{pending.key}",
+                    disabled=bool(across) and role == "date",
+                )
+                if now:
+                    cells = layout.fields[now].sample
+                    st.caption(plain(shortened(" · ".join(cells[cells != ""].unique()[:4]), 36)))
+            if chosen != (now or ""):
+                data_upload.choose(pending, columns=pending.mapping.columns | {role: chosen})
+
+
+def show_files(pending: Pending, layout: Layout | None) -> None:
+    mapping = pending.mapping
+    try:
+        sheets = pending.upload.sheets(mapping)
+    except InputError:  # it is on the page already
+        sheets = []
+    found = {sheet: (use, words) for sheet, use, words in layout.uses()} if layout else {}
+    names = [sheet.name for sheet in sheets]
+    for number, sheet in enumerate(sheets):
+        name = sheet.name if names.count(sheet.name) == 1 else sheet.place
+        use, words = found.get(sheet, (mapping.sheets.get(name), ""))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            chosen = st.selectbox(
+                plain(f"Use of {sheet.place}"),
+                list(_USES),
+                list(_USES).index(use) if use else None,
+                format_func=_USES.__getitem__,
+                key=f"use-{number}-{pending.key}",
+                label_visibility="collapsed",
+                width=190,
+            )
+            about = counted(len(sheet.cells), "row") + (f". {words}" if use == "details" and words else "")
+            st.markdown(f"**{plain(sheet.place)}** &ensp; {plain(about)}")
+        if chosen and chosen != use:
+            data_upload.choose(pending, sheets=mapping.sheets | {name: chosen})
+    columns = st.columns(_ACROSS)
+    for column, (label, option, choices) in zip(
+        columns,
+        (
+            ("Decimal mark", "decimal", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
+            ("Order of dates", "day_first", {True: "Day first", False: "Month first"}),
+            ("Encoding of text files", "encoding", _ENCODINGS),
+        ),
+        strict=False,
+    ):
+        now = getattr(mapping, option)
+        words = {"": "As the file shows", **({} if now is None else {now: now}), **choices}
+        key = f"{option}-{pending.key}"
+        picked = column.selectbox(
+            label, list(words), list(words).index("" if now is None else now), words.__getitem__, key
+        )
+        data_upload.choose(pending, **{option: None if picked == "" else picked})
+    if (mapping.columns or mapping.sheets) and st.button(
+        "Guess all columns and sheets again", icon=":material/undo:"
+    ):
+        data_upload.choose(pending, columns={}, sheets={})

@@ -1,0 +1,111 @@
+"""Uploads other than orders: a study with faults to mend, and a list of sites on its own."""
+
+import streamlit as st
+
+from lapcore.analysis.formats import counted
+from lapcore.intake.resiting import with_site_list
+from lapcore.problems import InputError
+from lapcore.sheets.sheet import Question
+from lapcore.study.files import read_tables, study_from_cells
+from lapcore.study.schema import TABLES
+from lapcore.views.maps_customers import places_map
+from pages.parts import data_upload, maps, state, text
+from pages.parts.data_grid import edited_rows
+from pages.parts.data_upload import Pending
+from pages.parts.tables import show_problems
+from pages.parts.text import plain
+
+
+def show_draft(pending: Pending) -> None:
+    if pending.draft is None:
+        pending.draft = read_tables(
+            pending.upload.sources, decimal=pending.mapping.decimal, encoding=pending.mapping.encoding
+        )
+    draft = pending.draft
+    if draft.study is not None:
+        data_upload.open_study(draft.study, draft.notes)
+    problems = draft.problems
+    # What went wrong in reading a file is not in its cells, so no edit here can put it right.
+    readable = all(problem.table in TABLES for problem in problems) and not draft.question
+    if pending.mended:
+        try:
+            study, problems = study_from_cells(draft.tables | pending.mended), ()
+        except InputError as error:
+            problems = error.problems
+    text.finding(
+        f"This study has {counted(len(problems), 'thing')} to put right"
+        if problems
+        else "The study is sound now",
+        "Mend the cells below, or mend the file and upload it again. Nothing has been saved or changed.",
+    )
+    with st.container(horizontal=True):
+        if st.button("Open the study", type="primary", icon=":material/check:", disabled=bool(problems)):
+            data_upload.open_study(study, draft.notes)
+        with st.popover("Upload it again", icon=":material/upload:"):
+            data_upload.show_uploader("The mended study")
+        _discard_button()
+    data_upload.show_messages()
+    if draft.question:
+        data_upload.ask(pending, draft.question)
+    show_problems(problems)
+    if readable:
+        faulty = [problem.table for problem in draft.problems]
+        names = sorted(TABLES, key=lambda name: name not in faulty)
+        name = st.selectbox("Table", names, key=f"draft-table-{pending.key}", width=260)
+        rows = pending.mended.get(name, draft.tables[name]).rename_axis("Row")
+        now = edited_rows("draft", (pending.key, name), rows, hide_index=False, num_rows="dynamic")
+        if now is not None:
+            pending.mended[name] = now
+            st.rerun()
+
+
+def show_site_list(pending: Pending) -> None:
+    study = state.study()
+    if study is None:
+        text.finding("This is a list of sites", "Now add the orders that they are to serve.")
+        data_upload.show_uploader("Orders")
+        data_upload.show_messages()
+        _discard_button()
+        return
+    changed, remarks, error = None, None, None
+    try:
+        changed, remarks = with_site_list(study, pending.upload.sheets(pending.mapping), pending.mapping)
+    except InputError as caught:
+        error = caught
+    text.finding(
+        f"{counted(len(changed.sites), 'site')} from this list"
+        if changed
+        else "This list of sites cannot be used yet",
+        f"They can take the place of the {counted(len(study.sites), 'site')} of the open study. "
+        "Or add orders to make a new study with them.",
+    )
+    with st.container(horizontal=True):
+        if (
+            st.button(
+                "Replace the study's sites", type="primary", icon=":material/check:", disabled=not changed
+            )
+            and changed
+        ):
+            state.save_study(changed)
+            data_upload.discard(["The sites are replaced."])
+        with st.popover("Add orders", icon=":material/upload:"):
+            data_upload.show_uploader("Orders")
+        _discard_button()
+    data_upload.show_messages()
+    if isinstance(error, Question):
+        data_upload.ask(pending, error)
+    elif error:
+        show_problems(error.problems)
+    if changed and remarks:
+        if remarks.problems:
+            st.warning("  \n".join(map(plain, remarks.problems)), icon=":material/warning:")
+        demand = changed.demand.groupby("customer").quantity.sum()
+        customers = changed.customers.assign(quantity=changed.customers.customer.map(demand).fillna(0))
+        maps.show_map(places_map(customers, changed.sites), "Map of the sites", 340)
+        text.bullets([*remarks.notes, *(said for said, _ in remarks.assumptions)])
+        st.dataframe(changed.sites, hide_index=True, placeholder="", alt="The listed sites")
+
+
+def _discard_button() -> None:
+    if st.button("Discard", icon=":material/close:", type="tertiary"):
+        data_upload.discard()

@@ -1,0 +1,182 @@
+"""An order export on its way to a study: what was found, and the choices that can correct it."""
+
+import html
+import math
+
+import pandas as pd
+import streamlit as st
+
+from lapcore.analysis.formats import Units, counted, listing, number
+from lapcore.intake.imported import Imported
+from lapcore.intake.layout import Layout
+from lapcore.problems import InputError
+from lapcore.sheets.sheet import Question
+from lapcore.sheets.write import safe_file_name
+from pages.parts import data_choices, data_columns, data_upload, frame, state, text, widgets
+from pages.parts.data_upload import WORKBOOK, Pending
+from pages.parts.tables import show_problems, show_table
+from pages.parts.text import plain
+
+RECONCILIATION = "reconciliation"
+_TABS = ("Columns", "Dates and unit", "Places", "Sites and costs", "Reconciliation", "Files")
+_PROBLEMS_SHOWN = 2
+_ROWS_LISTED = 2000
+
+
+def show_import(pending: Pending) -> None:
+    layout, imported, error = _attempt(pending)
+    if imported:
+        _headline(imported)
+    else:
+        files = listing(source.name for source in pending.upload.sources)
+        needs = "has a question for you" if isinstance(error, Question) else "is not a study yet"
+        text.finding(f"This upload {needs}", f"{files}. Nothing has been saved or changed.")
+    _actions(pending, imported)
+    data_upload.show_messages()
+    if isinstance(error, Question):
+        data_upload.ask(pending, error)
+    elif error:
+        show_problems(error.problems)
+    elif imported:
+        _warnings(imported)
+    tab = widgets.tabs(_TABS if layout else _TABS[-1:], f"import-tab-{bool(layout)}")
+    if tab == "Files":
+        data_columns.show_files(pending, layout)
+    elif tab == "Columns" and layout:
+        data_columns.show_columns(pending, layout)
+    elif tab == "Dates and unit":
+        data_choices.show_window(pending, imported)
+    elif imported is None:
+        st.caption("This is shown once the orders can be read.")
+    elif tab == "Places":
+        data_choices.show_places(pending, imported)
+    elif tab == "Sites and costs":
+        data_choices.show_sites(pending, imported)
+    else:
+        _reconciliation(imported)
+
+
+def show_ledger(rows: pd.DataFrame, unit: str) -> None:
+    """With the decimals that it takes for the figures on screen to add up."""
+    quantities = rows.Quantity.to_numpy(dtype=float)
+    places = next((n for n in range(7) if abs(quantities.round(n) - quantities).max() < 1e-9), 6)
+    left_out = ["Left out: " + what[0].lower() + what[1:] for what in rows.What[2:]]
+    shown = pd.DataFrame(
+        {
+            "What": [*rows.What[:2], *left_out],
+            "Rows": [f"{count:,}" for count in rows.Rows],
+            f"Quantity ({unit})": [f"{quantity:,.{places}f}" for quantity in quantities],
+        }
+    )
+    shown = pd.concat([shown[1:], shown[:1].assign(What="Read from the files")])
+    st.html(_ledger_html(shown))
+
+
+def _ledger_html(rows: pd.DataFrame) -> str:
+    def line(cells: list[str], tag: str, kind: str = "") -> str:
+        first, *figures = map(html.escape, cells)
+        right = "".join(f'<{tag} class="figure">{figure}</{tag}>' for figure in figures)
+        return f'<tr class="{kind}"><{tag}>{first}</{tag}>{right}</tr>'
+
+    *parts, total = rows.to_numpy().tolist()
+    body = "".join(line(cells, "td") for cells in parts) + line(total, "td", "total")
+    return f'<div class="ledger"><table>{line(list(rows), "th")}{body}</table></div>'
+
+
+def _attempt(pending: Pending) -> tuple[Layout | None, Imported | None, InputError | None]:
+    layout = None
+    try:
+        with st.spinner("Reading the orders and placing the customers"):
+            layout = pending.upload.layout(pending.mapping)
+            return layout, pending.upload.imported(pending.mapping), None
+    except InputError as error:
+        return layout, None, error
+
+
+def _headline(imported: Imported) -> None:
+    study, (read, kept) = imported.study, imported.reconciliation.head(2).to_dict("records")
+    units = Units.of(study)
+    located = math.floor(imported.located_share * 1000 + 1e-6) / 10
+    text.finding(
+        f"{units.quantity(kept['Quantity'])} for {counted(len(study.customers), 'customer')}, "
+        f"over {imported.window.in_words()}",
+        f"{kept['Rows']:,} of the {counted(read['Rows'], 'row')} read {'is' if kept['Rows'] == 1 else 'are'} in the study, "
+        f"and {located:g}% of the quantity is placed as precisely as it is named. Check the guesses below.",
+    )
+
+
+def _actions(pending: Pending, imported: Imported | None) -> None:
+    study = state.study()
+    updates = study is not None and pending.made == (state.study_id(), study.fingerprint)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        create = st.button(
+            "Update the study" if updates else "Create the study",
+            type="primary",
+            icon=":material/check:",
+            disabled=not imported,
+        )
+        solve = st.button(
+            "Update and solve" if updates else "Create and solve",
+            icon=":material/play_arrow:",
+            disabled=not imported,
+        )
+        with st.popover("Add files", icon=":material/upload:"):
+            data_upload.show_uploader("More orders, customers, sites, or a saved mapping")
+        if imported:
+            name = f"{safe_file_name(imported.study.settings.name)} mapping.json"
+            about = "Upload it with the next export, to read that the same way."
+            data_upload.download(
+                "Save the mapping", imported.mapping_to_keep().to_json(), name, "application/json", about
+            )
+        if st.button("Discard", icon=":material/close:", type="tertiary"):
+            data_upload.discard()
+    if imported and (create or solve):
+        if updates:
+            state.save_study(imported.study)
+        else:
+            state.create(imported.study, imported.scenario)
+        ledger = {
+            "version": 1,
+            "unit": imported.lines.unit,
+            "rows": imported.reconciliation.to_numpy().tolist(),
+        }
+        state.set_document(
+            RECONCILIATION, ledger | {"files": [source.name for source in pending.upload.sources]}
+        )
+        pending.made, pending.hidden = (state.study_id(), imported.study.fingerprint), True
+        if solve:
+            state.show(None)
+            state.solve()
+        frame.go("Compare" if solve else "Customers")
+
+
+def _warnings(imported: Imported) -> None:
+    if problems := imported.problems:
+        lines = [plain(f"{found.place}: {found.cause}" if found.place else found.cause) for found in problems]
+        more = [f"{number(len(lines) - _PROBLEMS_SHOWN)} more under Reconciliation."] * (
+            len(lines) > _PROBLEMS_SHOWN
+        )
+        st.warning("  \n".join(lines[:_PROBLEMS_SHOWN] + more), icon=":material/warning:")
+
+
+def _reconciliation(imported: Imported) -> None:
+    left, right = st.columns(2, gap="large")
+    with left:
+        show_ledger(imported.reconciliation, imported.lines.unit)
+        name = f"{safe_file_name(imported.study.settings.name)} reconciliation.xlsx"
+        data_upload.download("Download the reconciliation", imported.workbook, name, WORKBOOK)
+    with right:
+        for title, sentences in (
+            ("To check", list(map(str, imported.problems))),
+            ("How it was read", imported.notes),
+        ):
+            if sentences:
+                st.markdown(f"**{title}**")
+                text.bullets(sentences[:30])
+    for title, rows in (
+        ("Rows left out", imported.ledger.left_out()),
+        ("Titles, totals and notes", imported.skipped()),
+    ):
+        if len(rows):
+            with st.expander(f"{title} ({len(rows):,})"):
+                show_table(rows.head(_ROWS_LISTED), title, {"Row": "count"}, download=False)
