@@ -4,7 +4,7 @@ from pages.parts import data_draft, data_review, data_study, data_upload, frame,
 
 with frame.page("Data"):
     pending = data_upload.pending()
-    if pending is None and (study := state.study()) is not None:
+    if pending is None and not data_upload.welcoming() and (study := state.study()) is not None:
         data_study.show_study(study)
     elif pending is None:
         data_upload.show_welcome()

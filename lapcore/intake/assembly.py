@@ -74,6 +74,7 @@ def assemble(
         lines.currency or _currency(customers, remarks),
         _sales_per_unit(lines.value[kept], quantity),
         sent[sent.freight_paid > 0],
+ bool(lines.site.filled.any()),
     )
     costs = propose_costs(siting.table, scale, mapping.costs)
     tables = site_tables(siting.table, scale, costs, mapping.costs, remarks)
@@ -104,7 +105,7 @@ def assemble(
         currency=scale.currency,
         unit=lines.unit,
         periods=window.periods,
-        period_days=round(min(PERIOD_DAYS[window.period], window.days), 4),
+        period_days=window.period_days,
         start_date=window.start if window.real else None,
     ).table()
     tables["assumptions"] = pd.DataFrame(

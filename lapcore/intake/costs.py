@@ -41,6 +41,7 @@ class Scale:
     currency: str
     sales_per_unit: float = np.nan
     paid: pd.DataFrame | None = None
+    origins_known: bool = False
 
     def money(self, amount: float) -> str:
         digits = np.format_float_positional(amount, precision=3, fractional=False, trim="-")
@@ -154,7 +155,7 @@ def site_tables(
             basis = (
                 f" at {listed(list(sites.name[missing]), 4)}, as at the others"
                 if some
-                else ", in proportion to the freight"
+                else ", in proportion to its yearly cost" if name in _ONE_OFF else ", in proportion to the freight"
             )
             remarks.assume(sentence.replace("{}", scale.money(costs.values[name]), 1) + f"{basis}.", "sites")
     if scale.years != 1:
@@ -195,9 +196,11 @@ def _delivery_rate(sites: pd.DataFrame, scale: Scale) -> tuple[float, float, str
         paid = scale.paid
         start, end = sites.set_index("name").reindex(paid.site), scale.customers.loc[paid.customer]
         km = great_circle_km(start.latitude, start.longitude, end.latitude, end.longitude)
-        km = _charged_km(np.where(np.isnan(km), nearest[paid.customer], km))
-        base_km = _fitted_base(km, paid) if paid.site.notna().all() else _BASE_KM
-        rate = paid.freight_paid.sum() / (paid.quantity.to_numpy() @ (base_km + km))
+        km = np.where(np.isnan(km), nearest[paid.customer], km)
+        hurried = _DELIVERY_DAYS + km * _DETOUR / _KM_PER_DAY > end.max_lead_days.to_numpy()
+        km = _charged_km(km)
+        base_km = _fitted_base(km[~hurried], paid[~hurried]) if scale.origins_known else _BASE_KM
+        rate = paid.freight_paid.sum() / (paid.quantity.to_numpy() @ ((base_km + km) * np.where(hurried, _EXPRESS, 1)))
         return _rounded(rate, 3), base_km, ", which adds up to the freight paid"
     unit = unit_in_cell(scale.unit)
     if scale.sales_per_unit > 0 and unit not in KILOGRAMS:
@@ -216,4 +219,4 @@ def _fitted_base(km: Floats, paid: pd.DataFrame) -> float:
     quantity = paid.quantity.to_numpy()
     slope, level = np.polyfit(km, paid.freight_paid.to_numpy() / quantity, 1, w=np.sqrt(quantity))
     most = 5 * np.average(km, weights=quantity)
-    return _rounded(np.clip(level / slope, 0, most) if slope > 0 else most)
+    return _rounded(np.clip(level / slope, 0, most) if slope > 0 else _BASE_KM)

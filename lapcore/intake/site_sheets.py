@@ -52,7 +52,7 @@ _CUES = {
     "max_customers": Cue({"limit customer": 50}, "cost"),
     "capacity": Cue(
         {"capacity": 50, "throughput limit": 50, "limit weight": 30},
-        "cost price storage",
+        "cost price storage vehicle",
         {"throughput": 5, "unknown": -30},
     ),
 }

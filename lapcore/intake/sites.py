@@ -21,7 +21,7 @@ _MOST_SHIPPERS = 40
 _TRIED_CENTRES = 200
 _SPACING = 0.4  # between sites, as a share of the mean distance from the centre of demand
 _LEAST_SPACING_KM = 40
-_CITY_WITHIN_KM = 150
+_CITIES = ((500_000, 40), (200_000, 120), (50_000, 60))  # a site goes to the first that is within so many km
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ def choose_sites(
     table = _with_candidates(table, customers, candidates, remarks)
     depots = set(table.name[(table.role == "rdc") | table.ships_direct])
     if others := sorted({site for site in names.values() if site not in depots} & set(table.name)):
-        remarks.notes.append(f"What {listed(others)} shipped is demand, but is tied to no warehouse.")
+        remarks.notes.append(f"Orders from {listed(others)} are demand, but are tied to no warehouse.")
     return Siting(table, {name: site for name, site in names.items() if site in depots}, tuple(given))
 
 
@@ -232,13 +232,12 @@ def _with_candidates(
 ) -> pd.DataFrame:
     """At the largest areas that have no warehouse near them."""
     before = len(table)
-    spacing = max(_SPACING * mean_km_from_centre(customers), _LEAST_SPACING_KM) if count else 0
-    spacing *= min(1, (DEFAULT_CANDIDATES / max(count, 1)) ** 0.5 / 1) * (
-        0.5 if count > DEFAULT_CANDIDATES else 1
-    )
+    crowding = DEFAULT_CANDIDATES / max(count, DEFAULT_CANDIDATES)
+    spacing = max(_SPACING * mean_km_from_centre(customers), _LEAST_SPACING_KM) * crowding
     sizes = customers.groupby("area").quantity.sum().sort_values(ascending=False, kind="stable")
     for area in sizes.index[: 20 * count]:
-        centre = centre_of(customers[customers.area == area])
+        members = customers[customers.area == area]
+        centre = centre_of(members[members.matched == members.groupby("matched").quantity.sum().idxmax()])
         others = table[table.role != "plant"]
         km = great_circle_km(others.latitude, others.longitude, centre.latitude, centre.longitude)
         if km.min() >= spacing:

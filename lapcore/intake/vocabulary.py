@@ -126,6 +126,7 @@ _WORDS = {
     "seller shippers",
     "contact": "phone tel telefon telefono fax email mail ip web birth",
     "method": "mode method terms condition priority",
+    "vehicle": "ftl ltl truck trucks vehicle lkw camion",
     "fixed": "fixed fix fixe fixes fisso fissi fijo fijos operating running betrieb",
     "handling": "handling movimentazione umschlag manutention manipulacion variable variabile variabili",
     "opening": "opening apertura eroffnung ouverture setup",

@@ -17,6 +17,7 @@ from lapcore.study.schema import MAX_PERIODS
 _MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 _STRAY_GAP_DAYS = 120
 _STRAY_SHARE = 0.02
+_SLACK = 0.04
 _DAY = timedelta(1)
 
 
@@ -36,7 +37,13 @@ class Window:
 
     @property
     def years(self) -> float:
-        return years_in(self.days)
+        return years_in(self.periods * self.period_days)
+
+    @property
+    def period_days(self) -> float:
+        """The period's own length, unless whole periods would misstate how long the window is."""
+        days = PERIOD_DAYS[self.period]
+        return round(days if abs(self.periods * days / self.days - 1) <= _SLACK else self.days / self.periods, 4)
 
     @property
     def periods(self) -> int:
@@ -132,7 +139,7 @@ def _grain(days: Days) -> str:
 def _end_of(last: date, grain: str) -> date:
     if months := _MONTHS_IN.get(grain):
         return _shifted(last.replace(day=1), months if last.day == 1 else 1) - _DAY
-    return last + _DAY * (PERIOD_DAYS[grain] - 1)
+    return last + _DAY * (int(PERIOD_DAYS[grain]) - 1)
 
 
 def _without_strays(days: Days, counts: Codes, grain: str, remarks: Remarks) -> tuple[date, date]:

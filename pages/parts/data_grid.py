@@ -35,7 +35,7 @@ def edited_rows(
     if name not in grids or grids[name].origin != origin:
         grids[name] = _Grid(origin, rows, rows)
     grid = grids[name]
-    spare = 3 if options.get("num_rows") == "dynamic" else 1
+    spare = 2 if options.get("num_rows") == "dynamic" else 1
     with st.container(key=f"grid-{name}"):
         now = st.data_editor(
             grid.start,
@@ -68,5 +68,5 @@ def schema_columns(columns: Sequence[Column]) -> dict[str, Any]:
                 help=about, format="localized" if column.kind == "integer" else "%,.10g"
             )
         else:
-            config[column.name] = st.column_config.TextColumn(help=about, pinned=column is columns[0])
+            config[column.name] = st.column_config.TextColumn(help=about)
     return config

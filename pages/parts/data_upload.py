@@ -60,6 +60,7 @@ class _Desk:
     mapping: ImportMapping | None = None  # one that came before its export
     refusal: Sequence[Problem] = ()
     notes: Sequence[str] = ()
+    welcoming: bool = False  # the upload screen is wanted although a study is open
     key: str = field(default_factory=_new_key)
 
 
@@ -70,6 +71,15 @@ def _desk() -> _Desk:
 def pending() -> Pending | None:
     found = _desk().pending
     return None if found is None or found.hidden else found
+
+
+def start() -> None:
+    """Has the Data page ask for files, even if a study is open."""
+    _desk().welcoming = True
+
+
+def welcoming() -> bool:
+    return _desk().welcoming
 
 
 def source_of_study() -> Pending | None:
@@ -131,6 +141,9 @@ def show_welcome() -> None:
         if st.button("Try it with the example's export", icon=":material/play_arrow:"):
             _take([Source.from_path(EXAMPLE_STUDY.with_name(name)) for name in ("orders.csv", "sites.xlsx")])
         template_button()
+        if state.study() is not None and st.button("Back to the open study", type="tertiary"):
+            _desk().welcoming = False
+            st.rerun()
 
 
 def template_button() -> None:
@@ -201,4 +214,4 @@ def _sort(desk: _Desk, sources: list[Source]) -> None:
     desk.pending = Pending(
         "sites" if sites else "orders", upload, mapping, made=before.made if before else None
     )
-    desk.mapping = None
+    desk.mapping, desk.welcoming = None, False
