@@ -16,7 +16,7 @@ def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "sweep",
         help="solve once for each demand factor",
-        description="Solve once for each demand factor, on all cores. An infeasible run is a row with its reason.",
+        description="Solve for each demand factor, on all cores. An infeasible run is a row with its reason.",
     )
     add_study(parser)
     parser.add_argument(
@@ -71,7 +71,7 @@ def show_progress(done: int, total: int) -> None:
 
 
 def exit_status(results: Sequence["Result"]) -> int:
-    """An infeasible run is an answer, unless all are. A run that failed leaves a hole, and scripts should know."""
+    """An infeasible run is an answer, unless all are. A failed run leaves a hole, and scripts should know."""
     statuses = {result.status for result in results}
     if "no_plan" in statuses:
         return NO_PLAN

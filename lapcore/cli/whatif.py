@@ -23,7 +23,7 @@ def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "whatif",
         help="scenarios, sensitivity, regret, new sites and other analyses",
-        description="Ask a question about the best network. STUDY may also be a .lapcore file from the dashboard.",
+        description="Question the best network. STUDY may also be a .lapcore file from the dashboard.",
     )
     analyses = parser.add_subparsers(title="analyses", metavar="ANALYSIS", dest="analysis", required=True)
     parsers = {

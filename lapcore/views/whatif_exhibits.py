@@ -71,7 +71,13 @@ def _tornado(answer: Answer) -> Chart:
 def _regret(answer: Answer) -> Chart:
     rows = answer.series["regret"]
     worst = rows.max(skipna=False).rename(lambda name: name + " (fails)" * bool(rows[name].isna().any()))
-    return _bars(worst.fillna(0.0), answer.units.money_title("Worst regret"), "Regret", "Gain", palette.EXTRA)
+    return _bars(
+        worst.fillna(0.0),
+        answer.units.money_title("Worst regret"),
+        "Regret",
+        "Cheaper, but later",
+        palette.EXTRA,
+    )
 
 
 def _savings(answer: Answer) -> Chart:
@@ -125,7 +131,8 @@ def _flips_and_stock(answer: Answer) -> Iterator[Exhibit]:
 def _regret_by_scenario(answer: Answer) -> Iterator[Exhibit]:
     rows = answer.series["regret"]
     if len(rows):
-        finding = f"{rows.columns[0]} has no regret in {(rows.iloc[:, 0] <= 0).sum()} of {counted(len(rows), 'scenario')}."
+        best = (rows.iloc[:, 0] <= 0).sum()
+        finding = f"{rows.columns[0]} has no regret in {best} of {counted(len(rows), 'scenario')}."
         detail = "What each network costs beyond the best one for that scenario. A blank is no plan."
         yield Exhibit(answer.tables[1].title, finding, detail, table=answer.tables[1])
 

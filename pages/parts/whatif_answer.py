@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from lapcore.analysis.formats import counted
 from lapcore.analysis.table import Table
 from lapcore.analysis.whatif import TITLES
 from lapcore.analysis.whatif.changes import changes
@@ -64,11 +63,13 @@ def _maps(workspace: Workspace, record: Record) -> None:
         return
     units = record.answer.units
     notes = {
-        name: f"{counted(len(result.open_sites), 'warehouse')}, {units.money(result.logistics_cost or 0, short=True)}"
+        name: f"Logistics cost {units.money(result.logistics_cost or 0, short=True)}"
         for name, result in sides.items()
     }
     with st.container(horizontal=True, vertical_alignment="center"):
-        charts = maps.zoomed(network_maps(sides), list(sides.values())[-1].study)
+        # The legend is worded from these labels.
+        drawn = network_maps({"Base" if name == BASE else "What-if": run for name, run in sides.items()})
+        charts = maps.zoomed(dict(zip(sides, drawn.values(), strict=True)), list(sides.values())[-1].study)
         if TOGETHER in sides:
             _keep_button(workspace, record.runs[TOGETHER], "Add these sites as a scenario")
     maps.show_maps(charts, height=340, notes=notes)

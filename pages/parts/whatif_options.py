@@ -20,19 +20,19 @@ from lapcore.study.horizon import Horizon
 from pages.parts import state
 from pages.parts.tables import show_problems
 from pages.parts.text import plain
+from pages.parts.whatif_scenarios import start_editing
 
 PURPOSES = {
     "scenarios": "A scenario is a named set of changes to this study. Each is solved with its own AS-IS.",
-    "sensitivity": "One input moves at a time, and the network is chosen anew. Where it changes, the point is found.",
+    "sensitivity": "One input moves at a time, and the network is chosen anew in each run.",
     "regret": "Each network that is best somewhere is costed under every scenario and every change below.",
-    "new-sites": "Candidates go to the heaviest barycentres, moved to the nearest city, and to any city that you name.",
-    "site-count": "The best network is found for each number of RDCs, with its delivery distance and lateness.",
-    "overrule": "Each site in turn is forced the other way, and the rest of the network is planned around it.",
-    "baseline": "What was shipped is costed, and set against the same sites with the best flows, and against TO-BE.",
-    "clustering-error": "The chosen sites are costed again without barycentres, and checked against each delivery time.",
+    "new-sites": "Candidates go to the cities nearest the heaviest barycentres, and to any that you name.",
+    "site-count": "The best network is found for each number of RDCs, with the service that it gives.",
+    "overrule": "Each site in turn is forced the other way, and the rest is planned around it.",
+    "baseline": "What was shipped is costed, and set against the same sites at their best, and TO-BE.",
+    "clustering-error": "The chosen sites are costed without barycentres, and each delivery time is checked.",
 }
 _BUTTONS = {
-    "scenarios": "Solve and compare all",
     "sensitivity": "Run the sensitivity",
     "regret": "Find the safest",
     "new-sites": "Try new sites",
@@ -56,22 +56,18 @@ Reader = Callable[[], Options]
 def offer(
     workspace: Workspace, analysis: str, asked: Question | None, *, running: bool, answered: bool
 ) -> None:
-    if analysis == "scenarios" and not workspace.scenarios:
-        _offer_starters(workspace)
+    fresh = answered and asked is not None and not asked.outdated_by(workspace)
+    look: dict[str, Any] = {"type": "secondary" if fresh else "primary", "icon": ":material/play_arrow:"}
+    if analysis == "scenarios":
+        _offer_scenarios(workspace, look | {"disabled": running})
         return
     with (
         st.form(state.key(f"what-if-{analysis}"), border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
     ):
         read = _FIELDS[analysis](workspace, asked.options if asked else {}) if analysis in _FIELDS else dict
-        around = "" if analysis == "scenarios" else _around(workspace, analysis, asked)
-        fresh = answered and asked is not None and not asked.outdated_by(workspace)
-        pressed = st.form_submit_button(
-            _BUTTONS[analysis],
-            type="secondary" if fresh else "primary",
-            icon=":material/play_arrow:",
-            disabled=running,
-        )
+        around = _around(workspace, analysis, asked)
+        pressed = st.form_submit_button(_BUTTONS[analysis], disabled=running, **look)
     if pressed:
         try:
             _ask(workspace, analysis, read(), around)
@@ -84,11 +80,16 @@ def _ask(workspace: Workspace, analysis: str, options: Options, around: str = ""
     st.rerun()
 
 
-def _offer_starters(workspace: Workspace) -> None:
-    if st.button("Compare typical scenarios", type="primary", icon=":material/play_arrow:"):
-        for scenario in typical_scenarios(workspace.study, workspace.scenario):
-            state.save_scenario(scenario)
-        _ask(workspace, "scenarios", {})
+def _offer_scenarios(workspace: Workspace, look: Mapping[str, Any]) -> None:
+    with st.container(horizontal=True):
+        if st.button("Solve and compare all" if workspace.scenarios else "Compare typical scenarios", **look):
+            for scenario in (
+                () if workspace.scenarios else typical_scenarios(workspace.study, workspace.scenario)
+            ):
+                state.save_scenario(scenario)
+            _ask(workspace, "scenarios", {})
+        if st.button("New scenario", icon=":material/add:"):
+            start_editing(workspace, "")
 
 
 def _around(workspace: Workspace, analysis: str, asked: Question | None) -> str:
@@ -114,7 +115,7 @@ def _factors(analysis: str, workspace: Workspace, last: Options) -> Reader:
             f"{label}, %",
             ", ".join(change(factor).removesuffix("%") for factor in last.get(name, default)),
             placeholder="Not varied",
-            help="Changes such as -5, 5 or a range such as -30 to 30 by 10. Leave it blank to hold this input.",
+            help="Changes such as -5, 5 or a range such as -30 to 30 by 10. Blank holds this input still.",
             key=state.key(f"what-if-{analysis}-{name}"),
         )
         for name, (label, default) in _INPUTS.items()

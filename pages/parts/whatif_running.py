@@ -34,7 +34,7 @@ def show_status(workspace: Workspace, inquiry: Inquiry | None, record: Record | 
         said = "This analysis was stopped before it ended. Run it again to go on: finished runs are kept."
         st.info(said + earlier, icon=":material/pause_circle:")
     if record and (change := record.question.outdated_by(workspace)):
-        said = f"This answer is out of date: {change} since it was run. Reports leave it out until it is run again."
+        said = f"This answer is out of date: {change} since it was run. Reports leave it out."
         st.warning(plain(said), icon=":material/history:")
 
 

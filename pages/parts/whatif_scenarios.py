@@ -27,11 +27,8 @@ def editing(workspace: Workspace) -> bool:
 
 def show_scenarios(workspace: Workspace) -> None:
     named = workspace.scenarios
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        if named:
-            text.section("Your scenarios")
-        if st.button("New scenario", icon=":material/add:"):
-            _edit(workspace, "")
+    if named:
+        text.section("Your scenarios")
     _offer_undo(workspace)
     with st.container(gap="xsmall"):
         for number, scenario in enumerate(named.values()):
@@ -40,7 +37,8 @@ def show_scenarios(workspace: Workspace) -> None:
         _two(workspace)
 
 
-def _edit(workspace: Workspace, name: str) -> None:
+def start_editing(workspace: Workspace, name: str) -> None:
+    """The scenario of that name, or with "" a new one."""
     *_, turn = state.visit().get("what-if-editing", (0,))
     state.visit()["what-if-editing"] = (workspace.id, name, turn + 1)
     st.rerun()
@@ -63,7 +61,7 @@ def _row(workspace: Workspace, scenario: Scenario, number: int) -> None:
             state.solve(scenario)
             frame.go("Compare")
         if pressed("Edit or rename", "edit"):
-            _edit(workspace, scenario.name)
+            start_editing(workspace, scenario.name)
         if pressed("Copy", "content_copy"):
             state.save_scenario(scenario.replace(name=free_name(scenario.name, workspace.scenarios)))
             st.rerun()

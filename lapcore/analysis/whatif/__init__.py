@@ -1,6 +1,7 @@
-"""What-if analyses. Each is a generator that yields the runs to solve, gets their results, and returns an Answer.
+"""What-if analyses.
 
-None of them solves anything itself, so the same code serves the page, Python and the command line.
+Each is a generator that yields the runs to solve, gets their results, and returns an Answer. None solves
+anything itself, so the same code serves the page, Python and the command line.
 """
 
 # Names and questions alone, so that `lapcore --help` can list them without loading pandas.

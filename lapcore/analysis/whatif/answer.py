@@ -95,6 +95,9 @@ def _caveats(results: Mapping[str, Result]) -> list[str]:
         for name, result in results.items()
         if result.status == "feasible"
     ]
+    gaps = [result.gap for result in results.values() if result.status == "optimal"]
+    if gaps and not said:
+        said.append(f"Every plan is audited. The widest gap is {percent(max(gap or 0.0 for gap in gaps))}.")
     assumed = max((len(result.study.assumptions) for result in results.values()), default=0)
     if assumed:
         said.append(f"These figures rest on the study's assumed inputs ({assumed}).")

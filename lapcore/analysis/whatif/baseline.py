@@ -105,8 +105,8 @@ def _against_spend(study: Study, planned: Mapping[str, Result], spend: float | N
         what = "As shipped" if name == SHIPPED else "With today's sites"
         off = f"{percent(abs(cost / spend - 1))} {'above' if cost > spend else 'below'}"
         off = "equal to" if math.isclose(cost, spend, rel_tol=1e-6) else off
-        units = Units.of(study)
-        yield f"{what}, the model gives {units.money(cost, short=True)}: {off} the {units.money(spend, short=True)} spent."
+        modelled, spent = (Units.of(study).money(amount, short=True) for amount in (cost, spend))
+        yield f"{what}, the model gives {modelled}: {off} the {spent} spent."
 
 
 def _savings(study: Study, planned: Mapping[str, Result]) -> Iterator[str]:
@@ -119,7 +119,8 @@ def _savings(study: Study, planned: Mapping[str, Result]) -> Iterator[str]:
             yield f"{action} {move.phrase(study)}."
     if len(planned) == 1:
         ((name, result),) = planned.items()
-        yield f"Only one column has a plan ({name}): logistics cost {over_horizon(result.logistics_cost or 0.0, study)}."
+        cost = over_horizon(result.logistics_cost or 0.0, study)
+        yield f"Only one column has a plan ({name}): logistics cost {cost}."
 
 
 def _too_slow(study: Study, history: AsShipped | None) -> Iterator[str]:
@@ -132,7 +133,7 @@ def _too_slow(study: Study, history: AsShipped | None) -> Iterator[str]:
 
 def _coverage(study: Study, history: AsShipped | None) -> Iterator[str]:
     if history is None:
-        yield "The study does not say which site shipped what (the shipments table), so nothing is costed as shipped."
+        yield "Nothing is costed as shipped: the study has no shipments table to say which site sent what."
         return
     units, demand = Units.of(study), history.tied + history.free
     for amount, what in (

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from lapcore.analysis.whatif.scenarios import free_name
 from lapcore.geo.cities import Place, find_city, nearest_city
 from lapcore.geo.sphere import great_circle_km
 from lapcore.problems import InputError, Problem
@@ -36,14 +37,16 @@ def candidates(
     """The typed cities, then `count` more. Each copies the site `like`, or else the RDC nearest to it."""
     if count < 0 or count % 1:
         raise InputError(Problem(f"There cannot be {count} candidates.", "Use a whole number from 0."))
+    if like is not None and like not in set(study.sites.site[study.sites.role != "plant"]):
+        raise InputError(Problem(f"'{like}' is not a CDC or an RDC in this study.", "Copy the costs of one."))
+    if study.customers.latitude.isna().all():
+        cause = "No customer has coordinates, so no lane to a new site can be priced."
+        raise InputError(Problem(cause, "Give the customers' latitudes and longitudes.", "customers"))
     seen = apply_scenario(study, base.replace(cluster=(base.cluster or "area") if count else None))
     taken = {*seen.sites.site, *study.customers.customer, *seen.customers.customer}
 
     def site_at(city: Place) -> NewSite:
-        names = (
-            f"{city.name} (new{f' {number}' if number > 1 else ''})" for number in range(1, len(taken) + 2)
-        )
-        name = next(name for name in names if name not in taken)
+        name = free_name(f"{city.name} RDC", taken)
         taken.add(name)
         return NewSite(
             name, round(city.latitude, 5), round(city.longitude, 5), like or _nearest_rdc(study, city)
@@ -76,8 +79,7 @@ def _heaviest(study: Study, occupied: list[tuple[float, float]]) -> Iterator[tup
     """The city of each barycentre that has no depot beside it yet, with the area, its demand and the move."""
     places = barycentres(study)
     if places.empty:
-        cause = "No customer has coordinates, so there are no barycentres to put sites at."
-        raise InputError(Problem(cause, "Give the customers' latitudes and longitudes.", "customers"))
+        return
     centre = places.iloc[0]
     spread = great_circle_km(centre.latitude, centre.longitude, places.latitude, places.longitude).max()
     near = max(min(_SAME_PLACE_KM, _SAME_PLACE_SHARE * spread), 1.0)

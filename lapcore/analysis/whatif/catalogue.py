@@ -41,7 +41,7 @@ def options_of(analysis: str) -> list[str]:
 def analyse(
     study: Study, analysis: str, base: Scenario, options: Mapping[str, Any], solve_all: SolveAll
 ) -> Answer:
-    """Carry out an analysis around the base. Today's sites leave nothing to decide, so AS-IS counts as its TO-BE."""
+    """Today's sites leave nothing to decide, so a base that is AS-IS counts as its TO-BE."""
     known = options_of(analysis)
     remedy = f"Its options are: {', '.join(known)}." if known else "It has none."
     if unknown := [name for name in options if name not in known]:

@@ -25,7 +25,7 @@ def data_changes(scenario: Scenario) -> list[str]:
 
 
 def changes(scenario: Scenario, base: Scenario) -> list[str]:
-    """Each of the scenario's choices that is not the base's. Factors are on the study's data, not the base's."""
+    """Each choice that is not the base's. Factors are on the study's data, not on the base's."""
     return [*_data(scenario, base), *_sites(scenario, base), *_model(scenario, base)]
 
 

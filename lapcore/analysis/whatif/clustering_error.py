@@ -60,7 +60,7 @@ def clustering_error(study: Study, base: Scenario) -> Steps:
             "The study was saved clustered, so each customer is given its point's periods and families."
         )
     return Answer(
-        finding=_finding(study, coarse[_TO_BE], fine[_TO_BE]),
+        finding=_finding(study, coarse[_TO_BE], fine[_TO_BE], int((missed[_TO_BE].unreachable > 0).sum())),
         details=[*_saving(study, coarse, fine), *_misses(study, missed)],
         caveats=[
             *caveats,
@@ -75,25 +75,29 @@ def clustering_error(study: Study, base: Scenario) -> Steps:
     )
 
 
-def _finding(study: Study, coarse: Result, fine: Result) -> str:
+def _finding(study: Study, coarse: Result, fine: Result, missing: int) -> str:
     customers = f"the {counted(len(fine.study.customers), 'original customer')}"
     move = Difference.of(coarse, fine, _LOGISTICS)
     if move is None:
-        return f"The chosen sites {'cannot serve' if fine.status == 'infeasible' else 'are not costed on'} {customers}."
+        verdict = "cannot serve" if fine.status == "infeasible" else "are not costed on"
+        return f"The chosen sites {verdict} {customers}."
+    who = "1 misses its delivery time" if missing == 1 else f"{missing:,} miss their delivery times"
+    end = f", and {who}." if missing else "."
     if not move.proved:
-        return f"On {customers}, logistics cost is the same, within the gap."
+        return f"On {customers}, logistics cost is the same, within the gap{end}"
     share = f" ({percent(abs(move.money) / coarse.logistics_cost)})" if coarse.logistics_cost else ""
     amount = Units.of(study).money(abs(move.money))
-    return f"On {customers}, logistics cost is {amount}{share} {'higher' if move.money > 0 else 'lower'}."
+    return f"On {customers}, logistics cost is {amount}{share} {'higher' if move.money > 0 else 'lower'}{end}"
 
 
 def _saving(study: Study, coarse: Mapping[str, Result], fine: Mapping[str, Result]) -> Iterator[str]:
     if _AS_IS in fine:
         before, after = (Difference.of(sides[_AS_IS], sides[_TO_BE]) for sides in (coarse, fine))
         if before and after:
-            yield f"Clustered, TO-BE {before.phrase(study)}. On the original customers it {after.phrase(study)}."
+            promised, kept = before.phrase(study), after.phrase(study)
+            yield f"Clustered, TO-BE {promised}. On the original customers it {kept}."
     if (move := Difference.of(coarse[_TO_BE], fine[_TO_BE])) and move.late:
-        yield f"{Units.of(study).quantity(abs(move.late))} {'more' if move.late > 0 else 'less'} is delivered late."
+        yield f"On them, {move.lateness(study)} is delivered late."
 
 
 def _misses(study: Study, missed: Mapping[str, pd.DataFrame]) -> Iterator[str]:

@@ -72,14 +72,16 @@ class Difference:
 
     def phrase(self, study: Study) -> str:
         """Such as "costs EUR 41,000 a year, with 12 t more delivered late"."""
-        units = Units.of(study)
         if self.proved:
             money = f"{'costs' if self.money > 0 else 'saves'} {over_horizon(abs(self.money), study)}"
         else:
             money = "makes no difference in cost" + (" beyond the gap" if self.money else "")
         if not self.late:
             return money
-        return f"{money}, with {units.quantity(abs(self.late))} {'more' if self.late > 0 else 'less'} delivered late"
+        return f"{money}, with {self.lateness(study)} delivered late"
+
+    def lateness(self, study: Study) -> str:
+        return f"{Units.of(study).quantity(abs(self.late))} {'more' if self.late > 0 else 'less'}"
 
 
 def slack(result: Result) -> float:

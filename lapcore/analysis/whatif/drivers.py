@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from numbers import Real
 from typing import NamedTuple
 
 from lapcore.analysis.whatif.changes import FACTORS, change
@@ -45,7 +46,11 @@ def steps_of(demand: Factors, freight: Factors, fixed_cost: Factors) -> list[Ste
     named = {"demand_factor": demand, "freight_factor": freight, "fixed_cost_factor": fixed_cost}
     given = {driver: factors for driver, factors in named.items() if factors is not None}
     steps = []
-    for driver, factors in given.items():
+    for driver, listed in given.items():
+        factors = [listed] if isinstance(listed, Real) else list(listed)
+        if not all(isinstance(factor, Real) for factor in factors):
+            cause = f"{listed!r} is not a list of factors on {FACTORS[driver]}."
+            raise InputError(Problem(cause, "Write them as in [0.95, 1.05]."))
         for factor in factors:
             if not 0 <= factor < math.inf:
                 cause = f"A factor on {FACTORS[driver]} is {factor:g}."

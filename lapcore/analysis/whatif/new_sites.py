@@ -27,7 +27,7 @@ def new_sites(
     cities: Sequence[str] = (),
     like: str | None = None,
 ) -> Steps:
-    """`count` candidates at the heaviest barycentres and one at each of `cities`, with the costs of `like`."""
+    """`count` candidates at the heaviest barycentres, one at each of `cities`, with the costs of `like`."""
     if count is None:
         count = 0 if cities else DEFAULT_COUNT
     offered = candidates(study, base, count, cities, like)
@@ -43,8 +43,8 @@ def new_sites(
     results = {BASE: before, TOGETHER: after} | {f"Only {name}": result for name, result in alone.items()}
     moves = {name: Difference.of(before, result) for name, result in alone.items()}
     savings = {name: -move.money for name, move in moves.items() if move}
-    if len(sites) > 1 and (move := Difference.of(before, after)):
-        savings["Best choice of them"] = -move.money
+    if len(opened) > 1 and (move := Difference.of(before, after)):
+        savings["The best of them together"] = -move.money
     return Answer(
         finding=_finding(study, before, after, opened, len(sites)),
         details=_details(study, before, after, opened, moves),
@@ -58,7 +58,7 @@ def new_sites(
 
 
 def _alone(base: Scenario, site: NewSite) -> Scenario:
-    """Forced open, so that a site which does not pay shows by how much. By period, the model picks its season."""
+    """Forced open, to show by how much it does not pay. By period, the model picks its season."""
     forced = [] if base.switches.open_closed else [site.name]
     return base.replace(
         name=f"Only {site.name}", new_sites=[*base.new_sites, site], force_open=[*base.force_open, *forced]
@@ -102,7 +102,10 @@ def _details(
             said.append(f"No opening cost is counted for {listing(free)}: the site copied from has none.")
     if known := {name: move for name, move in alone.items() if move and len(alone) > 1}:
         best = min(known, key=lambda name: known[name].money)
-        said.append(f"On its own, the cheapest candidate is {best}: it {known[best].phrase(study)}.")
+        if opened != [best]:
+            said.append(f"On its own, the cheapest candidate is {best}: it {known[best].phrase(study)}.")
+        if losers := [name for name, move in known.items() if move.costs and move.late >= 0]:
+            said.append(f"Opened alone, {listing(losers)} would add to the cost.")
     return said
 
 

@@ -84,7 +84,8 @@ def _decision(best: Result, site: str) -> str:
 def _sentence(study: Study, best: Result, site: str, result: Result) -> str:
     if move := Difference.of(best, result):
         return f"{_decision(best, site)} {move.phrase(study)}."
-    return f"{_decision(best, site)} {'leaves no feasible plan' if result.status == 'infeasible' else 'is not solved'}."
+    outcome = "leaves no feasible plan" if result.status == "infeasible" else "is not solved"
+    return f"{_decision(best, site)} {outcome}."
 
 
 def _table(study: Study, best: Result, runs: Mapping[str, Result]) -> Table:
@@ -103,7 +104,7 @@ def _table(study: Study, best: Result, runs: Mapping[str, Result]) -> Table:
             row["The rest of the network"] = capitalised(rest) or "Same"
         rows.append(row)
     kinds = {"Decision": "text", extra: "money", once: "money", late: "quantity"}
-    note = f"The optimum has {units.quantity(best.late_quantity or 0.0)} late."
+    note = f"The optimum has {units.quantity(best.late_quantity)} late." if best.late_quantity else ""
     return table_of(
         "Overruling each site", rows, kinds | {"The rest of the network": "text", "Note": "text"}, note
     )

@@ -22,10 +22,11 @@ def against(study: Study, reference: Result, name: str, result: Result) -> str:
     alike = without_site_choices(study, result.scenario) == without_site_choices(study, reference.scenario)
     if alike and (total := Difference.of(reference, result)):
         return f"{name} {network}. That {total.phrase(study)}."
-    units = Units.of(study)
-    cost = f"is {units.money(abs(move.money))} {'higher' if move.money > 0 else 'lower'}"
-    late = f", and {units.quantity(abs(move.late))} {'more' if move.late > 0 else 'less'} is late"
-    return f"{name} {network}. Logistics cost {cost if move.proved else 'is the same, within the gap'}{late * bool(move.late)}."
+    cost = "the same, within the gap"
+    if move.proved:
+        cost = f"{Units.of(study).money(abs(move.money))} {'higher' if move.money > 0 else 'lower'}"
+    late = f", with {move.lateness(study)} delivered late" if move.late else ""
+    return f"{name} {network}. Logistics cost is {cost}{late}."
 
 
 def side_by_side(study: Study, two: Mapping[str, Result]) -> tuple[list[str], list[Table]]:

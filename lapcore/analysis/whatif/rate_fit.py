@@ -22,7 +22,7 @@ _DIGITS = 6
 class RateFit:
     """`lanes` has a row for each site, customer and family with freight paid on a lane that a rate prices.
 
-    Its columns: rate (the row of the rates table), distance_km, quantity, and the amounts paid, present, fitted.
+    Columns: rate (its row in the rates table), distance_km, quantity, and the amounts paid, present, fitted.
     """
 
     study: Study

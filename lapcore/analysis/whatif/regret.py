@@ -218,9 +218,8 @@ def _details(study: Study, ranked: list[_Record]) -> list[str]:
         elif other.weighed - safest.weighed <= doubt:
             said.append(f"{other.name} is as safe, within the gap.")
         elif other.name == TODAY:
-            said.append(
-                f"At worst ({other.worst}), keeping today's network {other.regrets[other.worst].phrase(study)}."
-            )
+            loss = other.regrets[other.worst].phrase(study)
+            said.append(f"At worst ({other.worst}), keeping today's network {loss}.")
     return said
 
 

@@ -26,6 +26,9 @@ def by_name(base: Scenario, scenarios: Sequence[Scenario]) -> dict[str, Scenario
     """The base first. A scenario with no name is named by its changes."""
     named = {BASE: base}
     for scenario in scenarios:
+        if not isinstance(scenario, Scenario):
+            remedy = 'Give a list such as [Scenario(name="Growth", demand_factor=1.1)].'
+            raise InputError(Problem(f"{scenario!r} is not a Scenario.", remedy))
         name = scenario.name or capitalised(", ".join(changes(scenario, base))) or BASE
         named[free_name(name, named)] = scenario
     return named

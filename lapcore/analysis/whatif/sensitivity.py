@@ -114,7 +114,8 @@ def _largest_swing(study: Study, centre: Result, runs: Mapping[Step, Result]) ->
     said = []
     if proved := [(step, move.money) for step, move in moves if move and move.proved]:
         step, money = max(proved, key=lambda pair: abs(pair[1]))
-        said.append(f"{step.name} moves logistics cost most: by {Units.of(study).money(money, signed=True)}.")
+        by = f"{'up' if money > 0 else 'down'} by {Units.of(study).money(abs(money))}"
+        said.append(f"{step.name} moves logistics cost most: {by}.")
     if later := [(step, move.late) for step, move in moves if move and move.late > 0]:
         step, late = max(later, key=lambda pair: pair[1])
         said.append(f"{step.name} has {Units.of(study).quantity(late)} more delivered late than the base.")

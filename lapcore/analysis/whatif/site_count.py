@@ -109,7 +109,7 @@ def _details(study: Study, by_count: Mapping[int, Result], chosen: int) -> list[
     for count in (chosen - 1, chosen + 1):
         if count in by_count and (move := Difference.of(by_count[chosen], by_count[count])):
             then = _service(by_count[count])
-            said.append(f"Having {counted(count, 'RDC')} {move.phrase(study)}.")
+            said.append(f"Going from {chosen} to {counted(count, 'RDC')} {move.phrase(study)}.")
             if np.isfinite(then.km + now.km):
                 said[-1] += f" The average delivery is {number(then.km)} km, against {number(now.km)} km."
     if infeasible := [str(count) for count, result in by_count.items() if result.status == "infeasible"]:

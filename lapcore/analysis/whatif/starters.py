@@ -8,7 +8,7 @@ _GROWTH, _DECLINE, _DEARER, _LOCAL_GROWTH = 1.05, 0.9, 1.25, 1.3
 
 
 def typical_scenarios(study: Study, base: Scenario) -> list[Scenario]:
-    """The questions that most boards ask: more and less demand, dearer freight and rents, one area booming."""
+    """What most boards ask about: more and less demand, dearer freight and rents, one area booming."""
     scenarios = [
         base.replace(name=name, **{field: round(getattr(base, field) * factor, 6)})
         for name, field, factor in (

@@ -15,7 +15,7 @@ from lapcore.study.study import Study
 def original_customers(study: Study, scenario: Scenario) -> Study:
     """The study with the scenario's changes and no clustering.
 
-    A study that was saved clustered knows only its members' totals: each gets its point's periods and families.
+    A study saved clustered knows only its members' totals: each gets its point's periods and families.
     """
     changed = apply_scenario(study, scenario.replace(cluster=None))
     members = changed.members
@@ -57,9 +57,9 @@ def choices_only(scenario: Scenario) -> Scenario:
 def missed_times(network: Network, clustered: Result) -> pd.DataFrame:
     """The original customers for whom a depot of their point is too slow, even by its fastest mode.
 
-    Columns: customer, point, promised, quantity (the customer's, in the periods concerned), depot and depot_days
-    (as planned; NaN days if it has no lane), best_days (from the fastest open site), unreachable (the quantity for
-    which no open site is in time).
+    Columns: customer, point, promised, quantity (the customer's, in the periods concerned), depot and
+    depot_days (as planned; NaN days if it has no lane), best_days (from the fastest open site), unreachable
+    (the quantity for which no open site is in time).
     """
     lanes = network.stage("outbound").rename(columns={"origin": "depot", "destination": "customer"})
     lanes = lanes.sort_values("lead_days").drop_duplicates(["depot", "customer", "product"])
