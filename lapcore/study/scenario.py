@@ -145,7 +145,7 @@ class Scenario:
         return replace(self, **changes)
 
     def baseline(self) -> Self:
-        """The AS-IS to measure this scenario against: today's sites, with the same model, demand and costs."""
+        """The AS-IS to measure this scenario against: today's sites, the same model, demand and costs."""
         return self.replace(
             name="", as_is=True, open_rdcs=None, force_open=(), force_shut=(), open_periods={}, new_sites=()
         )
