@@ -142,7 +142,7 @@ def _fits(field: Field, role: str) -> bool:
         return content.share(cells, content.is_region) >= 0.3 or number_share(cells) > 0.9
     if role in ("city", "customer_name"):
         return number_share(cells) < 0.5
-    return role != "order" or date_share(cells) < 0.5 or number_share(cells) > 0.5
+    return role not in ("order", "site", "customer") or date_share(cells) < 0.5 or number_share(cells) > 0.5
 
 
 def place_columns(fields: Fields) -> Roles:
@@ -194,12 +194,7 @@ def _by_content(fields: Fields, roles: Roles) -> Iterator[tuple[str, str | None]
     def open_columns(*also: str) -> Iterator[tuple[str, Field]]:
         spoken_for = {label for role, label in roles.items() if role not in also}
         for label, field in fields.items():
-            foreign = side_of(field.notions) == "from" or field.notions & {
-                "agent",
-                "contact",
-                "item",
-                "cancelled",
-            }
+            foreign = field.notions & {"agent", "contact", "item", "cancelled"} or (side_of(field.notions) == "from" and "site" not in also)
             if label not in spoken_for and not foreign and field.subject in ("", "order", "customer"):
                 yield label, field
 
@@ -209,8 +204,7 @@ def _by_content(fields: Fields, roles: Roles) -> Iterator[tuple[str, str | None]
     if "date" not in roles:
         dated = (
             k
-            for k, f in open_columns()
-            if f.subject != "customer" and "id" not in f.notions and date_share(f.sample) >= 0.9
+            for k, f in open_columns("site") if f.subject != "customer" and "id" not in f.notions and date_share(f.sample) >= 0.9
         )
         yield (
             "date",

@@ -177,13 +177,11 @@ def _table(sites: Sequence[Site]) -> pd.DataFrame:
 
 
 def _town_at(customer: pd.Series) -> tuple[str, float, float]:
-    city = nearest_city(customer.latitude, customer.longitude)
-    if (
-        great_circle_km(city.latitude, city.longitude, customer.latitude, customer.longitude)
-        > _CITY_WITHIN_KM
-    ):
-        return town_of(customer.matched), customer.latitude, customer.longitude
-    return city.name, city.latitude, city.longitude
+    for population, within_km in _CITIES:
+        city = nearest_city(customer.latitude, customer.longitude, population)
+        if great_circle_km(city.latitude, city.longitude, customer.latitude, customer.longitude) <= within_km:
+            return city.name, city.latitude, city.longitude
+    return town_of(customer.matched), customer.latitude, customer.longitude
 
 
 def _added(table: pd.DataFrame, site: Site, latitude: float, longitude: float) -> pd.DataFrame:
