@@ -25,6 +25,7 @@ def basis(result: Result) -> Table:
         "Horizon": _horizon(result),
         "Demand": _demand(result),
         "Sites": _sites(result),
+        "Maps": "" if result.study.customers.latitude.notna().any() else "The customers have no coordinates",
         "Sourcing": SOURCING[scenario.sourcing],
         "Lateness": f"At most one period. A penalty of {penalty} steers the plan, and is in no cost",
         "Simplified": "Freight is linear in quantity, and lead times are rounded to whole periods",

@@ -24,7 +24,8 @@ def headline(comparison: "Comparison") -> str:
     if saving is None:
         (name,) = comparison.sides
         cost = money(comparison.lines.loc[LOGISTICS, name], short=True)
-        lacking = f"{after if name == before else before} has no plan to compare it with"
+        other, result = (after, comparison.to_be) if name == before else (before, comparison.as_is)
+        lacking = f"{other} {'is infeasible' if result and result.status == 'infeasible' else 'has no plan'}"
         return f"{name} costs {cost} {comparison.span} in logistics; {lacking}."
     first, second = comparison.service.values()
     later = difference(second.late, first.late)

@@ -130,7 +130,6 @@ def cost_to_serve(comparison: Comparison, by: By = "area") -> Exhibit | None:
         return None
     rows, units = serving_costs(comparison, by), comparison.units
     things = "families" if by == "family" else f"{by}s"
-    top = rows.nlargest(_MOST_BARS, "quantity")
     if comparison.comparable and rows.saving.any():
         gain, lose = rows[rows.saving > 0], rows[rows.saving < 0]
         # Those who lose enough to see get their place, however small their loss is beside the gains.
@@ -140,21 +139,17 @@ def cost_to_serve(comparison: Comparison, by: By = "area") -> Exhibit | None:
         finding = f"The cost to serve falls for {len(gain):,} of {counted(len(rows), by, things)}"
         finding += f", and rises for {len(lose):,}." if len(lose) else ", and rises for none."
         points = [
-            f"{name} {verb} most: {units.money(abs(rows.saving[name]), short=True)} {comparison.span}."
-            for verb, name in (
-                ("gains", gain.saving.nlargest(1).index),
-                ("loses", lose.saving.nsmallest(1).index),
-            )
-            for name in name
+            f"{name} {verb} most: {units.money(abs(saving), short=True)} {comparison.span}."
+            for verb, end in (("gains", gain.head(1)), ("loses", lose.tail(1)))
+            for name, saving in end.saving.items()
         ]
         chosen = "gain or lose most"
     else:
         rates = rows[f"rate {len(comparison.sides) - 1}"].dropna()
         finding = f"{rates.idxmax()} costs most to serve: {units.money(rates.max())} {units.per_unit}."
-        points = [f"{rates.idxmin()} costs least: {units.money(rates.min())} {units.per_unit}."][
-            : len(rates) - 1
-        ]
-        chosen = "take most"
+        least = f"{rates.idxmin()} costs least: {units.money(rates.min())} {units.per_unit}."
+        points = [least] if len(rates) > 1 else []
+        top, chosen = rows.loc[rates.nlargest(_MOST_BARS).index], "cost most"
     sides = range(len(comparison.sides))
     means = [rows[f"cost {side}"].sum() / (rows[f"quantity {side}"].sum() or 1) for side in sides]
     points.append(f"The mean {narrative.change(means, units.money)} {units.per_unit}.")

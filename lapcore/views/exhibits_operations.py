@@ -15,7 +15,7 @@ from lapcore.views.charts import Calendar, Chart, Series
 from lapcore.views.exhibit import Exhibit
 from lapcore.views.sankey import Sankey
 
-_MOST_BARS = 12
+_MOST_BARS = 10
 
 
 def production(result: Result) -> Exhibit:
@@ -114,7 +114,9 @@ def open_calendar(result: Result) -> Exhibit:
     detail = (
         "" if result.scenario.switches.open_closed else "This model opens or shuts a site for all periods."
     )
-    points = [f"{site}: {period_ranges(opened[site])}." for site in seasonal[:6] if len(seasonal) > 1]
+    points = [
+        f"{site} is open in {period_ranges(opened[site])}." for site in seasonal[:6] if len(seasonal) > 1
+    ]
     return Exhibit("Open sites", finding, detail, chart, Table("Open sites", rows), points)
 
 
@@ -136,6 +138,7 @@ def capacity_use(result: Result) -> Exhibit:
         Series("Busiest period", top.peak_use.tolist(), palette.CATEGORIES[0]),
         Series("Mean", top.mean_use.tolist(), palette.CATEGORIES[1]),
     ]
+    series = series[: len(result.network.horizon.all_periods)]  # one period is its own mean
     chart = Chart(names[:_MOST_BARS], series, "Share of the limit", kind="percent", horizontal=True)
     headers = ["Site", "Limit on", "Limit", "Busiest period", "Peak use", "Mean use", "Periods at the limit"]
     formats = {"Peak use": "percent", "Mean use": "percent", "Periods at the limit": "count"}

@@ -1,14 +1,14 @@
 """What a report says, whatever its format."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
 from lapcore.analysis.basis import basis
 from lapcore.analysis.caveats import small_print
 from lapcore.analysis.comparison import Comparison
-from lapcore.analysis.formats import counted
+from lapcore.analysis.formats import counted, listing
 from lapcore.analysis.site_changes import SEASONAL
 from lapcore.problems import InputError, Problem
 from lapcore.views import exhibits_comparison as compared
@@ -58,6 +58,19 @@ class Report:
     def small_print(self) -> str:
         return small_print(self.comparison)
 
+    @property
+    def warnings(self) -> list[str]:
+        """What nobody may miss, even if they read the summary alone."""
+        comparison = self.comparison
+        found = [] if comparison.comparable else comparison.caveats[:1]
+        if stopped := [name for name, result in comparison.sides.items() if result.status != "optimal"]:
+            found.append(f"The search for {listing(stopped)} was stopped early, so these figures may change.")
+        if assumed := len(comparison.assumptions):
+            found.append(
+                f"These figures rest on {counted(assumed, 'assumed input')}, listed under Assumptions."
+            )
+        return found
+
     @cached_property
     def maps(self) -> list[MapPlate]:
         return map_plates(self.comparison)
@@ -79,6 +92,9 @@ class Report:
         serving = [by_area or by_customer, by_family if apart else None]
         service = [compared.service_by_distance, compared.service_by_days, compared.emissions]
         stock, late, limits = operations.stock(plan), operations.lateness(plan), operations.capacity_use(plan)
+        production = operations.production(plan)
+        if stock.chart is None:
+            production = replace(production, points=[*production.points, stock.finding])
         # The production chart already shows a limit on production alone.
         site_limits = limits if limits.table and len(limits.table.rows) > 1 else None
         sections = [
@@ -88,7 +104,7 @@ class Report:
             _section("Service", [make(comparison) for make in service]),
             _section(
                 "Operations",
-                [operations.production(plan), *map(_drawn, (stock, late, site_limits))],
+                [production, *map(_drawn, (stock, late, site_limits))],
                 [stock, late, limits, operations.sankey(plan)],
             ),
             _section("What-ifs", self.what_ifs),

@@ -24,6 +24,7 @@ _PANEL, _WIDE_PANEL = 224, 300  # the width of the facts beside a chart
 _WORDY = 320  # letters
 _CARD_HEIGHT, _CARD_GAP = 96, 12
 _NOTE_SIZE = 11
+_AMBER = "#FDF3E4"
 _LIST_SIZES = range(18, 13, -1)
 
 
@@ -65,9 +66,14 @@ def _summary(deck: Any, report: Report) -> None:
         add_text(shapes, card.inset(12, 11, 8, 69), label, 12, quiet)
         add_text(shapes, card.inset(12, 30, 8, 36), value, 24, loud, bold=True, anchor=MSO_ANCHOR.MIDDLE)
         add_text(shapes, card.inset(12, 65, 8, 4), note, 11, quiet)
-    # Why there is no saving matters more than anything else that can be said.
-    texts = comparison.sentences if comparison.comparable else [comparison.caveats[0], *comparison.sentences]
-    add_bullets(shapes, BODY.inset(top=_CARD_HEIGHT + 26), _unbroken(report, texts), range(17, 10, -1))
+    body = BODY.inset(top=_CARD_HEIGHT + 24)
+    if warning := " ".join(report.warnings):
+        height = min(text_height(warning, body.width - 28, 13) + 17, body.height / 2)
+        banner = body.inset(top=body.height - height)
+        add_shape(shapes, MSO_SHAPE.RECTANGLE, banner, _AMBER)
+        add_text(shapes, banner.inset(14, 8, 14, 8), warning, 13, anchor=MSO_ANCHOR.MIDDLE)
+        body = body.inset(bottom=height + 10)
+    add_bullets(shapes, body, _unbroken(report, comparison.sentences), range(17, 10, -1))
 
 
 def _unbroken(report: Report, texts: Sequence[str]) -> list[str]:

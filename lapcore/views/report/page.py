@@ -62,9 +62,9 @@ def _summary(report: Report) -> str:
         f"<div><dt>{escape(label)}</dt><dd><b>{escape(value)}</b>{escape(note)}</dd></div>"
         for label, value, note in comparison.key_figures
     )
-    missing = "" if comparison.comparable else f'<p class="warning">{escape(comparison.caveats[0])}</p>'
+    warnings = "".join(f'<p class="warning">{escape(text)}</p>' for text in report.warnings)
     return (
-        f'<article><h3 class="headline">{escape(comparison.headline)}</h3>{missing}'
+        f'<article><h3 class="headline">{escape(comparison.headline)}</h3>{warnings}'
         f'<dl class="cards">{cards}</dl>'
         f'{_list(comparison.sentences)}<p class="note">{escape(report.small_print)}. '
         '<a href="#assumptions">See the assumptions.</a></p></article>'

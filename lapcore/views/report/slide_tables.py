@@ -1,6 +1,6 @@
 """Tables on slides, set as large as their room allows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
@@ -8,6 +8,7 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
+from lapcore.analysis.formats import counted
 from lapcore.analysis.table import Table
 from lapcore.views.report.lettering import (
     INK,
@@ -40,21 +41,30 @@ class _Setting:
 
 
 def add_table(shapes: Any, box: Box, table: Table) -> float:
-    """Returns the table's lower edge. Rows with no room are counted in a row of their own; a total stays."""
-    count = len(table.rows)
+    """Returns the table's lower edge. What has no room is counted in a row of its own; a total stays."""
+    count, columns = table.rows.shape
+    while (
+        table.rows.shape[1] > 2
+        and _setting(table, list(range(min(count, _MOST_ROWS))), box.width, _SIZES[-1]).squeezed
+    ):
+        table = replace(table, rows=table.rows.iloc[:, :-1])
+    cut_columns = columns - table.rows.shape[1]
     totals = {row for row in table.strong if row == count - 1}
     for shown in range(min(count, _MOST_ROWS), -1, -1):
         rows = sorted({*range(shown), *totals})
-        settings = (_setting(table, rows, box.width, size) for size in (_SIZES if shown == count else [11]))
-        room = box.height - (len(rows) < count) * (11 * LINE_HEIGHT + 2 * _ABOVE)
+        settings = (
+            _setting(table, rows, box.width, size) for size in (_SIZES if shown == count else _SIZES[-2:])
+        )
+        cut = {"more row": count - len(rows), "more column": cut_columns}
+        room = box.height - any(cut.values()) * (_SIZES[0] * LINE_HEIGHT + 2 * _ABOVE)
         fitting = [setting for setting in settings if sum(setting.heights) <= room]
         if fitting:
             break
     setting = next((each for each in fitting if not each.squeezed), fitting[-1])
     cells, heights = list(setting.cells), list(setting.heights)
     strong = [False, *(row in table.strong for row in rows)]
-    if len(rows) < count:
-        cells.insert(shown + 1, [f"… and {count - len(rows):,} more rows, in the workbook"])
+    if rest := " and ".join(counted(number, what) for what, number in cut.items() if number):
+        cells.insert(shown + 1, [f"The workbook has {rest}."])
         heights.insert(shown + 1, box.height - room)
         strong.insert(shown + 1, False)
     air = min((box.height - sum(heights)) / len(heights), max(_AIRY - min(heights), 0))

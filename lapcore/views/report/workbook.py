@@ -129,7 +129,7 @@ def _summary(book: _Book, sheet: Any, report: Report, contents: dict[str, str]) 
     row += len(comparison.overview.rows) + 1
     texts = [("What changes", "heading"), *((sentence, "text") for sentence in comparison.sentences)]
     texts += [("", "text"), ("How far to rely on it", "heading"), (f"{report.small_print}.", "text")]
-    texts += [] if comparison.comparable else [(comparison.caveats[0], "text")]
+    texts += [(warning, "text") for warning in report.warnings]
     row = _paragraphs(book, sheet, row + 1, [*texts, ("", "text"), ("Sheets", "heading")], widths)
     link = book.look(font_color=BRAND, underline=1)
     for number, (name, finding) in enumerate(contents.items(), start=row):

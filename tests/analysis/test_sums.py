@@ -1,0 +1,100 @@
+"""Every breakdown adds up to the result that it explains, on every model and horizon."""
+
+import pytest
+from pytest import approx
+
+from lapcore.analysis import movements
+from lapcore.analysis.capacity import limits_used, production_load
+from lapcore.analysis.cost_lines import ITEMS
+from lapcore.analysis.cost_to_serve import assignments, cost_to_serve
+from lapcore.analysis.service import demand_by_band
+from lapcore.plan.costs import COST_LABELS
+from lapcore.views.sankey import Sankey
+from tests.analysis.solved import CASES, case
+
+every_case = pytest.mark.parametrize("name", CASES)
+
+
+def owed(result):
+    return result.study.demand.quantity.sum() + result.study.opening_backlog.quantity.sum()
+
+
+def test_each_cost_is_in_exactly_one_line():
+    assert sorted(key for keys in ITEMS.values() for key in keys) == sorted(COST_LABELS)
+
+
+def test_the_cases_reach_every_cost_and_complication():
+    plans = [case(name).to_be for name in CASES]
+    assert {key for plan in plans for key, cost in plan.costs.items() if cost} == set(COST_LABELS)
+    assert any(plan.late_quantity for plan in plans)
+    assert any(case(name).production_rise for name in CASES)
+    split = case("scmp2s split").to_be.plan.deliveries
+    assert split.duplicated(["customer", "product", "period"]).any()
+
+
+@every_case
+def test_the_table_and_both_bridges_lead_from_one_total_to_the_other(name):
+    comparison = case(name)
+    before, after = comparison.as_is, comparison.to_be
+    assert comparison.saving == approx(before.total_cost - after.total_cost)
+    rows = comparison.table.rows.set_index("Cost")
+    for header, result in (("AS-IS (EUR)", before), ("TO-BE (EUR)", after)):
+        assert rows.loc[rows.index.isin(list(ITEMS)), header].sum() == approx(result.total_cost)
+        parts = rows.loc[["Total transport", "Total warehouses", "Inventory holding"], header]
+        assert parts.sum() == approx(result.logistics_cost) == rows.loc["Total logistics", header]
+    assert rows.loc["Total cost", "Saving (EUR)"] == approx(comparison.saving)
+    assert comparison.bridge_by_cost.sum() == approx(after.total_cost - before.total_cost)
+    assert comparison.bridge_by_site.sum() == approx(after.logistics_cost - before.logistics_cost)
+
+
+@every_case
+def test_cost_to_serve_adds_up_to_the_total_however_it_is_cut(name):
+    for result in case(name).sides.values():
+        for by in ("customer", "area", "family"):
+            rows = cost_to_serve(result, by)
+            assert rows.logistics.sum() == approx(result.logistics_cost)
+            assert rows.production.sum() == approx(result.costs["production"])
+            assert rows.delivery.sum() == approx(result.costs["outbound_transport"])
+            assert rows.holding.sum() == approx(result.costs["holding"])
+            assert rows.quantity.sum() == approx(owed(result))
+            assert (rows >= 0).all(axis=None)
+        assert list(rows.index) == ["AC", "DC"]
+
+
+@every_case
+def test_the_plan_tables_hold_all_goods_and_all_freight(name):
+    result = case(name).to_be
+    freight = sum(cost for key, cost in result.costs.items() if "transport" in key or key == "stock_return")
+    shipments, lanes = movements.shipment_plan(result).rows, movements.lane_totals(result).rows
+    for rows in (shipments, lanes):
+        assert rows["Freight (EUR)"].sum() == approx(freight)
+        assert rows.loc[rows.Leg == "To customer", "Quantity (t)"].sum() == approx(owed(result))
+    assert shipments["Of it, late (t)"].sum() == approx(result.late_quantity)
+    assert movements.late_deliveries(result).rows["One period late (t)"].sum() == approx(result.late_quantity)
+    assert movements.stock_plan(result).rows["Holding cost (EUR)"].sum() == approx(result.costs["holding"])
+    made = owed(result) - result.study.opening_stock.quantity.sum()
+    assert movements.production_plan(result).rows["Started (t)"].sum() == approx(made)
+    assert production_load(result).made.sum() == approx(made)
+    links = Sankey.of(result).links
+    assert sum(amount for (_, end), amount in links.items() if end[0] == "area") == approx(owed(result))
+
+
+@every_case
+def test_service_and_capacity_are_shares_of_the_whole(name):
+    comparison = case(name)
+    for measure in ("distance_km", "lead_days"):
+        assert demand_by_band(comparison.sides, measure).sum().tolist() == approx([1, 1])
+    result = comparison.to_be
+    assert comparison.service["TO-BE"].on_time == approx(
+        1 - result.late_quantity / result.study.demand.quantity.sum()
+    )
+    used = limits_used(result)
+    assert len(used) and (used.mean_use <= used.peak_use + 1e-9).all() and (used.peak_use <= 1 + 1e-6).all()
+
+
+def test_clustered_plans_are_explained_by_their_original_customers():
+    result = case("mcmp2s clustered").to_be
+    original = case("mcmp2s repeating").to_be.study.demand.groupby("customer").quantity.sum()
+    assert len(result.study.customers) < len(original)
+    assert cost_to_serve(result, "customer").quantity.to_dict() == approx(original.to_dict())
+    assert assignments(result).quantity.to_dict() == approx(original.to_dict())
