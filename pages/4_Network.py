@@ -35,5 +35,4 @@ with frame.page("Network"):
         widgets.show_exhibit(exhibits_operations.sankey(result, period, family), name=side)
     else:
         widgets.show_rows(site_table(result, period, family), side)
-    if len(pair.to_be.study.product_names) > 1 and not families(pair.to_be):
-        frame.link("Solve", "Families are pooled in this model. Solve family by family to see each")
+    results.offer_families(pair)

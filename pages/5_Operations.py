@@ -27,3 +27,5 @@ with frame.page("Operations"):
     with heading:
         text.finding(f"{side}: {exhibit.finding}")
     widgets.show_exhibit(exhibit, heading=False, name=side)
+    if tab in ("Production", "Stock"):
+        results.offer_families(pair)

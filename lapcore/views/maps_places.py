@@ -11,6 +11,7 @@ _TIP_LINES = 6
 _CROWD = 300  # dots shrink once there are more than this
 _REGION_SHARE = 0.2  # of the distance between the two sites that lie furthest apart
 _REGIONS = 8
+_FEWEST_SITES = 3
 
 
 def placed(rows: pd.DataFrame) -> pd.DataFrame:
@@ -45,7 +46,7 @@ def dot_radius(quantity: pd.Series, largest: float) -> pd.Series:
 def regions(sites: pd.DataFrame, places: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Each crowd of `sites` that lie close together, named after its first, with the `places` around it."""
     sites = placed(sites)
-    if len(sites) < 2:
+    if len(sites) <= _FEWEST_SITES:
         return {}
     lat, lon = sites.latitude.to_numpy(), sites.longitude.to_numpy()
     between = great_circle_km(lat[:, None], lon[:, None], lat, lon)
@@ -57,10 +58,10 @@ def regions(sites: pd.DataFrame, places: pd.DataFrame) -> dict[str, pd.DataFrame
     found = {}
     for group in dict.fromkeys(groups):
         members = groups == group
-        if members.sum() < 2:
+        if members.sum() < _FEWEST_SITES:
             continue
         spread = between[members][:, members].max()
-        near = to_site[members].min(axis=0) <= min(reach, max(spread / 2, reach / 2))
+        near = to_site[members].min(axis=0) <= np.clip(spread / 2, reach / 2, reach)
         found[f"Around {sites.site[members].iloc[0]}"] = pd.concat(
             [sites.loc[members, AT], places.loc[near, AT]]
         )

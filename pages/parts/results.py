@@ -5,6 +5,7 @@ from functools import lru_cache
 import streamlit as st
 
 from lapcore.analysis.comparison import Comparison, compare
+from lapcore.analysis.whatif.changes import changes
 from lapcore.plan.result import Finding, Result
 from lapcore.runtime.workspace import Pair
 from lapcore.study.scenario import MODELS, Scenario
@@ -87,6 +88,12 @@ def caveats(pair: Pair, scenario: Scenario | None = None) -> None:
         _missing_as_is(pair, scenario or state.shown())
 
 
+def offer_families(pair: Pair) -> None:
+    """Says why a study with several families shows none."""
+    if len(pair.to_be.study.product_names) > 1 and not pair.to_be.scenario.switches.by_family:
+        frame.link("Solve", "This model pools the families. To see each one, solve by family")
+
+
 def _missing_as_is(pair: Pair, scenario: Scenario) -> None:
     if pair.as_is is not None and pair.as_is.status == "infeasible":
         st.warning(
@@ -124,11 +131,16 @@ def _choose_scenario() -> Scenario:
                 icon=":material/alt_route:",
                 width=340,
             )
-            st.caption(MODELS[shown.model].decides)
+            st.caption(plain(_described(shown, main)), width="stretch")
         if chosen != now:
             state.show(choices[chosen][2])
             st.rerun()
     return shown
+
+
+def _described(scenario: Scenario, main: Scenario) -> str:
+    differences = "; ".join(changes(scenario, main))
+    return f"Against the main scenario: {differences}." if differences else MODELS[scenario.model].decides
 
 
 def _solve_button(label: str, scenario: Scenario) -> None:

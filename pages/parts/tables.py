@@ -1,6 +1,7 @@
 """Tables on a page: with number formats, and a CSV download that no spreadsheet reads as formulas."""
 
 import html
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -14,6 +15,7 @@ from pages.parts.text import plain
 
 _ROWS_AS_TEXT = 16
 _GRID_PIXELS = 12 * 35 + 3
+_NARROW_PIXELS = 760
 _PROBLEMS_AS_TEXT = 12
 
 
@@ -31,7 +33,9 @@ def show_table(
 
 def draw_table(table: Table, name: str, *, download: bool = True, height: int | None = None) -> None:
     """A short table is set as text, to be read. A long one is a grid, to be sorted and searched."""
-    with st.container(gap="xxsmall"):
+    # Across a whole page, the eye would lose the row between a name and its one or two figures.
+    narrow = bool(table.numeric) and len(table.rows.columns) <= 3
+    with st.container(gap="xxsmall", width=_NARROW_PIXELS if narrow else "stretch"):
         if table.row_formats or (len(table.rows) <= _ROWS_AS_TEXT and height is None):
             st.html(_as_html(table, name))
         else:
@@ -52,9 +56,11 @@ def _as_html(table: Table, name: str) -> str:
         cells = (f"<{tag}{kind}>{_escaped(text)}</{tag}>" for kind, text in zip(kinds, texts, strict=True))
         return ('<tr class="total">' if total else "<tr>") + "".join(cells) + "</tr>"
 
+    # A narrow column would break TO-BE at its hyphen.
+    head = re.sub(r"\b[A-Z]+-[A-Z]+\b", r"<span>\g<0></span>", line("th", table.rows))
     body = "".join(line("td", row, at in table.strong) for at, row in enumerate(table.texts().to_numpy()))
     return (
-        f'<div class="ledger"><table aria-label="{_escaped(name)}"><thead>{line("th", table.rows)}</thead>'
+        f'<div class="ledger"><table aria-label="{_escaped(name)}"><thead>{head}</thead>'
         f"<tbody>{body}</tbody></table></div>"
     )
 
@@ -70,7 +76,8 @@ def _grid(table: Table, name: str, height: int) -> None:
         kind, places = table.styles(column)[0]
         if kind == "percent":
             rows[column] = 100 * rows[column]
-        config[column] = st.column_config.NumberColumn(format=f"%,.{places}f{'%%' * (kind == 'percent')}")
+        pattern = f"%,.{places}f{'%%' * (kind == 'percent')}"
+        config[column] = st.column_config.NumberColumn(format=pattern, alignment="right")
     st.dataframe(rows, hide_index=True, column_config=config, height=height, placeholder="", alt=name)
 
 

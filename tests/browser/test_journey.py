@@ -72,7 +72,7 @@ def test_deep_links_to_a_fresh_server_in_the_dark_theme_and_by_keyboard(start_se
         assert visit.sidebar.get_by_test_id("stPageLink-NavLink").count() == len(PAGES)
 
     reached = []
-    while "Upload your data" not in "".join(reached[-1:]):
+    while not "".join(reached[-1:]).endswith("Upload your data"):
         assert len(reached) < 30
         visit.page.keyboard.press("Tab")
         reached.append(visit.page.evaluate("document.activeElement.innerText"))

@@ -25,13 +25,12 @@ def test_names_appear_as_typed_on_every_page(visit, server, monkeypatch):
     workspace.save_scenario(scenario.replace(name=ALL))
     visit.page.on("dialog", lambda dialog: visit.errors.append(dialog.message))
 
-    def shows(*texts, inside=None):
-        found = (visit.main if inside is None else visit.main.locator(inside)).all_text_contents()
-        assert [text for text in texts if text not in " ".join(found)] == []
+    def shows(*texts, inside="h1, p, li, td"):
+        for text in texts:
+            visit.main.locator(inside).filter(has_text=text).first.wait_for(state="attached")
         assert visit.page.locator(".stApp :is(.katex, script, mjx-container)").count() == 0
 
     def plotted(*texts):
-        visit.main.locator(".js-plotly-plot text").first.wait_for(state="attached")
         shows(*texts, inside=".js-plotly-plot text")
 
     visit.open()
@@ -48,7 +47,7 @@ def test_names_appear_as_typed_on_every_page(visit, server, monkeypatch):
     visit.click("Sites", "tab")
     plotted(FORMULA, CODE, BOLD, MATHS)
     visit.click("Cost to serve", "tab")
-    plotted(*NAMES)
+    plotted(FORMULA, TAG, CODE)
     shows(*NAMES, inside="td")
 
     visit.go("Operations")

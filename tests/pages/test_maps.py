@@ -54,11 +54,11 @@ def test_labels_stay_in_the_window_and_do_not_cover_each_other(places):
 
 
 def test_only_a_crowd_of_sites_is_offered_as_a_region():
-    sites = frame([(45, 9), (49, 2), (40, -86), (25, 121)]).assign(site=["Milan", "Paris", "Ohio", "Taipei"])
+    sites = frame([(45, 9), (49, 2), (50, 8), (25, 121)]).assign(site=["Milan", "Paris", "Mainz", "Taipei"])
     (name, extent), *others = regions(sites, frame([(48, 11), (35, 139)])).items()
     assert (name, others) == ("Around Milan", [])
-    assert sorted(extent.latitude) == [45, 48, 49]
-    assert regions(sites.head(2), sites) == {}
+    assert sorted(extent.latitude) == [45, 48, 49, 50]
+    assert regions(sites.head(3), sites) == {}
 
 
 def test_wider_lines_carry_more_on_one_scale_for_both_maps(solved, regional):
