@@ -9,12 +9,10 @@ from pages.parts import frame, state, text, whatif_answer, whatif_options, whati
 
 
 def choose_analysis() -> str:
-    """The tab that was open last is open again after a visit to another page."""
-    last = state.visit().get("what-if", "scenarios")
+    """The page opens on the analysis that was run last."""
+    last = next((name for name in TITLES if name == state.document(whatif_options.LAST_RUN)), "scenarios")
     tabs = st.tabs(list(TITLES.values()), default=TITLES[last], key="what-if-tab", on_change="rerun")
-    chosen = next((name for name, tab in zip(TITLES, tabs, strict=True) if tab.open), last)
-    state.visit()["what-if"] = chosen
-    return chosen
+    return next((name for name, tab in zip(TITLES, tabs, strict=True) if tab.open), last)
 
 
 with frame.page("What-if"):

@@ -2,11 +2,12 @@
 
 import argparse
 import json
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lapcore.analysis.whatif import ANALYSES
-from lapcore.cli.options import Commands, add_json, add_scenario, add_study, scenario_of
+from lapcore.cli.options import Commands, add_json, add_scenario, add_study
 from lapcore.cli.output import print_json
 from lapcore.cli.sweep import add_scheduler, exit_status, factors, show_progress
 from lapcore.problems import InputError, Problem
@@ -15,7 +16,7 @@ from lapcore.study.scenario import Scenario
 if TYPE_CHECKING:
     from lapcore.study.study import Study
 
-_SAVED_STUDY = ".lapcore"
+_CHOICES = [field.name for field in fields(Scenario)]
 _DRIVERS = {"demand": "demand", "freight": "freight", "fixed_cost": "fixed-cost"}
 
 
@@ -34,6 +35,8 @@ def register(commands: Commands) -> None:
     _add_own_options(parsers)
     for each in parsers.values():
         add_scenario(each)
+        # So that an option given at its default value still overrules a saved base's.
+        each.set_defaults(**dict.fromkeys(_CHOICES))
         add_scheduler(each)
         each.add_argument("--out", metavar="FILE.xlsx", help="also write the tables to this workbook")
         add_json(each)
@@ -89,9 +92,10 @@ def run(options: argparse.Namespace) -> int:
 
     if options.out and not options.out.lower().endswith(".xlsx"):
         raise InputError(Problem(f"'{options.out}' is not a workbook.", "End its name in .xlsx."))
-    study, base, saved = _opened(options.study, scenario_of(options))
+    study, base, saved = _opened(options.study)
+    base = base.replace(**_given(options, _CHOICES))
     known = options_of(options.analysis)
-    given: dict[str, Any] = {name: value for name in known if (value := getattr(options, name)) is not None}
+    given = _given(options, known)
     if "scenarios" in known:
         given["scenarios"] = [
             *saved,
@@ -109,15 +113,19 @@ def run(options: argparse.Namespace) -> int:
     return exit_status(list(answer.results.values()))
 
 
-def _opened(path: str, asked: Scenario) -> tuple["Study", Scenario, list[Scenario]]:
-    """The study, the base and any saved scenarios. Options that are given overrule a saved base's."""
-    from lapcore.runtime.archive import open_file
+def _given(options: argparse.Namespace, names: list[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
+def _opened(path: str) -> tuple["Study", Scenario, list[Scenario]]:
+    """The study, with its main and named scenarios if it was saved with any."""
+    from lapcore.runtime.archive import SUFFIX, open_file
     from lapcore.study.files import load
 
-    if not path.lower().endswith(_SAVED_STUDY):
-        return load(path), asked, []
+    if not path.lower().endswith(SUFFIX):
+        return load(path), Scenario(), []
     saved = open_file(Path(path))
-    return saved.study, saved.scenario.replace(**asked.to_dict()), list(saved.scenarios.values())
+    return saved.study, saved.scenario, list(saved.scenarios.values())
 
 
 def _read_scenarios(path: str, base: Scenario) -> list[Scenario]:

@@ -22,6 +22,7 @@ from pages.parts.tables import show_problems
 from pages.parts.text import plain
 from pages.parts.whatif_scenarios import start_editing
 
+LAST_RUN = "what-if/last"
 PURPOSES = {
     "scenarios": "A scenario is a named set of changes to this study. Each is solved with its own AS-IS.",
     "sensitivity": "One input moves at a time, and the network is chosen anew in each run.",
@@ -77,6 +78,7 @@ def offer(
 
 def _ask(workspace: Workspace, analysis: str, options: Options, around: str = "") -> None:
     whatif_live.ask(workspace, Question.of(workspace, analysis, options, around), state.limits())
+    state.set_document(LAST_RUN, analysis)
     st.rerun()
 
 

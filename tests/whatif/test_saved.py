@@ -1,0 +1,130 @@
+"""What-ifs in a saved study: in the background, across a restart, and once they are out of date."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from lapcore.problems import InputError
+from lapcore.runtime import runs, whatif_live
+from lapcore.runtime.archive import import_file
+from lapcore.runtime.settings import Limits
+from lapcore.runtime.store import Store
+from lapcore.runtime.whatif_saved import (
+    Question,
+    Record,
+    current_answers,
+    open_question,
+    save_record,
+    saved_record,
+    set_open_question,
+)
+from lapcore.runtime.workspace import Workspace
+from lapcore.study.scenario import Scenario
+from lapcore.views.whatif_exhibits import exhibits
+from tests.runtime.support import ENDLESS, PATIENCE, hard_study, until
+from tests.whatif.cases import SOUTH, ask, two_depots
+
+VERSION_1 = Path(__file__).with_name("answer_version1.json")
+OPTIONS = {"freight": [2]}
+
+
+@pytest.fixture
+def workspace():
+    return Workspace.create(Store.default(), two_depots())
+
+
+def answered(workspace, analysis="sensitivity", options=OPTIONS):
+    question = Question.of(workspace, analysis, options)
+    answer = ask(workspace.study, analysis, question.base, **question.arguments)
+    save_record(workspace, Record.of(workspace.study, question, answer))
+    return answer
+
+
+def test_an_answer_travels_whole_in_a_download_and_a_copy(workspace):
+    answer = answered(workspace)
+    colleagues = import_file(Store.temporary(), workspace.export())
+    copied = Workspace.open(workspace.store, workspace.copy())
+
+    for other in (colleagues, copied):
+        (found,) = current_answers(other, Scenario())
+        assert str(found) == str(answer)
+        for name, rows in answer.series.items():
+            pd.testing.assert_frame_equal(found.series[name], rows)
+
+
+def test_an_answer_of_version_1_still_opens(workspace):
+    workspace.set_document("what-if/sensitivity", json.loads(VERSION_1.read_text(encoding="utf-8")))
+    record = saved_record(workspace, "sensitivity")
+    main, flips = exhibits(record.answer)
+
+    assert main.finding == "The best network changes in 1 of 1 run, first at freight +13%."
+    assert main.chart.series[0].values == pytest.approx([81])
+    assert flips.table.rows["What happens"].tolist() == [f"The best network opens {SOUTH}"]
+    assert record.runs["Freight +100%"].freight_factor == 2
+
+
+def test_a_newer_answer_is_refused_and_a_damaged_one_counts_as_none(workspace):
+    workspace.set_document("what-if/regret", {"version": 2})
+    with pytest.raises(InputError, match="newer version"):
+        saved_record(workspace, "regret")
+    workspace.set_document("what-if/regret", {"version": 1, "finding": []})
+    assert saved_record(workspace, "regret") is None
+
+
+def test_an_answer_is_out_of_date_while_what_it_rests_on_differs(workspace):
+    workspace.save_scenario(Scenario(name="Dear", freight_factor=2))
+    sensitivity, regret = (Question.of(workspace, name, OPTIONS) for name in ("sensitivity", "regret"))
+    around = Question.of(workspace, "overrule", {}, "Dear")
+
+    def changes():
+        return [question.outdated_by(workspace) for question in (sensitivity, regret, around)]
+
+    workspace.delete_scenario("Dear")
+    assert changes() == ["", "the scenarios have changed", "the scenario 'Dear' has changed"]
+    workspace.set_scenario(Scenario(sourcing="split"))
+    assert changes()[0] == "the main scenario has changed"
+    workspace.set_scenario(Scenario())
+    assert changes()[0] == ""
+    workspace.save_study(two_depots(capacity="capacity; 40"))
+    assert set(changes()) == {"the study's data has changed"}
+
+
+def test_a_report_gets_only_answers_that_are_current_and_about_its_scenario(workspace):
+    answered(workspace)
+    assert current_answers(workspace, Scenario(name="One of its runs", freight_factor=2))
+    assert not current_answers(workspace, Scenario(sourcing="split"))
+    workspace.save_study(two_depots(capacity="capacity; 40"))
+    assert not current_answers(workspace, Scenario())
+
+
+def test_every_stage_is_solved_with_nobody_watching_and_a_later_server_collects_the_answer(workspace):
+    inquiry = whatif_live.ask(workspace, Question.of(workspace, "overrule", {}), Limits())
+    assert inquiry.ended.wait(PATIENCE)
+    assert (inquiry.stage, inquiry.done, inquiry.total) == (2, 3, 3)
+
+    later = import_file(Store.temporary(), workspace.export())
+    assert saved_record(later, "overrule") is None
+    assert whatif_live.unanswered(later, "overrule") is None
+    assert saved_record(later, "overrule").answer.finding == f"Keeping {SOUTH} open costs EUR 11 a year."
+    assert open_question(later, "overrule") is None
+
+
+def test_a_question_that_a_dead_server_left_unsolved_keeps_the_earlier_answer(workspace):
+    earlier = answered(workspace)
+    set_open_question(workspace, "sensitivity", Question.of(workspace, "sensitivity", {"freight": [3]}))
+
+    inquiry = whatif_live.unanswered(workspace, "sensitivity")
+    assert (inquiry.running, inquiry.record, inquiry.problems) == (False, None, ())
+    assert saved_record(workspace, "sensitivity").answer.finding == earlier.finding
+
+
+def test_a_stopped_analysis_gives_no_answer_and_starts_nothing_more():
+    workspace = Workspace.create(Store.default(), hard_study(), ENDLESS)
+    inquiry = whatif_live.ask(workspace, Question.of(workspace, "overrule", {}), Limits())
+    until(lambda: runs.progress(workspace))
+    runs.stop(workspace)  # as the Stop button of another page does
+
+    assert inquiry.ended.wait(PATIENCE)
+    assert (inquiry.stage, inquiry.record, inquiry.problems) == (1, None, ())
