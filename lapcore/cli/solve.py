@@ -32,7 +32,7 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from lapcore.model.solve import solve
+    from lapcore.model.solve import solve_until_interrupted
     from lapcore.plan.export import save_result
     from lapcore.study.files import load
 
@@ -41,7 +41,7 @@ def run(options: argparse.Namespace) -> int:
     if options.out and Path(options.out).resolve() == Path(options.study).resolve():
         raise InputError(Problem("The result would be written over the study.", "Give --out another name."))
     reading = time.monotonic() - started
-    result = solve(study, scenario, on_progress=_ProgressLines())
+    result = solve_until_interrupted(study, scenario, _ProgressLines())
     result = result.changed(timings={"read": reading, **result.timings})
     if options.out and result.plan is not None:
         save_result(result, options.out)

@@ -140,9 +140,12 @@ def _renumbered(kept: Flags) -> Indexes:
     return np.cumsum(kept) - 1
 
 
-def with_columns(matrix: Matrix, rows: Indexes, values: Floats, cost: Floats, upper: Floats) -> Matrix:
-    """More columns, continuous and from 0, each with one entry unless its value is 0."""
-    entries = np.flatnonzero(values)
+def with_columns(
+    matrix: Matrix, cost: Floats, upper: Floats, entries: tuple[Indexes, Indexes, Floats] | None = None
+) -> Matrix:
+    """More columns, continuous and from 0. `entries` are as `Matrix.entries` gives them."""
+    rows, columns, values = entries or (np.zeros(0, dtype=int),) * 3
+    order = np.argsort(columns, kind="stable")
     return Matrix(
         cost=np.append(matrix.cost, cost),
         offset=matrix.offset,
@@ -151,7 +154,7 @@ def with_columns(matrix: Matrix, rows: Indexes, values: Floats, cost: Floats, up
         integer=np.append(matrix.integer, np.zeros(len(cost), dtype=bool)),
         row_lower=matrix.row_lower,
         row_upper=matrix.row_upper,
-        rows=np.append(matrix.rows, rows[entries]),
-        columns=np.append(matrix.columns, len(matrix.cost) + entries),
-        values=np.append(matrix.values, values[entries]),
+        rows=np.append(matrix.rows, rows[order]),
+        columns=np.append(matrix.columns, len(matrix.cost) + columns[order]),
+        values=np.append(matrix.values, values[order]),
     )

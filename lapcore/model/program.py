@@ -41,6 +41,13 @@ class Matrix:
     def activity(self, x: Floats) -> Floats:
         return np.bincount(self.rows, self.values * x[self.columns], len(self.row_lower))
 
+    def entries(self, columns: Indexes) -> tuple[Indexes, Indexes, Floats]:
+        """The entries of some columns: their rows, the column's position among those given, and values."""
+        starts, ends = (np.searchsorted(self.columns, columns, side) for side in ("left", "right"))
+        position = np.repeat(np.arange(len(columns)), ends - starts)
+        at = np.arange(len(position)) + (ends - np.cumsum(ends - starts))[position]
+        return self.rows[at], position, self.values[at]
+
     def priced(self, duals: Floats) -> Floats:
         """What each column is worth at these row prices."""
         return np.bincount(self.columns, self.values * duals[self.rows], len(self.cost))

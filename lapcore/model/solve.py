@@ -37,6 +37,17 @@ def solve(
     return _Solve(study, scenario or Scenario(), on_progress, on_plan).run()
 
 
+def solve_until_interrupted(
+    study: Study, scenario: Scenario, on_progress: Callable[[Progress], None]
+) -> Result:
+    """As `solve`, except that Ctrl+C acts as a time limit does."""
+    solving = _Solve(study, scenario, on_progress, None)
+    try:
+        return solving.run()
+    except KeyboardInterrupt:
+        return solving.best_so_far()
+
+
 class _Solve:
     def __init__(
         self,
@@ -84,6 +95,10 @@ class _Solve:
         )
         return self._finished(self._blank.changed(status="infeasible", findings=tuple(findings or [unknown])))
 
+    def best_so_far(self) -> Result:
+        self._audit_latest()
+        return self._outcome()
+
     def _search(self, presolve: bool) -> bool:
         """Returns False if it is proved that there is no plan."""
         incumbent = Incumbent(self._instance, self._program, self._take)
@@ -108,13 +123,13 @@ class _Solve:
 
     def _audit_latest(self) -> None:
         """Keep the best new solution that passes the audit. No other is shown to anyone."""
-        waiting, self._unaudited = self._unaudited, []
         with self._timed("audit"):
-            passed = next(filter(None, map(self._audited, reversed(waiting))), None)
+            passed = next(filter(None, map(self._audited, reversed(self._unaudited))), None)
         if passed:
             self._best, self._audited_at = passed, time.monotonic()
-            if self._on_plan:
-                self._on_plan(self._outcome())
+        self._unaudited = []
+        if passed and self._on_plan:
+            self._on_plan(self._outcome())
 
     def _audited(self, x: Floats) -> Result | None:
         plan, unit = plan_of(self._instance, self._program, x), self._instance.money_unit

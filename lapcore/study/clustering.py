@@ -37,7 +37,7 @@ def cluster(study: Study, by: Literal["area"] | int = "area") -> Study:
         return study
     _require_coordinates(merged)
     if by != "area":
-        merged = merged.assign(area=_automatic_areas(merged, by))
+        merged = merged.assign(area=automatic_areas(merged, by))
     points, point_of = _points(merged, taken={*customers.customer[apart], *study.sites.site})
     customers["point"] = point_of.reindex(customers.index).fillna(customers.customer)
     renamed = customers.set_index("customer").point
@@ -96,7 +96,7 @@ def _unused(name: str, taken: set[str]) -> str:
     return free
 
 
-def _automatic_areas(customers: pd.DataFrame, count: int) -> pd.Series:
+def automatic_areas(customers: pd.DataFrame, count: int) -> pd.Series:
     """Demand-weighted k-means on the sphere. Each area is named after its largest customer.
 
     Places are sorted and the seed is fixed, so neither a second run nor the order of rows changes the areas.

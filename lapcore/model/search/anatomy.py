@@ -26,6 +26,7 @@ class Anatomy:
     routes: Indexes  # the columns that are a choice in a `sourcing` row, in the order of those rows
     demands: Indexes  # each route's `sourcing` row, counted from 0
     gates: Indexes  # the `open` column that each route needs; empty under `fixed` sourcing
+    limited: Flags  # whether that site has a limit on what it serves, likewise
     customers: Indexes  # of each demand, likewise
     cdcs: Indexes  # the `open` columns of the CDCs
 
@@ -48,6 +49,10 @@ class Anatomy:
             gate_of = np.zeros(len(program.cost), dtype=int)
             gate_of[program.share_columns] = opening.to_numpy()[opening.index.get_indexer(leaving)]
             gates, customers = gate_of[routes], pd.factorize(network.demand.customer)[0]
+        capped = network.sites[["throughput_capacity", "max_customers"]].notna().any(axis="columns")
+        limited = np.isin(
+            gates, [column for (site, _), column in program.open_columns.items() if capped[site]]
+        )
         cdcs = network.sites.index[network.sites.role == "cdc"]
         return cls(
             program=program,
@@ -58,6 +63,7 @@ class Anatomy:
             routes=routes,
             demands=program.choice[routes] - program.rules["sourcing"].span.start,
             gates=gates,
+            limited=limited,
             customers=customers,
             cdcs=np.array([program.open_columns[cdc, 1] for cdc in cdcs]),
         )

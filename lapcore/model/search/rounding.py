@@ -12,6 +12,7 @@ from lapcore.model.search.routing import Routing
 
 _FIRST_CORE = 60
 _GROWTH = 5
+_WAYS_OUT = 2
 _NODES = 200
 
 
@@ -42,6 +43,11 @@ class Rounding:
         size = _FIRST_CORE * _GROWTH**self.steps
         core = np.zeros(len(routes), dtype=bool)
         core[worthwhile[np.argsort(price[worthwhile], kind="stable")[:size]]] = True
+        # A demand that is split between full sites needs somewhere else to go.
+        split = np.bincount(anatomy.demands, used) > 1
+        for _ in range(_WAYS_OUT):
+            ways_out = anatomy.first_least(np.where(core, np.inf, price))[split]
+            core[np.intersect1d(ways_out, worthwhile)] = True
         beyond = routing.bound + price[~core].min(initial=np.inf)
         self.steps, self.finished = self.steps + 1, len(worthwhile) <= size
 

@@ -11,10 +11,11 @@ import numpy as np
 from lapcore.geo.sphere import Floats
 from lapcore.model import highs
 from lapcore.model.highs import TOLERANCE, Deadline
-from lapcore.model.program import Flags, Matrix
+from lapcore.model.program import Flags, Indexes, Matrix
 from lapcore.model.search.anatomy import Anatomy
 
 _PROBE = 1e-4  # of a mean demand
+_AJAR = 0.01  # of a site
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,7 @@ class Routing:
     upper: Floats
     prices: Floats  # of the coupling rows
     reduced: Floats  # for each route, by how much taking it raises the bound
+    working: Flags  # the routes that HiGHS was given
 
 
 class NoAnswer(Exception):
@@ -50,7 +52,28 @@ class Router:
         sites = self._anatomy.program.sites
         lower[sites] = upper[sites] = available
         routing = self._sift(lower, upper, probing=True)
-        return routing.prices if routing else None
+        return None if routing is None else self._with_limits_priced(routing, opened)
+
+    def _with_limits_priced(self, routing: Routing, opened: Floats) -> Floats:
+        """A shut site's limits cost nothing, which makes it look better than it is.
+
+        So each opens a crack, and that much of every demand that it could serve for less may switch to it.
+        """
+        anatomy, program = self._anatomy, self._anatomy.program
+        routes, demands, sites = anatomy.routes, anatomy.demands, program.sites
+        if not anatomy.limited.any():
+            return routing.prices
+        usable = routing.upper[routes] > 0
+        held = anatomy.first_least(np.where(usable, self._guess, np.inf))
+        tempting = ~usable & (routing.upper[anatomy.gates] > 0) & (self._guess < self._guess[held][demands])
+        tempting &= anatomy.limited
+        if not tempting.any():
+            return routing.prices
+        lower, upper = routing.lower.copy(), routing.upper.copy()
+        lower[sites] = upper[sites] = np.where(opened > 0, 1.0, _AJAR) * upper[sites]
+        switches = routes[tempting], routes[held][demands[tempting]]
+        solved = self._solve(routing.working, lower, upper, True, switches)
+        return solved[1] if solved else routing.prices
 
     def _sift(self, lower: Floats, upper: Floats, probing: bool) -> Routing | None:
         anatomy, program = self._anatomy, self._anatomy.program
@@ -81,12 +104,17 @@ class Router:
         if probing:
             self._guess = costs
         bound = program.objective(x) + reduced[best].sum()
-        return Routing(bound, x, lower, upper, prices, reduced - reduced[best][demands])
+        return Routing(bound, x, lower, upper, prices, reduced - reduced[best][demands], working)
 
     def _solve(
-        self, working: Flags, lower: Floats, upper: Floats, probing: bool
+        self,
+        working: Flags,
+        lower: Floats,
+        upper: Floats,
+        probing: bool,
+        switches: tuple[Indexes, Indexes] | None = None,
     ) -> tuple[Floats, Floats] | None:
-        """The solution with only these routes, and its prices."""
+        """The solution with only these routes, and its prices. `switches` pairs new routes with old."""
         anatomy, program = self._anatomy, self._anatomy.program
         torn = np.bincount(anatomy.demands, working) > 1
         columns = lower < upper
@@ -101,6 +129,13 @@ class Router:
         if probing:
             dispatch = np.cumsum(rows)[program.rules["dispatch"].span] - 1
             core = _with_probes(core, dispatch)
+        if switches:
+            new, old = (program.entries(side) for side in switches)
+            at, position = np.append(new[0], old[0]), np.append(new[1], old[1])
+            kept = anatomy.coupling[at]
+            entries = (np.cumsum(rows) - 1)[at[kept]], position[kept], np.append(new[2], -old[2])[kept]
+            cost = program.cost[switches[0]] - program.cost[switches[1]]
+            core = highs.with_columns(core, cost, np.full(len(cost), _AJAR), entries)
         solver = highs.new_solver(core)
         status = highs.run(solver, self._deadline)
         if status in highs.INFEASIBLE:
@@ -112,9 +147,7 @@ class Router:
         return lower, np.where(anatomy.coupling, duals, 0.0)
 
 
-def _with_probes(core: Matrix, rows: np.ndarray) -> Matrix:
+def _with_probes(core: Matrix, rows: Indexes) -> Matrix:
     """A well-paid, optional demand of next to nothing in each of these rows."""
-    reward = 4 * np.max(core.cost, initial=1.0)
-    return highs.with_columns(
-        core, rows, np.ones(len(rows)), np.full(len(rows), -reward), np.full(len(rows), _PROBE)
-    )
+    reward, ones = 4 * np.max(core.cost, initial=1.0), np.ones(len(rows))
+    return highs.with_columns(core, -reward * ones, _PROBE * ones, (rows, np.arange(len(rows)), ones))

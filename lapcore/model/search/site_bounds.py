@@ -65,7 +65,7 @@ class PricedRelaxation(SiteRelaxation):
     def __init__(self, anatomy: Anatomy, prices: Floats, deadline: Deadline) -> None:
         program = anatomy.program
         ends = np.where(prices > 0, program.row_lower, program.row_upper)
-        prices = np.where(np.isfinite(ends), prices, 0.0)
+        self.prices = prices = np.where(np.isfinite(ends), prices, 0.0)
         costs = program.cost - program.priced(prices)
         cheapest = anatomy.least(costs[anatomy.routes])
         self._keep_useful_routes(anatomy, costs[anatomy.routes] - cheapest[anatomy.demands])
@@ -76,10 +76,7 @@ class PricedRelaxation(SiteRelaxation):
         self._first_group = anatomy.site_columns.sum()
         constant = program.offset + prices[prices != 0] @ ends[prices != 0] + cheapest.sum()
         sites = highs.part(replace(program, cost=costs), anatomy.site_columns, anatomy.site_rows)
-        nowhere = np.zeros(groups, dtype=int)
-        master = highs.with_columns(
-            sites, nowhere, np.zeros(groups), np.ones(groups), np.full(groups, np.inf)
-        )
+        master = highs.with_columns(sites, np.ones(groups), np.full(groups, np.inf))
         super().__init__(replace(master, offset=constant), len(program.sites), deadline)
 
     def _keep_useful_routes(self, anatomy: Anatomy, extra: Floats) -> None:

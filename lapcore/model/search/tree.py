@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -19,8 +20,10 @@ from lapcore.model.search.routing import NoAnswer, Router
 from lapcore.model.search.site_bounds import PricedRelaxation, Relaxed, SiteRelaxation
 
 SMALL = 2_000  # routes: HiGHS needs no help with so few
+LARGE = 60_000  # routes: with more, the whole relaxation takes minutes
+_BLENDS = (1.0, 0.5, 0.25, 0.1)  # the share of new prices
 _PRICINGS = 3  # for one choice of CDCs
-_MISSES = 6  # choices of sites that prices may misjudge before the whole relaxation takes over
+_MISSES = 6  # choices of sites that prices may misjudge before the whole relaxation takes over, if not LARGE
 _WHOLE = 1e-6
 
 
@@ -51,7 +54,7 @@ class Search:
         self._floor = math.inf  # the least bound of all that was set aside
         self._current = 0.0  # the bound of the node in hand
         self._misses = 0
-        self._whole: SiteRelaxation | None = None
+        self._excluded: list[Floats] = []  # tried, and cut out of the relaxations
 
     def run(self) -> float:
         """Search until the gap is closed or time is up. Returns a bound: infinite if there is no plan."""
@@ -86,6 +89,10 @@ class Search:
         if outcome.x is not None:
             incumbent.offer(outcome.x)
         return outcome.bound
+
+    @cached_property
+    def _whole(self) -> SiteRelaxation:
+        return SiteRelaxation(self._program, len(self._program.sites), self._deadline)
 
     @property
     def _bound(self) -> float:
@@ -122,8 +129,7 @@ class Search:
         if (node.lower == node.upper).all():
             self._try(node.lower)
             return
-        if self._misses > _MISSES:
-            self._whole = self._whole or SiteRelaxation(self._program, len(node.lower), self._deadline)
+        if self._misses > _MISSES and len(self._instance.routes) <= LARGE:
             node = replace(node, relaxation=self._whole)
         elif node.relaxation is None:
             self._price(node)
@@ -138,8 +144,13 @@ class Search:
         if node.bound >= self._incumbent.cutoff:
             self._floor = min(self._floor, node.bound)
         elif undecided.max() < _WHOLE:
-            self._misses += self._try(opened) > relaxed.bound + self._incumbent.tolerance
+            missed = self._try(opened) > relaxed.bound + self._incumbent.tolerance
+            self._misses += missed
+            self._excluded.append(opened)
             relaxation.exclude(opened)
+            if missed and len(self._instance.routes) > LARGE and node.bound < self._incumbent.cutoff:
+                prices = self._router.prices(opened, node.upper)
+                node = node if prices is None else self._with_prices(node, prices)[0]
             heapq.heappush(self._nodes, node)
         else:
             if self._incumbent.x is None:
@@ -148,27 +159,18 @@ class Search:
 
     def _price(self, node: _Node) -> None:
         """Give a node prices. They mean little until the CDCs are chosen, so those are branched on first."""
-        opened, undecided = (
-            node.upper,
-            [cdc for cdc in self._anatomy.cdcs if node.lower[cdc] < node.upper[cdc]],
-        )
+        opened = node.upper
+        undecided = [cdc for cdc in self._anatomy.cdcs if node.lower[cdc] < node.upper[cdc]]
         for _ in range(_PRICINGS):
             prices = self._router.prices(opened, node.upper)
             if prices is None and opened is node.upper:
                 # More sites never hurt, except that shutting one moves its opening stock.
                 if not self._instance.returns.empty:
-                    self._misses = _MISSES + 1
-                    heapq.heappush(self._nodes, node)
+                    heapq.heappush(self._nodes, replace(node, relaxation=self._whole))
                 return
             if prices is None:
                 break
-            relaxation = PricedRelaxation(self._anatomy, prices, self._deadline)
-            relaxed = relaxation.solve(node.lower, node.upper, self._incumbent.cutoff)
-            if relaxed is None:
-                return
-            if relaxed.bound > node.bound or node.relaxation is None:
-                node = _Node(max(relaxed.bound, node.bound), node.lower, node.upper, relaxation)
-            self._current, before, opened = node.bound, opened, (relaxed.opened > _WHOLE).astype(float)
+            before, (node, opened) = opened, self._with_prices(node, prices)
             if undecided or node.bound >= self._incumbent.cutoff or (opened == before).all():
                 break
             self._try(opened)
@@ -176,8 +178,33 @@ class Search:
                 break
         if undecided and node.bound < self._incumbent.cutoff:
             self._branch(replace(node, relaxation=None), undecided[0])
-        else:
+        elif node.bound < math.inf:
             heapq.heappush(self._nodes, node)
+
+    def _with_prices(self, node: _Node, prices: Floats) -> tuple[_Node, Floats]:
+        """The node with the best of its own prices, these, and blends of the two; and the sites they favour.
+
+        The prices of one choice of sites flatter some other, so a blend often gives a far better bound.
+        """
+        own = node.relaxation.prices if isinstance(node.relaxation, PricedRelaxation) else None
+        best, opened = -math.inf, node.upper
+        for share in (1.0,) if own is None else _BLENDS:
+            blend = prices if own is None else share * prices + (1 - share) * own
+            relaxation = PricedRelaxation(self._anatomy, blend, self._deadline)
+            for tried in self._excluded:
+                relaxation.exclude(tried)
+            relaxed = relaxation.solve(node.lower, node.upper, self._incumbent.cutoff)
+            if relaxed is None:
+                return replace(node, bound=math.inf), opened
+            if relaxed.bound <= best:
+                break
+            best, opened = relaxed.bound, (relaxed.opened > _WHOLE).astype(float)
+            if best > node.bound or node.relaxation is None:
+                node = _Node(max(best, node.bound), node.lower, node.upper, relaxation)
+                self._current = node.bound
+            if best >= self._incumbent.cutoff:
+                break
+        return node, opened
 
     def _narrowed(self, node: _Node, relaxed: Relaxed) -> _Node:
         """Fix the sites whose reduced cost alone rules out a change."""
