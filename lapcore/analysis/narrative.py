@@ -11,6 +11,8 @@ from lapcore.analysis.site_changes import changes_in_words
 if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison
 
+_TRIFLE = 0.02  # of the saving
+
 
 def headline(comparison: "Comparison") -> str:
     before, after = comparison.names
@@ -41,7 +43,24 @@ def headline(comparison: "Comparison") -> str:
         text += f", {'but' if saving >= 0 else 'and'} more is delivered late"
     elif later < 0 and saving <= 0:
         text += ", but less is delivered late"
-    return f"{text}."
+    return f"{text}. {doubt(comparison)}".strip()
+
+
+def doubt(comparison: "Comparison") -> str:
+    """An AS-IS that is short of its best flatters TO-BE. This is said where it is more than a trifle."""
+    as_is, saving, name = comparison.as_is, comparison.saving, comparison.names[0]
+    if as_is is None or saving is None or saving <= 0:
+        return ""
+    if as_is.gap is None:
+        return f"That is not proven: {name} was stopped early."
+    slack = as_is.gap * max(as_is.logistics_cost or 0.0, 1.0)
+    if slack <= _TRIFLE * saving:
+        return ""
+    gap = f"{name} has a gap of {percent(as_is.gap)}"
+    # With lateness, the gap holds penalty as well, which is not money.
+    if slack >= saving or as_is.late_quantity:
+        return f"That is not proven: {gap}."
+    return f"Only {comparison.units.money(saving - slack, short=True)} is proven: {gap}."
 
 
 def sentences(comparison: "Comparison") -> list[str]:
@@ -184,6 +203,8 @@ def key_figures(comparison: "Comparison") -> list[tuple[str, str, str]]:
         return figures
     label = f"{'Saving' if saving >= 0 else 'Extra cost'} {comparison.span}"
     note = f"{percent(abs(share))} of {before} logistics" if share else ""
+    if doubt(comparison):
+        note = f"Less if {before} improves"
     return [
         (label, money(abs(saving), short=True), note),
         *figures[:2],

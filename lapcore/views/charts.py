@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any, Literal
 
+import numpy as np
 from plotly.graph_objects import Figure
 
 from lapcore.analysis.formats import number, percent, runs, shortened
@@ -14,7 +15,10 @@ from lapcore.views.palette import AS_IS, EXTRA, NEUTRAL, SAVING, TO_BE
 from lapcore.views.plotting import as_typed, label_axis, new_figure
 
 LONGEST_LABEL = 44
+_LONGEST_WORD = 14
 _HEIGHT = 380
+_MOST_TOTALS = 12
+_LABEL_ROOM = 0.14  # of the range of values
 _MOST_LABELLED_BARS = 26
 _MOST_MARKERS = 30
 _SHADE = "rgba(201, 72, 91, 0.13)"
@@ -50,6 +54,14 @@ class Chart:
         apart = self.layout != "stacked" or bars == 1
         return apart and bars == len(self.series) and bars * len(self.categories) <= _MOST_LABELLED_BARS
 
+    @property
+    def totals(self) -> list[float]:
+        """The height of each stack, where there are few enough to write it on them."""
+        stacks = self.layout == "stacked" and len(self.series) > 1 and len(self.categories) <= _MOST_TOTALS
+        if not stacks or any(series.line for series in self.series):
+            return []
+        return np.nansum([series.values for series in self.series], axis=0).tolist()
+
     def text(self, value: float, short: bool = False) -> str:
         if not math.isfinite(value):
             return ""
@@ -60,25 +72,52 @@ class Chart:
         if self.horizontal:
             names = [as_typed(shortened(str(name), LONGEST_LABEL)) for name in self.categories]
         else:
-            names = [_wrapped(str(name), max(110 // max(count, 1), 14)) for name in self.categories]
+            names = [_wrapped(str(name), max(80 // max(count, 1), 10)) for name in self.categories]
         labels = label_axis(names, self.category_title, thinned=not self.horizontal)
         values: dict[str, Any] = {"title": {"text": as_typed(self.value_title)}, "showgrid": True}
         if any(not series.line for series in self.series):
             values["rangemode"] = "tozero"
         values |= {"tickformat": ",~%"} if self.kind == "percent" else {"separatethousands": True}
         traces = [self._trace(series) for series in self.series]
+        legend = len(traces) > 1 or bool(self.marked and not self.horizontal)
+        if self.labelled or self.totals:
+            values["range"] = self._roomy_range()
+        if self.totals:
+            traces.append(self._totals())
         layout: dict[str, Any] = {"xaxis": labels, "yaxis": values}
         height = _HEIGHT
         if self.horizontal:
             layout = {"xaxis": values, "yaxis": labels | {"range": labels["range"][::-1]}}
-            height = 110 + count * (12 + 18 * (len(self.series) if self.layout == "grouped" else 1))
+            height = (
+                110 + 45 * legend + count * (12 + 18 * (len(self.series) if self.layout == "grouped" else 1))
+            )
         elif self.marked:
             traces.append(self._marks())
             layout["yaxis2"] = {"overlaying": "y", "range": [0, 1], "visible": False}
             layout["shapes"] = [_shade(first, last) for first, last in runs(self.marked)]
         mode = {"grouped": "group", "stacked": "relative", "overlaid": "overlay"}[self.layout]
         gap = 0.6 if count < 3 and not self.horizontal else 0.25
-        return new_figure(traces, height, barmode=mode, bargap=gap, showlegend=len(traces) > 1, **layout)
+        return new_figure(traces, height, barmode=mode, bargap=gap, showlegend=legend, **layout)
+
+    def _roomy_range(self) -> list[float]:
+        """Plotly leaves no room for a label beyond the end of a bar."""
+        ends = self.totals or [value for series in self.series for value in series.values]
+        ends = [0.0, *filter(math.isfinite, ends)]
+        room = _LABEL_ROOM * (max(ends) - min(ends))
+        return [min(ends) - room * (min(ends) < 0), max(ends) + room * (max(ends) > 0)] if room else [0, 1]
+
+    def _totals(self) -> dict[str, Any]:
+        along, across = ("y", "x") if self.horizontal else ("x", "y")
+        return {
+            "type": "scatter",
+            "mode": "text",
+            along: list(range(len(self.totals))),
+            across: self.totals,
+            "text": [f" {self.text(total, short=True)} " if total else "" for total in self.totals],
+            "textposition": "middle right" if self.horizontal else "top center",
+            "hoverinfo": "skip",
+            "showlegend": False,
+        }
 
     def _trace(self, series: Series) -> dict[str, Any]:
         values = [float(value) for value in series.values]
@@ -188,7 +227,7 @@ class Waterfall:
         return new_figure(
             [bars, words],
             _HEIGHT + 20,
-            xaxis=label_axis([_wrapped(label, max(115 // count, 10)) for label in self.labels])
+            xaxis=label_axis([_wrapped(label, max(80 // count, 9)) for label in self.labels])
             | {"tickangle": 0},
             yaxis={"title": {"text": as_typed(self.value_title)}, "range": [self.floor, top or 1]},
             shapes=joins,
@@ -236,7 +275,10 @@ class Calendar:
 
 
 def _wrapped(label: str, width: int) -> str:
-    lines = textwrap.wrap(shortened(label, LONGEST_LABEL), width, break_on_hyphens=False)
+    words = " ".join(
+        shortened(word, max(width, _LONGEST_WORD)) for word in shortened(label, LONGEST_LABEL).split()
+    )
+    lines = textwrap.wrap(words, width, break_long_words=False, break_on_hyphens=False)
     return "<br>".join(map(as_typed, lines))
 
 

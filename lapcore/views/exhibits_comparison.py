@@ -135,7 +135,7 @@ def cost_to_serve(comparison: Comparison, by: By = "area") -> Exhibit | None:
         # Those who lose enough to see get their place, however small their loss is beside the gains.
         seen = lose[-lose.saving > _VISIBLE * lose.logistics] if len(gain) else lose
         losers = seen.tail(max(_MOST_BARS - len(gain), _MOST_BARS // 3))
-        top = pd.concat([gain.head(_MOST_BARS - len(losers)), losers])
+        top = pd.concat([gain.head(_MOST_BARS - len(losers)), losers]) if len(rows) > _MOST_BARS else rows
         finding = f"The cost to serve falls for {len(gain):,} of {counted(len(rows), by, things)}"
         finding += f", and rises for {len(lose):,}." if len(lose) else ", and rises for none."
         points = [

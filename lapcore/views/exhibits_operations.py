@@ -192,7 +192,7 @@ def _when(result: Result, *periods: int) -> str:
     if not horizon.start_date or len(stretches) != 1:
         return period_ranges(periods)
     dates = " to ".join(dict.fromkeys(period_label(horizon, end) for end in stretches[0]))
-    return f"{period_ranges(periods)} ({dates})"
+    return f"{period_ranges(periods)} ({'starting ' * (len(periods) > 1)}{dates})"
 
 
 def _depots(result: Result) -> list[str]:

@@ -9,7 +9,7 @@ from plotly.graph_objects import Figure
 from lapcore.views.palette import GRID
 
 _CLEAR = "rgba(0, 0, 0, 0)"
-_MOST_TICKS = 14
+_MOST_TICKS = 10
 
 
 def as_typed(text: object) -> str:

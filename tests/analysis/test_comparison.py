@@ -103,6 +103,20 @@ def test_a_search_that_was_stopped_states_its_gap():
     assert "TO-BE was stopped early, within a gap of 5.0% (EUR 14)" in str(compare(by_hand().as_is, stopped))
 
 
+@pytest.mark.parametrize(
+    ("bound", "ending"),
+    [
+        (709, "of the AS-IS logistics cost."),
+        (659, "Only EUR 179 is proven: AS-IS has a gap of 10.0%."),
+        (455, "That is not proven: AS-IS has a gap of 50.0%."),
+        (None, "That is not proven: AS-IS was stopped early."),
+    ],
+)
+def test_the_gap_of_as_is_does_not_pass_for_a_saving(bound, ending):
+    stopped = by_hand().as_is.changed(status="feasible", bound=bound)
+    assert compare(stopped, by_hand().to_be).headline.endswith(ending)
+
+
 def test_each_customer_bears_its_own_deliveries_and_a_share_of_its_sites():
     rows = serving_costs(by_hand(), "customer")
     assert rows[["cost 0", "cost 1", "saving"]].T.to_dict("list") == {

@@ -68,7 +68,10 @@ def is_native(chart: object) -> bool:
 
 def _chart(shapes: Any, box: Box, chart: Chart) -> Any:
     series = sorted(chart.series, key=lambda each: each.line)
-    if chart.marked and not chart.horizontal:
+    if chart.totals:  # a stack has no label of its own, so an empty bar on top of it carries one
+        series.append(Series("Label of the total", [0] * len(chart.totals), palette.NEUTRAL))
+    marking = bool(chart.marked) and not chart.horizontal
+    if marking:
         tops = [_top(chart, at) if at in chart.marked else math.nan for at in range(len(chart.categories))]
         series.append(Series(chart.marked_as, tops, palette.EXTRA, line=True))
     count, stacked = len(chart.categories), chart.layout == "stacked"
@@ -91,7 +94,7 @@ def _chart(shapes: Any, box: Box, chart: Chart) -> Any:
             labels.show_value, labels.position = True, XL_LABEL_POSITION.OUTSIDE_END
             labels.number_format, labels.number_format_is_linked = _label_format(values, chart.kind), False
             labels.font.size = Pt(_SIZE - 1)
-    if len(series) > len(chart.series):
+    if marking:
         marks = native.series[len(series) - 1]
         fill(marks.format.line, None)
         marks.marker.style, marks.marker.size = XL_MARKER_STYLE.DIAMOND, 9
@@ -102,6 +105,11 @@ def _chart(shapes: Any, box: Box, chart: Chart) -> Any:
         native.legend.position, native.legend.include_in_layout = XL_LEGEND_POSITION.TOP, False
         crowded = sum(len(each.name) for each in series) > 120
         native.legend.font.size = Pt(_SIZE - 2 * crowded)
+    if chart.totals:
+        texts = [chart.text(total, short=True) if total else " " for total in chart.totals]
+        _label(native.series[len(chart.series)], texts, XL_LABEL_POSITION.INSIDE_BASE)
+        _hide_from_legend(native, len(chart.series))
+        native.value_axis.maximum_scale = float(f"{1.2 * max(chart.totals):.2g}") or 1
     return frame
 
 
@@ -130,11 +138,7 @@ def _waterfall(shapes: Any, box: Box, chart: Waterfall) -> Any:
     fill(base.format, None)
     fill(words.format.line, None)
     words.marker.style = XL_MARKER_STYLE.NONE
-    for point, text in zip(words.points, chart.texts, strict=True):
-        write(point.data_label.text_frame.paragraphs[0], text, _SIZE, bold=True)
-        point.data_label.position = XL_LABEL_POSITION.ABOVE
-    for shown in words._element.xpath("c:dLbls/c:showVal"):
-        shown.set("val", "0")
+    _label(words, chart.texts, XL_LABEL_POSITION.ABOVE)
     native.plots[0].gap_width, native.has_legend = 40, False
     _titles(native, "", chart.value_title)
     native.value_axis.minimum_scale = chart.floor
@@ -164,8 +168,7 @@ def _calendar(shapes: Any, box: Box, chart: Calendar) -> Any:
     native.plots[0].gap_width, native.has_legend = 60, True
     native.legend.position, native.legend.include_in_layout = XL_LEGEND_POSITION.TOP, False
     for number in range(len(series) - 1, 1, -1):
-        hidden = f'<c:legendEntry {nsdecls("c")}><c:idx val="{number}"/><c:delete val="1"/></c:legendEntry>'
-        native.legend._element.insert(1, parse_xml(hidden))
+        _hide_from_legend(native, number)
     _titles(native, "", "End of period")
     axis = native.value_axis
     axis.minimum_scale, axis.maximum_scale, axis.major_unit = (
@@ -244,6 +247,19 @@ def _as_lines(native: Any, count: int) -> None:
     bars.addnext(lines)
     if bars.find(qn("c:ser")) is None:
         bars.getparent().remove(bars)
+
+
+def _label(series: Any, texts: Sequence[str], position: XL_LABEL_POSITION) -> None:
+    for point, text in zip(series.points, texts, strict=True):
+        write(point.data_label.text_frame.paragraphs[0], text, _SIZE, bold=True)
+        point.data_label.position = position
+    for shown in series._element.xpath("c:dLbls/c:showVal"):
+        shown.set("val", "0")
+
+
+def _hide_from_legend(native: Any, number: int) -> None:
+    hidden = f'<c:legendEntry {nsdecls("c")}><c:idx val="{number}"/><c:delete val="1"/></c:legendEntry>'
+    native.legend._element.insert(1, parse_xml(hidden))
 
 
 def _titles(native: Any, names: str, amounts: str) -> None:
