@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -17,9 +17,8 @@ _FIGURE = re.compile(
     rf" ?(?:{CURRENCY}|{MEASURE}|[ap]m)?\)?",
     re.IGNORECASE,
 )
-_UNIT = (
-    rf"(?:{CURRENCY}|{MEASURE}|deg(?:rees)?|m|cm|mm|s|h|min|qty|no\.?|#|text|number|date|period|year|week)"
-)
+_UNIT = rf"(?:[km]?(?:{CURRENCY})|{MEASURE}|deg(?:rees)?|m|cm|mm|s|h|min"
+    r"|qty|no\.?|#|text|number|date|period|year|week)"
 _UNITS_CELL = re.compile(
     rf"[(\[].*[)\]]|(?:in )?{_UNIT}\.?(?: ?(?:/|per) ?\w+)*|[dmyjt./-]{{6,10}}|-", re.IGNORECASE
 )
@@ -40,7 +39,7 @@ def is_figure(text: str) -> bool:
     return bool(_FIGURE.fullmatch(text))
 
 
-def find_header(rows: list[Row], positions: list[int], known: Callable[[str], bool] | None) -> Header:
+def find_header(rows: list[Row], positions: list[int], known: Callable[[str], bool] | None, names: Container[str]) -> Header:
     """`rows` are a sheet's first rows that hold anything, at `positions`. `known` tells expected names."""
     found = _by_names(rows, known) if known else None
     if found is None:
@@ -52,7 +51,11 @@ def find_header(rows: list[Row], positions: list[int], known: Callable[[str], bo
     if not known:
         _join_rows(header, rows, positions)
     below = header.last + 1
-    if below < len(rows) and _is_units_row(rows[below], rows[below + 1 : below + 20]):
+    if (
+        below < len(rows)
+        and _is_units_row(rows[below], rows[below + 1 : below + 20])
+        and next(filter(None, rows[below])) not in names
+    ):
         units = [cell.strip("()[]- ") for cell in rows[below]]
         header.names = [
             f"{name} ({unit})" if name and unit else name

@@ -31,7 +31,7 @@ def find_table(
         return None
     head = positions[:SEARCHED_ROWS].tolist()
     rows = grid.rows(head)
-    header = find_header(rows, head, known)
+    header = find_header(rows, head, known, names)
     reasons = dict.fromkeys(head[: max(header.first, 0)], "title") | {
         head[index]: "units" for index in header.units
     }

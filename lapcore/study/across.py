@@ -1,4 +1,4 @@
-"""Demand with its periods across the columns, as planners keep it."""
+"""Demand as planners keep it: with its periods across the columns, or with dates for periods."""
 
 import re
 from dataclasses import dataclass
@@ -11,13 +11,13 @@ from lapcore.sheets.dates import looks_like_date, read_dates
 from lapcore.sheets.sheet import Question, Sheet
 from lapcore.study.locating import Remarks, columns_in
 
-_NUMBERED = re.compile(r"(?:p|t|w|m|per|period[eo]?|période|week|month)?[ ._]?(\d{1,3})", re.IGNORECASE)
+NUMBERED = re.compile(r"(?:p|t|w|m|per|period[eo]?|période|week|month)?[ ._]?(\d{1,3})", re.IGNORECASE)
 _MONTH_DAYS = 365 / 12
 
 
 @dataclass(frozen=True)
 class Across:
-    """The period of each header. Headers that are dates also tell when period 1 starts and how long it is."""
+    """The period of each label. Labels that are dates also tell when period 1 starts and how long it is."""
 
     periods: dict[str, int]
     start: date | None = None
@@ -27,10 +27,31 @@ class Across:
 def periods_across(sheet: Sheet) -> Across | None:
     if {"period", "quantity"} & set(columns_in(sheet, "demand")):
         return None
-    numbered = {header: int(found[1]) for header in sheet.cells if (found := _NUMBERED.fullmatch(header))}
+    numbered = {header: int(found[1]) for header in sheet.cells if (found := NUMBERED.fullmatch(header))}
     if numbered:
         return Across(numbered)
-    headers = list(filter(looks_like_date, sheet.cells))
+    return _dated(list(filter(looks_like_date, sheet.cells)))
+
+
+def number_dated_periods(tables: dict[str, pd.DataFrame]) -> Across | None:
+    """Put numbers for the dates in the period columns, if those of the demand are evenly spaced."""
+    periods = tables.get("demand", {}).get("period")
+    if periods is None or periods.dtype != object:
+        return None
+    labels = periods.dropna().unique().tolist()
+    calendar = (
+        _dated(labels) if all(isinstance(cell, str) and looks_like_date(cell) for cell in labels) else None
+    )
+    # Dates of single orders are a matter for the import, which sums them into periods.
+    if not calendar or (calendar.days or 0) < 7:
+        return None
+    for rows in tables.values():
+        if "period" in rows:
+            rows["period"] = rows.period.map(lambda cell: calendar.periods.get(cell, cell))
+    return calendar
+
+
+def _dated(headers: list[str]) -> Across | None:
     if len(headers) < 2:
         return None
     try:
@@ -49,20 +70,23 @@ def periods_across(sheet: Sheet) -> Across | None:
 
 
 def with_calendar(settings: pd.DataFrame | None, across: Across, remarks: Remarks) -> pd.DataFrame:
-    """The settings, with the start and the period length that the headers show where they are not given."""
+    """The settings, with the start and the period length that the dates show where they are not given."""
     if settings is None or settings.shape[1] < 2:
         settings = pd.DataFrame(columns=["setting", "value"], dtype="str")
     given = dict(settings[settings.value != ""].to_numpy())
     days = pd.to_numeric(given.get("period_days", across.days), errors="coerce")
     if abs(days / across.days - 1) > 0.1:
-        cause = (
-            f"period_days is {days:g}, but the columns of the demand table are {across.days:g} days apart."
-        )
+        cause = f"period_days is {days:g}, but the dates of the demand table are {across.days:g} days apart."
         remarks.problems.append(Problem(cause, "Correct period_days, or leave it blank.", "settings"))
+    start = pd.to_datetime(given.get("start_date", str(across.start)), format="ISO8601", errors="coerce")
+    if abs(start - pd.Timestamp(across.start)) >= pd.Timedelta(days=across.days) * 0.9:
+        cause = f"start_date is {start:%Y-%m-%d}, but the dates of the demand table start on {across.start}."
+        remedy = "Correct start_date, leave it blank, or add the earlier periods with a demand of 0."
+        remarks.problems.append(Problem(cause, remedy, "settings"))
     settings = settings.copy()
     for name, value in (("start_date", across.start), ("period_days", across.days)):
         if name not in given:
             rows = [*settings.index[settings.setting == name], max(settings.index, default=1) + 1]
             settings.loc[rows[0]] = [name, str(value)]
-            remarks.notes.append(f"{name} is taken from the headers of the demand table: {value}.")
+            remarks.notes.append(f"{name} is taken from the dates of the demand table: {value}.")
     return settings

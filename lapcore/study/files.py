@@ -32,12 +32,14 @@ class Draft:
     """A study as it was read: the `study` if there are no `problems`, and its tables either way.
 
     `notes` say what was assumed or left out. `question` is set if the decimal mark has to be given.
+    It is `mendable` if all its problems lie in `tables`. A header in k€, say, does not: the file must change.
     """
 
     study: Study | None
     problems: tuple[Problem, ...]
     notes: tuple[str, ...]
     question: Question | None
+    mendable: bool
     _read: Mapping[str, pd.DataFrame] = field(repr=False)
 
     @cached_property
@@ -205,13 +207,14 @@ def _refuse_newer(settings: Sheet) -> None:
 
 def _draft(sheets: dict[str, Sheet], remarks: Remarks, decimal: str | None) -> Draft:
     tables = Reader(sheets, remarks, decimal).tables()
-    study = None
+    study, mendable = None, not remarks.problems
     try:
         study = Study.from_tables(tables, numbered=True)
     except InputError as error:
         remarks.problems += error.problems
     problems = tuple(remarks.problems)
-    return Draft(None if problems else study, problems, tuple(remarks.notes), remarks.question, tables)
+    study = None if problems else study
+    return Draft(study, problems, tuple(remarks.notes), remarks.question, mendable, tables)
 
 
 def _finished(draft: Draft) -> Study:

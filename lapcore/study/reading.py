@@ -2,51 +2,50 @@
 
 import re
 from collections.abc import Container
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from lapcore.problems import Problem
 from lapcore.sheets.dates import read_dates
-from lapcore.sheets.grid import filled
-from lapcore.sheets.numbers import read_numbers
+from lapcore.sheets.grid import filled, matches
+from lapcore.sheets.numbers import number_share, read_numbers
 from lapcore.sheets.sheet import Question, Sheet, as_arrow
-from lapcore.study.across import Across, periods_across, with_calendar
+from lapcore.study.across import NUMBERED, Across, number_dated_periods, periods_across, with_calendar
 from lapcore.study.headers import choice_named, column_named, misspelling_of, setting_named
 from lapcore.study.locating import Remarks, columns_in
 from lapcore.study.respelling import respell
 from lapcore.study.schema import MAX_AMOUNT, SETTINGS, TABLES, Column
+from lapcore.study.slips import net_returns, note_origins
+from lapcore.study.stated_units import StatedUnits
 
-_SCALED = re.compile(
-    r"000|\b(?:thousands?|millions?|mio|mln|mn|tsd|teur|migliaia|milliers|cents?|ct)\b|^k$"
-    r"|\b[km] ?(?:[€$£]|eur|usd|gbp)|[€$£] ?[km]\b",
-    re.IGNORECASE,
-)
-_OTHER_UNITS = {
-    "days": r"h|hrs?|hours?|weeks?|wk|months?|ore|stunden|wochen|heures|semaines|horas|semanas|settimane",
-    "km": r"mi|miles?|m|nm",
-}
+_COST_WORD = re.compile(r"cost|kosten|co[uû]t|price|preis|prix|pre[cz]|tarif|\brate\b", re.IGNORECASE)
+_DEGREES = {"latitude": ("N", "S"), "longitude": ("E", "W")}
 _DASHES = ["-", "--", "–", "—"]
 
 
-@dataclass
 class Reader:
     """Reads the tables of one study, each with the others as evidence of how its numbers are written.
 
     A cell that cannot be read keeps its text, for the study's checks to report with everything else.
     """
 
-    sheets: dict[str, Sheet]
-    remarks: Remarks
-    decimal: str | None = None
+    def __init__(self, sheets: dict[str, Sheet], remarks: Remarks, decimal: str | None = None) -> None:
+        self.sheets, self.remarks, self.decimal = sheets, remarks, decimal
+        self.units = StatedUnits(remarks)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         across = periods_across(self.sheets["demand"]) if "demand" in self.sheets else None
         tables = {name: self._table(name, across if name == "demand" else None) for name in self.sheets}
-        if across and across.start:
-            tables["settings"] = with_calendar(tables.get("settings"), across, self.remarks)
+        calendar = across or number_dated_periods(tables)
+        if calendar and calendar.start:
+            tables["settings"] = with_calendar(tables.get("settings"), calendar, self.remarks)
+        self.units.compare(tables.get("settings"))
         respell(tables, self.remarks)
+        note_origins(tables, self.remarks)
+        if "demand" in tables:
+            tables["demand"] = net_returns(tables["demand"], self.remarks)
         return tables
 
     def _table(self, name: str, across: Across | None) -> pd.DataFrame:
@@ -83,11 +82,16 @@ class Reader:
                 )
             elif name:
                 headers[name] = header
-                self._check_unit(table, columns[name], unit, sheet.header_row)
+                self.units.check(table, columns[name], unit, sheet.header_row)
             elif header not in periods and sheet.cells[header].ne("").any():
                 unknown.append(header)
+        costs = [name for name, column in columns.items() if column.unit.startswith("money")]
         for header in unknown:
-            if meant := misspelling_of(re.sub(r"[(\[].*", "", header), set(columns) - set(headers)):
+            meant = misspelling_of(re.sub(r"[(\[].*", "", header), set(columns) - set(headers))
+            # Passing over a table's only costs would make everything in it free.
+            if not meant and costs and not set(costs) & set(headers) and _is_cost(sheet, header):
+                meant = costs[0]
+            if meant:
                 remedy = f"If it is {meant}, call it that. If not, give it a name less like that."
                 problem = Problem("The table has no such column.", remedy, table, sheet.header_row, header)
                 self.remarks.problems.append(problem)
@@ -97,26 +101,9 @@ class Reader:
                 )
         return headers
 
-    def _check_unit(self, table: str, column: Column, unit: str, row: int | None) -> None:
-        """Nothing is converted, so a unit that would change the numbers is refused and not ignored."""
-        if not unit or column.kind != "number":
-            return
-        wrong = [others for own, others in _OTHER_UNITS.items() if own.rstrip("s") in column.unit]
-        if _SCALED.search(unit) or any(
-            re.search(rf"\b(?:{others})\b", unit, re.IGNORECASE) for others in wrong
-        ):
-            cause = f"Its numbers are in “{unit}”, but it takes plain {column.unit or 'numbers'}."
-            remedy = "Convert the numbers, and take the unit out of the header."
-            self.remarks.problems.append(Problem(cause, remedy, table, row, column.name))
-        elif re.search(
-            r"year|annum|p\.?a\b|month|week|jahr|monat|ann[oé]|año|/ ?an?\b|mois|mes", unit, re.IGNORECASE
-        ):
-            meaning = f"{column.help} ({column.unit})"
-            self.remarks.notes.append(f"{table}, column {column.name}: “{unit}” is not converted. {meaning}")
-
     def _column(self, table: str, sheet: Sheet, header: str, column: Column) -> pd.Series:
         if column.kind in ("number", "integer"):
-            return self._numbers(table, sheet, header, column)
+            return self._numbers(table, _without_labels(sheet, header, column.name), header, column)
         cells = sheet.cells[header]
         if column.required and column.kind == "text":
             return cells
@@ -156,7 +143,7 @@ class Reader:
             reading = read_numbers(sheet, header, decimal=".")
         self.remarks.notes += reading.notes
         if reading.unit:
-            self._check_unit(table, column, reading.unit, sheet.header_row)
+            self.units.check(table, column, reading.unit, sheet.header_row)
         values = reading.values
         marked = np.isnan(values.to_numpy()) & filled(as_arrow(cells))
         if not marked.any():
@@ -208,3 +195,20 @@ class Reader:
         self.remarks.notes += reading.notes
         day = reading.values.iloc[0]
         return "".join(reading.unreadable) if pd.isna(day) else day.date().isoformat()
+
+
+def _is_cost(sheet: Sheet, header: str) -> bool:
+    return bool(_COST_WORD.search(header)) and number_share(sheet.cells[header]) > 0.5
+
+
+def _without_labels(sheet: Sheet, header: str, column: str) -> Sheet:
+    """The sheet with "P3" as the period 3, and "33.9° S" as the latitude -33.9."""
+    cells = sheet.cells[header]
+    if column not in ("period", *_DEGREES) or not matches(as_arrow(cells), "[A-Za-z]").any():
+        return sheet
+    if column == "period":
+        cells = cells.str.replace(f"(?i)^{NUMBERED.pattern}$", r"\1", regex=True)
+    for side, sign in zip(_DEGREES.get(column, ()), ("", "-"), strict=False):
+        for pattern in (rf"(?i)^([\d.,]+) ?°? ?{side}$", rf"(?i)^{side} ?([\d.,]+) ?°?$"):
+            cells = cells.str.replace(pattern, rf"{sign}\1", regex=True)
+    return replace(sheet, cells=sheet.cells.assign(**{header: cells}))

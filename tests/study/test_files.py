@@ -75,7 +75,8 @@ AWKWARD += [
 
 
 # Shrinking would take minutes, and a failing list of eight names is plain enough.
-@settings(max_examples=6, phases=[Phase.explicit, Phase.generate])
+@settings(max_examples=4, phases=[Phase.explicit, Phase.generate])
+@example(names=["kg", "7"], amounts=[1, 2])
 @example(names=AWKWARD, amounts=[1.234] * len(AWKWARD))
 @given(
     names=st.lists(st.sampled_from(AWKWARD), min_size=1, max_size=8, unique=True),

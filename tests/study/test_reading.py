@@ -52,6 +52,8 @@ def clean():
         {"demand": "customer,P1,P2,Total\nAlba,1200,7.5,1207.5\n01067,,30,30\nTotal,1200,37.5,1237.5\n"},
         {"demand": "customer,period,quantity\nALBA,1.0,1200\nAlba.,2,7.5\n1067,2,30\n"},
         {"lanes": None, "lanes (1)": CLEAN["lanes"], "capacity": "plant,capacity\n", "rates": "leg\n"},
+        {"demand": "customer,period,quantity\nAlba,P1,1300\nAlba,Period 2,7.5\n01067,2,30\nAlba,P1,(100)\n"},
+        {"customers": "customer,latitude,longitude\nAlba,45.464 N,E 9.19\n01067,51.05°N,13.74\n"},
         {"demand": None, "Sheet3": CLEAN["demand"]},
     ],
 )
@@ -113,11 +115,45 @@ def test_a_draft_can_be_mended(clean):
         ({"settings": "setting\nperiods\n"}, "column value"),
         ({"settings": "setting,value\nstart_date,01/02/2025\n"}, "year-month-day"),
         ({"capacity": ""}, "empty"),
+        ({"lanes": CLEAN["lanes"].replace("unit_cost", "price")}, "If it is unit_cost"),
+        ({"sites": CLEAN["sites"].replace("\n", "\n,,k€,\n", 1)}, "k€"),
+        (
+            {
+                "sites": CLEAN["sites"].replace("cost", "cost (USD)"),
+                "lanes": CLEAN["lanes"].replace(",3", ",3 €"),
+            },
+            "one currency",
+        ),
+        (
+            {
+                "demand": CLEAN["demand"].replace("quantity", "qty [kg]"),
+                "settings": "setting,value\nunit,t\n",
+            },
+            "one unit",
+        ),
     ],
 )
 def test_what_would_change_the_numbers_is_refused(changed, word):
-    (problem,) = draft(**changed).problems
+    read = draft(**changed)
+    (problem,) = read.problems
     assert word in str(problem)
+    assert not read.mendable
+
+
+def test_one_currency_may_be_written_in_two_ways():
+    lanes = CLEAN["lanes"].replace("unit_cost", "unit_cost ($/tonne)")
+    assert draft(lanes=lanes, settings="setting,value\ncurrency,CAD\nunit,t\n").problems == ()
+
+
+def test_a_return_that_exceeds_its_demand_is_listed():
+    read = draft(demand=CLEAN["demand"] + "Alba,2,-8\n01067,2,-30\n")
+    assert (places(read), read.mendable) == ([("demand", 5, "quantity")], True)
+    assert "(row 6)" in read.notes[0]
+
+
+def test_south_and_west_are_negative():
+    study = draft(customers="customer,lat,lon\nAlba,33.9° S,70.6 W\n01067,1,2\n").study
+    assert (study.customers.latitude[0], study.customers.longitude[0]) == (-33.9, -70.6)
 
 
 @pytest.mark.parametrize(
@@ -127,6 +163,7 @@ def test_what_would_change_the_numbers_is_refused(changed, word):
         ({"lanes": CLEAN["lanes"].replace("unit_cost", "carrier")}, "“carrier” is not known"),
         ({"lanes": CLEAN["lanes"].replace("Hub", "HUB")}, "“HUB” is read as “Hub”"),
         ({"demand": CLEAN["demand"] + "Total,,1237.5\n"}, "row 5 is left out as a total"),
+        ({"customers": "customer,lat,lon\nAlba,0,0\n01067,0,9\n"}, "row 2: the coordinates (0, 0)"),
         ({"customers": "customer,area\nAlba,North\n01067,NORTH\n"}, "“North” and “NORTH”"),
         ({"sites": CLEAN["sites"].replace("fixed_cost", "fixed_cost (EUR/year)")}, "not converted"),
     ],
@@ -186,3 +223,12 @@ def test_months_across_the_columns_give_the_calendar():
     ]
     assert (study.settings.start_date, study.settings.period_days) == (date(2024, 11, 1), 30.42)
     assert "30.42 days apart" in str(draft(demand=demand, settings="setting,value\nperiod_days,7\n").problems)
+
+
+def test_dates_for_periods_give_the_calendar():
+    demand = "customer,period,quantity\nAlba,2025-04,1\nAlba,2025-01,2\n01067,2025-02,3\n"
+    study = draft(demand=demand, capacity="period,capacity\n,50\n2025-04,9\n").study
+    assert (study.demand.period.tolist(), study.capacity.period[1]) == ([4, 1, 2], 4)
+    assert study.settings.start_date == date(2025, 1, 1)
+    (problem,) = draft(demand=demand, settings="setting,value\nstart_date,2024-12-01\n").problems
+    assert "start on 2025-01-01" in problem.cause
