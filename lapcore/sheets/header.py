@@ -17,8 +17,10 @@ _FIGURE = re.compile(
     rf" ?(?:{CURRENCY}|{MEASURE}|[ap]m)?\)?",
     re.IGNORECASE,
 )
-_UNIT = rf"(?:[km]?(?:{CURRENCY})|{MEASURE}|deg(?:rees)?|m|cm|mm|s|h|min"
+_UNIT = (
+    rf"(?:[km]?(?:{CURRENCY})|{MEASURE}|deg(?:rees)?|m|cm|mm|s|h|min"
     r"|qty|no\.?|#|text|number|date|period|year|week)"
+)
 _UNITS_CELL = re.compile(
     rf"[(\[].*[)\]]|(?:in )?{_UNIT}\.?(?: ?(?:/|per) ?\w+)*|[dmyjt./-]{{6,10}}|-", re.IGNORECASE
 )
@@ -39,7 +41,9 @@ def is_figure(text: str) -> bool:
     return bool(_FIGURE.fullmatch(text))
 
 
-def find_header(rows: list[Row], positions: list[int], known: Callable[[str], bool] | None, names: Container[str]) -> Header:
+def find_header(
+    rows: list[Row], positions: list[int], known: Callable[[str], bool] | None, names: Container[str]
+) -> Header:
     """`rows` are a sheet's first rows that hold anything, at `positions`. `known` tells expected names."""
     found = _by_names(rows, known) if known else None
     if found is None:
