@@ -74,7 +74,7 @@ def assemble(
         lines.currency or _currency(customers, remarks),
         _sales_per_unit(lines.value[kept], quantity),
         sent[sent.freight_paid > 0],
- bool(lines.site.filled.any()),
+        bool(lines.site.filled.any()),
     )
     costs = propose_costs(siting.table, scale, mapping.costs)
     tables = site_tables(siting.table, scale, costs, mapping.costs, remarks)

@@ -1,5 +1,6 @@
 """Guesses which column plays which role, from its header and from what it holds."""
 
+import re
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 
@@ -20,6 +21,7 @@ Roles = dict[str, str]  # role to label
 _FEW_ARTICLES = 12  # so few can stand for families
 _FEWEST_AREAS = 15  # fewer, such as four sales regions, would blur where demand is
 _NUMERIC = ("quantity", "unit_weight", "returned", "freight", "value", "year")
+_ORDER_NAME = re.compile(r"#\w{0,4}\d+\w{0,4}")
 _FINE = {"latitude", "postcode", "city"}
 _SIDE_RANK = {"to": 3, "": 2, "bill": 1}
 # What a joined table may supply, by what its key names. A supplier's city is not where the goods went.
@@ -82,6 +84,10 @@ def _score(field: Field, role: str) -> float:
     notions = field.notions
     if role not in _SUPPLIES.get(field.subject, ROLES):
         return 0
+    if notions == {"name"} and content.share(field.sample, _ORDER_NAME.fullmatch) == 1:
+        notions = frozenset({"order"})
+    if role == "type" and words_of(field.header) in (["art"], ["vorgang"], ["mouvement"], ["movimento"]):
+        notions = frozenset({"type"})
     if field.subject == "item" and role == "unit_weight":
         notions |= {"each"}
     if field.subject == "family" and "name" in notions:
@@ -112,7 +118,11 @@ def _score(field: Field, role: str) -> float:
 def _fits(field: Field, role: str) -> bool:
     cells, notions = field.sample, field.notions
     if role in ("type", "status"):
-        says = content.says_return if role == "type" else content.says_cancelled
+        says = (
+            content.says_cancelled
+            if role == "status"
+            else lambda text: content.says_return(text) or content.says_no_sale(text)
+        )
         values = field.table.text(field.header).values[1:]
         return bool(len(values)) if "cancelled" in notions else len(values) < 50 and any(map(says, values))
     if not (cells != "").any():
@@ -194,7 +204,9 @@ def _by_content(fields: Fields, roles: Roles) -> Iterator[tuple[str, str | None]
     def open_columns(*also: str) -> Iterator[tuple[str, Field]]:
         spoken_for = {label for role, label in roles.items() if role not in also}
         for label, field in fields.items():
-            foreign = field.notions & {"agent", "contact", "item", "cancelled"} or (side_of(field.notions) == "from" and "site" not in also)
+            foreign = field.notions & {"agent", "contact", "item", "cancelled"} or (
+                side_of(field.notions) == "from" and "site" not in also
+            )
             if label not in spoken_for and not foreign and field.subject in ("", "order", "customer"):
                 yield label, field
 
@@ -204,7 +216,8 @@ def _by_content(fields: Fields, roles: Roles) -> Iterator[tuple[str, str | None]
     if "date" not in roles:
         dated = (
             k
-            for k, f in open_columns("site") if f.subject != "customer" and "id" not in f.notions and date_share(f.sample) >= 0.9
+            for k, f in open_columns("site")
+            if f.subject != "customer" and "id" not in f.notions and date_share(f.sample) >= 0.9
         )
         yield (
             "date",
@@ -279,9 +292,19 @@ def _unit_column(fields: Fields, quantity: Field) -> str | None:
     masses = {
         k: f
         for k, f in beside.items()
-        if f.notions & {"uom", "each"} and content.share(f.sample, mass_unit) == 1
+        if content.share(f.sample, mass_unit) == 1
+        and f.sample.str.len().max() <= 10
+        and number_share(f.sample) == 0
     }
-    return max(masses, key=lambda label: "weight" in masses[label].notions, default=None)
+    return max(
+        masses,
+        key=lambda label: (
+            "weight" in masses[label].notions,
+            masses[label].sample.ne("").mean(),
+            list(masses).index(label),
+        ),
+        default=None,
+    )
 
 
 def _drop_pointless(fields: Fields, roles: Roles, chosen: Mapping[str, str]) -> None:
@@ -299,7 +322,8 @@ def _drop_pointless(fields: Fields, roles: Roles, chosen: Mapping[str, str]) -> 
         "year": not roles.get("date") or "date" in notions("date"),
         # A bill-to name would mislabel a ship-to number.
         "customer_name": side_of(notions("customer_name")) == "bill" != side_of(notions("customer"))
-        or "customer" in chosen,
+        or "customer" in chosen
+        or roles.get("customer_name") == roles.get("city"),
     }
     for role, needless in pointless.items():
         if needless and role not in chosen:

@@ -17,14 +17,23 @@ _JUDGED = 40
 _TOWN_POPULATION = 10_000  # nearly any word is the name of some village
 POINT = re.compile(r"\(?\s*(-?\d{1,3}(?:\.\d+)?)\s*(?:[,;]\s*|\s+)(-?\d{1,3}(?:\.\d+)?)\s*\)?")
 _RETURN = re.compile(
-    r"\b(returns?|returned|credit ?(note|memo)|refund|rma|res[oi]|nota (di )?(credito|accredito)|retouren?|gutschrift"
-    r"|rucklieferung|retours?|avoir|devolucion|abono|nota de credito)\b|^(z?re|z?lr|g2|nc|credit)$"
+    r"\b(returns?|returned|credit ?(note|memo)s?|refunds?|rma|res[oi]|not[ae] (di )?(credito|accredito)|retouren?"
+    r"|gutschrift(en)?|rucklieferung(en)?|retours?|avoirs?|devolucion(es)?|abonos?|notas? de credito)\b|^(z?re|z?lr|g2|nc|credit)$"
+)
+_NO_SALE = re.compile(
+    r"^(purchase|einkauf|acquisto|achat|compra|output|consumption|verbrauch|istmeldung)$|\b(quot(e|ation)|angebot"
+    r"|preventivo|devis|presupuesto|transfer[ts]?|umlagerung|trasferimento|traspaso|adjmt|adjustment|rettifica)\b"
 )
 _CANCELLED = re.compile(r"\b(cancell?ed|void(ed)?|annullat[oa]|storniert|annulee?|anulad[oa]|cancelad[oa])\b")
 
 
 def says_return(text: str) -> bool:
-    return bool(_RETURN.search(folded(text)))
+    return bool(_RETURN.search(folded(text).replace("_", " ")))
+
+
+def says_no_sale(text: str) -> bool:
+    """Whether a document is an offer, a receipt, or a movement within the company."""
+    return bool(_NO_SALE.search(folded(text)))
 
 
 def says_cancelled(text: str) -> bool:

@@ -155,7 +155,9 @@ def site_tables(
             basis = (
                 f" at {listed(list(sites.name[missing]), 4)}, as at the others"
                 if some
-                else ", in proportion to its yearly cost" if name in _ONE_OFF else ", in proportion to the freight"
+                else ", in proportion to its yearly cost"
+                if name in _ONE_OFF
+                else ", in proportion to the freight"
             )
             remarks.assume(sentence.replace("{}", scale.money(costs.values[name]), 1) + f"{basis}.", "sites")
     if scale.years != 1:
@@ -176,7 +178,8 @@ def site_tables(
 
 
 def _rounded(amount: float, digits: int = 2) -> float:
-    return float(f"{amount:.{digits}g}")
+    # Nudged, so that a half rounds the same way in any unit.
+    return float(f"{amount * (1 + 1e-9):.{digits}g}")
 
 
 def _typical(known: pd.Series, otherwise: float) -> float:
@@ -200,7 +203,9 @@ def _delivery_rate(sites: pd.DataFrame, scale: Scale) -> tuple[float, float, str
         hurried = _DELIVERY_DAYS + km * _DETOUR / _KM_PER_DAY > end.max_lead_days.to_numpy()
         km = _charged_km(km)
         base_km = _fitted_base(km[~hurried], paid[~hurried]) if scale.origins_known else _BASE_KM
-        rate = paid.freight_paid.sum() / (paid.quantity.to_numpy() @ ((base_km + km) * np.where(hurried, _EXPRESS, 1)))
+        rate = paid.freight_paid.sum() / (
+            paid.quantity.to_numpy() @ ((base_km + km) * np.where(hurried, _EXPRESS, 1))
+        )
         return _rounded(rate, 3), base_km, ", which adds up to the freight paid"
     unit = unit_in_cell(scale.unit)
     if scale.sales_per_unit > 0 and unit not in KILOGRAMS:

@@ -10,7 +10,7 @@ from lapcore.intake.lines import Lines
 from lapcore.intake.places import town_of
 from lapcore.intake.table import Remarks, counted
 from lapcore.study.clustering import DEFAULT_AREAS
-from lapcore.study.clustering import _automatic_areas as automatic_areas
+from lapcore.study.clustering import automatic_areas
 
 _MOST_DELIVERY_TIMES = 12  # more are measurements, not promises
 _REGIONS = range(25, 81)  # so many states or provinces make good areas
@@ -106,7 +106,7 @@ def _owners(who: Labels, names: Labels, ship_to: Codes, by_customer: bool) -> np
 def _names(table: pd.DataFrame, owners: np.ndarray, split: np.ndarray) -> list[str]:
     taken: set[str] = set()
     names = []
-    shared = table.town.duplicated(keep=False)
+    shared = table.groupby("town").latitude.transform("nunique") > 1
     for row, owner, timed, ambiguous in zip(table.itertuples(), owners, split, shared, strict=True):
         wanted = [row.written] if ambiguous and row.precision != "coordinates" else [row.town]
         if owner:

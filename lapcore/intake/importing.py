@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lapcore.intake.assembly import assemble
+from lapcore.intake.content import says_return
 from lapcore.intake.filling import Filler
 from lapcore.intake.imported import Imported
 from lapcore.intake.layout import Layout, arrange, read_upload
@@ -111,6 +112,12 @@ def _read(layout: Layout, mapping: ImportMapping) -> _Read:
             remarks.notes.append(f"{sheet.place}: {words[0].lower()}{words[1:]}.")
     if layout.unused:
         remarks.notes.append(f"Not used: {listed([sheet.name for sheet in layout.unused], 8)}.")
+    for sheet, use, _ in layout.uses():
+        if use != "orders" and says_return(sheet.name) and "returned" not in layout.roles:
+            cause = f"Its {counted(len(sheet.cells), 'row')} cannot be netted: no quantity in the orders' unit is tied to a customer or an order."
+            remarks.problems.append(
+                Problem(cause, "The orders stay in full. Add the quantity returned to net it.", sheet.place)
+            )
     for join in layout.joins:
         if len(join.clashes) and any(
             layout.fields[label].table is join.table for label in layout.roles.values()
@@ -212,6 +219,7 @@ def _remark_on_gaps(imported: Imported, remarks: Remarks) -> None:
             remarks.problems.append(Problem(cause, remedy))
     remedies = {
         Reason.NO_PLACE: "Add their ship-to place to the export, or to the table that it is joined to.",
+        Reason.NO_SALE: "They are quotes, purchases or transfers. Choose no document type to count them.",
         Reason.NO_DATE: "Fill in their dates, or choose another date column.",
         Reason.NO_WEIGHT: "Add their weights, or choose no weight per unit.",
         Reason.NOTHING: "If they were deliveries, choose a quantity column that they fill.",

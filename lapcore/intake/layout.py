@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from lapcore.intake.columns import Roles, best, guess_roles, place_groups
+from lapcore.intake.content import says_return
 from lapcore.intake.dating import period_headers, periods_across
 from lapcore.intake.joining import Join, find_join
 from lapcore.intake.mapping import ImportMapping
@@ -105,7 +106,10 @@ def arrange(sheets: Sequence[Sheet], mapping: ImportMapping) -> Layout:
         )
         raise InputError(Problem(cause, "Add the export of your orders or deliveries."))
     starts.sort(key=lambda table: (_has_quantity(table, mapping), len(table)), reverse=True)
-    details = [table for table in rest if use[table] != "orders"]
+    # Returns with quantities of their own are more lines, not details of the orders that they name.
+    details = [
+        table for table in rest if use[table] == "details" or not (use[table] or _lists_returns(table))
+    ]
     tried = [_joined(table, details) for table in starts[:_MOST_TRIED]]
     layout = max(tried, key=lambda layout: _promise(layout, mapping))
     joined = [join.table for join in layout.joins]
@@ -198,6 +202,21 @@ def _own_fields(table: Table) -> dict[str, Field]:
     return {header: Field(table, header) for header in table.headers}
 
 
+def _lists_returns(table: Table) -> bool:
+    return says_return(table.name) and "quantity" in _own_roles(table)
+
+
+def _own_roles(table: Table) -> Roles:
+    roles = guess_roles(_own_fields(table), {})
+    if says_return(table.name) and "quantity" not in roles:
+        own = _own_fields(table)
+        roles |= {"quantity": label} if (label := best(own, "returned")) else {}
+        roles |= {
+            "date": label for label, field in own.items() if "date" in field.notions and "date" not in roles
+        }
+    return {role: label for role, label in roles.items() if role != "returned" or not says_return(table.name)}
+
+
 def _has_quantity(table: Table, mapping: ImportMapping) -> bool:
     if chosen := mapping.columns.get("quantity"):
         return words_of(chosen) in map(words_of, table.headers)
@@ -234,7 +253,7 @@ def _promise(layout: Layout, mapping: ImportMapping) -> tuple[bool, ...] | tuple
     roles = guess_roles(layout.fields, {})
     own = _has_quantity(layout.orders, mapping)
     sheet = layout.orders.sheets[0]
-    history = not (sheet.hidden or _NOT_HISTORY.intersection(words_of(sheet.name)))
+    history = not (says_return(sheet.name) or sheet.hidden or _NOT_HISTORY.intersection(words_of(sheet.name)))
     placed = any(role in roles for role in PLACE_ROLES)
     dated = "date" in roles or bool(layout.across)
     return own, own or "quantity" in roles, placed, history, dated, len(layout.orders)
@@ -242,14 +261,16 @@ def _promise(layout: Layout, mapping: ImportMapping) -> tuple[bool, ...] | tuple
 
 def _as_more_orders(table: Table, layout: Layout, forced: bool) -> list[Part]:
     """Another file's order lines under other headers, such as a subsidiary's, matched role by role."""
-    ours, theirs = (guess_roles(_own_fields(one), {}) for one in (layout.orders, table))
+    ours, theirs = _own_roles(layout.orders), _own_roles(table)
     other_file = not {sheet.file for sheet in table.sheets} & {sheet.file for sheet in layout.orders.sheets}
-    returns = "returned" in meaning(table.name)
-    complete = "quantity" in theirs and "quantity" in ours and ("date" in ours) == ("date" in theirs)
+    returns = says_return(table.name)
+    complete = (
+        "quantity" in theirs and "quantity" in ours and (returns or ("date" in ours) == ("date" in theirs))
+    )
     if complete:
         measures = [meaning(roles["quantity"]) & {"weight", "pallets", "volume"} for roles in (ours, theirs)]
         complete = measures[0] == measures[1] and bool(
-            theirs.keys() & {*PLACE_ROLES, "customer"} & ours.keys()
+            theirs.keys() & {*PLACE_ROLES, "customer", "order"} & ours.keys()
         )
     if not (complete and (forced or returns or (other_file and "date" in ours))):
         if forced:

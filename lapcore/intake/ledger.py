@@ -20,6 +20,7 @@ class Reason(StrEnum):
     BROKEN = "Row does not fit the columns"
     REPEATED = "Repeats a row of another file"
     CANCELLED = "Cancelled"
+    NO_SALE = "Not a sale"
     UNREADABLE = "Quantity is not a number"
     NO_WEIGHT = "No weight per unit"
     NOTHING = "Quantity is blank or 0"

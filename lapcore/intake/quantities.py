@@ -42,7 +42,10 @@ def read_quantities(filler: Filler, mapping: ImportMapping) -> Quantities:
     units = _units(filler, fields, read)
     if not layout.across and "weight" in fields[0].notions:
         values = shared_out(fields[0], values, np.ones(len(values)), filler)
-    values = _signed(values, rows, filler, mapping)
+    kinds = filler.text("type")
+    no_sale = kinds.each(content.says_no_sale)[rows]
+    faults[Reason.NO_SALE] = no_sale & (not no_sale.all())
+    values = _signed(values, rows, faults[Reason.NO_SALE], filler, mapping)
     if each := layout.column("unit_weight"):
         weights = each.numbers(mapping.decimal, remarks)
         faults[Reason.NO_WEIGHT] = ~(weights.values[rows] > 0) & (np.nan_to_num(values) != 0)
@@ -130,14 +133,15 @@ def _units(filler: Filler, fields: list[Field], read: list[Values]) -> Labels:
     return Labels.joined(columns)
 
 
-def _signed(values: Floats, rows: Codes, filler: Filler, mapping: ImportMapping) -> Floats:
+def _signed(values: Floats, rows: Codes, no_sale: Mask, filler: Filler, mapping: ImportMapping) -> Floats:
     layout, remarks = filler.layout, filler.remarks
     on_sheet = np.array([content.says_return(sheet.name) for sheet in layout.orders.sheets])
     back = filler.text("type").each(content.says_return)
     if not on_sheet.all():
         back |= on_sheet[layout.orders.part_of_row]
     back = back[rows]
-    if (values[~back] < 0).sum() > _ISSUES * (np.abs(values[~back]) > 0).sum():
+    sold = values[~back & ~no_sale]
+    if (sold < 0).sum() > _ISSUES * (np.abs(sold) > 0).sum():
         values = -values
         remarks.assume(
             "Most quantities are negative, as in a stock ledger. They are taken as deliveries, and the "

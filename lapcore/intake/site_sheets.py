@@ -140,7 +140,18 @@ def _columns(own: dict[str, Field]) -> dict[str, Field]:
                 ):
                     columns[name] = field
                     break
+    if "role" not in columns:
+        others = (field for field in own.values() if field not in columns.values())
+        columns |= {"role": field for field in others if content.share(field.sample, _role) > 0.6}
     return columns
+
+
+def _fits(field: Field, name: str) -> bool:
+    if name in SITE_AMOUNTS:
+        return number_share(field.sample) >= 0.5
+    if name == "status" and "status" not in field.notions:  # "Estado" and "State" may be where it is
+        return content.share(field.sample, _is_candidate) > 0
+    return bool((field.sample != "").any())
 
 
 def _role(text: str) -> str:

@@ -43,7 +43,7 @@ class Window:
     def period_days(self) -> float:
         """The period's own length, unless whole periods would misstate how long the window is."""
         days = PERIOD_DAYS[self.period]
-        return round(days if abs(self.periods * days / self.days - 1) <= _SLACK else self.days / self.periods, 4)
+        return float(days if abs(self.periods * days / self.days - 1) <= _SLACK else self.days / self.periods)
 
     @property
     def periods(self) -> int:
