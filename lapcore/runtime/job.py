@@ -30,6 +30,7 @@ class Job:
 
     state: State = "queued"
     progress: Progress | None = None
+    fault: str = ""  # why it broke off, which a plan that is kept would otherwise hide
     stopping: threading.Event = field(default_factory=threading.Event)
     done: threading.Event = field(default_factory=threading.Event)
 
@@ -46,6 +47,7 @@ class Job:
         self.done.set()
 
     def fail(self, rule: str, text: str) -> None:
+        self.fault = text if rule == "failed" else ""
         self.finish(without_plan(self.study, self.scenario, rule, text))
 
 
@@ -76,12 +78,14 @@ def amended(result: Result, scenario: Scenario) -> Result:
     return changed
 
 
-def cut_short(best: Result, reason: str, bound: float | None = None) -> Result:
-    """The best plan of a solve that ended early, with the best bound that is known for it."""
-    bounds = [known for known in (best.bound, bound) if known is not None]
-    result = best.changed(
-        bound=min(max(bounds), best.objective or 0.0) if bounds else None,
-        notes=(*best.notes, f"{reason} This is the best plan found until then."),
-    )
-    proved = result.gap is not None and result.gap <= result.scenario.gap
-    return result.changed(status="optimal" if proved else "feasible")
+def cut_short(best: Result, reason: str) -> Result:
+    """The best plan of a solve that ended early."""
+    return best.changed(notes=(*best.notes, f"{reason} This is the best plan found until then."))
+
+
+def tightened(result: Result, bound: float | None) -> Result:
+    """A result with a plan, under another bound on the same inputs if that one proves more."""
+    if bound is None or (result.bound is not None and bound <= result.bound):
+        return result
+    result = result.changed(bound=min(bound, result.objective or 0.0))
+    return result.changed(status="optimal") if (result.gap or 0.0) <= result.scenario.gap else result

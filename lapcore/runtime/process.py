@@ -13,7 +13,7 @@ from typing import IO, Any, cast
 
 from lapcore.plan.result import Result
 from lapcore.runtime import wire
-from lapcore.runtime.job import Job, without_plan
+from lapcore.runtime.job import Job
 from lapcore.runtime.watch import CutShortError, Watch
 
 _WATCH_SECONDS = 0.1
@@ -45,8 +45,8 @@ class Solver:
         except Exception as error:
             logging.getLogger(__name__).exception("A solver process could not be run")
             self.end()
-            reason = f"The solver could not be run ({error}). Free some memory, and solve again."
-            return without_plan(job.study, job.scenario, "failed", reason)
+            reason = f"The solver could not be run ({error})."
+            return watch.salvage(CutShortError("failed", reason, "Free some memory, and solve again."))
         if watch.megabytes() > min(_KEPT_MEGABYTES, watch.memory_limit / 2):
             self.end()
         return result

@@ -13,7 +13,7 @@ import psutil
 from lapcore.plan.result import Result
 from lapcore.runtime import codec
 from lapcore.runtime.database import StorageError
-from lapcore.runtime.job import cut_short, without_plan
+from lapcore.runtime.job import cut_short, tightened, without_plan
 from lapcore.runtime.memory import Held, Key, Unsaved
 from lapcore.runtime.store import MissingError, Store
 from lapcore.study.scenario import Scenario
@@ -155,7 +155,7 @@ def _better(new: Result, old: Result | None) -> Result:
     if new.objective is None:
         said = [f"A later solve found no plan. {problem}" for problem in new.problems]
         return old.changed(notes=tuple(dict.fromkeys([*old.notes, *said])))
-    return new if new.objective <= old.objective else old
+    return tightened(new, old.bound) if new.objective <= old.objective else tightened(old, new.bound)
 
 
 @cache

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from lapcore.runtime.database import StorageError
+from lapcore.runtime.job import Job
 from lapcore.runtime.store import MissingError, Store
 from lapcore.runtime.workspace import Workspace
 from lapcore.study.scenario import Scenario
@@ -23,6 +24,7 @@ class Visit:
     not_kept_because: str = ""  # where the data folder cannot be used
     page: str | None = None
     reading: str = ""  # tells apart each opening of a study
+    _told: weakref.WeakSet[Job] = field(default_factory=weakref.WeakSet)
 
     @classmethod
     def of_guest(cls) -> Self:
@@ -89,6 +91,7 @@ class Visit:
             self.notices.clear()
         if not self.workspace:
             return True
+        self._note_faults(self.workspace.id)
         try:
             if self.workspace.outdated:
                 if not entered:
@@ -105,6 +108,12 @@ class Visit:
         except StorageError as error:
             self.notices.append(str(error))
         return True
+
+    def _note_faults(self, study_id: str) -> None:
+        for job, _ in self.store.memory.batches.get(study_id, []):
+            if job.fault and job.done.is_set() and job not in self._told:
+                self._told.add(job)
+                self.notices.append(f"A solve broke off, and any plan found until then is kept. {job.fault}")
 
     def warnings(self) -> list[str]:
         """All that is to be said now. Results that the disk refused are tried again first."""

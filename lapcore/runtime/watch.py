@@ -8,7 +8,7 @@ from typing import Any
 import psutil
 
 from lapcore.plan.result import Progress, Result
-from lapcore.runtime.job import STOPPED, Job, amended, cut_short, without_plan
+from lapcore.runtime.job import STOPPED, Job, amended, cut_short, tightened, without_plan
 from lapcore.runtime.settings import MEGABYTE
 
 # HiGHS looks at its clock only now and then, and the plan that it ends with has yet to be audited.
@@ -53,6 +53,9 @@ class Watch:
                     self._bound, self._news = content.bound, True
             case "plan":
                 self._best, self._news = self._as_asked(content), True
+                if job.progress:  # the solver's next report may be long in coming
+                    figures = {name: getattr(content, name) for name in ("total_cost", "bound", "gap")}
+                    job.progress = replace(job.progress, **figures)
             case "result":
                 return self._with_limit_named(self._as_asked(content))
             case "bad_input":
@@ -83,12 +86,14 @@ class Watch:
             raise CutShortError("failed", reason, f"{_SMALLER} LAPCORE_MEMORY_LIMIT sets the limit.")
         due = time.monotonic() - self._checkpointed > CHECKPOINT_SECONDS
         if job.on_checkpoint and self._best and self._news and due:
-            job.on_checkpoint(self._best.changed(bound=self._bound, seconds=self._seconds))
+            job.on_checkpoint(tightened(self._best, self._bound).changed(seconds=self._seconds))
             self._checkpointed, self._news = time.monotonic(), False
 
     def salvage(self, cut: CutShortError) -> Result:
+        if cut.rule == "failed":
+            self._job.fault = f"{cut.reason} {cut.remedy}"
         if self._best:
-            result = cut_short(self._best, cut.reason, self._bound)
+            result = cut_short(tightened(self._best, self._bound), cut.reason)
         else:
             result = without_plan(self._job.study, self._job.scenario, cut.rule, f"{cut.reason} {cut.remedy}")
         return result.changed(seconds=self._seconds)

@@ -12,7 +12,7 @@ from lapcore.problems import InputError, Problem
 from lapcore.runtime.pool import shared_pool
 from lapcore.runtime.settings import scheduler_address
 from pages.parts import state
-from pages.parts.text import plain
+from pages.parts.text import finding, plain
 from pages.parts.visitor import visitor
 
 _PAIR = 2  # AS-IS and TO-BE are solved side by side
@@ -77,10 +77,9 @@ def _sign_in(provider: str | None) -> None:
 
 
 def _ask_to_catch_up() -> NoReturn:
-    st.warning(
-        "This study was changed in another tab. To protect that change, the last thing that you did here was "
-        "not saved.",
-        icon=":material/tab_duplicate:",
+    finding(
+        "This study was changed in another tab.",
+        "So that it does not overwrite that change, your last action in this tab was not saved.",
     )
     if st.button("Continue with the saved study", type="primary") and (study_id := state.study_id()):
         state.current_visit().reload(study_id)

@@ -100,9 +100,24 @@ def test_a_server_killed_in_mid_solve_leaves_its_best_plan_and_no_process(store,
     assert "stopped in the middle of 2 solves" in arrived().warnings()[0]
     found = restarted(workspace)
     assert found.result(ENDLESS).status == "feasible"
+    assert found.result(ENDLESS).gap is not None
     assert "server stopped" in found.result(ENDLESS).notes[-1]
     assert "Solve again" in found.result(ENDLESS.replace(demand_factor=2)).problems[0]
     assert arrived().warnings() == []
+
+
+def test_a_killed_solver_is_reported_on_the_next_page_and_its_plan_is_saved(store):
+    workspace = Workspace.create(store, hard_study())
+    visit = arrived()
+    runs.start(workspace, [(hard_study(), ENDLESS)], Limits())
+    until(lambda: has_plan(runs.progress(workspace)[0]))
+    for solver in solver_processes():
+        solver.kill()
+    until(lambda: runs.progress(workspace)[0].state == "done")
+    assert visit.arrive("Compare") and "ended from outside" in visit.warnings()[0]
+    assert visit.arrive("Network") and visit.warnings() == []
+    kept = restarted(workspace).result(ENDLESS)
+    assert kept.status == "feasible" and "ended from outside" in kept.notes[-1]
 
 
 def test_on_a_full_disk_a_change_is_refused_and_works_later(workspace, fill_disk):

@@ -97,14 +97,6 @@ def test_jobs_queue_owners_take_turns_and_a_stop_keeps_the_best_plan(bench):
     assert {result.status for result in rest} == {"optimal"}
 
 
-def test_a_killed_solver_leaves_its_best_plan_and_a_reason(bench):
-    job = bench.submit(hard_study(), ENDLESS)
-    until(lambda: has_plan(job))
-    for solver in bench.processes():
-        solver.kill()
-    assert_honest(bench.result(job), "ended from outside")
-
-
 def test_a_solver_that_ignores_its_time_limit_is_ended(bench, monkeypatch):
     job = bench.submit(hard_study(), ENDLESS.replace(time_limit=1000))
     until(lambda: has_plan(job))

@@ -129,9 +129,19 @@ def test_a_solve_that_fails_never_displaces_a_plan(workspace):
     kept = restarted(workspace).result(Scenario())
     assert kept.total_cost == solved().total_cost
     assert "Out of memory." in kept.notes[-1]
-    worse = amended(solved(as_is=True), Scenario()).changed(bound=None)
+    worse = amended(solved(as_is=True), Scenario()).changed(status="feasible", bound=None)
     workspace.keep(cut_short(worse, "Stopped."))
     assert workspace.result(Scenario()).total_cost == solved().total_cost
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_two_stopped_solves_give_the_better_plan_under_the_better_bound(store, step):
+    workspace, best = Workspace.create(store, regional()), solved()
+    worse = amended(solved(as_is=True), Scenario()).changed(status="feasible", bound=best.bound)
+    for result in [worse, best.changed(status="feasible", bound=1.0)][::step]:
+        workspace.keep(result)
+    kept = restarted(workspace).result(Scenario())
+    assert (kept.status, kept.total_cost, kept.bound) == ("optimal", best.total_cost, best.bound)
 
 
 @pytest.mark.parametrize(
