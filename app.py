@@ -7,7 +7,7 @@ import streamlit as st
 from lapcore.resources import EXAMPLE_STUDY
 from lapcore.study.files import load
 from lapcore.study.scenario import Scenario
-from pages.parts import frame, saved, state, text
+from pages.parts import data_upload, frame, saved, state, text
 
 _SKETCH = Path(frame.__file__).with_name("welcome.svg")
 _OUTLINE = {
@@ -52,6 +52,7 @@ with frame.page("Start"):
             "confirm what was recognised."
         )
         if st.button("Upload your data", icon=":material/upload:"):
+            data_upload.start()
             frame.go("Data")
 
     if not (listings := state.saved_studies()):

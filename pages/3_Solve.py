@@ -5,7 +5,7 @@ import streamlit as st
 from lapcore.analysis.formats import counted
 from lapcore.runtime.workspace import Pair
 from lapcore.study.study import Study
-from pages.parts import frame, options, progress, results, state, text
+from pages.parts import frame, no_plan, options, progress, results, state, text
 
 
 def solve_button(label: str, *, ready: bool, primary: bool = True) -> None:
@@ -30,8 +30,7 @@ def invite(study: Study, pair: Pair | None, ready: bool) -> None:
 
 def report(pair: Pair, ready: bool) -> None:
     if pair.to_be.plan is None:
-        text.finding(results.no_plan_sentence(pair.to_be))
-        results.show_findings(pair.to_be, scenario=state.scenario())
+        no_plan.explain(pair.to_be, state.scenario())
         with st.container(horizontal=True, vertical_alignment="center"):
             if pair.to_be.status == "no_plan":
                 solve_button("Solve AS-IS and TO-BE", ready=ready)

@@ -1,5 +1,7 @@
 """A plan as places and the flows between them, for maps."""
 
+from functools import lru_cache
+
 import pandas as pd
 
 from lapcore.analysis.formats import Units, period_ranges
@@ -17,6 +19,8 @@ _STATES = {
     "shut": "Shut",
     "candidate": "Candidate, not open",
 }
+# Two maps and a table are made of the same rows.
+_moves = lru_cache(maxsize=2)(moves)
 
 
 def site_nodes(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:
@@ -25,7 +29,7 @@ def site_nodes(result: Result, period: int | None = None, family: str | None = N
     The kinds are plant, cdc, new_cdc, open, new, seasonal, shut and candidate.
     """
     plan, sites = plan_of(result), result.study.sites.set_index("site")
-    rows = moves(result, period, family)
+    rows = _moves(result, period, family)
     # What a CDC passes to its own shelves leaves it again for customers, and must count once.
     sent = transported(rows).groupby("origin").quantity.sum()
     stock = plan.stock if family is None else plan.stock[plan.stock["product"] == family]
@@ -59,7 +63,7 @@ def site_nodes(result: Result, period: int | None = None, family: str | None = N
 
 def site_table(result: Result, period: int | None = None, family: str | None = None) -> Table:
     """The figures of a map's warehouses."""
-    nodes, rows = site_nodes(result, period, family), moves(result, period, family)
+    nodes, rows = site_nodes(result, period, family), _moves(result, period, family)
     nodes = nodes[nodes.role != "plant"].sort_values("quantity", ascending=False, kind="stable")
     served = rows[rows.stage == "outbound"].groupby("origin")
     delivered = nodes.name.map(served.quantity.sum()).fillna(0.0)
@@ -83,7 +87,7 @@ def site_table(result: Result, period: int | None = None, family: str | None = N
 
 def customer_nodes(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:
     """Each point of demand that is served: its name, place, `quantity`, `late_quantity` and main `depot`."""
-    rows = moves(result, period, family)
+    rows = _moves(result, period, family)
     rows = rows[rows.stage == "outbound"].rename(columns={"destination": "name", "origin": "depot"})
     by_depot = rows.groupby(["name", "depot"], as_index=False)[["quantity", "late_quantity"]].sum()
     nodes = by_depot.sort_values("quantity", ascending=False, kind="stable").groupby("name", as_index=False)
@@ -98,7 +102,7 @@ def customer_nodes(result: Result, period: int | None = None, family: str | None
 
 def links(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:
     """The quantity and cost between each two places, by stage, with the coordinates of both ends."""
-    rows = transported(moves(result, period, family))
+    rows = transported(_moves(result, period, family))
     rows = rows.groupby(["stage", "origin", "destination"], as_index=False)[["quantity", "cost"]].sum()
     sites, outbound = result.study.sites.set_index("site")[_AT], rows.stage == "outbound"
     ends = [

@@ -7,16 +7,17 @@ import pandas as pd
 
 from lapcore.analysis.formats import Units, counted
 from lapcore.analysis.mapping import customer_nodes, links, site_nodes
+from lapcore.geo.sphere import unwrap
 from lapcore.plan.result import Result
 from lapcore.views.maps_deck import MapChart, Marks
-from lapcore.views.maps_places import AT, dot_radius, merged, placed
+from lapcore.views.maps_places import AT, MOST_LINES, dot_radius, merged, placed
 from lapcore.views.maps_symbols import SITES, STOCK, SUPPLY, dot_key, line_key, ring_key
 from lapcore.views.palette import AS_IS, EXTRA, TO_BE
 
 _THINNEST, _WIDEST = 0.5, 6.5
 _SMALLEST_STOCK, _LARGEST_STOCK = 9, 19
 _MANY_LINES = 150  # beyond this they are drawn fainter, so that the sites stay visible
-_LINES_WITH_TIPS = 1500  # beyond this a customer's own tooltip has to do
+_BUNDLES_ACROSS = 16
 _TO = ["to_latitude", "to_longitude"]
 _REMARKS = {"new": "new", "new_cdc": "new", "shut": "shut"}
 
@@ -25,11 +26,12 @@ def network_maps(
     sides: Mapping[str, Result], period: int | None = None, family: str | None = None
 ) -> dict[str, MapChart]:
     """A map for each result. Equal widths are equal flows on all of them."""
-    places = {label: site_nodes(result, period, family) for label, result in sides.items()}
-    flows = {label: _flows(links(result, period, family)) for label, result in sides.items()}
     # Every place of the study counts, so that the view stays still from one period to the next.
     studies = [rows for result in sides.values() for rows in (result.study.customers, result.study.sites)]
     extent = placed(pd.concat([rows[AT] for rows in studies])).drop_duplicates()
+    square = _bundle_degrees(extent)
+    places = {label: site_nodes(result, period, family) for label, result in sides.items()}
+    flows = {label: _flows(links(result, period, family), square) for label, result in sides.items()}
     top_flow = max((rows.quantity.max() for rows in flows.values() if len(rows)), default=0.0)
     top_stock = max(rows.stock.max() for rows in places.values())
     charts = {}
@@ -43,24 +45,23 @@ def network_maps(
         stock = stocked[AT].assign(size=_scaled(stocked.stock, top_stock, _SMALLEST_STOCK, _LARGEST_STOCK))
         dots = _customers(customers, units)
         late = dots.merge(customers.loc[customers.late_quantity > 0, AT].drop_duplicates())
-        faint = max(0.12, 0.6 * min(1.0, _MANY_LINES / max(len(deliveries), 1)) ** 0.5)
-        if len(deliveries) > _LINES_WITH_TIPS:
-            deliveries = deliveries.drop(columns="tip")
+        faint = 0.6 * min(1.0, _MANY_LINES / max(len(deliveries), 1)) ** 0.5
         to_customers = line_key(f"Deliveries, {label}", colour, to_dot=True)
         layers = [
             (Marks(stock, STOCK, 0.4), dot_key("Peak stock" if period is None else "Stock", STOCK, 9, 0.5)),
-            (Marks(supply, SUPPLY, 0.6), line_key("Supply", SUPPLY)),
             (Marks(deliveries, colour, faint), to_customers),
-            (Marks(dots, colour), to_customers),
+            (Marks(dots, colour, 0.45 if square else 0.8), to_customers),
+            (Marks(supply, SUPPLY, 0.65), line_key("Supply", SUPPLY)),
             (Marks(late.assign(size=late["size"] + 3), EXTRA, ring=True), ring_key("Served late", EXTRA)),
         ]
+        scale = f"Wider lines carry more, up to {units.quantity(top_flow)}." if top_flow else ""
         charts[label] = MapChart(
             sites=_sites(sites, result, period, units),
             marks=[marks for marks, _ in layers],
             keys=[key for marks, key in layers if len(marks.rows)],
             extent=extent,
             unplaced=len(places[label]) + len(served) - len(sites) - len(customers),
-            scale=f"Wider lines carry more, up to {units.quantity(top_flow)}." if top_flow else "",
+            scale=scale + (" Neighbouring customers share a line." if square and scale else ""),
         )
     return charts
 
@@ -70,14 +71,26 @@ def _scaled(quantity: pd.Series, top: float, least: float, most: float) -> pd.Se
     return least + (most - least) * np.sqrt(quantity / (top or 1))
 
 
-def _flows(rows: pd.DataFrame) -> pd.DataFrame:
-    """One row for each line to draw: the points of demand of one barycentre share theirs."""
-    rows = rows.dropna(subset=[*AT, *_TO])
-    return rows.groupby(["stage", "origin", *AT, *_TO], as_index=False, sort=False).agg(
-        quantity=("quantity", "sum"),
-        cost=("cost", "sum"),
-        destination=("destination", "first"),
-        others=("destination", "size"),
+def _bundle_degrees(extent: pd.DataFrame) -> float:
+    """The side of the squares whose customers share a line. It is 0 where each place can have its own."""
+    if len(extent) <= MOST_LINES:
+        return 0.0
+    # Of the bulk of the places: a few far ones must not turn a whole continent into one square.
+    spans = (np.ptp(np.quantile(axis, [0.05, 0.95])) for axis in (extent.latitude, unwrap(extent.longitude)))
+    return float(max(spans)) / _BUNDLES_ACROSS
+
+
+def _flows(rows: pd.DataFrame, square: float) -> pd.DataFrame:
+    """One row for each line to draw. Points of demand in one place, or in one square, share theirs."""
+    rows = rows.dropna(subset=[*AT, *_TO]).sort_values("quantity", ascending=False, kind="stable")
+    ends = rows[_TO].where(rows.stage != "outbound", rows[_TO] // square) if square else rows[_TO]
+    lines = rows.groupby(["stage", "origin", ends.to_latitude, ends.to_longitude], sort=False)
+    # A shared line ends at the largest of its destinations.
+    return (
+        lines[["stage", "origin", "destination", *AT, *_TO]]
+        .first()
+        .assign(quantity=lines.quantity.sum(), cost=lines.cost.sum(), others=lines.size())
+        .reset_index(drop=True)
     )
 
 

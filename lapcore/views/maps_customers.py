@@ -5,7 +5,7 @@ import pandas as pd
 from lapcore.analysis.areas import Areas
 from lapcore.analysis.formats import Units, counted, number
 from lapcore.views.maps_deck import MapChart, Marks
-from lapcore.views.maps_places import AT, dot_radius, merged, placed
+from lapcore.views.maps_places import AT, MOST_LINES, dot_radius, merged, placed
 from lapcore.views.maps_symbols import CUSTOMER, DOUBTFUL, SITES, Key, dot_key, ring_key
 from lapcore.views.palette import colours
 
@@ -35,7 +35,7 @@ def places_map(customers: pd.DataFrame, sites: pd.DataFrame | None = None) -> Ma
 
 
 def areas_map(areas: Areas) -> MapChart:
-    """Customers in the colours of their areas, each joined to its barycentre."""
+    """Customers in the colours of their areas, each joined to its barycentre unless they are too many."""
     units, sites = Units.of(areas.study), areas.study.sites
     rows, centres = placed(areas.customers), areas.centres
     if centres.empty:
@@ -51,8 +51,9 @@ def areas_map(areas: Areas) -> MapChart:
     ends = centres.set_index("area")[AT].add_prefix("to_")
     lines, points = [], []
     for colour, group in dots.groupby(dots.group.map(ink).fillna(CUSTOMER)):
-        spokes = group.join(ends, on="group", how="inner").drop(columns="tip")
-        lines.append(Marks(spokes.assign(size=0.7), colour, 0.3))
+        if len(dots) <= MOST_LINES:
+            spokes = group.join(ends, on="group", how="inner").drop(columns="tip")
+            lines.append(Marks(spokes.assign(size=0.7), colour, 0.3))
         points.append(Marks(group, colour, 0.75))
     centre_tips = [
         f"{area}\nBarycentre of {counted(count, 'customer')}\n{units.quantity(quantity)}"
@@ -65,7 +66,7 @@ def areas_map(areas: Areas) -> MapChart:
 
 def _dots(rows: pd.DataFrame) -> pd.DataFrame:
     dots = merged(rows, "group")
-    return dots.assign(size=dot_radius(dots.quantity, largest=9))
+    return dots.assign(size=dot_radius(dots.quantity, largest=8))
 
 
 def _study_sites(sites: pd.DataFrame) -> pd.DataFrame:

@@ -16,6 +16,8 @@ from lapcore.views.maps_symbols import INK, SITES, SYMBOL_PIXELS, Key
 from lapcore.views.maps_view import View, symbol_size
 
 _MINOR = ("candidate", "barycentre", "plant")
+# The browser hands over images with their opacity already applied. Applied twice, it darkens every edge.
+_BLEND = {"blendColorSrcFactor": "one", "blendColorDstFactor": "one-minus-src-alpha"}
 _TOOLTIP = {
     "text": "{t}",
     "style": {
@@ -135,7 +137,9 @@ def _sites(sites: pd.DataFrame, view: View, dark: bool) -> list[pydeck.Layer]:
 
 
 def _icons(name: str, rows: list[dict[str, Any]], **sizes: Any) -> pydeck.Layer:
-    return pydeck.Layer("IconLayer", rows, id=name, get_position="p", get_icon="i", pickable=True, **sizes)
+    return pydeck.Layer(
+        "IconLayer", rows, id=name, get_position="p", get_icon="i", pickable=True, parameters=_BLEND, **sizes
+    )
 
 
 def _positions(rows: pd.DataFrame, prefix: str = "") -> list[Any]:

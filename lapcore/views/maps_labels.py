@@ -52,7 +52,7 @@ def place_labels(places: pd.DataFrame, view: View, symbol_pixels: int) -> list[L
         nearest = int((np.hypot(xs - x, ys - y) < _CROWD_REACH * symbol_pixels).sum() > _CROWD)
         in_view = 0 <= x <= view.width and 0 <= y <= view.height
         width, others = _text_width(text), np.array(taken)
-        for dx, dy, distance in _spots(width, distances[nearest : None if important else 1]):
+        for dx, dy, distance in _spots(width, distances[nearest : None if important else 1], important):
             left, top, right, bottom = box = _box(x + dx, y + dy, width, _LABEL_HEIGHT)
             if in_view and (left < 2 or top < 2 or right > view.width - 2 or bottom > view.height - 2):
                 continue
@@ -69,9 +69,9 @@ def place_labels(places: pd.DataFrame, view: View, symbol_pixels: int) -> list[L
     return labels
 
 
-def _spots(width: float, distances: Sequence[int]) -> Iterator[tuple[int, int, int]]:
+def _spots(width: float, distances: Sequence[int], aslant: bool) -> Iterator[tuple[int, int, int]]:
     for distance in distances:
-        for angle in map(math.radians, _ANGLES):
+        for angle in map(math.radians, _ANGLES if aslant else _ANGLES[:4]):
             east, north = math.cos(angle), math.sin(angle)
             # The label's nearest edge, not its centre, is at the distance.
             dx = east * distance + max(-1, min(1, 2 * east)) * width / 2
@@ -116,7 +116,5 @@ def label_icon(text: str, label: Label, *, minor: bool, dark: bool) -> dict[str,
         f'font-size="{_FONT_SIZE}" font-weight="{400 if minor else 700}" fill="{ink}" stroke="{halo}" '
         f'stroke-width="3.5" stroke-linejoin="round" paint-order="stroke">{html.escape(text)}</text>'
     )
-    # Too faint to be drawn. Without it the halo would be blended with transparent black, and get a dark rim.
-    ground = f'<rect width="{width}" height="{height}" fill="{halo}" opacity=".02"/>'
-    url = svg_url(f'{ground}<g transform="translate({-left} {-top})">{leader}{words}</g>', width, height)
+    url = svg_url(f'<g transform="translate({-left} {-top})">{leader}{words}</g>', width, height)
     return {"url": url, "width": 2 * width, "height": 2 * height, "anchorX": -2 * left, "anchorY": -2 * top}

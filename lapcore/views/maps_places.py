@@ -7,6 +7,7 @@ from scipy.sparse.csgraph import connected_components
 from lapcore.geo.sphere import great_circle_km
 
 AT = ["latitude", "longitude"]
+MOST_LINES = 1500  # more would cover the map, and slow it down
 _TIP_LINES = 6
 _CROWD = 300  # dots shrink once there are more than this
 _REGION_SHARE = 0.2  # of the distance between the two sites that lie furthest apart

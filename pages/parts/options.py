@@ -80,7 +80,7 @@ def choose_options(study: Study) -> bool:
         except InputError as error:
             show_problems(error.problems)
             return False
-        _changes_to_data(state.scenario())
+    _changes_to_data(state.scenario())
     return True
 
 

@@ -6,10 +6,9 @@ import streamlit as st
 
 from lapcore.analysis.comparison import Comparison, compare
 from lapcore.analysis.whatif.changes import changes
-from lapcore.plan.result import Finding, Result
 from lapcore.runtime.workspace import Pair
 from lapcore.study.scenario import MODELS, Scenario
-from pages.parts import frame, progress, state, text
+from pages.parts import frame, no_plan, progress, state, text
 from pages.parts.caveats import show_caveats
 from pages.parts.text import plain
 
@@ -43,8 +42,7 @@ def require_pair() -> Pair:
             )
             _solve_button("Solve again", scenario)
     if pair.to_be.plan is None:
-        text.finding(no_plan_sentence(pair.to_be))
-        show_findings(pair.to_be, remedies=not pair.stale)
+        no_plan.explain(pair.to_be, None if pair.stale else scenario)
         with st.container(horizontal=True, vertical_alignment="center"):
             if pair.to_be.status == "no_plan" and not pair.stale:
                 _solve_button("Solve again", scenario)
@@ -59,26 +57,6 @@ def comparison(pair: Pair) -> Comparison:
 
 
 _compared = lru_cache(maxsize=8)(compare)
-
-
-def no_plan_sentence(result: Result) -> str:
-    if result.status == "infeasible":
-        return "No network can meet this demand under these rules."
-    return "The solve ended without a plan."
-
-
-def show_findings(result: Result, *, remedies: bool = True, scenario: Scenario | None = None) -> None:
-    """Why there is no plan. A remedy changes `scenario`, or else the one that is shown, and solves it."""
-    side = "as-is" if result.scenario.as_is else "to-be"
-    for number, finding in enumerate(result.findings):
-        with st.container(border=True, horizontal=True, vertical_alignment="center"):
-            st.markdown(f":red[:material/error:] {plain(finding.text)}", width="stretch")
-            if (
-                remedies
-                and finding.action
-                and st.button(plain(finding.action), key=f"remedy-{side}-{number}")
-            ):
-                _apply(finding, scenario or state.shown())
 
 
 def caveats(pair: Pair, scenario: Scenario | None = None) -> None:
@@ -96,12 +74,13 @@ def offer_families(pair: Pair) -> None:
 
 def _missing_as_is(pair: Pair, scenario: Scenario) -> None:
     if pair.as_is is not None and pair.as_is.status == "infeasible":
-        st.warning(
-            "AS-IS is infeasible: today's sites cannot meet the demand. So TO-BE is shown alone.",
-            icon=":material/warning:",
-        )
-        with st.expander("Why AS-IS has no plan"):
-            show_findings(pair.as_is, remedies=False)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(
+                "AS-IS is infeasible: today's sites cannot meet the demand. So TO-BE is shown alone.",
+                icon=":material/warning:",
+            )
+            with st.popover("Why?"):
+                no_plan.show_findings(pair.as_is, None if pair.stale else scenario)
         return
     why = " ".join(pair.as_is.problems) if pair.as_is else "It is not solved."
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -147,16 +126,3 @@ def _solve_button(label: str, scenario: Scenario) -> None:
     if st.button(label, type="primary", icon=":material/play_arrow:"):
         state.solve(scenario)
         st.rerun()
-
-
-def _apply(finding: Finding, scenario: Scenario) -> None:
-    mended = scenario.replace(**finding.changes)
-    if scenario == state.scenario():
-        state.set_scenario(mended)
-        state.show(None)
-    elif state.scenarios().get(scenario.name) == scenario:
-        state.save_scenario(mended, replaces=scenario.name)
-    else:
-        state.show(mended)
-    state.solve(mended)
-    st.rerun()

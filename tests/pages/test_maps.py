@@ -13,11 +13,13 @@ from hypothesis import strategies as st
 
 from lapcore.analysis.mapping import links, site_nodes
 from lapcore.study.scenario import Scenario
+from lapcore.views import maps
 from lapcore.views.maps import network_maps
 from lapcore.views.maps_customers import places_map
 from lapcore.views.maps_labels import place_labels
 from lapcore.views.maps_places import regions
 from lapcore.views.maps_view import View
+from lapcore.views.palette import TO_BE
 
 PLACES = st.lists(st.tuples(st.floats(-60, 70), st.floats(-180, 180)), min_size=1, max_size=12)
 
@@ -77,6 +79,16 @@ def test_the_lines_carry_all_the_demand_and_all_the_freight(solved, regional):
     assert rows.quantity[rows.stage == "outbound"].sum() == pytest.approx(regional.demand.quantity.sum())
     assert rows.cost.sum() == pytest.approx(sum(v for key, v in result.costs.items() if "transport" in key))
     assert sum(links(result, period).cost.sum() for period in (1, 2, 3, 4)) == pytest.approx(rows.cost.sum())
+
+
+def test_many_customers_share_lines_that_still_carry_all_the_demand(solved, regional, monkeypatch):
+    monkeypatch.setattr(maps, "MOST_LINES", 5)
+    monkeypatch.setattr(maps, "_BUNDLES_ACROSS", 1)
+    chart = network_maps({"TO-BE": solved(regional, Scenario())})["TO-BE"]
+    lines, dots = (marks.rows for marks in chart.marks if marks.colour == TO_BE)
+    assert len(lines) < len(dots) == 8
+    assert lines.quantity.sum() == pytest.approx(regional.demand.quantity.sum())
+    assert "share a line" in chart.scale
 
 
 def test_a_site_that_opens_for_the_peak_is_shut_in_the_other_periods(solved, regional):

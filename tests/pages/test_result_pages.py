@@ -157,6 +157,7 @@ def test_an_infeasible_as_is_is_explained_and_to_be_is_still_shown(opened, solve
         assert as_is.problems[0] in texts[page]
     assert "Saving" not in texts["Compare"]
     assert "Total logistics | " in texts["Compare"]
+    assert dashboard.click(as_is.findings[0].action).finding.startswith("TO-BE saves")
 
 
 def test_an_infeasible_study_says_why_and_its_remedy_solves_it(opened, solved, regional):
@@ -168,6 +169,14 @@ def test_an_infeasible_study_says_why_and_its_remedy_solves_it(opened, solved, r
     assert "production capacity +" in dashboard.text()
     assert "Solved with: demand +50%; production capacity +" in dashboard.open("Solve").text()
     assert "Solved with" not in dashboard.click("Undo").text()
+
+
+def test_two_causes_are_remedied_in_one_click(opened):
+    dashboard = opened("Solve", demand_factor=1.5, extra_lead_days=-2)
+    assert (
+        "This scenario changes the study: demand +50% and delivery times 2 days shorter." in dashboard.text()
+    )
+    assert dashboard.click("Apply all these remedies").widgets("button", "See the comparison")
 
 
 def test_assumptions_are_on_every_result_page(opened, regional):

@@ -1,0 +1,64 @@
+"""Why a solve has no plan, with the safe remedies as buttons."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import streamlit as st
+
+from lapcore.analysis.formats import listing
+from lapcore.analysis.whatif.changes import data_changes
+from lapcore.plan.result import Finding, Result
+from lapcore.study.scenario import Scenario
+from pages.parts import state, text
+from pages.parts.text import plain
+
+# AS-IS has today's sites whatever a scenario says of them, so a change to these cannot mend it.
+_CHOICE_OF_SITES = {"as_is", "open_rdcs", "force_open", "force_shut", "open_periods"}
+
+
+def explain(result: Result, scenario: Scenario | None) -> None:
+    """The page's finding and the causes. The remedies change `scenario`; without one, none is offered."""
+    changed = listing(data_changes(result.scenario), most=8)
+    text.finding(
+        "No network can meet this demand under these rules."
+        if result.status == "infeasible"
+        else "The solve ended without a plan.",
+        f"This scenario changes the study: {changed}." if changed else "",
+    )
+    show_findings(result, scenario)
+
+
+def show_findings(result: Result, scenario: Scenario | None) -> None:
+    side, offered = "as-is" if result.scenario.as_is else "to-be", []
+    for number, finding in enumerate(result.findings):
+        with st.container(border=True):
+            st.markdown(f":red[:material/error:] {plain(finding.text)}")
+            if scenario is not None and _mends(finding, result):
+                offered.append(finding)
+                if st.button(plain(finding.action), icon=":material/build:", key=f"remedy-{side}-{number}"):
+                    _apply(finding.changes, scenario)
+    if scenario is None or not offered:
+        return
+    together = {field: value for finding in offered for field, value in finding.changes.items()}
+    independent = len(together) == sum(len(finding.changes) for finding in offered)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if len(offered) > 1 and independent and st.button("Apply all these remedies", type="primary"):
+            _apply(together, scenario)
+        st.caption("A remedy changes the scenario and solves it again. Your tables stay as they are.")
+
+
+def _mends(finding: Finding, result: Result) -> bool:
+    return bool(finding.action) and not (result.scenario.as_is and finding.changes.keys() & _CHOICE_OF_SITES)
+
+
+def _apply(changes: Mapping[str, Any], scenario: Scenario) -> None:
+    mended = scenario.replace(**changes)
+    if scenario == state.scenario():
+        state.set_scenario(mended)
+        state.show(None)
+    elif state.scenarios().get(scenario.name) == scenario:
+        state.save_scenario(mended, replaces=scenario.name)
+    else:
+        state.show(mended)
+    state.solve(mended)
+    st.rerun()
