@@ -229,7 +229,10 @@ class Waterfall:
             _HEIGHT + 20,
             xaxis=label_axis([_wrapped(label, max(80 // count, 9)) for label in self.labels])
             | {"tickangle": 0},
-            yaxis={"title": {"text": as_typed(self.value_title)}, "range": [self.floor, top or 1]},
+            yaxis={
+                "title": {"text": as_typed(self.value_title).replace(", axis", ",<br>axis")},
+                "range": [self.floor, top or 1],
+            },
             shapes=joins,
             bargap=0.3,
             showlegend=False,

@@ -68,8 +68,10 @@ def is_native(chart: object) -> bool:
 
 def _chart(shapes: Any, box: Box, chart: Chart) -> Any:
     series = sorted(chart.series, key=lambda each: each.line)
-    if chart.totals:  # a stack has no label of its own, so an empty bar on top of it carries one
-        series.append(Series("Label of the total", [0] * len(chart.totals), palette.NEUTRAL))
+    if chart.totals:
+        # A stack has no label of its own, so an empty bar on top carries one. It has no name or colour, since
+        # LibreOffice would hide the wrong entry of the legend.
+        series.append(Series("\N{ZERO WIDTH SPACE}", [0] * len(chart.totals), palette.NEUTRAL))
     marking = bool(chart.marked) and not chart.horizontal
     if marking:
         tops = [_top(chart, at) if at in chart.marked else math.nan for at in range(len(chart.categories))]
@@ -108,12 +110,14 @@ def _chart(shapes: Any, box: Box, chart: Chart) -> Any:
     if chart.totals:
         texts = [chart.text(total, short=True) if total else " " for total in chart.totals]
         _label(native.series[len(chart.series)], texts, XL_LABEL_POSITION.INSIDE_BASE)
-        _hide_from_legend(native, len(chart.series))
+        fill(native.series[len(chart.series)].format, None)
         native.value_axis.maximum_scale = float(f"{1.2 * max(chart.totals):.2g}") or 1
     return frame
 
 
 def _top(chart: Chart, at: int) -> float:
+    if chart.totals:  # above the label
+        return chart.totals[at] + 0.12 * max(chart.totals)
     bars = [each.values[at] for each in chart.series if not each.line]
     return sum(bars) if bars and chart.layout == "stacked" else max(each.values[at] for each in chart.series)
 
@@ -168,7 +172,8 @@ def _calendar(shapes: Any, box: Box, chart: Calendar) -> Any:
     native.plots[0].gap_width, native.has_legend = 60, True
     native.legend.position, native.legend.include_in_layout = XL_LEGEND_POSITION.TOP, False
     for number in range(len(series) - 1, 1, -1):
-        _hide_from_legend(native, number)
+        hidden = f'<c:legendEntry {nsdecls("c")}><c:idx val="{number}"/><c:delete val="1"/></c:legendEntry>'
+        native.legend._element.insert(1, parse_xml(hidden))
     _titles(native, "", "End of period")
     axis = native.value_axis
     axis.minimum_scale, axis.maximum_scale, axis.major_unit = (
@@ -255,11 +260,6 @@ def _label(series: Any, texts: Sequence[str], position: XL_LABEL_POSITION) -> No
         point.data_label.position = position
     for shown in series._element.xpath("c:dLbls/c:showVal"):
         shown.set("val", "0")
-
-
-def _hide_from_legend(native: Any, number: int) -> None:
-    hidden = f'<c:legendEntry {nsdecls("c")}><c:idx val="{number}"/><c:delete val="1"/></c:legendEntry>'
-    native.legend._element.insert(1, parse_xml(hidden))
 
 
 def _titles(native: Any, names: str, amounts: str) -> None:
