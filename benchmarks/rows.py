@@ -88,7 +88,7 @@ def _peer(title: str, tool: str, study: str, times: int | None, ours: list[str],
     def row(bench: Bench) -> Iterator[Outcome]:
         script = HERE / "rivals" / f"with_{tool}.py"
         # Importing it once also keeps the compiling of its modules out of its time.
-        load = [bench.peers, "-c", f"import {script.stem}"]
+        load = [str(bench.peers), "-c", f"import {script.stem}"]
         loaded = subprocess.run(load, cwd=script.parent, env=ENVIRONMENT, capture_output=True, check=False)
         if loaded.returncode:
             yield Outcome(f"{title}: {tool}", note="not installed; see --peers")

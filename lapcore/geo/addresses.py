@@ -1,7 +1,7 @@
 """Free text such as "12 High St, Leeds LS1 4AP, UK", taken apart into postcode, city, region and country."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from lapcore.geo import gazetteer
@@ -16,7 +16,7 @@ _POSTCODE = re.compile(
       | [A-Z]\d[A-Z]\s?\d[A-Z]\d              # Canada
       | [A-Z]\d[\dW]\s(?-i:[A-Z\d]{4})        # Ireland
       | \d{4}\s?(?-i:[A-Z]{2})(?=\s\w) | \d{4}(?-i:[A-Z]{2})  # Netherlands
-      | ([A-Z]{1,3}-)?(\d{2,5}-\d{3,4}|\d{4,7}|\d{3}\s\d{2}(?!\s?\d))
+      | ([A-Z]{1,3}-)?(\d{2,5}-\d{3,4}|\d{4,7}|\d{3}\s\d{2,3}(?!\s?\d))
     )(?![\w-])""",
     re.IGNORECASE | re.VERBOSE,
 )
@@ -26,6 +26,8 @@ _NOT_BEFORE_A_POSTCODE = re.compile(
 _SEPARATOR = re.compile(r"[,;|/()]| [-–] ")
 # "Lyon Cedex 03", "Paris 15e", "Dublin 2"
 _SORTING_OFFICE = re.compile(r"\s+(cedex\b.*|\d{1,2}(e|er|ème|eme|th)?( arr.*)?\.?)$", re.IGNORECASE)
+# Halle is a town, but "Halle 2" is a part of a warehouse.
+_BUILDING = re.compile(r"(halle|hall|tor|rampe|gate|dock|unit|block|building|nave)\s\d{1,2}[a-z]?", re.I)
 # Chinese and Japanese addresses have no spaces, and name the province and the city first.
 _EAST_ASIAN_CITY = re.compile(
     r"(?:中国|日本)?(?:\w{2,3}[省県府]|北海道|\w{2,6}自治区)?(東京都|[^\W\d]{2,4}?市)"
@@ -36,6 +38,7 @@ _CITY = 100_000
 _BESIDE_KM = 30
 
 Parts = tuple[str, ...]
+Score = tuple[float, int]  # the words that a reading explains, and then the size of its town
 
 
 class Address(NamedTuple):
@@ -53,7 +56,8 @@ def take_apart(text: str, country: str = "") -> Address:
     postcode, rest = _split_postcode(text)
     if east_asian := _EAST_ASIAN_CITY.search(rest):
         return Address(postcode, east_asian[1][:-1])
-    parts = tuple(_SORTING_OFFICE.sub("", part.strip(" .-")) for part in _SEPARATOR.split(rest))
+    parts = tuple(part.strip(" .-") for part in _SEPARATOR.split(rest))
+    parts = tuple(_SORTING_OFFICE.sub("", part) for part in parts if not _BUILDING.fullmatch(part))
     parts = tuple(part for part in parts if part and not part.isdigit())
     best = max(_readings(parts, country, postcode), default=None)
     return (best[1] if best else _without_known_town(parts, country))._replace(postcode=postcode)
@@ -89,37 +93,45 @@ def _endings(parts: Parts) -> Iterator[tuple[str, Parts]]:
         yield " ".join(words[start:]), (*parts[:-1], " ".join(words[:start])) if start else parts[:-1]
 
 
-def _readings(parts: Parts, known_country: str, postcode: str) -> Iterator[tuple[tuple[float, int], Address]]:
+def _readings(parts: Parts, known_country: str, postcode: str) -> Iterator[tuple[Score, Address]]:
     """Every way to read the end of the text as a town that lies in the region and the country after it."""
     for country, rest in [("", parts), *(end for end in _endings(parts) if country_named(end[0]))]:
         code = country_named(country) if country else known_country
         if known_country and code not in gazetteer.territories(known_country):
             continue
         for region, head in [("", rest), *(end for end in _endings(rest) if regions_named(end[0], code))]:
-            regions = regions_named(region, code) if region else None
-            for city, penalty in _possible_towns(head):
-                towns = [town for town, _ in towns_named(city, code) if not regions or town.lies_in(regions)]
-                largest = max(towns, key=lambda town: town.population, default=None)
-                if largest and (regions or not _is_rather_a_region(city, code, largest, len(head) > 1)):
-                    words = len(f"{city} {region} {country}".split()) + _vouched(towns, postcode)
-                    yield (words - penalty, largest.population), Address("", city, region, country)
-            # "Houston, Harris County, Texas"
-            if regions and len(head) > 1 and (districts := regions_named(head[-1], code)):
-                for town, _ in towns_named(head[-2], code):
-                    if town.lies_in(districts) and town.lies_in(regions):
-                        words = len(f"{head[-2]} {head[-1]} {region} {country}".split())
-                        yield (
-                            (words + _vouched([town], postcode), town.population),
-                            Address("", head[-2], region, country),
-                        )
+            for city, words, towns in _towns_ending(head, region, code):
+                words += len(f"{region} {country}".split()) + _vouched(towns, postcode)
+                yield (words, _largest(towns).population), Address("", city, region, country)
         # The town may be followed by a county that the gazetteer lacks, or draws differently.
         if len(rest) > 1 and (named := towns_named(rest[-2], code)):
             towns = [town for town, naming in named if naming != Naming.OTHER]
-            vouched, size = _vouched(towns, postcode), max((town.population for town in towns), default=0)
+            vouched, size = _vouched(towns, postcode), _largest(towns).population if towns else 0
             if vouched or not country_named(rest[-1]):
                 # "Bath, Somerset" is not the Somerset in New Jersey, which is the smaller town.
                 words = len(country.split()) + vouched + (1 if size >= _LARGE_TOWN else 0.75)
                 yield (words, size), Address("", rest[-2], rest[-1], country)
+
+
+def _towns_ending(parts: Parts, region: str, country: str) -> Iterator[tuple[str, float, list[Town]]]:
+    """Each name that ends the text and has towns in the region, with the words that it explains."""
+    regions = regions_named(region, country) if region else frozenset()
+
+    def towns_of(name: str) -> list[Town]:
+        return [town for town, _ in towns_named(name, country) if not regions or town.lies_in(regions)]
+
+    for name, penalty in _possible_towns(parts):
+        towns = towns_of(name)
+        if towns and (regions or not _is_rather_a_region(name, country, _largest(towns), len(parts) > 1)):
+            yield name, len(name.split()) - penalty, towns
+    # "Houston, Harris County, Texas"
+    districts = regions_named(parts[-1], country) if regions and len(parts) > 1 else frozenset()
+    if districts and (towns := [town for town in towns_of(parts[-2]) if town.lies_in(districts)]):
+        yield parts[-2], len(f"{parts[-2]} {parts[-1]}".split()), towns
+
+
+def _largest(towns: Iterable[Town]) -> Town:
+    return max(towns, key=lambda town: town.population)
 
 
 def _vouched(towns: list[Town], postcode: str) -> int:
@@ -139,7 +151,7 @@ def _possible_towns(parts: Parts) -> Iterator[tuple[str, float]]:
 
 def is_rather_an_area(name: str, country: str) -> bool:
     """Whether a name on its own means a country or a state, though there are towns of that name too."""
-    largest = max((town for town, _ in towns_named(name, country)), key=lambda town: town.population)
+    largest = _largest(town for town, _ in towns_named(name, country))
     if not country and len(name) > 2 and _is_rather_a_country(name, largest):
         return True
     states = frozenset(n for n in regions_named(name, country) if gazetteer.region(n).top_level)

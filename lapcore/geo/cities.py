@@ -1,15 +1,17 @@
 """Real cities, by name or by position: for sites that a user types, or that an analysis proposes."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lapcore.geo import gazetteer
 from lapcore.geo.addresses import Address
 from lapcore.geo.clues import read_clues
 from lapcore.geo.context import Context
 from lapcore.geo.matching import match
-from lapcore.geo.sphere import great_circle_km
+from lapcore.geo.sphere import Floats, unit_vectors
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,14 @@ def find_city(text: str) -> Place | None:
 
 def nearest_city(latitude: float, longitude: float, min_population: int = 50_000) -> Place:
     """The nearest city of at least that size, or the largest if none is. Suburbs do not count."""
+    numbers, cities = _cities(min_population)
+    return _place(gazetteer.town(int(numbers[(cities @ unit_vectors(latitude, longitude)[0]).argmax()])))
+
+
+@lru_cache(maxsize=8)
+def _cities(min_population: int) -> tuple[NDArray[np.intp], Floats]:
     population = gazetteer.column("towns", "population")
     large = population >= min(min_population, population.max())
     numbers = np.flatnonzero(large & ~gazetteer.column("towns", "suburb"))
     north, east = (gazetteer.column("towns", axis)[numbers] for axis in ("latitude", "longitude"))
-    return _place(gazetteer.town(int(numbers[great_circle_km(latitude, longitude, north, east).argmin()])))
+    return numbers, unit_vectors(north, east)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from lapcore.geo import gazetteer
 from lapcore.geo.addresses import Address, is_rather_an_area, take_apart
 from lapcore.geo.context import Context, learn_countries, prominence, region_shares
-from lapcore.geo.gazetteer import Candidates, country_named, regions_named, towns_named
+from lapcore.geo.gazetteer import Candidates, Town, country_named, regions_named, towns_named
 from lapcore.geo.names import name_key, postcode_key, tidy
 from lapcore.geo.postcodes import countries_with_postcode, country_prefix, find_postcode
 from lapcore.geo.spelling import towns_abbreviated
@@ -16,6 +16,7 @@ _BESIDE_KM = 60
 _TOWN = 20_000
 _STATE = 10  # how much likelier a region's name is to mean a state than a county
 _QUALIFIED = re.compile(r"([^\d,/(]+?) ?[/(] ?([^\d,/()]+)\)?")
+_CONTINENTS = {"africa", "afrika", "afrique", "asia", "asie", "asien", "europa", "europe", "oceania"}
 _SAMPLE = 1000  # places enough to tell where a file is about
 _CONFIRMED = 10_000  # how far a postcode or a region that agrees outweighs a town's size
 # A column of regions often holds sales territories, and some countries have regions of these names.
@@ -25,13 +26,17 @@ _TERRITORY = re.compile(
 
 
 class Clues(NamedTuple):
-    """`country` is a code; the rest is text. `notes` are doubts raised in reading the cells."""
+    """`country` is a code; the rest is text. `notes` are doubts raised in reading the cells.
+
+    `or_state` says that the country's code may be that of an American state, as in "Salem, IN".
+    """
 
     postcode: str
     city: str
     region: str
     country: str
     notes: tuple[str, ...] = ()
+    or_state: bool = False
 
     def regions(self, country: str) -> frozenset[int]:
         if not self.region or (self.region.isdigit() and not country):
@@ -55,20 +60,23 @@ def read_clues(cells: Address, address: str = "") -> Clues:
     if city.isdigit() and postcode and not re.search(r"\d", postcode):
         postcode, city = city, postcode
     region, country, notes = _read_areas(city, region, country_text)
+    if name_key(city) in _CONTINENTS and not (postcode or region or country):
+        return Clues("", "", "", "", (*notes, f"“{city}” is a continent."))
     if city and not (postcode or region) and towns_named(city, country) and is_rather_an_area(city, country):
         if not country and country_named(city):
             return Clues("", "", "", country_named(city), notes)
         return Clues("", "", city, country, (*notes, f"“{city}” was taken as the region, not a small town."))
-    text = city or tidy(address)
+    text, or_state = city or tidy(address), False
     if text and not (city and towns_meant(city, country)):
         parts = _parts_of_city(city, country) if city else take_apart(text, country)
         postcode, city, region = postcode or parts.postcode, parts.city, region or parts.region
+        or_state = not (country or postcode or region) and bool(_towns_in_state(city, parts.country))
         country = country or (country_named(parts.country) if parts.country else "")
         if not (city or postcode) and is_street(text):
             notes = (*notes, f"“{text}” is a street, with no town.")
         elif not (city or postcode or region or country):
             city = text
-    return Clues(postcode, city, region, country or country_prefix(postcode), notes)
+    return Clues(postcode, city, region, country or country_prefix(postcode), notes, or_state)
 
 
 def _read_areas(city: str, region: str, country_text: str) -> tuple[str, str, tuple[str, ...]]:
@@ -109,8 +117,12 @@ def _is_a_state(code: str, city: str) -> bool:
     country = country_named(code)
     if len(code) != 2 or not city or towns_meant(city, country) or regions_named(city, country):
         return False
-    states = regions_named(code, "US")
-    return any(town.lies_in(states) and town.population >= _TOWN for town, _ in towns_named(city, "US"))
+    return any(town.population >= _TOWN for town in _towns_in_state(city, code))
+
+
+def _towns_in_state(city: str, code: str) -> list[Town]:
+    states = regions_named(code, "US") if len(code) == 2 and code.upper() == country_named(code) else None
+    return [town for town, _ in towns_named(city, "US") if town.lies_in(states)] if states else []
 
 
 def _read_country(text: str) -> tuple[str, tuple[str, ...]]:

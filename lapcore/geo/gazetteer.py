@@ -1,5 +1,6 @@
 """The shipped tables of countries, regions and towns, and the look-up of a name in them."""
 
+import math
 import re
 from enum import IntEnum
 from functools import cache, lru_cache
@@ -13,7 +14,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from lapcore.geo.names import NAME_BYTES, name_key
-from lapcore.geo.sphere import great_circle_km
+from lapcore.geo.sphere import EARTH_RADIUS_KM
 from lapcore.resources import DATA
 
 FOLDER = DATA / "places"
@@ -55,7 +56,7 @@ class Town(NamedTuple):
 
     @property
     def name(self) -> str:
-        return table("towns")["name"][self.number].as_py()
+        return _town_names()[self.number].as_py()
 
     @property
     def region_name(self) -> str:
@@ -74,7 +75,10 @@ class Town(NamedTuple):
         return f"{self.name}, {region(self.district).name}"
 
     def km_to(self, latitude: float, longitude: float) -> float:
-        return float(great_circle_km(self.latitude, self.longitude, latitude, longitude))
+        """The great-circle distance. For one pair of points, NumPy takes ten times as long."""
+        a, b, east = map(math.radians, (self.latitude, latitude, longitude - self.longitude))
+        haversine = math.sin((b - a) / 2) ** 2 + math.cos(a) * math.cos(b) * math.sin(east / 2) ** 2
+        return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(max(haversine, 0), 1)))
 
     def lies_in(self, regions: frozenset[int]) -> bool:
         return self.region in regions or self.district in regions
@@ -130,6 +134,11 @@ def _town_rows() -> NDArray[Any]:
     return np.rec.fromarrays([column("towns", field) for field in Town._fields[1:]]).view(np.ndarray)
 
 
+@cache
+def _town_names() -> pa.Array:
+    return table("towns")["name"].chunk(0)
+
+
 def town(number: int) -> Town:
     return Town(number, *_town_rows().item(number))
 
@@ -161,6 +170,7 @@ def territories(country: str) -> tuple[str, ...]:
     return (country, *_ADDRESSED_WITH.get(country, ()))
 
 
+@lru_cache(maxsize=16_384)
 def country_named(name: str) -> str:
     """The code of the country with that name or code, or ""."""
     key = name_key(name)

@@ -40,6 +40,7 @@ class Match(NamedTuple):
 
 
 def match(clues: Clues, context: Context) -> Match | None:
+    clues = _state_or_country(clues, context) if clues.or_state else clues
     country, country_doubts = (clues.country, ()) if clues.country else _likely_country(clues, context)
     postcode = find_postcode(clues.postcode, country, zones=context.zones) if clues.postcode else None
     found = _by_city(clues, country, postcode, context) if clues.city else None
@@ -48,6 +49,18 @@ def match(clues: Clues, context: Context) -> Match | None:
         return found.doubting(*clues.notes, *(country_doubts if found.precision == "postcode" else ()))
     found = _by_postcode(clues, postcode) if postcode else _by_area(clues, country)
     return found and found.doubting(*clues.notes, *country_doubts)
+
+
+def _state_or_country(clues: Clues, context: Context) -> Clues:
+    """The rest of the file decides, if it has places in only one of the two countries."""
+    america, other = (context.pull_of_country(code) for code in ("US", clues.country))
+    if america > _CLEAR_LEAD * other:
+        return clues._replace(region=clues.country, country="US")
+    if other > _CLEAR_LEAD * america:
+        return clues
+    name = gazetteer.countries()[clues.country].name
+    doubt = f"“{clues.country}” was taken as {name}, but the American state has a {clues.city} too."
+    return clues._replace(notes=(*clues.notes, doubt))
 
 
 def _likely_country(clues: Clues, context: Context) -> tuple[str, tuple[str, ...]]:
@@ -94,7 +107,7 @@ def _by_city(clues: Clues, country: str, postcode: Postcode | None, context: Con
         return _agreed(clues, postcode, town)
     if postcode and postcode.exact:
         return _disputed(clues, found, postcode, regions, spelled_right=not respelled)
-    abroad = not clues.country and context.home != town.country
+    abroad = not clues.country and context.home != town.country and (context.home or town.population < _CITY)
     vouched = town.lies_in(regions) and not gazetteer.country_named(clues.region)
     if abroad and not vouched and clues.postcode and has_postcodes(town.country):
         found = found.doubting(f"No country is given, and postcode {clues.postcode} is not of {town.label}.")
@@ -254,7 +267,7 @@ def _by_area(clues: Clues, country: str) -> Match | None:
     """The last resort. A country that only the rest of the file suggests is no place to put anything."""
     regions = sorted(clues.regions(country)) if clues.region_is_binding or clues.country else []
     if regions:
-        area = max(map(gazetteer.region, regions), key=lambda region: region.top_level)
+        area = max(map(gazetteer.region, regions), key=lambda r: (r.country == country, r.top_level))
         precision, label = "region", f"{area.name}, {gazetteer.countries()[area.country].name}"
     elif clues.country:
         area = gazetteer.countries()[clues.country]

@@ -27,6 +27,7 @@ _PLACEHOLDERS = frozenset(
 )
 
 
+@lru_cache(maxsize=4096)
 def tidy(cell: str) -> str:
     """A cell with its spaces evened out, or "" where it only says that nothing is known."""
     text = " ".join(cell.replace("\n", ", ").split())
@@ -50,6 +51,8 @@ def name_key(name: str) -> str:
 
 def postcode_key(postcode: str) -> str:
     """A postcode without spaces, a country's prefix ("D-80331"), "CEDEX 9" or a spreadsheet's ".0"."""
+    if postcode.isascii() and postcode.isdigit():
+        return postcode
     text = re.sub(r"\s*CEDEX.*|[.,]0$", "", postcode.upper().strip())
     text = re.sub(r"^[A-Z]{1,3}(\s?-\s?(?=\d{3})|\s?(?=\d{4}))", "", text)
     return re.sub(r"[^0-9A-Z]", "", text)

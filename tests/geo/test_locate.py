@@ -167,6 +167,9 @@ def test_a_postcode_is_found_however_a_spreadsheet_left_it(line, point):
         ("Av. Paulista 1578, São Paulo - SP, 01310-200, Brasil", (-23.55, -46.6)),
         ("Calle de Alcalá 42, 28014 Madrid, España", (40.4, -3.7)),
         ("Via Milano 14, 25126 Brescia (BS)", (45.5, 10.2)),
+        ("Kassel, Halle 2", (51.3, 9.5)),
+        ("Postfach 10 12 34, 70010 Stuttgart", (48.8, 9.2)),
+        ("Pune 411 018", (18.55, 73.85)),
         ("Torino, Corso Francia 10", (45.1, 7.7)),
         ("5 Park Place Leeds", LEEDS),
         ("Weena 505, Rotterdam 3013AL", (51.9, 4.5)),
@@ -240,6 +243,8 @@ def test_a_doubt_is_raised_and_explained(line, point, words):
         ("|Innsbruck||DE", "country", False, "Germany"),
         ("|Warehouse||USA", "country", False, "United States"),
         ("99999|||US", "country", False, "United States"),
+        ("|Asia||", "none", False, ""),
+        ("||Nord|FR", "region", True, "Nord, France"),
         ("|EMEA||", "none", False, ""),
         ("|Qzxwv|Texas|USA", "region", False, "Texas, United States"),
         ("|Springfield, Alaska||", "region", False, "Alaska, United States"),
@@ -280,6 +285,16 @@ def test_the_rest_of_the_file_decides_the_country():
     american = rows("|Birmingham||", "|Chicago||", "|Houston||", "|Seattle||", "|Nashville||")
     british = rows("|Birmingham||", "|Sheffield||", "|Nottingham||", "|Cardiff||")
     assert (set(american.country_code), set(british.country_code)) == ({"US"}, {"GB"})
+
+
+def test_the_rest_of_the_file_tells_a_state_s_code_from_a_country_s():
+    american = rows("|Salem, IN||", "|Austin, TX||", "|Dayton, OH||").iloc[0]
+    indian = rows("|Salem, IN||", "|Pune, IN||", "|Chennai, IN||").iloc[0]
+    assert [(found.region, found.doubtful) for found in (american, indian)] == [
+        ("Indiana", False),
+        ("Tamil Nadu", False),
+    ]
+    assert "American state" in one("|Salem, IN||").note
 
 
 def test_a_foreign_city_is_not_pulled_into_the_file_s_country():
