@@ -16,8 +16,11 @@ from lapcore.views.maps_symbols import INK, SITES, SYMBOL_PIXELS, Key
 from lapcore.views.maps_view import View, symbol_size
 
 _MINOR = ("candidate", "barycentre", "plant")
-# The browser hands over images with their opacity already applied. Applied twice, it darkens every edge.
-_BLEND = {"blendColorSrcFactor": "one", "blendColorDstFactor": "one-minus-src-alpha"}
+# By default an image's opacity is applied twice, which darkens every edge, and shrinking it blurs its text.
+_CRISP = {
+    "load_options": {"imagebitmap": {"premultiplyAlpha": "none"}},
+    "texture_parameters": {"lodMaxClamp": 0},
+}
 _TOOLTIP = {
     "text": "{t}",
     "style": {
@@ -138,7 +141,7 @@ def _sites(sites: pd.DataFrame, view: View, dark: bool) -> list[pydeck.Layer]:
 
 def _icons(name: str, rows: list[dict[str, Any]], **sizes: Any) -> pydeck.Layer:
     return pydeck.Layer(
-        "IconLayer", rows, id=name, get_position="p", get_icon="i", pickable=True, parameters=_BLEND, **sizes
+        "IconLayer", rows, id=name, get_position="p", get_icon="i", pickable=True, **_CRISP, **sizes
     )
 
 

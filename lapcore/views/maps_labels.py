@@ -116,5 +116,7 @@ def label_icon(text: str, label: Label, *, minor: bool, dark: bool) -> dict[str,
         f'font-size="{_FONT_SIZE}" font-weight="{400 if minor else 700}" fill="{ink}" stroke="{halo}" '
         f'stroke-width="3.5" stroke-linejoin="round" paint-order="stroke">{html.escape(text)}</text>'
     )
-    url = svg_url(f'<g transform="translate({-left} {-top})">{leader}{words}</g>', width, height)
+    # Too faint to be drawn. Without it the halo would be smoothed into transparent black, and get a dark rim.
+    ground = f'<rect width="{width}" height="{height}" fill="{halo}" opacity=".02"/>'
+    url = svg_url(f'{ground}<g transform="translate({-left} {-top})">{leader}{words}</g>', width, height)
     return {"url": url, "width": 2 * width, "height": 2 * height, "anchorX": -2 * left, "anchorY": -2 * top}
