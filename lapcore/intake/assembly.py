@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from lapcore.geo.sphere import Floats
 from lapcore.intake.costs import Costs, Scale, propose_costs, rates_table, site_tables
 from lapcore.intake.customers import find_customers, with_areas
-from lapcore.intake.labels import Labels, unused_name
+from lapcore.intake.labels import Codes, Labels, combinations, unused_name
 from lapcore.intake.ledger import Ledger, tidy
 from lapcore.intake.lines import Lines
-from lapcore.intake.mapping import PERIOD_DAYS, ImportMapping, Site
+from lapcore.intake.mapping import ImportMapping, Site
 from lapcore.intake.netting import net_demand
 from lapcore.intake.places import Places
 from lapcore.intake.sites import History, Siting, choose_sites
@@ -59,13 +60,16 @@ def assemble(
     customers = customers.assign(quantity=demand.groupby("customer").quantity.sum()).dropna(subset="quantity")
     customers = with_areas(customers, remarks)
 
-    sent = pd.DataFrame({"site": lines.site.codes[kept], "customer": customer, "product": products.codes})
-    sent = sent.assign(period=period, quantity=quantity, freight_paid=lines.freight[kept])
-    sent = _summed(sent[sent.customer.isin(customers.index)], lines.site)
-    siting = choose_sites(
-        sites, History(sent[sent.site != ""], ship_from), customers, mapping.candidates, remarks
+    keys = {"site": lines.site.codes[kept], "customer": customer, "product": products.codes, "period": period}
+    sent = _summed(keys, quantity, lines.freight[kept])
+    sent = sent[sent.customer.isin(customers.index)]
+    routes = sent.assign(invoiced=sent.freight_paid > 0).groupby(
+        ["site", "customer", "invoiced"], as_index=False
     )
-    sent["site"] = _shipping_sites(sent.site, siting)
+    routes = routes[["quantity", "freight_paid"]].sum()
+    history = History(routes.assign(site=_named(lines.site.values, routes.site))[routes.site > 0], ship_from)
+    siting = choose_sites(sites, history, customers, mapping.candidates, remarks)
+    depots = _shipping_sites(lines.site, siting)
     scale = Scale(
         customers,
         window.years,
@@ -73,7 +77,7 @@ def assemble(
         lines.unit,
         lines.currency or _currency(customers, remarks),
         _sales_per_unit(lines.value[kept], quantity),
-        sent[sent.freight_paid > 0],
+        routes.assign(site=_named(depots, routes.site))[routes.invoiced],
         bool(lines.site.filled.any()),
     )
     costs = propose_costs(siting.table, scale, mapping.costs)
@@ -82,14 +86,12 @@ def assemble(
 
     families = products.values.copy()
     families[0] = unused_name(["No family" if products.filled.any() else ALL_PRODUCTS], set(families))
-    names = customers.customer.reindex(range(customer.max() + 1)).astype("str").array
-    shipped = sent[sent.site.notna() & sent["product"].isin(demand["product"].unique())]
-    if not lines.site.filled.any() and shipped.freight_paid.isna().all():
-        shipped = shipped.head(0)
-    for table, rows in (("demand", demand), ("shipments", shipped)):
+    names = customers.customer.reindex(range(customer.max() + 1))
+    shipped = sent[depots.notna().to_numpy()[sent.site] & sent["product"].isin(demand["product"].unique())]
+    for table, rows in (("demand", demand), ("shipments", shipped.assign(site=_named(depots, shipped.site)))):
         tables[table] = rows.assign(
-            customer=names.take(rows.customer.to_numpy()),
-            product=pd.array(families, dtype="str").take(rows["product"].to_numpy()),
+            customer=_named(names, rows.customer),
+            product=_named(families, rows["product"]),
             quantity=_tidied(rows.quantity.to_numpy()),
         )
     tables["customers"] = customers[_CUSTOMER_COLUMNS]
@@ -126,29 +128,32 @@ def _families(products: Labels, quantity: Floats, remarks: Remarks) -> Labels:
     return products.renamed(lambda name: name if name in largest else other)
 
 
-def _summed(sent: pd.DataFrame, sites: Labels) -> pd.DataFrame:
-    """Deliveries with and without an invoice stay apart, so that freight per unit stays true."""
-    invoiced = (sent.freight_paid > 0) | (sent.quantity < 0)
-    sent = sent.assign(freight_paid=sent.freight_paid.where(sent.quantity > 0).clip(lower=0))
-    key = ["site", "customer", "product", "period"]
-    if sent.freight_paid.notna().any():
-        sent, key = sent.assign(invoiced=invoiced), [*key, "invoiced"]
-    summed = sent.groupby(key, as_index=False)[["quantity", "freight_paid"]].sum()
-    summed = summed[summed.quantity > 1e-12 * sent.quantity.abs().max()].drop(
-        columns="invoiced", errors="ignore"
-    )
-    freight = pd.Series(_tidied(summed.freight_paid.to_numpy()), summed.index)
-    return summed.assign(
-        site=pd.array(sites.values, dtype="str").take(summed.site.to_numpy()),
-        freight_paid=freight.where(freight > 0),
-    )
+def _summed(keys: dict[str, Codes], quantity: Floats, freight: Floats) -> pd.DataFrame:
+    """What was shipped, net. Deliveries with and without an invoice stay apart, to keep freight per unit true."""
+    unnamed = not keys["site"].any()
+    paid = np.where((freight > 0) & (quantity > 0), freight, 0)
+    if unnamed and not paid.any():
+        return pd.DataFrame(keys).head(0).assign(quantity=0.0, freight_paid=0.0)
+    cells, first = combinations(list(keys.values()))
+    # A return comes off the invoiced deliveries, if there are any.
+    invoiced = (paid > 0) | ((quantity < 0) & (np.bincount(cells, paid)[cells] > 0))
+    if invoiced.any() and not invoiced.all():
+        cells, first = combinations([cells, invoiced.astype(int)])
+    net, paid = np.bincount(cells, quantity), np.bincount(cells, paid)
+    sent = pd.DataFrame({name: codes[first] for name, codes in keys.items()})
+    sent = sent.assign(quantity=net, freight_paid=np.where(paid > 0, _tidied(paid), np.nan))
+    return sent[net > 1e-12 * np.bincount(cells, np.abs(quantity))]
 
 
-def _shipping_sites(named: pd.Series, siting: Siting) -> pd.Series:
-    """Where only one warehouse serves customers today, it shipped whatever names no site."""
+def _named(names: ArrayLike, codes: pd.Series) -> pd.Series:
+    return pd.Series(pd.array(names, dtype="str").take(codes.to_numpy()), codes.index)
+
+
+def _shipping_sites(named: Labels, siting: Siting) -> pd.Series:
+    """The warehouse for each name, or NaN. Where only one serves customers, it shipped what names none."""
     table = siting.table
     depots = table.name[(table.status == "existing") & ((table.role == "rdc") | table.ships_direct)]
-    return named.map(siting.names | ({"": depots.iloc[0]} if len(depots) == 1 else {}))
+    return pd.Series(named.values).map(siting.names | ({"": depots.iloc[0]} if len(depots) == 1 else {}))
 
 
 def _tidied(amounts: Floats) -> Floats:

@@ -12,8 +12,7 @@ from lapcore.intake.table import Field, listed
 from lapcore.intake.units import mass_unit
 from lapcore.intake.vocabulary import words_of
 from lapcore.problems import InputError, Problem
-from lapcore.sheets.dates import date_share, month_number
-from lapcore.sheets.numbers import number_share
+from lapcore.sheets.dates import month_number
 
 Fields = Mapping[str, Field]  # by the label under which the user knows each
 Roles = dict[str, str]  # role to label
@@ -96,7 +95,7 @@ def _score(field: Field, role: str) -> float:
     if not score or not _fits(field, role):
         return 0
     cells = field.sample
-    filled = float((cells != "").mean())
+    filled = field.filled_share
     if role == "quantity":
         if field.rows is not None and "weight" not in notions:
             return 0
@@ -111,7 +110,7 @@ def _score(field: Field, role: str) -> float:
     if role == "region":
         score += 15 * content.share(cells, content.is_region)
     if role in ("product", "customer_name"):
-        score -= 6 * number_share(cells)
+        score -= 6 * field.number_share
     return score - (60 if role == "date" else 8) * min(1 - filled, 0.4)
 
 
@@ -125,18 +124,18 @@ def _fits(field: Field, role: str) -> bool:
         )
         values = field.table.text(field.header).values[1:]
         return bool(len(values)) if "cancelled" in notions else len(values) < 50 and any(map(says, values))
-    if not (cells != "").any():
+    if not field.filled_share:
         return False
     if role in _NUMERIC:
-        return number_share(cells) >= 0.5
+        return field.number_share >= 0.5
     if role in ("latitude", "longitude"):
-        return number_share(cells) >= 0.5 or content.share(cells, content.POINT.fullmatch) >= 0.5
+        return field.number_share >= 0.5 or content.share(cells, content.POINT.fullmatch) >= 0.5
     if role == "date":
         numbers = content.rough_numbers(cells[cells != ""])
-        if date_share(cells) >= 0.5 or ((numbers > 20_000) & (numbers < 73_000)).mean() >= 0.5:
+        if field.date_share >= 0.5 or ((numbers > 20_000) & (numbers < 73_000)).mean() >= 0.5:
             return True
         return "date" not in notions and (
-            content.share(cells, month_number) >= 0.5 or number_share(cells) >= 0.9
+            content.share(cells, month_number) >= 0.5 or field.number_share >= 0.9
         )
     if role == "product":
         return (
@@ -147,12 +146,12 @@ def _fits(field: Field, role: str) -> bool:
     if role == "area":
         return cells.nunique() >= _FEWEST_AREAS
     if role == "country":
-        return content.share(cells, content.is_country) > 0 or number_share(cells) > 0.9
+        return content.share(cells, content.is_country) > 0 or field.number_share > 0.9
     if role == "region":
-        return content.share(cells, content.is_region) >= 0.3 or number_share(cells) > 0.9
+        return content.share(cells, content.is_region) >= 0.3 or field.number_share > 0.9
     if role in ("city", "customer_name"):
-        return number_share(cells) < 0.5
-    return role not in ("order", "site", "customer") or date_share(cells) < 0.5 or number_share(cells) > 0.5
+        return field.number_share < 0.5
+    return role not in ("order", "site", "customer") or field.date_share < 0.5 or field.number_share > 0.5
 
 
 def place_columns(fields: Fields) -> Roles:
@@ -217,7 +216,7 @@ def _by_content(fields: Fields, roles: Roles) -> Iterator[tuple[str, str | None]
         dated = (
             k
             for k, f in open_columns("site")
-            if f.subject != "customer" and "id" not in f.notions and date_share(f.sample) >= 0.9
+            if f.subject != "customer" and "id" not in f.notions and f.date_share >= 0.9
         )
         yield (
             "date",
@@ -259,16 +258,14 @@ def _by_content(fields: Fields, roles: Roles) -> Iterator[tuple[str, str | None]
         )
     if city and "customer" not in roles and "customer_name" not in roles:
         for label, field in unnamed():
-            if field.table is city.table and number_share(field.sample) < 0.5:
+            if field.table is city.table and field.number_share < 0.5:
                 towns = city.sample.groupby(field.sample).nunique()
                 yield "customer", label if towns.mean() < 1.1 else None
     if "quantity" not in roles:
         amounts = [
             label
             for label, field in unnamed()
-            if field.rows is None
-            and number_share(field.sample) >= 0.9
-            and not content.holds_codes(field.sample)
+            if field.rows is None and field.number_share >= 0.9 and not content.holds_codes(field.sample)
         ]
         yield "quantity", amounts[0] if len(amounts) == 1 else None
 
@@ -282,9 +279,7 @@ def _unit_column(fields: Fields, quantity: Field) -> str | None:
     beside = {label: field for label, field in fields.items() if field.table is quantity.table}
     if "weight" not in quantity.notions:
         counts = {
-            k: f
-            for k, f in beside.items()
-            if not f.notions & {"weight", "volume"} and number_share(f.sample) < 0.5
+            k: f for k, f in beside.items() if not f.notions & {"weight", "volume"} and f.number_share < 0.5
         }
         return best(counts, "unit")
     if mass_unit(quantity.header):
@@ -292,15 +287,13 @@ def _unit_column(fields: Fields, quantity: Field) -> str | None:
     masses = {
         k: f
         for k, f in beside.items()
-        if content.share(f.sample, mass_unit) == 1
-        and f.sample.str.len().max() <= 10
-        and number_share(f.sample) == 0
+        if content.share(f.sample, mass_unit) == 1 and f.sample.str.len().max() <= 10 and f.number_share == 0
     }
     return max(
         masses,
         key=lambda label: (
             "weight" in masses[label].notions,
-            masses[label].sample.ne("").mean(),
+            masses[label].filled_share,
             list(masses).index(label),
         ),
         default=None,

@@ -42,8 +42,8 @@ def says_cancelled(text: str) -> bool:
 
 def share(cells: pd.Series, test: Callable[[str], object]) -> float:
     """The share of the distinct cells that pass."""
-    texts = cells[cells != ""].unique()[:_JUDGED]
-    return sum(bool(test(text)) for text in texts) / len(texts) if len(texts) else 0.0
+    texts = list(filter(None, dict.fromkeys(cells.tolist())))[:_JUDGED]
+    return sum(bool(test(text)) for text in texts) / len(texts) if texts else 0.0
 
 
 def rough_numbers(cells: pd.Series) -> np.ndarray:

@@ -9,8 +9,7 @@ from lapcore.intake.labels import Codes, Labels, combinations, heaviest, unused_
 from lapcore.intake.lines import Lines
 from lapcore.intake.places import town_of
 from lapcore.intake.table import Remarks, counted
-from lapcore.study.clustering import DEFAULT_AREAS
-from lapcore.study.clustering import automatic_areas
+from lapcore.study.clustering import DEFAULT_AREAS, automatic_areas
 
 _MOST_DELIVERY_TIMES = 12  # more are measurements, not promises
 _REGIONS = range(25, 81)  # so many states or provinces make good areas
@@ -78,10 +77,13 @@ def _at(customers: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
 
 def _delivery_days(days: Floats, quantity: Floats, ship_to: Codes, remarks: Remarks) -> Floats:
     """A blank or a return takes the place's usual time, so that it does not become a customer of its own."""
+    if np.isnan(days).all():
+        return days
     codes, values = pd.factorize(days)
     usual = np.append(np.nan, values)[heaviest(ship_to, ship_to.max() + 1, codes + 1, quantity)][ship_to]
     if len(values) <= _MOST_DELIVERY_TIMES:
-        ordered = pd.Series(quantity).groupby([ship_to, codes]).transform("sum").to_numpy() > 0
+        pairs = ship_to * (len(values) + 1) + codes + 1
+        ordered = np.bincount(pairs, quantity)[pairs] > 0
         return np.where(np.isnan(days) | ~ordered, usual, days)
     if (np.abs(usual - days) > 0).any():
         remarks.assume(
@@ -104,16 +106,18 @@ def _owners(who: Labels, names: Labels, ship_to: Codes, by_customer: bool) -> np
 
 
 def _names(table: pd.DataFrame, owners: np.ndarray, split: np.ndarray) -> list[str]:
+    by_point = table.precision == "coordinates"
+    shared = table.groupby("town").latitude.transform("nunique") > 1
+    plain = table.town.mask(shared & ~by_point, table.written)
     taken: set[str] = set()
     names = []
-    shared = table.groupby("town").latitude.transform("nunique") > 1
-    for row, owner, timed, ambiguous in zip(table.itertuples(), owners, split, shared, strict=True):
-        wanted = [row.written] if ambiguous and row.precision != "coordinates" else [row.town]
+    columns = (plain, table.town, table.written, by_point, table.max_lead_days.where(split), owners)
+    for place, town, written, is_point, days, owner in zip(
+        *(column.tolist() for column in columns), strict=True
+    ):
+        wanted = [place, f"{town} ({written})"] if is_point else [place]
         if owner:
             # A bare number tells nobody who or where a customer is.
-            wanted = [f"{owner} {row.town}"] if owner.isdigit() else [owner, f"{owner}, {row.town}"]
-        days = f" ({row.max_lead_days:g} d)" if timed else ""
-        if wanted[-1] + days in taken and row.precision == "coordinates":
-            wanted.append(f"{wanted[-1]} ({row.latitude:.4f}, {row.longitude:.4f})")
-        names.append(unused_name([name + days for name in wanted], taken))
+            wanted = [f"{owner} {town}"] if owner.isdigit() else [owner, f"{owner}, {town}"]
+        names.append(unused_name([f"{name} ({days:g} d)" for name in wanted] if days > 0 else wanted, taken))
     return names

@@ -27,7 +27,8 @@ class Filler:
     def text(self, role: str) -> Labels:
         """For what is the same on every line of an order."""
         labels = self.given(role)
-        return labels.take(self.donors(labels.filled)) if self.layout.column(role) else labels
+        filled = labels.filled
+        return labels.take(self.donors(filled)) if filled.any() and not filled.all() else labels
 
     @cached_property
     def orders(self) -> Labels:

@@ -29,7 +29,7 @@ class Labels:
 
     @classmethod
     def blank(cls, length: int) -> Self:
-        return cls.of([""], np.zeros(length, dtype=np.intp))
+        return cls(np.zeros(length, dtype=np.intp), np.array([""], dtype=object))
 
     @classmethod
     def joined(cls, columns: Sequence["Labels"]) -> Self:
@@ -52,7 +52,10 @@ class Labels:
 
     def take(self, positions: Codes) -> Self:
         """The cells at these positions. Position -1 gives a blank."""
-        return type(self)(np.append(self.codes, 0)[positions], self.values)
+        codes = (
+            self.codes[positions] if positions.min(initial=0) >= 0 else np.append(self.codes, 0)[positions]
+        )
+        return type(self)(codes, self.values)
 
     def renamed(self, rename: Callable[[str], str]) -> Self:
         return self.of(["", *map(rename, self.values[1:])], self.codes)
@@ -75,6 +78,8 @@ def combinations(columns: Sequence[NDArray[Any]]) -> tuple[Codes, Codes]:
     """Number the distinct rows of columns of codes. Gives each row's number, and each number's first row."""
     numbers = np.zeros(len(columns[0]), dtype=np.int64)
     for codes in columns:
+        if codes.min(initial=0) == codes.max(initial=0):
+            continue
         size = int(codes.max(initial=0)) + 2
         if int(numbers.max(initial=0)) * size > 2**62:
             numbers = pd.factorize(numbers)[0]

@@ -111,7 +111,7 @@ def arrange(sheets: Sequence[Sheet], mapping: ImportMapping) -> Layout:
         table for table in rest if use[table] == "details" or not (use[table] or _lists_returns(table))
     ]
     tried = [_joined(table, details) for table in starts[:_MOST_TRIED]]
-    layout = max(tried, key=lambda layout: _promise(layout, mapping))
+    layout = max(tried, key=lambda layout: _promise(layout, mapping)) if tried[1:] else tried[0]
     joined = [join.table for join in layout.joins]
     more = [
         part
@@ -198,18 +198,14 @@ def _same_shape(one: Sheet, other: Sheet) -> bool:
     )
 
 
-def _own_fields(table: Table) -> dict[str, Field]:
-    return {header: Field(table, header) for header in table.headers}
-
-
 def _lists_returns(table: Table) -> bool:
     return says_return(table.name) and "quantity" in _own_roles(table)
 
 
 def _own_roles(table: Table) -> Roles:
-    roles = guess_roles(_own_fields(table), {})
+    roles = guess_roles(table.fields, {})
     if says_return(table.name) and "quantity" not in roles:
-        own = _own_fields(table)
+        own = table.fields
         roles |= {"quantity": label} if (label := best(own, "returned")) else {}
         roles |= {
             "date": label for label, field in own.items() if "date" in field.notions and "date" not in roles
@@ -220,13 +216,13 @@ def _own_roles(table: Table) -> Roles:
 def _has_quantity(table: Table, mapping: ImportMapping) -> bool:
     if chosen := mapping.columns.get("quantity"):
         return words_of(chosen) in map(words_of, table.headers)
-    return bool(best(_own_fields(table), "quantity") or periods_across(table))
+    return bool(best(table.fields, "quantity") or periods_across(table))
 
 
 def _joined(orders: Table, others: list[Table]) -> Layout:
     """The lines with each table that can be reached from them, directly or through another."""
     across = periods_across(orders)
-    fields = _own_fields(orders)
+    fields = dict(orders.fields)
     joins: list[Join] = []
     waiting = [table for table in others if table is not orders and not _stands_alone(table, orders)]
     while join := next(filter(None, (find_join(fields, table) for table in waiting)), None):
@@ -240,7 +236,7 @@ def _joined(orders: Table, others: list[Table]) -> Layout:
 
 
 def _essentials(table: Table) -> set[str]:
-    roles = guess_roles(_own_fields(table), {})
+    roles = guess_roles(table.fields, {})
     return {"place" if role in PLACE_ROLES else role for role in roles} & {"place", "quantity", "date"}
 
 

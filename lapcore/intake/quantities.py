@@ -18,6 +18,7 @@ from lapcore.sheets.grid import Mask
 from lapcore.study.schema import MAX_AMOUNT
 
 _FEWEST_ORDERS = 5  # of several lines, to tell that an amount is the whole order's
+_GLANCED = 500
 _ISSUES = 0.7  # the share of negative lines from which the file is a stock ledger
 
 
@@ -62,7 +63,7 @@ def shared_out(field: Field, amounts: Floats, shares: Floats, filler: Filler) ->
     """An amount that belongs to a whole order, split between its lines so that it counts once."""
     if field.rows is not None:
         groups = field.rows + 1
-    elif _is_for_whole_orders(amounts, filler.orders):
+    elif _may_be_for_whole_orders(field, filler) and _is_for_whole_orders(amounts, filler.orders):
         groups = filler.orders.codes
         filler.remarks.assume(
             f"“{field.header}” is given for whole orders, so it is counted once and split between their lines.",
@@ -74,6 +75,17 @@ def shared_out(field: Field, amounts: Floats, shares: Floats, filler: Filler) ->
     shares = np.abs(shares) + 1e-300
     split = np.append(amounts, np.nan)[first][groups] * (shares / np.bincount(groups, shares)[groups])
     return np.where(groups > 0, split, amounts)
+
+
+def _may_be_for_whole_orders(field: Field, filler: Filler) -> bool:
+    """A look at the first rows spares a long file the reading of its order numbers."""
+    if not (orders := filler.layout.column("order")):
+        return False
+    if orders.rows is not None:
+        return True
+    heads = (column.table.cells(column.header)[:_GLANCED].to_pylist() for column in (orders, field))
+    pairs = {pair for pair in zip(*heads, strict=True) if all(pair)}
+    return len(pairs) == len(dict(pairs))
 
 
 def _is_for_whole_orders(amounts: Floats, orders: Labels) -> bool:

@@ -17,9 +17,9 @@ from lapcore.intake.units import KILOGRAMS, currency_in, unit_in_cell, unit_in_h
 from lapcore.intake.vocabulary import folded, meaning, words_of
 from lapcore.problems import Problem
 from lapcore.sheets import limits
-from lapcore.sheets.numbers import number_share
 
 MAX_SITES = 500
+_NO_LIST = 5000  # so many rows are not sites
 _NO_NAME = (
     "cost price type status city postcode country state region address latitude longitude capacity agent"
 )
@@ -79,7 +79,9 @@ _YES = {"yes", "y", "true", "1", "x", "si", "ja", "oui", "vero", "wahr", "vrai"}
 
 
 def lists_sites(table: Table) -> bool:
-    own = _fields(table)
+    own = table.fields
+    if len(table) > _NO_LIST:
+        return False
     columns = _columns(own)
     if "name" not in columns and "city" not in place_columns(own):
         return False
@@ -119,10 +121,6 @@ def site_currency(tables: Sequence[Table]) -> str:
     return next(filter(None, (currency_in(header) for table in tables for header in table.headers)), "")
 
 
-def _fields(table: Table) -> dict[str, Field]:
-    return {header: Field(table, header) for header in table.headers}
-
-
 def _columns(own: dict[str, Field]) -> dict[str, Field]:
     columns: dict[str, Field] = {}
     for name, cue in _CUES.items():
@@ -131,15 +129,9 @@ def _columns(own: dict[str, Field]) -> dict[str, Field]:
             for field in own.values()
             if field not in columns.values() and not {"min", "minimum"}.intersection(words_of(field.header))
         }
-        for field in sorted((field for field in scores if scores[field] > 15), key=lambda f: -scores[f]):
-            if (field.sample != "").any() and (name not in SITE_AMOUNTS or number_share(field.sample) >= 0.5):
-                if (
-                    name != "status"
-                    or "status" in field.notions
-                    or content.share(field.sample, _is_candidate)
-                ):
-                    columns[name] = field
-                    break
+        ranked = sorted((field for field in scores if scores[field] > 15), key=lambda field: -scores[field])
+        if found := next((field for field in ranked if _fits(field, name)), None):
+            columns[name] = found
     if "role" not in columns:
         others = (field for field in own.values() if field not in columns.values())
         columns |= {"role": field for field in others if content.share(field.sample, _role) > 0.6}
@@ -148,10 +140,10 @@ def _columns(own: dict[str, Field]) -> dict[str, Field]:
 
 def _fits(field: Field, name: str) -> bool:
     if name in SITE_AMOUNTS:
-        return number_share(field.sample) >= 0.5
+        return field.number_share >= 0.5
     if name == "status" and "status" not in field.notions:  # "Estado" and "State" may be where it is
         return content.share(field.sample, _is_candidate) > 0
-    return bool((field.sample != "").any())
+    return field.filled_share > 0
 
 
 def _role(text: str) -> str:
@@ -165,7 +157,7 @@ def _is_candidate(text: str) -> bool:
 
 
 def _sites_in(table: Table, unit: str, mapping: ImportMapping, remarks: Remarks) -> list[Site]:
-    own = _fields(table)
+    own = table.fields
     columns = _columns(own)
     where = {role: own[header] for role, header in place_columns(own).items()}
     where = {role: field for role, field in where.items() if field is not columns.get("status")}

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lapcore.geo.cities import nearest_city
-from lapcore.geo.sphere import Floats, great_circle_km
+from lapcore.geo.sphere import EARTH_RADIUS_KM, Floats, great_circle_km, unit_vectors
 from lapcore.intake.labels import unused_name
 from lapcore.intake.mapping import SITE_AMOUNTS, Site
 from lapcore.intake.places import find_places, town_of
@@ -18,7 +18,7 @@ from lapcore.problems import Problem
 
 DEFAULT_CANDIDATES = 8
 _MOST_SHIPPERS = 40
-_TRIED_CENTRES = 200
+_TRIED_CENTRES = 60
 _SPACING = 0.4  # between sites, as a share of the mean distance from the centre of demand
 _LEAST_SPACING_KM = 40
 _CITIES = ((500_000, 40), (200_000, 120), (50_000, 60))  # a site goes to the first that is within so many km
@@ -68,13 +68,19 @@ def choose_sites(
 
 def centre_of(points: pd.DataFrame) -> pd.Series:
     """The customer from which all demand is nearest. Unlike a barycentre, it is never out at sea."""
-    tried = points.nlargest(_TRIED_CENTRES, "quantity")
-    return tried.iloc[int((points.quantity.to_numpy() @ km_between(points, tried)).argmin())]
+    weights = points.quantity.to_numpy()
+    largest = np.argsort(-weights, kind="stable")
+    # The largest are tried, and an even sample of the rest, in case all are of one size.
+    tried = np.union1d(largest[:_TRIED_CENTRES], largest[:: len(largest) // _TRIED_CENTRES + 1])
+    at = points[["latitude", "longitude"]]
+    return points.iloc[tried[(weights @ km_between(at, at.iloc[tried])).argmin()]]
 
 
 def km_between(rows: pd.DataFrame, columns: pd.DataFrame) -> Floats:
-    north, east = (rows[axis].to_numpy(dtype=float)[:, None] for axis in ("latitude", "longitude"))
-    return great_circle_km(north, east, columns.latitude, columns.longitude)
+    closeness = (
+        unit_vectors(rows.latitude, rows.longitude) @ unit_vectors(columns.latitude, columns.longitude).T
+    )
+    return EARTH_RADIUS_KM * np.arccos(np.clip(closeness, -1, 1, out=closeness), out=closeness)
 
 
 def mean_km_from_centre(customers: pd.DataFrame) -> float:
@@ -131,9 +137,10 @@ def _placed(
     if not sites:
         return table
     found = find_places([site.place or _bare(site.name) for site in sites], customers)
+    by_site = shipped.groupby(["site", "customer"]).quantity.sum()
     guessed, by_name = [], []
     for row, (site, place) in enumerate(zip(sites, found.itertuples(), strict=True)):
-        served = shipped[shipped.site == site.name].groupby("customer").quantity.sum()
+        served = by_site.get(site.name, by_site.head(0).droplevel(0))
         served = customers.loc[served.index].assign(quantity=served)
         usable = place.precision != "none" and (
             place.as_named if site.place else _fits(place, served, customers)
@@ -171,9 +178,11 @@ def _fits(place: pd.Series, served: pd.DataFrame, customers: pd.DataFrame) -> bo
 
 
 def _table(sites: Sequence[Site]) -> pd.DataFrame:
-    table = pd.DataFrame(map(asdict, sites), columns=list(asdict(Site(""))))
-    types = dict.fromkeys(SITE_AMOUNTS, float) | {"ships_direct": object}
-    return table.astype(types).assign(latitude=np.nan, longitude=np.nan, shipped=0.0)
+    columns = {
+        name: np.array([getattr(site, name) for site in sites], float if name in SITE_AMOUNTS else object)
+        for name in asdict(Site(""))
+    }
+    return pd.DataFrame(columns | {"latitude": np.nan, "longitude": np.nan, "shipped": 0.0})
 
 
 def _town_at(customer: pd.Series) -> tuple[str, float, float]:
@@ -184,10 +193,11 @@ def _town_at(customer: pd.Series) -> tuple[str, float, float]:
     return town_of(customer.matched), customer.latitude, customer.longitude
 
 
-def _added(table: pd.DataFrame, site: Site, latitude: float, longitude: float) -> pd.DataFrame:
-    site = replace(site, name=unused_name([site.name], set(table.name)))
-    row = _table([site]).assign(latitude=latitude, longitude=longitude)
-    return pd.concat([table, row], ignore_index=True) if len(table) else row
+def _added(table: pd.DataFrame, sites: Sequence[Site], points: Sequence[Sequence[float]]) -> pd.DataFrame:
+    taken = set(table.name)
+    rows = _table([replace(site, name=unused_name([site.name], taken)) for site in sites])
+    rows[["latitude", "longitude"]] = np.array(points)
+    return pd.concat([table, rows], ignore_index=True) if len(table) else rows
 
 
 def _with_cdc(table: pd.DataFrame, customers: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
@@ -207,7 +217,7 @@ def _with_cdc(table: pd.DataFrame, customers: pd.DataFrame, remarks: Remarks) ->
     remarks.assume(
         f"Today's central warehouse is not known. It is put in {town}, the centre of demand.", "sites"
     )
-    return _added(table, Site(f"{town} CDC", role="cdc"), *point)
+    return _added(table, [Site(f"{town} CDC", role="cdc")], [point])
 
 
 def _say_who_ships_direct(table: pd.DataFrame, remarks: Remarks) -> None:
@@ -228,25 +238,29 @@ def _say_who_ships_direct(table: pd.DataFrame, remarks: Remarks) -> None:
 def _with_candidates(
     table: pd.DataFrame, customers: pd.DataFrame, count: int, remarks: Remarks
 ) -> pd.DataFrame:
-    """At the largest areas that have no warehouse near them."""
-    before = len(table)
+    """At the main town of each of the largest areas that have no warehouse near them."""
+    if not count:
+        return table
     crowding = DEFAULT_CANDIDATES / max(count, DEFAULT_CANDIDATES)
     spacing = max(_SPACING * mean_km_from_centre(customers), _LEAST_SPACING_KM) * crowding
-    sizes = customers.groupby("area").quantity.sum().sort_values(ascending=False, kind="stable")
-    for area in sizes.index[: 20 * count]:
-        members = customers[customers.area == area]
-        centre = centre_of(members[members.matched == members.groupby("matched").quantity.sum().idxmax()])
-        others = table[table.role != "plant"]
-        km = great_circle_km(others.latitude, others.longitude, centre.latitude, centre.longitude)
-        if km.min() >= spacing:
-            town, *point = _town_at(centre)
-            if f"{town} RDC" not in set(table.name):
-                table = _added(
-                    table, Site(f"{town} RDC", role="rdc", status="candidate", ships_direct=False), *point
-                )
-        if len(table) - before == count:
-            break
-    if towns := [name.removesuffix(" RDC") for name in table.name[before:]]:
-        sites = counted(len(towns), "candidate warehouse")
-        remarks.assume(f"Proposed at the largest areas, {sites}: {listed(towns, 12)}.", "sites")
-    return table
+    sizes = {
+        name: customers.groupby(key).quantity.transform("sum")
+        for name, key in (("of_area", ["area"]), ("of_town", ["area", "matched"]))
+    }
+    ranked = customers.assign(**sizes).sort_values([*sizes, "quantity"], ascending=False, kind="stable")
+    towns = ranked.drop_duplicates("area").head(20 * count)
+    free = km_between(towns, table[table.role != "plant"]).min(axis=1) >= spacing
+    apart = km_between(towns, towns) >= spacing
+    chosen: dict[str, tuple[float, float]] = {}
+    for row, customer in enumerate(towns.itertuples()):
+        if free[row] and len(chosen) < count:
+            town, north, east = _town_at(customer)
+            free &= apart[row]
+            if f"{town} RDC" not in table.name.to_numpy():
+                chosen.setdefault(town, (north, east))
+    if not chosen:
+        return table
+    sites = counted(len(chosen), "candidate warehouse")
+    remarks.assume(f"Proposed at the largest areas, {sites}: {listed(list(chosen), 12)}.", "sites")
+    new = [Site(f"{town} RDC", role="rdc", status="candidate", ships_direct=False) for town in chosen]
+    return _added(table, new, list(chosen.values()))

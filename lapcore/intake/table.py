@@ -12,8 +12,9 @@ from lapcore.geo.sphere import Floats
 from lapcore.intake.labels import Codes, Labels
 from lapcore.intake.vocabulary import Meaning, meaning
 from lapcore.problems import Problem
+from lapcore.sheets.dates import date_share
 from lapcore.sheets.grid import Mask
-from lapcore.sheets.numbers import read_numbers
+from lapcore.sheets.numbers import number_share, read_numbers
 from lapcore.sheets.sheet import Reading, Sheet, as_arrow, distinct, is_placeholder
 
 _SAMPLE_ROWS = 400
@@ -72,6 +73,10 @@ class Table:
         """As a spreadsheet shows them."""
         return np.concatenate([sheet.cells.index.to_numpy() for sheet in self.sheets])
 
+    @cached_property
+    def fields(self) -> dict[str, "Field"]:
+        return {header: Field(self, header) for header in self.headers}
+
     def __len__(self) -> int:
         return len(self.part_of_row)
 
@@ -129,6 +134,18 @@ class Field:
     @cached_property
     def sample(self) -> pd.Series:
         return self.table.sample(self.header)
+
+    @cached_property
+    def number_share(self) -> float:
+        return number_share(self.sample)
+
+    @cached_property
+    def date_share(self) -> float:
+        return date_share(self.sample)
+
+    @cached_property
+    def filled_share(self) -> float:
+        return float((self.sample.to_numpy() != "").mean())
 
     def text(self) -> Labels:
         labels = self.table.text(self.header)

@@ -25,8 +25,7 @@ def show_draft(pending: Pending) -> None:
     if draft.study is not None:
         data_upload.open_study(draft.study, draft.notes)
     problems = draft.problems
-    # What went wrong in reading a file is not in its cells, so no edit here can put it right.
-    readable = all(problem.table in TABLES for problem in problems) and not draft.question
+
     if pending.mended:
         try:
             study, problems = study_from_cells(draft.tables | pending.mended), ()
@@ -36,7 +35,7 @@ def show_draft(pending: Pending) -> None:
         f"This study has {counted(len(problems), 'thing')} to put right"
         if problems
         else "The study is sound now",
-        "Mend the cells below, or mend the file and upload it again. Nothing has been saved or changed.",
+        f"Mend {'the cells below, or ' * draft.mendable}the file and upload it again. Nothing has been saved or changed.",
     )
     with st.container(horizontal=True):
         if st.button("Open the study", type="primary", icon=":material/check:", disabled=bool(problems)):
@@ -48,7 +47,7 @@ def show_draft(pending: Pending) -> None:
     if draft.question:
         data_upload.ask(pending, draft.question)
     show_problems(problems)
-    if readable:
+    if draft.mendable:
         faulty = [problem.table for problem in draft.problems]
         names = sorted(TABLES, key=lambda name: name not in faulty)
         name = st.selectbox("Table", names, key=f"draft-table-{pending.key}", width=260)
