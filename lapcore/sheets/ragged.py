@@ -39,7 +39,8 @@ def mend_long_rows(
     spread = sound[np.linspace(0, len(sound) - 1, min(len(sound), 2000)).astype(int)]
     profiles = [_Profile(cells) for cells in zip(*grid.rows(spread), strict=True)][:width]
     padding = int(np.median(grid.lengths[sound])) - width if len(sound) else 0
-    mended, failed = {}, []
+    mended: dict[int, tuple[int, Row]] = {}
+    failed = []
     for position, row in zip(long.tolist(), grid.rows(long), strict=True):
         used = max(column for column, cell in enumerate(row) if cell) + 1
         cells = row[: max(used, grid.lengths[position] - padding)]

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 # Hangul syllables are numbered by first consonant, vowel and last consonant. Names use few of each.
 _RARE_FIRST, _RARE_VOWELS, _USUAL_LAST = {1, 4, 8, 10, 13}, {3, 10, 15}, {0, 1, 4, 8, 16, 17, 19, 21}
+_WORD = re.compile(r"[^\x00-\x7f\xa0–—’\u3000-\u3002\uff01-\uff5e]+")
 
 
 def _spelled(pattern: str) -> Callable[[str], float]:
@@ -57,9 +58,9 @@ def other_script(words: list[bytes]) -> str | None:
 
     text, shares = b" ".join(words), {}
     for page, fits in _COULD_BE_A_WORD.items():
-        read = re.findall(
-            r"[^\x00-\xbf\u2010-\u2122\u3000-\u3002\uff01-\uff5e]+", text.decode(page, "replace")
-        )
+        read = [
+            word for part in _WORD.findall(text.decode(page, "replace")) if (word := part.strip("«»„“”№"))
+        ]
         shares[page] = sum(map(fits, read)) / max(len(read), 1)
     best = max(shares.values())
     likely = [page for page, share in shares.items() if share >= best - 0.1]

@@ -123,7 +123,7 @@ class _Sums:
 
     def __init__(self, body: Body) -> None:
         columns = []
-        for column in np.flatnonzero(body.numeric):
+        for column in np.flatnonzero(body.numeric).tolist():
             texts, codes = distinct(body.column(column))
             readings = both_readings(texts)
             columns.append(np.stack([readings.point, readings.comma])[:, codes])
@@ -147,4 +147,4 @@ class _Sums:
             slack = np.minimum(np.abs(values) * 1e-3, 0.5 * (stop - start))
             hits |= np.abs(values - (self.running[..., stop] - self.running[..., start])) <= slack
         given = (np.abs(values) > 0).any(axis=0)
-        return float(hits.any(axis=0)[given].mean()) if given.any() else 0.0
+        return float(hits[:, given].any(axis=0).mean()) if given.any() else 0.0

@@ -167,7 +167,7 @@ def _folder_sources(folder: Path, remarks: Remarks) -> list[Source]:
     # A complete study may share its folder with reports and raw exports, which need not be opened.
     if set(files.values()) >= _REQUIRED:
         for file in [file for file, table in files.items() if not table]:
-            remark_unknown(file.stem, file.name, list(files.values()), remarks)
+            remark_unknown(file.stem, file.name, set(filter(None, files.values())), remarks)
             del files[file]
     return [Source.from_path(file) for file in files]
 
