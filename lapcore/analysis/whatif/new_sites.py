@@ -13,10 +13,12 @@ from lapcore.analysis.whatif.footprint import Footprint, network_change
 from lapcore.analysis.whatif.sensitivity import BASE
 from lapcore.plan.result import Result
 from lapcore.problems import InputError, Problem
+from lapcore.study.changes import apply_scenario
 from lapcore.study.scenario import NewSite, Scenario
 from lapcore.study.study import Study
 
 TOGETHER = "With new sites"
+_SLOW_PAYBACK_YEARS = 3
 
 
 def new_sites(
@@ -36,6 +38,7 @@ def new_sites(
         raise InputError(Problem(cause, "Type a city, or ask for candidates at the heaviest barycentres."))
     sites = [candidate.site for candidate in offered]
     together = base.replace(name=TOGETHER, new_sites=[*base.new_sites, *sites])
+    apply_scenario(study, together.replace(cluster=None))  # refuses a site that would have no lanes
     trials = [together, *(_alone(base, site) for site in sites)]
     before, after, *singly = yield [(study, scenario) for scenario in (base, *trials)]
     alone = {site.name: result for site, result in zip(sites, singly, strict=True)}
@@ -65,6 +68,12 @@ def _alone(base: Scenario, site: NewSite) -> Scenario:
     )
 
 
+def _payback_years(before: Result, after: Result, move: Difference) -> float:
+    """0 where there is no saving, or nothing to pay back."""
+    once = max(one_off_cost(after) - one_off_cost(before), 0.0)
+    return once / -move.money * after.network.horizon.years if move.saves else 0.0
+
+
 def _finding(study: Study, before: Result, after: Result, opened: list[str], count: int) -> str:
     move = Difference.of(before, after)
     if after.plan is None:
@@ -78,7 +87,9 @@ def _finding(study: Study, before: Result, after: Result, opened: list[str], cou
             return f"Opening {listing(opened)} makes a plan possible."
         return "The base has no plan, so no saving can be given."
     if opened and (move.saves or move.late < 0):
-        return f"Opening {listing(opened)} {move.phrase(study)}."
+        years = _payback_years(before, after, move)
+        slow = f", but takes {duration(years)} to pay back" if years > _SLOW_PAYBACK_YEARS else ""
+        return f"Opening {listing(opened)} {move.phrase(study)}{slow}."
     if after.status != "optimal":
         return "No saving from a new site was found before the solve ended."
     nothing = (
@@ -93,10 +104,9 @@ def _details(
     said, units = [], Units.of(study)
     if opened and (move := Difference.of(before, after)):
         said.append(f"Against the base, the network {Footprint.of(after).against(Footprint.of(before))}.")
-        once = one_off_cost(after) - one_off_cost(before)
-        if move.saves and once > 0:
-            payback = duration(once / -move.money * after.network.horizon.years)
-            said.append(f"That takes {units.money(once)} more in one-off costs, paid back in {payback}.")
+        if years := _payback_years(before, after, move):
+            once = units.money(one_off_cost(after) - one_off_cost(before))
+            said.append(f"That takes {once} more in one-off costs, paid back in {duration(years)}.")
         sites = after.network.sites
         if free := [name for name in opened if not sites.opening_cost[name]]:
             said.append(f"No opening cost is counted for {listing(free)}: the site copied from has none.")

@@ -131,6 +131,8 @@ def regret(
     )
     if left_out := [future for future in futures if future not in bests]:
         failed.append(f"No network has a plan under {listing(left_out)}, so the regrets leave that out.")
+    if any(loss.late for record in records for loss in record.regrets.values()):
+        widened.append("The networks differ in lateness. It counts in their ranking, but in no amount.")
     return Answer(
         finding=_finding(study, ranked, len(bests)),
         details=[*_identity(ranked[0].name, networks, found[BASE]), *_details(study, ranked)],

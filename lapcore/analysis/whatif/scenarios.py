@@ -79,6 +79,8 @@ def _finding(results: Mapping[str, Result]) -> str:
     networks = [Footprint.of(result) for result in others if result.plan is not None]
     lacking = len(others) - len(networks)
     scenarios = counted(len(others), "scenario")
+    if results[BASE].plan is None and not networks:
+        return "Neither the base nor any scenario has a plan."
     if results[BASE].plan is None:
         return f"The base has no plan, and {len(networks)} of {scenarios} can be planned."
     if not networks:

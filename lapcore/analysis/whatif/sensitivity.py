@@ -77,6 +77,8 @@ def _held(study: Study, chosen: Footprint, step: Step, base: Scenario) -> Scenar
 
 def _finding(centre: Result, runs: Mapping[Step, Result], changed: list[Step], flips: list[Flip]) -> str:
     planned = sum(result.plan is not None for result in runs.values())
+    if centre.plan is None and not planned:
+        return "Neither the base nor any run has a plan."
     if centre.plan is None:
         return f"The base has no plan, and {planned} of {counted(len(runs), 'run')} can be planned."
     if not planned:
