@@ -33,6 +33,12 @@ _PLACE_COLUMNS = {
 }
 
 
+def suitable_model(study: Study) -> str:
+    """The simplest that can solve it."""
+    cdcs = study.sites[study.sites.role == "cdc"]
+    return "scmp2s" if 1 in (len(cdcs), (cdcs.status == "existing").sum()) else "multi-cdc"
+
+
 @dataclass(frozen=True, eq=False)
 class Imported:
     study: Study
@@ -73,10 +79,7 @@ class Imported:
 
     @property
     def scenario(self) -> Scenario:
-        """One that suits the study."""
-        sites = self.study.sites
-        several = ((sites.role == "cdc") & (sites.status == "existing")).sum() > 1
-        return Scenario(cluster="area", model="multi-cdc" if several else "scmp2s")
+        return Scenario(cluster="area", model=suitable_model(self.study))
 
     def to_check(self) -> pd.DataFrame:
         """The doubtful and unplaced places, the largest first."""

@@ -32,6 +32,7 @@ class Lines:
     rows: Codes  # of the orders table
     quantity: Floats
     unit: str
+    unit_size: float
     dates: Dates | None
     customer: Labels
     customer_name: Labels
@@ -63,6 +64,7 @@ def read_lines(filler: Filler, mapping: ImportMapping) -> Lines:
         rows=rows,
         quantity=quantities.values,
         unit=quantities.unit,
+        unit_size=quantities.size,
         dates=dates,
         customer=filler.text("customer").take(rows),
         customer_name=filler.text("customer_name").take(rows),

@@ -16,12 +16,12 @@ PERIOD_DAYS = {"day": 1, "week": 7, "fortnight": 14, "month": 365 / 12, "quarter
 SHEET_USES = ("orders", "details", "sites", "ignore")
 MAX_CANDIDATES = 50
 COSTS = {
-    "delivery_rate": "Delivery to customers, per {unit} and km",
-    "trunk_rate": "Transport between sites, per {unit} and km",
+    "delivery_rate": "Delivery, per {unit} and km",
+    "trunk_rate": "Between sites, per {unit} and km",
     "rdc_fixed": "A regional warehouse, per year",
     "cdc_fixed": "A central warehouse, per year",
     "handling": "Handling, per {unit}",
-    "holding": "Holding stock, per {unit} and year",
+    "holding": "Holding, per {unit} and year",
     "opening": "Opening a warehouse, once",
     "closing": "Closing a warehouse, once",
 }
@@ -108,6 +108,23 @@ class ImportMapping:
     def replace(self, **changes: Any) -> Self:
         return replace(self, **changes)
 
+    def rescaled(self, times: float) -> Self:
+        """The same costs and capacities, for a unit that is so many times as large."""
+        factors = {
+            "handling_cost": times,
+            "production_cost": times,
+            "capacity": 1 / times,
+            "storage_capacity": 1 / times,
+        }
+        sites = self.sites and tuple(
+            replace(site, **{name: _scaled(getattr(site, name), factor) for name, factor in factors.items()})
+            for site in self.sites
+        )
+        costs = {
+            name: _scaled(cost, times if "{unit}" in COSTS[name] else 1) for name, cost in self.costs.items()
+        }
+        return self.replace(sites=sites, costs=costs)
+
     def to_json(self) -> str:
         given = _given(self, type(self)())
         if self.sites is not None:
@@ -133,6 +150,10 @@ class ImportMapping:
         except (ValueError, TypeError, AttributeError, RecursionError) as error:
             cause = f"It is not a mapping that lapcore saved: {error}."
             raise InputError(Problem(cause, "Save the mapping again, or go on without it.", file)) from None
+
+
+def _scaled(amount: float | None, factor: float) -> Any:
+    return None if amount is None else float(f"{amount * factor:.12g}")
 
 
 def _given(value: Any, default: Any) -> dict[str, Any]:

@@ -29,6 +29,7 @@ class Quantities:
     rows: Codes
     values: Floats  # 0 where there is none
     unit: str
+    size: float  # how many of the file's units make one
     faults: dict[Reason, Mask]
 
 
@@ -56,7 +57,7 @@ def read_quantities(filler: Filler, mapping: ImportMapping) -> Quantities:
     values, unit, faults[Reason.OTHER_UNIT] = _in_one_unit(np.nan_to_num(values), units, fields[0], remarks)
     weighed = bool(each) or "weight" in fields[0].notions
     size, unit = _chosen_unit(unit, weighed, mapping, remarks)
-    return Quantities(rows, values / size, unit, faults)
+    return Quantities(rows, values / size, unit, size, faults)
 
 
 def shared_out(field: Field, amounts: Floats, shares: Floats, filler: Filler) -> Floats:

@@ -118,7 +118,7 @@ def _with_shippers(
     unlisted = [name for name in volumes.index if name not in names]
     for name in unlisted[:_MOST_SHIPPERS]:
         names[name] = unused_name([name], taken)
-        given.append(Site(names[name], history.places.get(name, "")))
+        given.append(Site(names[name], history.places.get(name, ""), code=name))
     if sites and unlisted:
         added = listed(unlisted[:_MOST_SHIPPERS])
         remarks.assume(f"The orders were also shipped from {added}, so the sites include that.", "sites")

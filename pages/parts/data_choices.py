@@ -1,6 +1,5 @@
-"""The choices of an import beyond its columns: window and unit, places, sites and costs."""
+"""The choices of an import beyond its columns: the window, the unit and the places."""
 
-from dataclasses import asdict
 from datetime import date
 
 import pandas as pd
@@ -8,29 +7,20 @@ import streamlit as st
 
 from lapcore.analysis.formats import Units, counted
 from lapcore.intake.imported import Imported
-from lapcore.intake.mapping import COSTS, MAX_CANDIDATES, PERIOD_DAYS, Site
+from lapcore.intake.mapping import PERIOD_DAYS
 from lapcore.intake.units import KILOGRAMS
 from lapcore.intake.window import spelled
 from lapcore.views.charts import Chart, Series
 from lapcore.views.maps_customers import places_map
 from lapcore.views.maps_symbols import CUSTOMER
-from pages.parts import maps, text, widgets
+from pages.parts import maps, widgets
 from pages.parts.data_grid import edited_rows
 from pages.parts.data_upload import Pending, choose
 from pages.parts.tables import show_table
-from pages.parts.text import plain
 
 _EARLIEST, _LATEST = date(1950, 1, 1), date(2099, 12, 31)
 _CORRECTION = "Correct it to"
 _PLACES_LISTED = 5000
-SITE_KINDS = {
-    "Regional warehouse": ("rdc", "existing"),
-    "Central warehouse": ("cdc", "existing"),
-    "Plant": ("plant", "existing"),
-    "Candidate warehouse": ("rdc", "candidate"),
-    "Candidate central warehouse": ("cdc", "candidate"),
-    "Candidate plant": ("plant", "candidate"),
-}
 
 
 def show_window(pending: Pending, imported: Imported | None) -> None:
@@ -65,7 +55,7 @@ def show_window(pending: Pending, imported: Imported | None) -> None:
         "Unit", options, 0 if now else None, key=f"unit-{key}", help=about, accept_new_options=True
     )
     if unit and unit != now:
-        choose(pending, unit=unit, unit_size=None, costs={})
+        choose(pending, unit=unit, unit_size=None)
     about = "How many of the file's units make one of the study's: 500, for kg to pallets of 500 kg."
     size = sizes.number_input(
         "Size of the unit",
@@ -171,94 +161,3 @@ def _correct(pending: Pending, imported: Imported, places: pd.DataFrame, name: s
             zip(now["In the file"], now[_CORRECTION].fillna("").str.strip(), strict=True)
         )
         choose(pending, places={written: place for written, place in typed.items() if place})
-
-
-def show_sites(pending: Pending, imported: Imported) -> None:
-    study, units = imported.study, Units.of(imported.study)
-    st.markdown(
-        "**Your sites.** Add a row for each warehouse and plant. A town is enough: blank costs are proposed."
-    )
-    _edit_sites(pending, imported, units)
-    picture, costs = st.columns([4, 5], gap="medium")
-    with picture:
-        demand = study.demand.groupby("customer").quantity.sum()
-        customers = study.customers.assign(quantity=study.customers.customer.map(demand))
-        maps.show_map(places_map(customers, study.sites), "Map of the sites", 380, 4 / 9)
-    with costs:
-        st.markdown(f"**Proposed costs, in {plain(units.currency)}.** Type over any that you know.")
-        _edit_costs(pending, imported)
-    st.markdown("**Assumptions.** The results and reports repeat them.")
-    text.bullets(study.assumptions.assumption)
-
-
-def _edit_sites(pending: Pending, imported: Imported, units: Units) -> None:
-    kinds = {kind: label for label, kind in SITE_KINDS.items()}
-    rows = pd.DataFrame(map(asdict, imported.sites), columns=list(asdict(Site(""))))
-    rows["kind"] = [
-        kinds.get((site.role, site.status))
-        or kinds.get(("rdc", site.status)) * (site.status != "existing")
-        or None
-        for site in imported.sites
-    ]
-    amounts = {
-        "fixed_cost": f"Cost a year ({units.currency})",
-        "handling_cost": f"Handling {units.per_unit}",
-        "capacity": f"Capacity a year ({units.unit})",
-        "opening_cost": "To open",
-        "closing_cost": "To close",
-    }
-    config = {
-        "place": st.column_config.TextColumn(
-            "Town", help="Such as Lyon, France. Coordinates work too.", width=210
-        ),
-        "name": st.column_config.TextColumn("Name"),
-        "kind": st.column_config.SelectboxColumn("Kind", options=list(SITE_KINDS), width=170),
-    } | {
-        name: st.column_config.NumberColumn(label, min_value=0, format="%,.10g")
-        for name, label in amounts.items()
-    }
-    rows = rows.astype(dict.fromkeys(amounts, float) | dict.fromkeys(("place", "name", "kind"), "str"))
-    origin = (id(imported.layout), imported.lines.unit, pending.mapping.sites is None)
-    now = edited_rows(
-        "sites", origin, rows, 6, column_config=config, column_order=list(config), num_rows="dynamic"
-    )
-    if now is not None:
-        choose(pending, sites=tuple(filter(None, map(_site, now.to_dict("records")))))
-
-
-def _site(row: dict) -> Site | None:
-    given = {name: value for name, value in row.items() if pd.notna(value) and value != ""}
-    given["role"], given["status"] = SITE_KINDS.get(given.pop("kind", ""), ("", "existing"))
-    name = given.pop("name", "").strip() or given.get("place", "").strip()
-    return (
-        Site(
-            name if "name" in row and row["name"] == name or name[:1].isdigit() else name.partition(",")[0],
-            **given,
-        )
-        if name
-        else None
-    )
-
-
-def _edit_costs(pending: Pending, imported: Imported) -> None:
-    mapping, unit = pending.mapping, Units.of(imported.study).per_unit.removeprefix("per ")
-    cells = [cell for _ in range(3) for cell in st.columns(3, vertical_alignment="bottom")]
-    for cell, (name, label) in zip(cells, COSTS.items(), strict=False):
-        now = float(imported.costs[name])
-        cost = cell.number_input(
-            plain(label.format(unit=unit)), 0.0, None, now, 10.0**-12, "%.10g", f"cost-{name}-{pending.key}"
-        )
-        if cost != now:
-            choose(pending, costs=mapping.costs | {name: cost})
-    sites = imported.study.sites
-    proposed = int((sites.status == "candidate").sum()) - sum(
-        site.status == "candidate" for site in imported.sites
-    )
-    now = max(proposed, 0) if mapping.candidates is None else mapping.candidates
-    count = cells[-1].number_input(
-        "New sites to propose", 0, MAX_CANDIDATES, now, key=f"candidates-{pending.key}"
-    )
-    if count != now:
-        choose(pending, candidates=count)
-    if mapping.costs and st.button("Propose the costs again", icon=":material/undo:", type="tertiary"):
-        choose(pending, costs={})

@@ -1,5 +1,6 @@
 """Which column plays which role, and what each sheet is used for."""
 
+import pandas as pd
 import streamlit as st
 
 from lapcore.analysis.formats import counted, shortened
@@ -12,6 +13,7 @@ from pages.parts.text import plain
 
 _ALWAYS_SHOWN = 12
 _ACROSS = 4
+_EXAMPLE_LETTERS = 36
 _PREVIEW_ROWS = 50
 _USES = {"orders": "Order lines", "details": "Details to join", "sites": "Sites", "ignore": "Not used"}
 _ENCODINGS = {
@@ -54,10 +56,16 @@ def _choose_roles(pending: Pending, layout: Layout, roles: list[str]) -> None:
                     disabled=bool(across) and role == "date",
                 )
                 if now:
-                    cells = layout.fields[now].sample
-                    st.caption(plain(shortened(" · ".join(cells[cells != ""].unique()[:4]), 36)))
+                    st.caption(plain(_examples(layout.fields[now].sample)))
             if chosen != (now or ""):
                 data_upload.choose(pending, columns=pending.mapping.columns | {role: chosen})
+
+
+def _examples(cells: pd.Series) -> str:
+    texts = [shortened(text, _EXAMPLE_LETTERS) for text in cells[cells != ""].unique()[:4]]
+    while len(" · ".join(texts)) > _EXAMPLE_LETTERS and texts[1:]:
+        texts.pop()
+    return " · ".join(texts)
 
 
 def show_files(pending: Pending, layout: Layout | None) -> None:

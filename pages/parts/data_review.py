@@ -12,7 +12,7 @@ from lapcore.intake.layout import Layout
 from lapcore.problems import InputError
 from lapcore.sheets.sheet import Question
 from lapcore.sheets.write import safe_file_name
-from pages.parts import data_choices, data_columns, data_upload, frame, state, text, widgets
+from pages.parts import data_choices, data_columns, data_sites, data_upload, frame, state, text, widgets
 from pages.parts.data_upload import WORKBOOK, Pending
 from pages.parts.tables import show_problems, show_table
 from pages.parts.text import plain
@@ -51,7 +51,7 @@ def show_import(pending: Pending) -> None:
     elif tab == "Places":
         data_choices.show_places(pending, imported)
     elif tab == "Sites and costs":
-        data_choices.show_sites(pending, imported)
+        data_sites.show_sites(pending, imported)
     else:
         _reconciliation(imported)
 
@@ -88,6 +88,10 @@ def _attempt(pending: Pending) -> tuple[Layout | None, Imported | None, InputErr
     try:
         with st.spinner("Reading the orders and placing the customers"):
             layout = pending.upload.layout(pending.mapping)
+            size = pending.upload.imported(pending.mapping).lines.unit_size
+            if pending.unit_size not in (None, size):
+                pending.mapping = pending.mapping.rescaled(size / pending.unit_size)
+            pending.unit_size = size
             return layout, pending.upload.imported(pending.mapping), None
     except InputError as error:
         return layout, None, error

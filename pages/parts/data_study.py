@@ -17,9 +17,9 @@ from lapcore.study.files import to_workbook, to_zip
 from lapcore.study.schema import SETTINGS, TABLES
 from lapcore.study.study import Study
 from pages.parts import data_upload, frame, state, text, widgets
-from pages.parts.data_choices import SITE_KINDS
 from pages.parts.data_grid import edited_rows, schema_columns
 from pages.parts.data_review import RECONCILIATION, show_ledger
+from pages.parts.data_sites import SITE_KINDS
 from pages.parts.data_upload import WORKBOOK
 from pages.parts.tables import show_problems
 from pages.parts.text import plain

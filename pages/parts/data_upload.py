@@ -8,6 +8,7 @@ from typing import Any, Literal, NoReturn
 import pandas as pd
 import streamlit as st
 
+from lapcore.intake.imported import suitable_model
 from lapcore.intake.importing import Upload
 from lapcore.intake.mapping import ImportMapping
 from lapcore.intake.resiting import only_sites
@@ -26,6 +27,7 @@ from pages.parts.tables import show_problems
 from pages.parts.text import plain
 
 WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_SOLVED_UNMERGED = 500
 _WANTED = {
     "An order export": "A row for each delivery, or months across the columns. It needs a quantity or weight, "
     "and a town, postcode or coordinates. Orders, lines and customers may be separate files.",
@@ -51,6 +53,7 @@ class Pending:
     mended: dict[str, pd.DataFrame] = field(default_factory=dict)
     made: tuple[str | None, str] | None = None  # the id and fingerprint of the study that it became
     hidden: bool = False
+    unit_size: float | None = None  # of the unit that the mapping's costs and capacities are in
     key: str = field(default_factory=_new_key)  # new with each choice, so that widgets show the mapping
 
 
@@ -75,7 +78,8 @@ def pending() -> Pending | None:
 
 def start() -> None:
     """Has the Data page ask for files, even if a study is open."""
-    _desk().welcoming = True
+    desk = _desk()
+    desk.welcoming = pending() is None
 
 
 def welcoming() -> bool:
@@ -107,14 +111,9 @@ def discard(notes: Sequence[str] = ()) -> NoReturn:
 
 
 def open_study(study: Study, notes: Sequence[str] = ()) -> NoReturn:
-    sites = study.sites
-    several = ((sites.role == "cdc") & (sites.status == "existing")).sum() > 1
-    merged = (
-        study.customers.area.ne("").any() and study.customers.latitude.notna().all() and study.members.empty
-    )
-    state.create(
-        study, Scenario(cluster="area" if merged else None, model="multi-cdc" if several else "scmp2s")
-    )
+    customers = study.customers
+    merged = len(customers) > _SOLVED_UNMERGED and customers.latitude.notna().all() and study.members.empty
+    state.create(study, Scenario(cluster="area" if merged else None, model=suitable_model(study)))
     discard(notes)
 
 
