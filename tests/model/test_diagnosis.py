@@ -3,6 +3,7 @@
 import pytest
 
 from lapcore import Scenario, solve
+from lapcore.model.diagnosis import relaxed
 from lapcore.model.search.tree import Search
 from tests.studies import tiny_study
 
@@ -73,8 +74,13 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_causes_are_named_and_their_remedies_give_a_plan(name):
+@pytest.mark.parametrize(
+    ("name", "as_if_large"),
+    [*((name, False) for name in CASES), *((name, True) for name in ("too few sites", "throughput"))],
+)
+def test_causes_are_named_and_their_remedies_give_a_plan(name, as_if_large, monkeypatch):
+    if as_if_large:
+        monkeypatch.setattr(relaxed, "LARGE", 0)
     changes, options, expected = CASES[name]
     study, scenario = tiny_study(**changes), Scenario(**options)
     result = solve(study, scenario)

@@ -3,7 +3,6 @@
 from lapcore.model.diagnosis.quick import quick_findings
 from lapcore.model.diagnosis.relaxed import with_relaxed_findings
 from lapcore.model.instance import Instance
-from lapcore.model.program import compile_program
 from lapcore.plan.result import Finding
 from lapcore.study.changes import apply_scenario
 from lapcore.study.network import Network
@@ -23,4 +22,4 @@ def causes(study: Study, instance: Instance, quick: list[Finding]) -> list[Findi
         scenario = instance.network.scenario.replace(**changes)
         instance = Instance.of(Network.of(apply_scenario(study, scenario), scenario))
         quick = mended + [finding for finding in quick_findings(instance, unit) if finding not in mended]
-    return with_relaxed_findings(instance, compile_program(instance), quick, unit)
+    return with_relaxed_findings(instance, quick, unit)

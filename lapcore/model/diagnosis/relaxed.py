@@ -5,18 +5,21 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
+import pandas as pd
 
 from lapcore.model.diagnosis.elastic import SITE_LIMITS, Give, Stretched, stretch
+from lapcore.model.diagnosis.merging import with_like_demands_merged
 from lapcore.model.diagnosis.quick import more_capacity
 from lapcore.model.diagnosis.reach import cold_start
 from lapcore.model.highs import Deadline
 from lapcore.model.instance import Instance
-from lapcore.model.program import Program
+from lapcore.model.program import Indexes, Program, compile_program
 from lapcore.plan.result import Finding
 from lapcore.plan.words import amount, counted, in_periods, listed
 
-_SECONDS, _SECONDS_IF_EXPLAINED = 30.0, 5.0
+LARGE = 1_000  # routes: with more, orders are split in the relaxed model, or it would take minutes
+_ROOM_FOR_WHOLE_ORDERS = 1.05
+_SECONDS, _SECONDS_IF_EXPLAINED = 30.0, 10.0
 _WOULD = {
     "throughput_capacity": "ship {}",
     "storage_capacity": "store {}",
@@ -24,28 +27,26 @@ _WOULD = {
 }
 
 
-def with_relaxed_findings(
-    instance: Instance, program: Program, known: list[Finding], unit: str
-) -> list[Finding]:
+def with_relaxed_findings(instance: Instance, known: list[Finding], unit: str) -> list[Finding]:
     """The `known` causes, and any others that would be left once those are mended."""
-
-    def solved(seconds: float, split: bool) -> Stretched | None:
-        return stretch(instance, program, Deadline(time.monotonic() + seconds), split=split)
-
-    shared = solved(_SECONDS_IF_EXPLAINED if known else _SECONDS, split=True)
+    network, large = instance.network, len(instance.routes) > LARGE
+    mergeable = large and network.sites.max_customers.isna().all()
+    simpler, groups = with_like_demands_merged(instance) if mergeable else (instance, None)
+    program = compile_program(simpler)
+    shared = stretch(simpler, program, _within(_SECONDS_IF_EXPLAINED if known else _SECONDS), split=True)
     if shared is None or (known and not shared.gives):
         return known
-    whole = (
-        None if instance.network.scenario.sourcing == "split" else solved(_SECONDS_IF_EXPLAINED, split=False)
-    )
-    if not shared.gives and (whole is None or whole.gives) and instance.network.scenario.sourcing != "split":
-        others = _Telling(instance, program, whole, unit).findings() if whole else ()
+    splitting = network.scenario.sourcing == "split"
+    whole = None if splitting or large else stretch(instance, program, _within(_SECONDS), split=False)
+    telling = _Telling(instance, program, whole or shared, unit, groups, exact=splitting or bool(whole))
+    if not shared.gives and not splitting and (whole is None or whole.gives):
+        split = instance.routes[:0] if mergeable else _split_routes(instance, program, shared)
         return [
-            _single_sourcing(instance, program, shared, unit),
-            *(replace(other, text=f"Or, with no order split: {other.text}") for other in others),
+            _single_sourcing(network.scenario.sourcing, split, unit),
+            *(replace(other, text=f"Or, with no order split: {other.text}") for other in telling.findings()),
         ]
     findings = list(known)
-    for finding in _Telling(instance, program, whole or shared, unit).findings():
+    for finding in telling.findings():
         same = [old for old in known if old.rule == finding.rule]
         if finding.rule == "production_capacity" and same:
             if finding.changes.get("capacity_factor", 0) > same[0].changes.get("capacity_factor", math.inf):
@@ -55,26 +56,36 @@ def with_relaxed_findings(
     return findings
 
 
-def _single_sourcing(instance: Instance, program: Program, shared: Stretched, unit: str) -> Finding:
+def _within(seconds: float) -> Deadline:
+    return Deadline(time.monotonic() + seconds)
+
+
+def _split_routes(instance: Instance, program: Program, shared: Stretched) -> pd.DataFrame:
     shares = shared.x[program.share_columns]
-    split = instance.routes[(shares > 1e-6) & (shares < 1 - 1e-6)].sort_values("quantity", ascending=False)
-    kind, example = instance.network.scenario.sourcing, ""
-    if len(split):
-        largest = split.iloc[0]
-        example = (
-            f", such as the {amount(largest.quantity, unit)} for {largest.customer} in period "
-            f"{largest.period}"
-        )
-    text = (
-        f"Only {kind} sourcing is to blame: there is a plan if orders may be split between depots{example}."
-    )
-    return Finding("sourcing", text, "Let orders be split", {"sourcing": "split"})
+    return instance.routes[(shares > 1e-6) & (shares < 1 - 1e-6)]
+
+
+def _single_sourcing(kind: str, split: pd.DataFrame, unit: str) -> Finding:
+    text = f"Only {kind} sourcing is to blame: there is a plan if orders may be split between depots"
+    for order in split.nlargest(1, "quantity").itertuples():
+        text += f", such as the {amount(order.quantity, unit)} for {order.customer} in period {order.period}"
+    return Finding("sourcing", f"{text}.", "Let orders be split", {"sourcing": "split"})
 
 
 class _Telling:
-    def __init__(self, instance: Instance, program: Program, stretched: Stretched, unit: str) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        program: Program,
+        stretched: Stretched,
+        unit: str,
+        groups: Indexes | None,
+        exact: bool,
+    ) -> None:
+        """`groups` is each demand's `sourcing` row, where merged. Unless `exact`, orders were split."""
         self._instance, self._network, self._program = instance, instance.network, program
-        self._stretched, self._unit = stretched, unit
+        self._stretched, self._unit, self._groups = stretched, unit, groups
+        self._room = 1.0 if exact else _ROOM_FOR_WHOLE_ORDERS
         self._excess = program.activity(stretched.x) - program.row_upper
 
     def findings(self) -> Iterator[Finding]:
@@ -141,14 +152,14 @@ class _Telling:
             if math.isinf(factor := max(factors[key] for key in mine)):
                 yield Finding(column, text)
                 continue
-            percent = math.ceil(round(1000 * (factor - 1), 3)) / 10
+            percent = math.ceil(round(1000 * (factor * self._room - 1), 3)) / 10
             changes = {"site_capacity_factor": scenario.site_capacity_factor * (1 + percent / 100)}
             yield Finding(column, text, f"Raise all sites' capacities by {percent:,g}%", changes)
 
     def _unserved(self) -> Iterator[Finding]:
         demand, keys = self._network.demand, [give.key for give in self._stretched.of("sourcing")]
-        fixed = self._network.scenario.sourcing == "fixed"
-        unserved = demand[demand.customer.isin(keys) if fixed else np.isin(demand.index, keys)]
+        rows = demand.customer if self._network.scenario.sourcing == "fixed" else demand.index
+        unserved = demand[pd.Index(rows if self._groups is None else self._groups).isin(keys)]
         too_soon = [] if self._network.horizon.repeating else list(cold_start(self._network, unserved))
         yield from too_soon
         if len(unserved) and not too_soon:
