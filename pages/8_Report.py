@@ -26,7 +26,9 @@ _OFFERS = {
 
 
 def offer_downloads(report: Report) -> None:
-    name = safe_file_name(f"{report.title} {report.comparison.to_be.scenario.name} report")
+    name = safe_file_name(
+        " ".join(filter(None, [report.title, report.comparison.to_be.scenario.name, "report"]))
+    )
     for column, (ending, (icon, use)) in zip(st.columns(len(_OFFERS)), _OFFERS.items(), strict=True):
         kind = FORMATS[ending]
         with column.container(border=True, height="stretch", vertical_alignment="distribute"):

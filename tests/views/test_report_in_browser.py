@@ -1,15 +1,14 @@
 """The web page as Chromium draws it, with no network."""
 
-from lapcore.views.report.contents import Report
 from tests.analysis.solved import AWKWARD, awkward
 from tests.browser.conftest import chromium  # noqa: F401
 from tests.browser.driver import PATIENCE_MS
-from tests.views.opened import rendered
+from tests.views.opened import rendered, report_of
 
 
 def test_charts_and_maps_are_drawn_offline_with_names_as_typed(chromium, tmp_path):  # noqa: F811
     path = tmp_path / "report.html"
-    path.write_bytes(rendered(Report(awkward()), ".html"))
+    path.write_bytes(rendered(report_of(awkward()), ".html"))
     page = chromium.new_context(offline=True, viewport={"width": 1366, "height": 768}).new_page()
     page.set_default_timeout(PATIENCE_MS)
     faults, requests = [], []

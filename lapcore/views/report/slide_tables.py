@@ -107,8 +107,8 @@ def _setting(table: Table, rows: list[int], width: float, size: int) -> _Setting
     tallest, heights = (_MOST_LINES + 0.5) * size * LINE_HEIGHT, []
     for number, row in enumerate(cells):
         bold = not number or rows[number - 1] in table.strong
-        for column, room in enumerate(inner):
-            row[column], _ = fitted(row[column], room, tallest, range(size, size + 1), bold)
+        for at, room in enumerate(inner):
+            row[at], _ = fitted(row[at], room, tallest, range(size, size + 1), bold)
         lines = (text_height(cell, room, size, bold) for cell, room in zip(row, inner, strict=True))
         heights.append(max(lines) + 2 * _ABOVE)
     return _Setting(size, cells, widths, heights, sum(least) > width)

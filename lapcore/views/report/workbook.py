@@ -63,6 +63,7 @@ class _Book:
         names = (base if number == 1 else f"{base[:27]} {number}" for number in range(1, len(taken) + 2))
         sheet = self._workbook.add_worksheet(next(name for name in names if name.lower() not in taken))
         sheet.hide_gridlines(2)
+        sheet.set_default_row(17)
         sheet.set_paper(9)
         sheet.fit_to_pages(1, 0)
         sheet.set_footer(f"&L&8 {self._footer[:110].replace('&', '&&')}&R&8&A, page &P of &N")
@@ -121,7 +122,7 @@ def _exhibits(report: Report) -> Iterator[Exhibit]:
 
 
 def _summary(book: _Book, sheet: Any, report: Report, contents: dict[str, str]) -> None:
-    comparison, widths = report.comparison, [250.0, 110.0, 110.0, 190.0]
+    comparison, widths = report.comparison, [270.0, 110.0, 110.0, 190.0]
     _set_widths(sheet, widths)
     opening = [(report.title, "title"), (f"{report.subtitle}. {report.date}.", "note"), ("", "text")]
     row = _paragraphs(book, sheet, 0, [*opening, (comparison.headline, "finding")], widths)
@@ -172,7 +173,6 @@ def _table_sheet(book: _Book, exhibit: Exhibit, table: Table) -> Any:
         book, sheet, 0, [(exhibit.finding, "finding"), (table.note or exhibit.detail, "note")], across
     )
     sheet.set_row(_HEADER_ROW - 1, 6)
-    sheet.set_default_row(17)
     _write_table(book, sheet, table, _HEADER_ROW, widths, filtered=filtered)
     last = _HEADER_ROW + len(rows)
     if filtered:
