@@ -24,7 +24,7 @@ from lapcore.sheets.sheet import Sheet
 from lapcore.sheets.source import Source
 
 T = TypeVar("T")
-_SHOWN_PLACES = 4
+_SHOWN_PLACES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,7 +206,7 @@ def _by_place(lines: Lines, places: Places) -> pd.DataFrame:
 
 def _remark_on_gaps(imported: Imported, remarks: Remarks) -> None:
     places = imported.to_check()
-    remedy = "Correct them on the Data page, or under “places” in a saved mapping."
+    remedy = "Correct them under Places on the Data page, or with --place."
     for chosen, what in (
         (places[places.latitude.isna() & (places.written != "")], "not found, and left out"),
         (places[places.latitude.notna()], "in doubt"),

@@ -68,7 +68,7 @@ def read_places(filler: Filler, mapping: ImportMapping) -> Places:
         cause = "No column gives a location: there is no city, postcode, country, address or coordinates."
         remedy = (
             "Add the ship-to location to the export, or upload a customer list that has it. If a column does "
-            "hold it, choose that one on the Data page, or with --column city=HEADER."
+            "hold it, choose that one (--column city=HEADER on the command line)."
         )
         raise InputError(Problem(cause, remedy, layout.orders.place))
     parts = _completed(address_parts(fields, mapping, filler.remarks), filler, mapping)

@@ -104,7 +104,9 @@ def _quantity_fields(layout: Layout) -> list[Field]:
     if field := layout.column("quantity"):
         return [field]
     cause = f"No column was recognised as the quantity or weight. It has {listed(list(layout.fields), 12)}."
-    remedy = "Choose the quantity column on the Data page, or with --column quantity=HEADER."
+    remedy = (
+        "Add the file of order lines, or choose the column (--column quantity=HEADER on the command line)."
+    )
     raise InputError(Problem(cause, remedy, layout.orders.place))
 
 

@@ -148,13 +148,22 @@ def _correct(pending: Pending, imported: Imported, places: pd.DataFrame, name: s
     rows = imported.place_table(places).drop(columns=["Rows", "Latitude", "Longitude"]).reset_index(drop=True)
     rows.insert(1, _CORRECTION, rows["In the file"].map(corrections).fillna("").astype("str"))
     config = {
-        "In the file": st.column_config.TextColumn(width=230),
+        "In the file": st.column_config.TextColumn(width=210),
         _CORRECTION: st.column_config.TextColumn(width=160),
-        "Quantity": st.column_config.NumberColumn(format="%,.6g"),
+        "Quantity": st.column_config.NumberColumn(format="%,.8g", width=80),
+        "Placed at": st.column_config.TextColumn(width=180),
+        "Precision": st.column_config.TextColumn(width=85),
+        "Remark": st.column_config.TextColumn(width=350),
     }
     fixed = [column for column in rows if column != _CORRECTION]
     now = edited_rows(
-        name, pending.key, rows, 5 if name == "doubts" else 10, column_config=config, disabled=fixed
+        name,
+        pending.key,
+        rows,
+        4 if name == "doubts" else 8,
+        column_config=config,
+        disabled=fixed,
+        row_height=52,
     )
     if now is not None:
         typed = corrections | dict(

@@ -40,8 +40,7 @@ def show_draft(pending: Pending) -> None:
     with st.container(horizontal=True):
         if st.button("Open the study", type="primary", icon=":material/check:", disabled=bool(problems)):
             data_upload.open_study(study, draft.notes)
-        with st.popover("Upload it again", icon=":material/upload:"):
-            data_upload.show_uploader("The mended study")
+        data_upload.upload_button("Upload it again", "The mended study")
         _discard_button()
     data_upload.show_messages()
     if draft.question:
@@ -87,8 +86,7 @@ def show_site_list(pending: Pending) -> None:
         ):
             state.save_study(changed)
             data_upload.discard(["The sites are replaced."])
-        with st.popover("Add orders", icon=":material/upload:"):
-            data_upload.show_uploader("Orders")
+        data_upload.upload_button("Add orders", "Orders")
         _discard_button()
     data_upload.show_messages()
     if isinstance(error, Question):

@@ -35,13 +35,15 @@ def edited_rows(
     if name not in grids or grids[name].origin != origin:
         grids[name] = _Grid(origin, rows, rows)
     grid = grids[name]
-    spare = 2 if options.get("num_rows") == "dynamic" else 1
+    spare = (1 if len(grid.start) else 3) if options.get("num_rows") == "dynamic" else 0
     with st.container(key=f"grid-{name}"):
         now = st.data_editor(
             grid.start,
             key=f"editor-{grid.key}",
             on_change=grid.touch,
-            height=(min(len(grid.start), most) + spare) * _ROW_PIXELS + 3,
+            height=_ROW_PIXELS
+            + (min(len(grid.start), most) + spare) * options.get("row_height", _ROW_PIXELS)
+            + 3,
             placeholder="",
             alt=name,
             **{"hide_index": True, **options},

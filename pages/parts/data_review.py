@@ -124,8 +124,7 @@ def _actions(pending: Pending, imported: Imported | None) -> None:
             icon=":material/play_arrow:",
             disabled=not imported,
         )
-        with st.popover("Add files", icon=":material/upload:"):
-            data_upload.show_uploader("More orders, customers, sites, or a saved mapping")
+        data_upload.upload_button("Add files", "More orders, customers, sites, or a saved mapping")
         if imported:
             name = f"{safe_file_name(imported.study.settings.name)} mapping.json"
             about = "Upload it with the next export, to read that the same way."

@@ -16,6 +16,7 @@ from pages.parts.data_grid import edited_rows
 from pages.parts.data_upload import Pending, choose
 from pages.parts.text import plain
 
+_BLANK_ROWS = 2
 SITE_KINDS = {
     "Regional warehouse": ("rdc", "existing"),
     "Central warehouse": ("cdc", "existing"),
@@ -29,7 +30,7 @@ SITE_KINDS = {
 def show_sites(pending: Pending, imported: Imported) -> None:
     study, units = imported.study, Units.of(imported.study)
     st.markdown(
-        f"**Your sites.** Add a row for each. A town is enough, and blank costs are proposed. Money is in {plain(units.currency)}, and capacity in {plain(units.unit)} a year."
+        f"**Your sites.** Double-click a cell and type a town: blank costs are proposed. Money is in {plain(units.currency)}, and capacity in {plain(units.unit)} a year."
     )
     _edit_sites(pending, imported, units)
     picture, costs = st.columns([4, 5], gap="medium")
@@ -68,6 +69,7 @@ def _edit_sites(pending: Pending, imported: Imported, units: Units) -> None:
     rows = pd.DataFrame(
         [asdict(site) | {"kind": _kind(site)} for site in imported.sites], columns=[*asdict(Site("")), "kind"]
     )
+    rows = rows.reindex(range(max(len(rows) + 1, _BLANK_ROWS)))
     rows = rows.astype(dict.fromkeys(amounts, float) | dict.fromkeys(("place", "name", "kind"), "str"))
     origin = (imported.layout, imported.lines.unit, imported.lines.unit_size)
     now = edited_rows(

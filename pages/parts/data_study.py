@@ -71,8 +71,7 @@ def show_study(study: Study) -> None:
 def _actions(study: Study) -> None:
     name = safe_file_name(study.settings.name)
     with st.container(horizontal=True, vertical_alignment="center"):
-        with st.popover("Upload", icon=":material/upload:"):
-            data_upload.show_uploader("Orders or a study to open, or a list of sites for this one")
+        data_upload.upload_button("Upload", "Orders or a study to open, or a list of sites for this one")
         with st.popover("Download", icon=":material/download:"):
             data_upload.download(
                 "The study as a workbook", lambda: to_workbook(study), f"{name}.xlsx", WORKBOOK

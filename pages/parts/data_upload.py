@@ -161,6 +161,11 @@ def show_uploader(label: str) -> None:
         _take([Source(file.name, file.getvalue()) for file in files])
 
 
+def upload_button(label: str, wanted: str) -> None:
+    with st.popover(label, icon=":material/upload:", key=f"uploading-{_desk().key}"):
+        show_uploader(wanted)
+
+
 def show_messages() -> None:
     """What became of the last upload."""
     desk = _desk()
