@@ -6,15 +6,18 @@ LAPCORE_TEST_VISITORS sets the size of the crowd.
 import os
 import re
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from lapcore.runtime.store import Store
 from lapcore.runtime.workspace import Workspace
 from tests.browser.driver import Server
+from tests.runtime.screenless import screenless_visit
 from tests.runtime.support import ENDLESS, client_study, gone, hard_study, solver_processes, until
 
-CROWD = int(os.environ.get("LAPCORE_TEST_VISITORS", "2"))
+CROWD = int(os.environ.get("LAPCORE_TEST_VISITORS", "3"))
 HOSTED = {"LAPCORE_HOSTED": "1", "LAPCORE_SOLVES": "1"}
 
 
@@ -62,9 +65,12 @@ def sign_in(visit, account):
     return visit.idle()
 
 
-def upload(visit, study, scenario=None):
+def download(study, scenario=None):
+    return Workspace.create(Store.temporary(), study, scenario).export()
+
+
+def upload(visit, data):
     """From the Start page to the Solve page."""
-    data = Workspace.create(Store.temporary(), study, scenario).export()
     file = {"name": "study.lapcore", "mimeType": "application/zip", "buffer": data}
     visit.main.get_by_text("Open a downloaded study").click()
     visit.main.locator("input[type=file]").set_input_files(file)
@@ -80,13 +86,13 @@ def everything(visit):
     return visit.page.locator("body").inner_text()
 
 
-def clients_seen(visit):
-    return {int(number) for number in re.findall(r"Client (\d+)", everything(visit))}
+def clients_in(text):
+    return {int(number) for number in re.findall(r"Client (\d+)", text)}
 
 
 def test_members_see_their_own_work_alone_and_keep_it_through_a_crash(with_login, new_visit):
     first, second = new_visit(with_login), new_visit(with_login)
-    upload(sign_in(first.open(), "first"), hard_study(), ENDLESS)
+    upload(sign_in(first.open(), "first"), download(hard_study(), ENDLESS))
     link = first.page.url
     assert "study=" in link
 
@@ -123,27 +129,38 @@ def test_members_see_their_own_work_alone_and_keep_it_through_a_crash(with_login
 
 def test_a_crowd_of_guests_solves_at_once_in_private_and_nothing_is_kept(start_server, new_visit):
     server = start_server(HOSTED | {"LAPCORE_SOLVES": "2"})
-    crowd = [upload(new_visit(server).open(), client_study(number)) for number in range(CROWD)]
+    files = [download(client_study(number)) for number in range(CROWD)]
+    watched = upload(new_visit(server).open(), files[0])
 
-    def all_at_once(act):
-        for visit in crowd:
-            act(visit)
-        for number, visit in enumerate(crowd):
-            assert clients_seen(visit.idle()) == {number}
+    def saving(number):
+        return re.compile(rf"saves {290 - number}\b")
 
-    def go(step):
-        all_at_once(lambda visit: visit.sidebar.get_by_role("link", name=step).dispatch_event("click"))
+    def stay(number):
+        with screenless_visit(server.url) as guest:
+            guest.open("Start").upload("study.lapcore", files[number])
+            guest.open("Solve").click("Solve AS-IS and TO-BE")
+            for page in ("Data", "Start"):
+                guest.open(page)
+            while "The answer appears here" in guest.open("Compare").text:
+                time.sleep(CROWD / 10)
+            assert saving(number).search(guest.text)
+            for page in ("Operations", "What-if", "Report"):
+                guest.open(page)
+        assert not re.search(r"exception \{|format: ERROR|format: WARNING", guest.heard)
+        return clients_in(guest.heard)
 
-    all_at_once(lambda visit: solve_button(visit).dispatch_event("click"))
-    go("Start")
-    go("Compare")
-    for number, visit in enumerate(crowd):
-        visit.main.get_by_role("heading", name=re.compile(rf"\b{290 - number}\b")).wait_for()
-        assert "private to this visit" in visit.sidebar.inner_text()
+    with ThreadPoolExecutor(CROWD) as threads:
+        others = threads.map(stay, range(1, CROWD))
+        solve_button(watched).click()
+        watched.main.get_by_role("heading", name=saving(0)).wait_for()
+        assert list(others) == [{number} for number in range(1, CROWD)]
+    assert clients_in(everything(watched.go("Start"))) == {0}
+    assert "private to this visit" in watched.sidebar.inner_text()
 
-    assert clients_seen(crowd[0].open("Compare")) == set()
+    assert clients_in(everything(watched.open("Compare"))) == set()
     assert not server.data_dir.exists()
-    assert "Traceback" not in server.log.read_text(encoding="utf-8")
+    assert "A fault in" not in server.log.read_text(encoding="utf-8")
     solvers = solver_processes(server.process.pid)
+    assert len(solvers) == 2
     server.stop()
     until(lambda: all(map(gone, solvers)))

@@ -1,11 +1,20 @@
 import sqlite3
+from functools import cache
 
 import pytest
 
-from lapcore.runtime import database
+from lapcore.runtime import codec, database
 from lapcore.runtime.store import Store
 from lapcore.runtime.workspace import Workspace
 from tests.runtime.support import regional, solved
+
+_decode_once = cache(codec.decode_study)
+
+
+@pytest.fixture(autouse=True)
+def _checked_once(monkeypatch):
+    """These tests reopen the same few studies many times, and checking one again is most of their cost."""
+    monkeypatch.setattr(codec, "decode_study", _decode_once)
 
 
 @pytest.fixture

@@ -27,8 +27,12 @@ ENDLESS = Scenario(gap=0)
 regional = cache(regional_study)
 
 
-@cache
 def solved(as_is=False, demand_factor=1.0):
+    return _solved(as_is, demand_factor)
+
+
+@cache
+def _solved(as_is, demand_factor):
     return solve(regional(), Scenario(as_is=as_is, demand_factor=demand_factor))
 
 
@@ -54,6 +58,7 @@ def hard_study():
     )
 
 
+@cache
 def client_study(number):
     """A small study with a name of its own. Its best plan costs 130 + 3 * `number`."""
     return make_study(

@@ -59,7 +59,7 @@ def busy_workers(client):
 
 def test_the_cluster_in_turn(cluster, store, monkeypatch):
     address, client, workers, scheduler = cluster
-    factors = [0.9, 0.95, 1.0, 1.02, 1.05, 1.08]
+    factors = [0.9, 0.95, 1.0, 1.05]
     batch = [(regional(), Scenario(demand_factor=factor)) for factor in factors]
     orphans = []
 

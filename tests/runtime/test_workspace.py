@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ from tests.runtime.support import regional, restarted, solved
 from tests.studies import regional_study
 
 
+@cache
 def dearer(study, factor=2):
     return study.replace(sites=study.sites.assign(fixed_cost=study.sites.fixed_cost * factor))
 
@@ -206,7 +208,9 @@ def test_results_survive_a_change_in_how_tables_are_hashed(workspace, monkeypatc
     workspace.save_study(dearer(regional()))
     workspace.keep(solve(workspace.study, Scenario(open_rdcs=1)))
     exported, hashed = workspace.export(), Study.fingerprint.func
-    monkeypatch.setattr(Study, "fingerprint", property(lambda study: hashed(study)[::-1]))
+    otherwise = cached_property(lambda study: hashed(study)[::-1])
+    otherwise.__set_name__(Study, "other_fingerprint")
+    monkeypatch.setattr(Study, "fingerprint", property(otherwise.__get__))
     for view in (restarted(workspace), restarted(workspace), import_file(Store.temporary(), exported)):
         assert view.result(Scenario(open_rdcs=1)).status == "optimal"
         assert view.pair().stale and view.pair().to_be.total_cost == solved().total_cost
