@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 # lapcore fills these in itself.
 _LEFT_OUT = ("members", "assumptions")
 _ACCENT = "#0B6E75"
+_MEANING_WIDTH = 90
 _INTRODUCTION = (
     "Fill in sites, customers, demand, and rates or lanes. The other sheets may stay empty.",
     "Names join the sheets, so spell each the same way everywhere. Use one unit and one currency throughout.",
@@ -41,7 +42,7 @@ def _add_guide(workbook: "Workbook", tables: list[Table]) -> None:
     wrapped = workbook.add_format({"text_wrap": True, "valign": "top"})
     heading = workbook.add_format({"bold": True, "font_size": 13, "font_color": _ACCENT})
     header = workbook.add_format({"bold": True, "bottom": 1, "bg_color": "#EEF2F6"})
-    for position, width in enumerate((24, 10, 34, 10, 90)):
+    for position, width in enumerate((24, 10, 34, 10, _MEANING_WIDTH)):
         sheet.set_column(position, position, width)
     sheet.write(0, 0, "A lapcore study", workbook.add_format({"bold": True, "font_size": 16}))
     sheet.write_column(1, 0, _INTRODUCTION)
@@ -53,6 +54,7 @@ def _add_guide(workbook: "Workbook", tables: list[Table]) -> None:
         sheet.write_row(row + 2, 0, columns.columns, header)
         for offset, cells in enumerate(columns.to_numpy(), row + 3):
             sheet.write_row(offset, 0, cells, wrapped)
+            sheet.set_row(offset, 15.5 * (1 + len(cells[-1]) // _MEANING_WIDTH))  # not every program fits it
         row += len(columns) + 4
 
 
