@@ -4,9 +4,6 @@ from pathlib import Path
 
 import streamlit as st
 
-from lapcore.resources import EXAMPLE_STUDY
-from lapcore.study.files import load
-from lapcore.study.scenario import Scenario
 from pages.parts import data_upload, frame, saved, state, text
 
 _SKETCH = Path(frame.__file__).with_name("welcome.svg")
@@ -16,14 +13,6 @@ _OUTLINE = {
     ":material/balance: Read the answer": "Maps, production, stock and the saving. Every plan is audited.",
     ":material/slideshow: Hand it over": "Try what-ifs live, and leave with slides and a workbook.",
 }
-
-
-def open_example() -> None:
-    saved.open_unchanged(load(EXAMPLE_STUDY), Scenario(cluster="area"))
-    state.show(None)
-    state.solve()
-    frame.go("Compare")
-
 
 with frame.page("Start"):
     words, sketch = st.columns([8, 5], gap="large", vertical_alignment="center")
@@ -44,7 +33,7 @@ with frame.page("Start"):
         )
         if st.button("Open the example", type="primary", icon=":material/play_arrow:"):
             with st.spinner("Opening the example"):
-                open_example()
+                saved.open_example()
     with own:
         st.subheader("Use your own data", anchor=False)
         st.markdown(

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from lapcore.analysis.comparison import Comparison
+from lapcore.analysis.cost_to_serve import By
 from lapcore.views import exhibits_comparison as exhibits
 from lapcore.views.exhibit import Exhibit
 from pages.parts import filters, frame, results, text, widgets
@@ -20,6 +21,7 @@ _TABS: dict[str, list[Callable[[Comparison], Exhibit | None]]] = {
     "Service": [exhibits.service_by_distance, exhibits.service_by_days],
     "CO₂": [exhibits.emissions],
 }
+_SERVED: dict[str, By] = {"By area": "area", "By customer": "customer", "By family": "family"}
 _NOTHING = {
     "Who changes depot": "There is no AS-IS plan to compare with.",
     "Service": "This study gives neither distances nor delivery times for its lanes.",
@@ -45,8 +47,8 @@ def show_saving(compared: Comparison) -> None:
 def show_tab(compared: Comparison, tab: str) -> None:
     makers = _TABS[tab]
     if tab == _COST_TO_SERVE:
-        by = filters.switch("Cost to serve by", ["By area", "By customer", "By family"])
-        makers = [partial(exhibits.cost_to_serve, by=by.removeprefix("By "))]
+        by = _SERVED[filters.switch("Cost to serve by", list(_SERVED))]
+        makers = [partial(exhibits.cost_to_serve, by=by)]
     found = [exhibit for make in makers if (exhibit := make(compared))]
     for exhibit in found:
         widgets.show_exhibit(exhibit)

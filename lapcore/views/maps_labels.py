@@ -19,7 +19,7 @@ from lapcore.views.maps_symbols import INK, svg_url
 from lapcore.views.maps_view import View
 
 _FONT_SIZE, _LABEL_HEIGHT = 12, 16
-_LONGEST_NAME = 34
+_LONGEST_NAME, _WIDEST_NAME = 34, 240  # letters and pixels
 _DISTANCES = (2, 26, 42, 60, 80, 104)  # from the edge of the symbol
 _CROWD, _CROWD_REACH = 3, 1.3  # more symbols than this, within that many of their widths
 _ANGLES = (0, 180, 90, 270, 35, 325, 145, 215, 62, 298, 118, 242)
@@ -97,7 +97,8 @@ def _text_width(text: str) -> float:
 def label_text(name: str, remark: str) -> str:
     # A control character would make the whole image invalid.
     legal = "".join(" " if unicodedata.category(letter) in ("Cc", "Cs", "Cn") else letter for letter in name)
-    return shortened(legal, _LONGEST_NAME) + (f" ({remark})" if remark else "")
+    cuts = (shortened(legal, letters) for letters in range(_LONGEST_NAME, 0, -1))
+    return next(cut for cut in cuts if _text_width(cut) <= _WIDEST_NAME) + (f" ({remark})" if remark else "")
 
 
 def label_icon(text: str, label: Label, *, minor: bool, dark: bool) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """The frame around every page: access, the steps, the open study, and faults as plain messages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NoReturn
@@ -73,13 +73,14 @@ def _shows_progress(step: str) -> bool:
     return step in ("Solve", "What-if") or (step in _RESULTS and is_solving(state.shown()))
 
 
-def link(step: str, label: str | None = None) -> None:
+def link(step: str, label: str | None = None, tabs: Mapping[str, str] | None = None) -> None:
+    """`tabs` names the tab to open there, by the key of its bar."""
     st.page_link(
         STEPS[step][0],
         label=plain(label or f"Go to {step}"),
         icon=":material/arrow_forward:",
         icon_position="right",
-        query_params=state.link_parameters(),
+        query_params={**state.link_parameters(), **(tabs or {})},
     )
 
 

@@ -1,16 +1,19 @@
-"""The Start page's list of saved studies."""
+"""What the Start page can open: the example, a saved study, or a downloaded one."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta, timezone
+from functools import cache
 
 import streamlit as st
 
 from lapcore.analysis.formats import counted
 from lapcore.problems import InputError
+from lapcore.resources import EXAMPLE_STUDY
 from lapcore.runtime.archive import SUFFIX
 from lapcore.runtime.store import Listing
 from lapcore.runtime.workspace import Workspace
 from lapcore.sheets.write import safe_file_name
+from lapcore.study.files import load
 from lapcore.study.scenario import Scenario
 from lapcore.study.study import Study
 from pages.parts import frame, state, text
@@ -21,7 +24,20 @@ from pages.parts.text import plain
 _PAGE_LENGTH = 6
 
 
-def open_unchanged(study: Study, scenario: Scenario) -> None:
+def open_example() -> None:
+    """Solves the example, if it is not solved yet, and goes to its comparison."""
+    _open_unchanged(_example(), Scenario(cluster="area"))
+    state.show(None)
+    state.solve()
+    frame.go("Compare")
+
+
+@cache
+def _example() -> Study:
+    return load(EXAMPLE_STUDY)
+
+
+def _open_unchanged(study: Study, scenario: Scenario) -> None:
     """Reopens a saved copy of exactly this study and scenario, so that asking twice does not make two."""
     for listing in state.saved_studies():
         if listing.name == study.settings.name:

@@ -52,8 +52,11 @@ def show_rows(table: Table, name: str = "") -> None:
 
 
 def tabs(labels: Sequence[str], key: str) -> str:
-    """A tab bar. It returns the label that is chosen, so that the page computes that tab alone."""
-    drawn = st.tabs([plain(label) for label in labels], key=key, on_change="rerun")
+    """A tab bar. It returns the label that is chosen, so that the page computes that tab alone.
+
+    The page's address holds the tab under `key`, so a reload keeps it and a link can name it.
+    """
+    drawn = st.tabs([plain(label) for label in labels], key=key, on_change="rerun", bind="query-params")
     return next((label for label, tab in zip(labels, drawn, strict=True) if tab.open), labels[0])
 
 

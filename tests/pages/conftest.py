@@ -2,6 +2,7 @@
 
 import pytest
 from streamlit import config
+from streamlit.components.v2.component_manager import BidiComponentManager
 
 from lapcore.model.solve import solve
 from lapcore.runtime.pool import shared_pool
@@ -28,6 +29,8 @@ def _solves_in_process(monkeypatch):
 
     monkeypatch.setattr(state, "start", start)
     monkeypatch.setattr(type(shared_pool()), "keep_ready", lambda *_: None)
+    # Before each visit AppTest would search all installed packages for components, and lapcore uses none.
+    monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", lambda *_, **__: None)
     # AppTest reads the settings of the folder that the tests are run from, which may be any.
     config.set_option("server.address", "127.0.0.1")
 

@@ -29,6 +29,16 @@ def every_tab(dashboard):
     return texts
 
 
+def two_depots(old_capacity=""):
+    return make_study(
+        sites=f"""site,role,status,fixed_cost,throughput_capacity
+            Hub,cdc,existing,0,; Old,rdc,existing,90,{old_capacity}; New,rdc,candidate,10,""",
+        customers="customer; A; B",
+        demand="customer,period,quantity; A,1,10; B,1,20",
+        lanes="from,to,unit_cost; Hub,Old,1; Hub,New,1; Old,A,2; Old,B,2; New,A,2; New,B,2",
+    )
+
+
 def sites_by_kind(deck):
     return {
         layer["id"].removeprefix("sites-"): [site["t"].split("\n")[0] for site in layer["data"]]
@@ -116,13 +126,7 @@ def test_each_model_is_shown_on_each_page(opened, model):
 
 
 def test_a_study_of_one_period_with_no_coordinates_has_everything_but_maps(opened):
-    study = make_study(
-        sites="site,role,status,fixed_cost; Hub,cdc,existing,0; Old,rdc,existing,90; New,rdc,candidate,10",
-        customers="customer; A; B",
-        demand="customer,period,quantity; A,1,10; B,1,20",
-        lanes="from,to,unit_cost; Hub,Old,1; Hub,New,1; Old,A,2; Old,B,2; New,A,2; New,B,2",
-    )
-    dashboard = opened("Network", study)
+    dashboard = opened("Network", two_depots())
     assert not dashboard.maps()
     assert not dashboard.widgets("select_slider", "Period")
     texts = every_tab(dashboard)
@@ -157,7 +161,14 @@ def test_an_infeasible_as_is_is_explained_and_to_be_is_still_shown(opened, solve
         assert as_is.problems[0] in texts[page]
     assert "Saving" not in texts["Compare"]
     assert "Total logistics | " in texts["Compare"]
-    assert dashboard.click(as_is.findings[0].action).finding.startswith("TO-BE saves")
+
+
+def test_an_infeasible_as_is_offers_the_remedy_that_makes_it_comparable(opened):
+    dashboard = opened("Compare", two_depots(old_capacity=20))
+    assert "AS-IS is infeasible" in dashboard.text()
+    (remedy,) = [button for button in dashboard.app.button if button.key and "remedy" in button.key]
+    remedy.click()
+    assert dashboard.run().finding.startswith("TO-BE saves 80")
 
 
 def test_an_infeasible_study_says_why_and_its_remedy_solves_it(opened, solved, regional):
