@@ -38,6 +38,7 @@ class Inquiry:
     total: int = 0  # of the runs known so far
     record: Record | None = None
     problems: tuple[Problem, ...] = ()
+    cut_short: set[str] = field(default_factory=set)  # runs that are to count with the plan that they have
     stopping: threading.Event = field(default_factory=threading.Event)
     ended: threading.Event = field(default_factory=threading.Event)
 
@@ -98,6 +99,15 @@ def stop(workspace: Workspace) -> None:
     solving.stop(workspace)
 
 
+def cut_short(workspace: Workspace, fingerprints: set[str]) -> None:
+    """End these runs with their best plans, and let the analyses go on."""
+    for inquiry in under_way(workspace):
+        inquiry.cut_short |= fingerprints
+    for job, solvers in list(workspace.store.memory.batches.get(workspace.id, [])):
+        if job.fingerprint in fingerprints:
+            solvers.stop([job])
+
+
 def _known(workspace: Workspace) -> dict[tuple[str, str], Inquiry]:
     with workspace.store.memory.lock:
         return _inquiries.setdefault(workspace.store.memory, {})
@@ -132,19 +142,35 @@ def _work_out(
 
 
 def _solve(inquiry: Inquiry, workspace: Workspace, limits: Limits, runs: list[Run]) -> None:
-    keys = {fingerprint(*run) for run in runs}
-    inquiry.total += len(keys)
-    if inquiry.stopping.is_set():
-        raise _UnfinishedError
-    solving.start(workspace, runs, limits)
-    waiting = keys
-    while waiting:
-        latest = {run.fingerprint: run for run in solving.progress(workspace) if run.fingerprint in waiting}
-        if inquiry.stopping.is_set() or any(run.stopped for run in latest.values()):
-            raise _UnfinishedError
-        waiting = {key for key, run in latest.items() if run.state != "done"}
+    """New runs start first, since reading and auditing the saved ones takes a while too."""
+    wanted, shelf = {fingerprint(*run): run for run in runs}, workspace.shelf
+    saved = {key: run for key, run in wanted.items() if shelf.key(*run).scenario in shelf.attempted(run[0])}
+    inquiry.total += len(wanted)
+    _going(inquiry, workspace, set())
+    solving.start(workspace, [run for key, run in wanted.items() if key not in saved], limits)
+    waiting, unread = wanted.keys() - saved.keys(), len(saved)
+    for study, scenario in saved.values():
+        workspace.result(scenario, study)
+        waiting, unread = _going(inquiry, workspace, waiting), unread - 1
+        inquiry.done = inquiry.total - len(waiting) - unread
+    if saved:
+        solving.start(workspace, saved.values(), limits)  # those that failed or were cut short
+        waiting |= {run.fingerprint for run in solving.progress(workspace) if run.state != "done"} & set(
+            saved
+        )
+    while waiting := _going(inquiry, workspace, waiting):
         inquiry.done = inquiry.total - len(waiting)
-        time.sleep(_POLL_SECONDS if waiting else 0)
+        time.sleep(_POLL_SECONDS)
+    inquiry.done = inquiry.total
+
+
+def _going(inquiry: Inquiry, workspace: Workspace, keys: set[str]) -> set[str]:
+    """Those of the runs that have not ended. A Stop on any page ends the analysis."""
+    latest = {run.fingerprint: run for run in solving.progress(workspace) if run.fingerprint in keys}
+    stopped = {key for key, run in latest.items() if run.stopped}
+    if inquiry.stopping.is_set() or stopped - inquiry.cut_short:
+        raise _UnfinishedError
+    return {key for key, run in latest.items() if run.state != "done"}
 
 
 def _require_solved(workspace: Workspace, runs: list[Run]) -> None:

@@ -2,8 +2,11 @@
 
 import streamlit as st
 
+from lapcore.analysis.formats import percent
 from lapcore.analysis.whatif import TITLES
+from lapcore.analysis.whatif.sensitivity import BASE
 from lapcore.runtime import whatif_live
+from lapcore.runtime.runs import Run
 from lapcore.runtime.whatif_live import Inquiry
 from lapcore.runtime.whatif_saved import Record
 from lapcore.runtime.workspace import Workspace
@@ -13,6 +16,8 @@ from pages.parts.tables import show_problems
 from pages.parts.text import plain
 
 _REFRESH_SECONDS = 0.5
+_SLOW_SECONDS = 10
+_SLOW_RUNS_SHOWN = 3
 
 
 def show_status(workspace: Workspace, inquiry: Inquiry | None, record: Record | None, running: bool) -> None:
@@ -47,11 +52,30 @@ def _progress(inquiries: list[Inquiry]) -> None:
             with st.container():
                 for inquiry in inquiries:
                     st.progress(inquiry.done / (inquiry.total or 1), _in_words(inquiry))
-                st.caption("This goes on if you look at another page or close the tab.")
+                slow = [run for run in state.runs() if _is_slow(run)]
+                said = [_how_far(run) for run in slow[:_SLOW_RUNS_SHOWN]]
+                st.caption(
+                    plain(" ".join(said) or "This goes on if you look at another page or close the tab.")
+                )
+            workspace = state.workspace()
+            assert workspace
+            hint = "The slow runs count with their best plans so far, and their gaps are shown."
+            if slow and st.button("Take the plans so far", icon=":material/skip_next:", help=hint):
+                whatif_live.cut_short(workspace, {run.fingerprint for run in slow})
             if st.button("Stop", icon=":material/stop_circle:", key="what-if-stop"):
-                if workspace := state.workspace():
-                    whatif_live.stop(workspace)
+                whatif_live.stop(workspace)
                 st.rerun()
+
+
+def _is_slow(run: Run) -> bool:
+    return run.state == "running" and run.progress is not None and run.progress.seconds > _SLOW_SECONDS
+
+
+def _how_far(run: Run) -> str:
+    assert run.progress
+    name, now = run.scenario.name or ("AS-IS" if run.scenario.as_is else BASE), run.progress
+    reached = "no plan yet" if now.gap is None else f"gap {percent(now.gap)}"
+    return f"{name}, after {now.seconds:.0f} s: {reached}."
 
 
 def _in_words(inquiry: Inquiry) -> str:

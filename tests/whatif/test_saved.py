@@ -23,7 +23,7 @@ from lapcore.runtime.whatif_saved import (
 from lapcore.runtime.workspace import Workspace
 from lapcore.study.scenario import Scenario
 from lapcore.views.whatif_exhibits import exhibits
-from tests.runtime.support import ENDLESS, PATIENCE, hard_study, until
+from tests.runtime.support import ENDLESS, PATIENCE, hard_study, has_plan, until
 from tests.whatif.cases import SOUTH, ask, two_depots
 
 VERSION_1 = Path(__file__).with_name("answer_version1.json")
@@ -128,3 +128,15 @@ def test_a_stopped_analysis_gives_no_answer_and_starts_nothing_more():
 
     assert inquiry.ended.wait(PATIENCE)
     assert (inquiry.stage, inquiry.record, inquiry.problems) == (1, None, ())
+
+
+def test_a_slow_run_that_is_cut_short_counts_with_its_plan_and_its_gap():
+    workspace = Workspace.create(Store.default(), hard_study(), ENDLESS)
+    inquiry = whatif_live.ask(workspace, Question.of(workspace, "baseline", {}), Limits())
+
+    def cut_those_with_a_plan():
+        whatif_live.cut_short(workspace, {r.fingerprint for r in runs.progress(workspace) if has_plan(r)})
+        return inquiry.ended.is_set()
+
+    until(cut_those_with_a_plan)
+    assert any(caveat.startswith("TO-BE: the solve ended early") for caveat in inquiry.record.answer.caveats)
