@@ -59,7 +59,10 @@ def limits_used(result: Result) -> pd.DataFrame:
             mean, full = used.sum() / limit.sum(), int((shares >= _FULL).sum())
             rows.append((site, limit_on, limit[tightest], used[tightest], shares.max(), mean, full))
     table = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[2:], float))
-    return table.sort_values(["peak_use", "mean_use"], ascending=False, ignore_index=True)
+    # Rounded, so that the solver's last digit does not rank limits that are all reached.
+    return table.sort_values(
+        ["peak_use", "mean_use"], ascending=False, ignore_index=True, key=lambda use: use.round(6)
+    )
 
 
 def _limited(result: Result) -> Iterator[tuple[str, str, pd.Series, pd.Series]]:

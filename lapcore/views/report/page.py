@@ -12,7 +12,8 @@ from lapcore.views.report.contents import Report
 from lapcore.views.report.page_maps import plate_html
 
 _HERE = Path(__file__).parent
-_OPEN_ROWS = 16  # a longer table is folded away, and is not printed
+_UNBROKEN_ROWS = 16  # a longer table may run over a printed page
+_OPEN_ROWS = 64  # a longer one is folded away
 _MOST_ROWS = 500
 # The browser itself then refuses any request, whatever the page or its library might try.
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
@@ -87,14 +88,14 @@ def _exhibit(exhibit: Exhibit) -> str:
         return f"<article>{''.join(parts)}</article>"
     note = f'<p class="note">{escape(table.note)}</p>' if table.note not in exhibit.detail else ""
     rows = _table(table) + note
-    if exhibit.chart is not None or len(table.rows) > 4 * _OPEN_ROWS:
+    if exhibit.chart is not None or len(table.rows) > _OPEN_ROWS:
         count = len(table.rows)
         extent = (
             f"the first {_MOST_ROWS} of {count:,} rows; the workbook has all" if count > _MOST_ROWS else ""
         )
         extent = extent or f"{count} row{'s' * (count > 1)}"
         rows = f"<details><summary>Table: {escape(table.title)} ({extent})</summary>{rows}</details>"
-    long = ' class="long"' * (exhibit.chart is None and len(table.rows) > _OPEN_ROWS)
+    long = ' class="long"' * (exhibit.chart is None and len(table.rows) > _UNBROKEN_ROWS)
     return f"<article{long}>{''.join(parts)}{rows}</article>"
 
 
