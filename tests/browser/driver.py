@@ -5,7 +5,9 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import ProxyHandler, build_opener
@@ -14,16 +16,27 @@ ROOT = Path(__file__).resolve().parents[2]
 PAGES = ["Start", "Data", "Customers", "Solve", "Network", "Operations", "Compare", "What-if", "Report"]
 # Generous, because CI machines are slow and shared. No test measures time with it.
 PATIENCE_MS = 120_000
+SETTLED_MS = 350  # a page that has been still for this long is drawn
 _LOOPBACK = {"127.0.0.1", "localhost", "::1"}
 _FAULTS = '[data-testid="stException"], .st-key-page-fault'
-_IDLE = """() => {
+# A busy server is slow even to say that it has begun, and until then the page looks finished.
+_NOTE_REQUESTS = """{
+    const send = WebSocket.prototype.send;
+    WebSocket.prototype.send = function (message) {
+        window.unansweredSince ??= performance.now();
+        this.addEventListener("message", () => { window.unansweredSince = null; }, { once: true });
+        return send.call(this, message);
+    };
+}"""
+_IDLE = """still => {
     const app = document.querySelector('[data-testid="stApp"]');
     const idle = app?.dataset.testScriptState === "notRunning"
         && app.dataset.testConnectionState === "CONNECTED"
+        && (!window.unansweredSince || performance.now() - window.unansweredSince > 20000)
         && document.querySelector('[data-testid="stMain"] [data-testid="stElementContainer"]')
         && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]');
     window.idleSince = idle ? window.idleSince ?? performance.now() : null;
-    return idle && performance.now() - window.idleSince > 350;
+    return idle && performance.now() - window.idleSince > still;
 }"""
 
 
@@ -92,6 +105,7 @@ class Visit:
         self.context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **context})
         self.context.set_default_timeout(PATIENCE_MS)
         self.context.route(lambda url: urlsplit(url).hostname not in _LOOPBACK, self._block)
+        self.context.add_init_script(_NOTE_REQUESTS)
         self.page = self.context.new_page()
         self.page.on("websocket", self._note_socket)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
@@ -118,10 +132,13 @@ class Visit:
         return self.idle()
 
     def go(self, name):
-        """Follows a step in the sidebar."""
+        """Follows a step in the sidebar, and waits for its page."""
+        return self.follow(name).idle()
+
+    def follow(self, name):
         self.sidebar.get_by_role("link", name=name).first.click()
         self.page.wait_for_function("name => document.title.startsWith(name)", arg=name)
-        return self.idle()
+        return self
 
     def click(self, label, role="button"):
         self.main.get_by_role(role, name=label).first.click()
@@ -136,7 +153,7 @@ class Visit:
     def idle(self):
         """Waits until the page has been drawn, and notes any fault that it shows."""
         self.page.evaluate("window.idleSince = null")
-        self.page.wait_for_function(_IDLE, polling=50)
+        self.page.wait_for_function(_IDLE, arg=SETTLED_MS, polling=50)
         self.errors += self.page.locator(_FAULTS).all_inner_texts()
         return self
 
@@ -151,3 +168,16 @@ class Visit:
 
     def close(self):
         self.context.close()
+
+
+@contextmanager
+def own_visit():
+    """For a script: a visit to a server of its own, whose saved work is thrown away."""
+    from playwright.sync_api import sync_playwright
+
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        server = Server(folder).start()
+        try:
+            yield Visit(launch_chromium(playwright), server)
+        finally:
+            server.stop()

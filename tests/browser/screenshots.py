@@ -1,13 +1,11 @@
 """Takes the manual's screenshots, into docs/images: python -m tests.browser.screenshots"""
 
 import io
-import tempfile
 
 from PIL import Image
-from playwright.sync_api import sync_playwright
 
 from lapcore.resources import EXAMPLE_STUDY
-from tests.browser.driver import ROOT, Server, Visit, launch_chromium
+from tests.browser.driver import ROOT, own_visit
 
 FOLDER = ROOT / "docs" / "images"
 
@@ -20,14 +18,14 @@ def take(visit, name):
     while now != before:
         visit.page.wait_for_timeout(2500)
         before, now = now, visit.page.screenshot()
-    picture = Image.open(io.BytesIO(now)).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
+    picture = Image.open(io.BytesIO(now)).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2)
     picture.save(FOLDER / f"{name}.png", optimize=True)
 
 
 def walk(visit):
     visit.open().click("Upload your data")
     files = [EXAMPLE_STUDY.with_name(name) for name in ("orders.csv", "sites.xlsx")]
-    visit.main.locator("input[type=file]").first.set_input_files(files)
+    visit.main.locator("input[type=file][multiple]").first.set_input_files(files)
     visit.main.get_by_role("button", name="Create the study").wait_for()
     take(visit.idle(), "data")
     take(visit.open_example(), "compare")
@@ -39,9 +37,5 @@ def walk(visit):
 
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        server = Server(folder).start()
-        try:
-            walk(Visit(launch_chromium(playwright), server))
-        finally:
-            server.stop()
+    with own_visit() as visitor:
+        walk(visitor)
