@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lapcore.geo.sphere import Floats
-from lapcore.intake.content import POINT
+from lapcore.intake.content import POINT, sexagesimal
 from lapcore.intake.labels import Labels
 from lapcore.intake.mapping import ImportMapping
 from lapcore.intake.roles import PLACE_ROLES
@@ -64,6 +64,11 @@ def _coordinates(fields: Mapping[str, Field], mapping: ImportMapping, remarks: R
     degrees = []
     for axis in AXES:
         read = fields[axis].numbers(mapping.decimal, remarks, (-360, 360))
-        remarks.problems += fields[axis].faults(read.unreadable, f"a {axis}", "Write it in decimal degrees.")
-        degrees.append(read.values)
+        values = read.values
+        if read.unreadable.any():
+            values = np.where(read.unreadable, fields[axis].text().each(sexagesimal, float), values)
+        remarks.problems += fields[axis].faults(
+            read.unreadable & np.isnan(values), f"a {axis}", "Write it in decimal degrees."
+        )
+        degrees.append(values)
     return degrees

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 import numpy as np
 
 from lapcore.intake import content
+from lapcore.intake.evidence import FINE, by_content, is_weight_of_one, measure_column, weight_unit_column
 from lapcore.intake.roles import CUES, PLACE_ROLES, ROLES, side_of
 from lapcore.intake.table import Field, listed
 from lapcore.intake.units import mass_unit
@@ -21,7 +22,6 @@ _FEW_ARTICLES = 12  # so few can stand for families
 _FEWEST_AREAS = 15  # fewer, such as four sales regions, would blur where demand is
 _NUMERIC = ("quantity", "unit_weight", "returned", "freight", "value", "year")
 _ORDER_NAME = re.compile(r"#\w{0,4}\d+\w{0,4}")
-_FINE = {"latitude", "postcode", "city"}
 _SIDE_RANK = {"to": 3, "": 2, "bill": 1}
 # What a joined table may supply, by what its key names. A supplier's city is not where the goods went.
 _SUPPLIES = {
@@ -46,6 +46,11 @@ def guess_roles(fields: Fields, chosen: Mapping[str, str]) -> Roles:
         return {label: field for label, field in fields.items() if label not in roles.values()}
 
     offer("quantity", best(free(), "quantity"))
+    weight = fields.get(roles.get("quantity", ""))
+    if weight and "weight" in weight.notions and not {"quantity", "unit_weight"} & chosen.keys():
+        count = count_column(free())
+        if count and is_weight_of_one(weight, fields[count], fields):
+            roles |= {"quantity": count, "unit_weight": roles["quantity"]}
     for role, label in (next(place_groups(fields, roles), None) or {}).items():
         offer(role, label)
     for role, label in place_columns(
@@ -55,8 +60,9 @@ def guess_roles(fields: Fields, chosen: Mapping[str, str]) -> Roles:
     for role in CUES:
         if role not in (*PLACE_ROLES, "unit"):
             offer(role, best(free(), role))
-    for role, label in _by_content(fields, roles):
-        offer(role, label)
+    for role, guess in by_content(fields, roles):
+        offer(role, guess)
+    offer("unit", measure_column(free()))
     if quantity := fields.get(roles.get("quantity", "")):
         offer("unit", _unit_column(free(), quantity))
     _drop_pointless(fields, roles, chosen)
@@ -109,6 +115,10 @@ def _score(field: Field, role: str) -> float:
         )
     if role == "region":
         score += 15 * content.share(cells, content.is_region)
+    if role in PLACE_ROLES:  # of two columns called City, the one that never changes is the sender's
+        score += cells.nunique() > 1
+    if role == "customer_name" and notions <= {"name", "text", "unknown"} and "text" in notions:
+        return score * (field.subject == "customer")
     if role in ("product", "customer_name"):
         score -= 6 * field.number_share
     return score - (60 if role == "date" else 8) * min(1 - filled, 0.4)
@@ -129,7 +139,13 @@ def _fits(field: Field, role: str) -> bool:
     if role in _NUMERIC:
         return field.number_share >= 0.5
     if role in ("latitude", "longitude"):
-        return field.number_share >= 0.5 or content.share(cells, content.POINT.fullmatch) >= 0.5
+        return (
+            field.number_share >= 0.5
+            or content.share(
+                cells, lambda text: content.POINT.fullmatch(text) or abs(content.sexagesimal(text)) < 360
+            )
+            >= 0.5
+        )
     if role == "date":
         numbers = content.rough_numbers(cells[cells != ""])
         if field.date_share >= 0.5 or ((numbers > 20_000) & (numbers < 73_000)).mean() >= 0.5:
@@ -179,7 +195,7 @@ def place_groups(fields: Fields, chosen: Roles) -> Iterator[Roles]:
     groups = {key: place_columns(members) for key, members in sides.items()}
 
     def rank(key: tuple[int, str]) -> tuple[bool, bool, int]:
-        fine = bool(groups[key].keys() & _FINE) or (
+        fine = bool(groups[key].keys() & FINE) or (
             "address" in groups[key]
             and content.share(fields[groups[key]["address"]].sample, content.is_address) > 0.4
         )
@@ -191,113 +207,26 @@ def place_groups(fields: Fields, chosen: Roles) -> Iterator[Roles]:
         found = groups[key]
         for (table, side), other in groups.items():
             by_place = any(fields[label].subject == "place" for label in other.values())
-            rival = bool(other.keys() & found.keys() & _FINE)
+            rival = bool(other.keys() & found.keys() & FINE)
             if by_place or (table == key[0] and side in ("", "to") and not rival):
                 found = other | found
         yield found
 
 
-def _by_content(fields: Fields, roles: Roles) -> Iterator[tuple[str, str | None]]:
-    """Guesses for the essential roles that no header names. It sees each guess that is taken, in `roles`."""
-
-    def open_columns(*also: str) -> Iterator[tuple[str, Field]]:
-        spoken_for = {label for role, label in roles.items() if role not in also}
-        for label, field in fields.items():
-            foreign = field.notions & {"agent", "contact", "item", "cancelled"} or (
-                side_of(field.notions) == "from" and "site" not in also
-            )
-            if label not in spoken_for and not foreign and field.subject in ("", "order", "customer"):
-                yield label, field
-
-    def unnamed() -> Iterator[tuple[str, Field]]:
-        return ((k, field) for k, field in open_columns() if field.notions <= {"unknown", "total", "net"})
-
-    if "date" not in roles:
-        dated = (
-            k
-            for k, f in open_columns("site")
-            if f.subject != "customer" and "id" not in f.notions and f.date_share >= 0.9
-        )
-        yield (
-            "date",
-            next(
-                (
-                    k
-                    for k in dated
-                    if not fields[k].notions & {"value", "price", "cost", "count", "weight", "postcode"}
-                ),
-                None,
-            ),
-        )
-    if "country" not in roles:
-        for label, field in open_columns():
-            long_names = field.sample.str.len().max() > 3
-            if content.share(field.sample, content.is_country) >= (0.8 if long_names else 1):
-                named = field.notions <= {"unknown", "status", "state", "region", "to", "area", "place"}
-                yield (
-                    "country",
-                    label
-                    if named
-                    and (long_names or field.sample.nunique() > 1)
-                    and (long_names or content.share(field.sample, _is_us_state) < 1)
-                    else None,
-                )
-    if not any(role in roles for role in _FINE):
-        for role, test, least in (("city", content.is_town, 0.6), ("address", content.is_address, 0.6)):
-            shares = {k: content.share(f.sample, test) for k, f in open_columns("customer", "customer_name")}
-            label = max(shares, key=shares.__getitem__, default=None)
-            yield role, label if label and shares[label] >= least else None
-        degrees = [k for k, field in unnamed() if content.holds_degrees(field.sample, 180)]
-        if len(degrees) == 2:
-            yield from zip(("latitude", "longitude"), degrees, strict=True)
-    if (city := fields.get(roles.get("city", ""))) and "postcode" not in roles:
-        beside = ((k, field) for k, field in unnamed() if field.table is city.table)
-        yield (
-            "postcode",
-            next((k for k, f in beside if content.holds_postcodes_of(f.sample, city.sample)), None),
-        )
-    if city and "customer" not in roles and "customer_name" not in roles:
-        for label, field in unnamed():
-            if field.table is city.table and field.number_share < 0.5:
-                towns = city.sample.groupby(field.sample).nunique()
-                yield "customer", label if towns.mean() < 1.1 else None
-    if "quantity" not in roles:
-        amounts = [
-            label
-            for label, field in unnamed()
-            if field.rows is None and field.number_share >= 0.9 and not content.holds_codes(field.sample)
-        ]
-        yield "quantity", amounts[0] if len(amounts) == 1 else None
-
-
-def _is_us_state(text: str) -> bool:
-    return content.is_region(text, "US")
-
-
 def _unit_column(fields: Fields, quantity: Field) -> str | None:
-    """The column of the quantity's unit. An export may have one for its counts and another for its weights."""
+    """An export may have one column for the unit of its counts and another for that of its weights."""
     beside = {label: field for label, field in fields.items() if field.table is quantity.table}
-    if "weight" not in quantity.notions:
-        counts = {
-            k: f for k, f in beside.items() if not f.notions & {"weight", "volume"} and f.number_share < 0.5
-        }
-        return best(counts, "unit")
-    if mass_unit(quantity.header):
-        return None
-    masses = {
-        k: f
-        for k, f in beside.items()
-        if content.share(f.sample, mass_unit) == 1 and f.sample.str.len().max() <= 10 and f.number_share == 0
+    if "weight" in quantity.notions:
+        return None if mass_unit(quantity.header) else weight_unit_column(beside)
+    others = {
+        k: f for k, f in beside.items() if not f.notions & {"weight", "volume"} and f.number_share < 0.5
     }
-    return max(
-        masses,
-        key=lambda label: (
-            "weight" in masses[label].notions,
-            masses[label].filled_share,
-            list(masses).index(label),
-        ),
-        default=None,
-    )
+    return best(others, "unit")
+
+
+def count_column(fields: Fields) -> str | None:
+    """The order lines' own count, where a weight is the quantity."""
+    return best({k: f for k, f in fields.items() if f.rows is None and "weight" not in f.notions}, "quantity")
 
 
 def _drop_pointless(fields: Fields, roles: Roles, chosen: Mapping[str, str]) -> None:
@@ -310,7 +239,10 @@ def _drop_pointless(fields: Fields, roles: Roles, chosen: Mapping[str, str]) -> 
         roles["customer"] = roles.pop("customer_name")
     weighed = "weight" in notions("quantity")
     pointless = {
-        "unit_weight": weighed or "quantity" in chosen or "count" not in notions("quantity"),
+        "unit_weight": weighed
+        or "quantity" in chosen
+        or not ("count" in notions("quantity") or not roles.get("quantity")),
+        "value": roles.get("value") == roles.get("quantity"),
         "returned": weighed != ("weight" in notions("returned")),
         "year": not roles.get("date") or "date" in notions("date"),
         # A bill-to name would mislabel a ship-to number.

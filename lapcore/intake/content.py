@@ -9,13 +9,17 @@ import pandas as pd
 from lapcore.geo import gazetteer
 from lapcore.geo.addresses import take_apart
 from lapcore.geo.postcodes import find_postcode
-from lapcore.intake.vocabulary import folded
+from lapcore.intake.vocabulary import folded, meaning
 from lapcore.sheets.numbers import both_readings
 from lapcore.sheets.sheet import as_arrow
 
 _JUDGED = 40
 _TOWN_POPULATION = 10_000  # nearly any word is the name of some village
 POINT = re.compile(r"\(?\s*(-?\d{1,3}(?:\.\d+)?)\s*(?:[,;]\s*|\s+)(-?\d{1,3}(?:\.\d+)?)\s*\)?")
+_PART = r"(\d+(?:\.\d+)?)"
+_BEARING = re.compile(
+    rf"([-NSEW]?) ?{_PART} ?[°º]? ?(?:{_PART} ?['′’] ?)?(?:{_PART} ?(?:\"|″|”|'') ?)?([NSEW]?)"
+)
 _RETURN = re.compile(
     r"\b(returns?|returned|credit ?(note|memo)s?|refunds?|rma|res[oi]|not[ae] (di )?(credito|accredito)|retouren?"
     r"|gutschrift(en)?|rucklieferung(en)?|retours?|avoirs?|devolucion(es)?|abonos?|notas? de credito)\b|^(z?re|z?lr|g2|nc|credit)$"
@@ -24,7 +28,16 @@ _NO_SALE = re.compile(
     r"^(purchase|einkauf|acquisto|achat|compra|output|consumption|verbrauch|istmeldung)$|\b(quot(e|ation)|angebot"
     r"|preventivo|devis|presupuesto|transfer[ts]?|umlagerung|trasferimento|traspaso|adjmt|adjustment|rettifica)\b"
 )
+_SALE = re.compile(r"\b(sales?|verkauf|vendita|vente|venta)\b")
 _CANCELLED = re.compile(r"\b(cancell?ed|void(ed)?|annullat[oa]|storniert|annulee?|anulad[oa]|cancelad[oa])\b")
+
+
+def sexagesimal(text: str) -> float:
+    """Degrees from 48°51'24"N or 3.2 W, or NaN."""
+    if not (found := _BEARING.fullmatch(text.replace(",", "."))):
+        return np.nan
+    degrees = sum(float(part or 0) / 60**power for power, part in enumerate(found.group(2, 3, 4)))
+    return -degrees if (found[1] or found[5]) in ("-", "S", "W") else degrees
 
 
 def says_return(text: str) -> bool:
@@ -34,6 +47,14 @@ def says_return(text: str) -> bool:
 def says_no_sale(text: str) -> bool:
     """Whether a document is an offer, a receipt, or a movement within the company."""
     return bool(_NO_SALE.search(folded(text)))
+
+
+def says_sale(text: str) -> bool:
+    return bool(_SALE.search(folded(text)) or meaning(text) & {"invoice", "delivery", "shipped", "order"})
+
+
+def is_money(text: str) -> bool:
+    return bool(meaning(text) & {"value", "money", "price", "cost", "other_money"})
 
 
 def says_cancelled(text: str) -> bool:

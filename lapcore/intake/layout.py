@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from lapcore.intake.columns import Roles, best, guess_roles, place_groups
+from lapcore.intake.columns import Roles, best, count_column, guess_roles, place_groups
 from lapcore.intake.content import says_return
 from lapcore.intake.dating import period_headers, periods_across
 from lapcore.intake.joining import Join, find_join
@@ -72,7 +72,8 @@ class Layout:
 
 def read_upload(sources: Sequence[Source], encoding: str | None = None) -> list[Sheet]:
     """Every sheet that has rows. The faults of all files are reported together."""
-    sheets, problems = [], []
+    sheets: list[Sheet] = []
+    problems: list[Problem] = []
     for source in sources:
         try:
             found = read_sheets(source, encoding=encoding)
@@ -128,7 +129,11 @@ def arrange(sheets: Sequence[Sheet], mapping: ImportMapping) -> Layout:
     roles = guess_roles(layout.fields, mapping.columns)
     across = {} if mapping.columns.get("quantity") else layout.across
     if across:
-        roles = {role: label for role, label in roles.items() if role not in ("quantity", "date")}
+        roles = {
+            role: label
+            for role, label in roles.items()
+            if role not in ("quantity", "date", "freight", "value") and label not in across
+        }
         roles |= {"year": year} if (year := best(layout.fields, "year")) else {}
     unused = tuple(sheet for sheet in sheets if sheet not in in_use)
     return Layout(layout.orders, joins, layout.fields, roles, across, tuple(sites), unused)
@@ -207,16 +212,18 @@ def _own_roles(table: Table) -> Roles:
     if says_return(table.name) and "quantity" not in roles:
         own = table.fields
         roles |= {"quantity": label} if (label := best(own, "returned")) else {}
-        roles |= {
-            "date": label for label, field in own.items() if "date" in field.notions and "date" not in roles
-        }
+        if dated := next((label for label, field in own.items() if "date" in field.notions), None):
+            roles.setdefault("date", dated)
     return {role: label for role, label in roles.items() if role != "returned" or not says_return(table.name)}
 
 
 def _has_quantity(table: Table, mapping: ImportMapping) -> bool:
     if chosen := mapping.columns.get("quantity"):
         return words_of(chosen) in map(words_of, table.headers)
-    return bool(best(table.fields, "quantity") or periods_across(table))
+    # The weights in a list of articles are those of one piece.
+    articles = meaning(table.name) - {"unknown"} == {"item"} and not _essentials(table) & {"place", "date"}
+    weight_alone = articles and not count_column(table.fields)
+    return bool(best(table.fields, "quantity") and not weight_alone) or bool(periods_across(table))
 
 
 def _joined(orders: Table, others: list[Table]) -> Layout:
@@ -252,7 +259,9 @@ def _promise(layout: Layout, mapping: ImportMapping) -> tuple[bool, ...] | tuple
     history = not (says_return(sheet.name) or sheet.hidden or _NOT_HISTORY.intersection(words_of(sheet.name)))
     placed = any(role in roles for role in PLACE_ROLES)
     dated = "date" in roles or bool(layout.across)
-    return own, own or "quantity" in roles, placed, history, dated, len(layout.orders)
+    # Where another table has several quantities for one key, that is the table of lines.
+    finest = not any(len(join.clashes) and _has_quantity(join.table, mapping) for join in layout.joins)
+    return own, own or "quantity" in roles, placed, history, dated, finest, len(layout.orders)
 
 
 def _as_more_orders(table: Table, layout: Layout, forced: bool) -> list[Part]:

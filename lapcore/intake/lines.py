@@ -157,11 +157,11 @@ def _money(filler: Filler, quantity: Floats, mapping: ImportMapping) -> tuple[di
         if unit and currency and unit != currency and not by_row.filled.any():
             continue
         currency = unit or currency
-        foreign = by_row.each(lambda own, unit=unit, main=currency: not unit and own not in ("", main))
+        foreign = by_row.filled & ~by_row.each(currency.__eq__) & (not unit)
         if foreign.any():
             others = listed([own for own in by_row.used() if own != currency])
             remarks.notes.append(f"“{column.header}” is used where it is in {currency}, and not in {others}.")
-        amounts[role] = np.where(foreign, np.nan, shared_out(column, values, quantity, filler))
+        amounts[role] = np.where(foreign, np.nan, shared_out(column, values, quantity.copy, filler))
     return amounts, currency
 
 

@@ -1,20 +1,26 @@
 """How much each order line is for: in one unit, with returns below zero."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 
 from lapcore.geo.sphere import Floats
 from lapcore.intake import content
+from lapcore.intake.columns import count_column
 from lapcore.intake.filling import Filler
 from lapcore.intake.labels import Codes, Labels, first_rows
 from lapcore.intake.layout import Layout
 from lapcore.intake.ledger import Reason
 from lapcore.intake.mapping import ImportMapping
+from lapcore.intake.roles import CUES
 from lapcore.intake.table import Field, Remarks, Values, counted, listed
-from lapcore.intake.units import KILOGRAMS, unit_in_cell, unit_in_header, unit_in_titles
+from lapcore.intake.units import KILOGRAMS, mass_unit, scale_in, unit_in_cell, unit_in_header, unit_in_titles
 from lapcore.problems import InputError, Problem
 from lapcore.sheets.grid import Mask
+from lapcore.sheets.numbers import both_readings
 from lapcore.study.schema import MAX_AMOUNT
 
 _FEWEST_ORDERS = 5  # of several lines, to tell that an amount is the whole order's
@@ -36,31 +42,42 @@ class Quantities:
 def read_quantities(filler: Filler, mapping: ImportMapping) -> Quantities:
     layout, remarks = filler.layout, filler.remarks
     fields = _quantity_fields(layout)
-    read = [field.numbers(mapping.decimal, remarks) for field in fields]
+    read = [_amounts(field, mapping, remarks) for field in fields]
+    if "quantity" not in layout.roles and not layout.across:
+        read = [Values(np.ones(len(layout.orders)), read[0].unreadable, read[0].units)]
+        remarks.assume("There is no quantity column, so each line counts as one article.", "demand")
+    elif (
+        not layout.across
+        and "quantity" not in mapping.columns
+        and not CUES["quantity"].score(fields[0].notions)
+    ):
+        remarks.assume(f"No header names a quantity. “{fields[0].header}” is taken as one.", "demand")
     rows = np.tile(np.arange(len(layout.orders)), len(fields))
     values = np.concatenate([column.values for column in read])
     faults = {Reason.UNREADABLE: _unreadable(fields, read, remarks)}
     values[faults[Reason.UNREADABLE]] = np.nan
     units = _units(filler, fields, read)
-    if not layout.across and "weight" in fields[0].notions:
-        values = shared_out(fields[0], values, np.ones(len(values)), filler)
+    if "quantity" in layout.roles and "weight" in fields[0].notions:
+        values = shared_out(fields[0], values, lambda: _counts(layout), filler)
     kinds = filler.text("type")
     no_sale = kinds.each(content.says_no_sale)[rows]
-    faults[Reason.NO_SALE] = no_sale & (not no_sale.all())
+    # "Transfer" may also be how an order was paid, so other rows must be called sales.
+    sales = [kind for kind in kinds.used() if content.says_sale(kind) and not content.says_no_sale(kind)]
+    faults[Reason.NO_SALE] = no_sale & bool(sales)
     values = _signed(values, rows, faults[Reason.NO_SALE], filler, mapping)
     if each := layout.column("unit_weight"):
         weights = each.numbers(mapping.decimal, remarks)
         faults[Reason.NO_WEIGHT] = ~(weights.values[rows] > 0) & (np.nan_to_num(values) != 0)
         values = np.where(faults[Reason.NO_WEIGHT], np.nan, values * weights.values[rows])
         units = _units_of(each, weights).take(rows)
-        remarks.notes.append(f"The quantity is “{fields[0].header}” times “{each.header}”.")
+        remarks.notes.append(f"“{each.header}” is the weight of one, so it is multiplied by the quantity.")
     values, unit, faults[Reason.OTHER_UNIT] = _in_one_unit(np.nan_to_num(values), units, fields[0], remarks)
     weighed = bool(each) or "weight" in fields[0].notions
     size, unit = _chosen_unit(unit, weighed, mapping, remarks)
     return Quantities(rows, values / size, unit, size, faults)
 
 
-def shared_out(field: Field, amounts: Floats, shares: Floats, filler: Filler) -> Floats:
+def shared_out(field: Field, amounts: Floats, weigh: Callable[[], Floats], filler: Filler) -> Floats:
     """An amount that belongs to a whole order, split between its lines so that it counts once."""
     if field.rows is not None:
         groups = field.rows + 1
@@ -73,7 +90,7 @@ def shared_out(field: Field, amounts: Floats, shares: Floats, filler: Filler) ->
     else:
         return amounts
     first = first_rows(groups, groups.max() + 1, ~np.isnan(amounts))
-    shares = np.abs(shares) + 1e-300
+    shares = np.abs(np.nan_to_num(weigh())) + 1e-300
     split = np.append(amounts, np.nan)[first][groups] * (shares / np.bincount(groups, shares)[groups])
     return np.where(groups > 0, split, amounts)
 
@@ -101,13 +118,37 @@ def _is_for_whole_orders(amounts: Floats, orders: Labels) -> bool:
 def _quantity_fields(layout: Layout) -> list[Field]:
     if layout.across:
         return [layout.fields[header] for header in layout.across]
-    if field := layout.column("quantity"):
+    if field := layout.column("quantity") or layout.column("unit_weight"):
         return [field]
     cause = f"No column was recognised as the quantity or weight. It has {listed(list(layout.fields), 12)}."
     remedy = (
         "Add the file of order lines, or choose the column (--column quantity=HEADER on the command line)."
     )
     raise InputError(Problem(cause, remedy, layout.orders.place))
+
+
+def _amounts(field: Field, mapping: ImportMapping, remarks: Remarks) -> Values:
+    """With "2 t" among kilograms kept under its own unit, and thousands in the header multiplied out."""
+    read = field.numbers(mapping.decimal, remarks)
+    if (scale := scale_in(field.header)) != 1:
+        remarks.notes.append(f"“{field.header}” is multiplied by {scale:,.0f}.")
+    values, unreadable, units = read.values * scale, read.unreadable, read.units
+    if unreadable.any():
+        cells = field.text()
+        other = both_readings(pa.array(cells.values, pa.string()))
+        named = Labels.of(map(mass_unit, other.units), cells.codes)
+        weighed = unreadable & named.filled & (other.readable & ~other.ambiguous)[cells.codes]
+        values = np.where(weighed, np.fmax(other.point, other.comma)[cells.codes], values)
+        unreadable, units = unreadable & ~weighed, named.where(weighed, units)
+    return Values(values, unreadable, units)
+
+
+def _counts(layout: Layout) -> Floats:
+    """Good enough to share an order's weight out by."""
+    if not (label := count_column(layout.fields)):
+        return np.ones(len(layout.orders))
+    cells = layout.fields[label].text()
+    return content.rough_numbers(pd.Series(cells.values, dtype="str"))[cells.codes]
 
 
 def _unreadable(fields: list[Field], read: list[Values], remarks: Remarks) -> Mask:
@@ -169,7 +210,7 @@ def _signed(values: Floats, rows: Codes, no_sale: Mask, filler: Filler, mapping:
     if (returned := layout.column("returned")) and not layout.across:
         read = returned.numbers(mapping.decimal, remarks)
         remarks.problems += returned.faults(read.unreadable, "a quantity", "Nothing is taken off for it.")
-        taken = np.abs(np.nan_to_num(shared_out(returned, read.values, np.nan_to_num(values), filler)))
+        taken = np.abs(np.nan_to_num(shared_out(returned, read.values, values.copy, filler)))
         values = np.nan_to_num(values) - np.where(values < 0, 0, taken)
     return values
 
@@ -177,7 +218,7 @@ def _signed(values: Floats, rows: Codes, no_sale: Mask, filler: Filler, mapping:
 def _in_one_unit(values: Floats, units: Labels, field: Field, remarks: Remarks) -> tuple[Floats, str, Mask]:
     """Weights are converted to the most frequent unit. Lines in a unit that cannot be converted are marked."""
     used = Labels(units.codes[values != 0], units.values).used()
-    unit = used[0] if used else ""
+    unit = min(used, key=content.is_money, default="")
     weights = [other for other in used[1:] if other in KILOGRAMS and unit in KILOGRAMS]
     if weights:
         values = values * units.each(lambda own: KILOGRAMS.get(own, KILOGRAMS[unit]) / KILOGRAMS[unit], float)

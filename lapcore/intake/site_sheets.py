@@ -13,7 +13,7 @@ from lapcore.intake.columns import best, place_columns
 from lapcore.intake.mapping import SITE_AMOUNTS, ImportMapping, Site
 from lapcore.intake.roles import Cue
 from lapcore.intake.table import Field, Remarks, Table
-from lapcore.intake.units import KILOGRAMS, currency_in, unit_in_cell, unit_in_header
+from lapcore.intake.units import KILOGRAMS, currency_in, scale_in, unit_in_cell, unit_in_header
 from lapcore.intake.vocabulary import folded, meaning, words_of
 from lapcore.problems import Problem
 from lapcore.sheets import limits
@@ -57,12 +57,6 @@ _CUES = {
     ),
 }
 _TIMES_A_YEAR = {"yearly": 1, "year": 1, "quarter": 4, "month": 12, "fortnight": 26, "week": 52, "days": 365}
-_SCALES = {
-    1e6: re.compile(r"\b(?:millions?|mio|mln|m ?(?:eur|usd|gbp))\b|\bm ?[€$£]|[€$£] ?m\b"),
-    1e3: re.compile(
-        r"\b000s?\b|\b(?:thousands?|tsd|teur|migliaia|milliers|k ?(?:eur|usd|gbp))\b|\b[kt] ?[€$£]|[€$£] ?k\b"
-    ),
-}
 _ROLE_WORDS = {
     "cdc": re.compile(
         r"\b(cdc|edc|ndc|gdc|main|primary|national|nazionale)\b|central|zentral|haupt|principal"
@@ -134,7 +128,8 @@ def _columns(own: dict[str, Field]) -> dict[str, Field]:
             columns[name] = found
     if "role" not in columns:
         others = (field for field in own.values() if field not in columns.values())
-        columns |= {"role": field for field in others if content.share(field.sample, _role) > 0.6}
+        if found := next((field for field in others if content.share(field.sample, _role) > 0.6), None):
+            columns["role"] = found
     return columns
 
 
@@ -195,8 +190,7 @@ def _amounts(name: str, field: Field, unit: str, mapping: ImportMapping, remarks
     read = field.numbers(mapping.decimal, remarks)
     remedy = "It counts as not given."
     remarks.problems += field.faults(read.unreadable | (read.values < 0), "an amount of at least 0", remedy)
-    header = folded(field.header).replace("_", " ")
-    values = read.values * next((scale for scale, words in _SCALES.items() if words.search(header)), 1)
+    values = read.values * scale_in(field.header)
     if name in ("fixed_cost", "capacity"):
         times = next((times for notion, times in _TIMES_A_YEAR.items() if notion in field.notions), None)
         if times is None:

@@ -25,6 +25,20 @@ _CURRENCY = re.compile(
 )
 
 
+_SCALES = {
+    1e6: re.compile(r"\b(?:millions?|mio|mln|m ?(?:eur|usd|gbp))\b|\bm ?[€$£]|[€$£] ?m\b"),
+    1e3: re.compile(
+        r"(?<![\d.,] )(?<![\d.,])\b(?:x ?1[.,]?|in 1[.,]?)?000s?\b|\b(?:thousands?|tsd|teur|migliaia|milliers|k ?(?:eur|usd|gbp))\b|\b[kt] ?[€$£]|[€$£] ?k\b"
+    ),
+}
+
+
+def scale_in(header: str) -> float:
+    """1000 for "Cost (k€)" or "Volume (000 units)"."""
+    text = folded(header).replace("_", " ")
+    return next((scale for scale, words in _SCALES.items() if words.search(text)), 1)
+
+
 def mass_unit(text: str) -> str:
     """The unit of weight that a header or a cell names, or ""."""
     notions = meaning(text)

@@ -18,7 +18,7 @@ _WORDS = {
     "gross": "gross brutto lordo brut bruto",
     "net": "net netto nette neto",
     "count": "quantity quantities qty qnty quant quantita qta menge mengen quantite quantites qte qt cantidad "
-    "cantidades cant ctd demand domanda bedarf nachfrage demande demanda absatz kwmeng fkimg offtake",
+    "quantidade aantal cantidades cant ctd demand domanda bedarf nachfrage demande demanda absatz kwmeng fkimg offtake",
     "count shipped": "lfimg",
     "count pieces": "units pieces pcs pezzi pz stuck stueck stk stuckzahl unites unidades uds piezas eaches",
     "tally": "anzahl anz count nombre_de nb nbre number_of numero_di numero_de",
@@ -61,15 +61,15 @@ _WORDS = {
     "service_days service_time deliver_within delivery_within",
     "customer": "customer customers cust client clients cliente clienti clientes cli kunde kunden kd kdnr account "
     "accounts acct debitor debtor kunnr ragione_sociale rag_soc raison_sociale razon_social company firma "
-    "buyer partner store stores shop outlet filiale tienda punto_vendita dealer tiers",
+    "klant buyer partner store stores shop outlet filiale tienda punto_vendita dealer tiers",
     "customer to": "ship_to shipto deliver_to consignee recipient receiver warenempfanger warenempfaenger empfanger "
-    "empfaenger warenempf destinatario destinataire kunwe delivery_point client_livre",
-    "to": "to destination dest dst destinazione destino ziel nach arrivee arrivo drop unloading scarico entlade",
+    "empfaenger warenempf empf destinatario destinataire kunwe delivery_point client_livre",
+    "to": "to destination dest dst destinazione destino ziel nach arrivee arrivo drop unloading scarico entlade ablade dechargement descarga",
     "bill": "bill billing fatturazione facturation facturacion sede_legale fiscal siege hq",
     "customer bill": "bill_to sold_to sell_to payer invoice_to auftraggeber rechnungsempfanger regulierer kunag "
     "donneur_d_ordre client_facture solicitante committente",
     "from": "from ship_from shipped_from origin orig source src origine origen partenza provenienza von abgang "
-    "absender depart sender shipper mittente expediteur remitente pickup loading carico belade herkunft",
+    "absender depart sender shipper mittente expediteur remitente pickup loading carico belade verlade lade chargement enlevement carga recogida ritiro abhol herkunft",
     "site": "warehouse warehouses wh whs whse depot depots dc dcs rdc cdc distribution_center distribution_centre "
     "distribution_centers distribution_centres hub hubs magazzino magazzini mag deposito depositi lager lagerort "
     "lgort versandstelle vstel shipping_point entrepot entrepots plateforme almacen almacenes bodega facility "
@@ -89,9 +89,10 @@ _WORDS = {
     "actual": "actual act effettiva ist reelle real",
     "line": "line lines lineitem row riga righe position pos posnr ligne linea zeile detail details",
     "id": "id no nr num number numero nummer n code codice cod codigo key ref reference nro iso iso2 iso3 cd",
-    "name": "name nome nom nombre bezeichnung description descrizione descr desc libelle descripcion denominazione",
+    "name": "name nome nom nombre naam denominazione intitule",
+    "name text": "bezeichnung description descrizione descr desc libelle descripcion designation",
     "city": "city cities town citta comune localita ort ort01 stadt ville commune localite ciudad poblacion "
-    "localidad municipio municipality suburb locality",
+    "cidade plaats localidad municipio municipality suburb locality",
     "place": "location place luogo lieu lugar ubicacion",
     "postcode": "postcode post_code postal postal_code zip zip_code cap plz postleitzahl pstlz code_postal cp "
     "codigo_postal cod_postal codice_postale pincode",
@@ -120,7 +121,7 @@ _WORDS = {
     "limit": "max maximum min minimum massimo maximo limit",
     "capacity": "capacity capacita kapazitat kapazitaet capacite capacidad",
     "not_demand": "open backorder backordered remaining outstanding offen offene residua reste pendiente stock "
-    "inventory bestand giacenza on_hand reorder budget forecast target avg average tare tara fulfillable",
+    "inventory bestand giacenza on_hand reorder budget forecast target avg average tare tara fulfillable frachtpfl frachtpflichtig frachtpflichtiges chargeable volumetric tassabile taxable",
     "agent": "carrier vendor supplier suppliers employee employees rep salesperson manager agent agente fornitore "
     "vettore lieferant spediteur vertreter fournisseur transporteur proveedor transportista vendedor contact "
     "seller shippers",
@@ -162,6 +163,7 @@ _NOTIONS = {
 @lru_cache(maxsize=8192)
 def meaning(header: str) -> Meaning:
     """The notions in a header or a sheet's name. "unknown" stands for any word that is not understood."""
+    header = unicodedata.normalize("NFKC", header)
     words = words_of(header)[:12]
     notions: set[str] = set()
     while words:

@@ -80,6 +80,8 @@ def choose_window(dates: Dates | None, live: Mask, mapping: ImportMapping, remar
         return Window(date(2001, 1, 1), date(2001, 12, 31), "year", "year", real=False)
     days, counts = np.unique(dates.days[live], return_counts=True)
     grain = _grain(days)
+    if len(days) == 1 and grain != "day":
+        remarks.assume(f"All orders have one date, which is taken to stand for its {grain}.", "settings")
     first, last = _without_strays(days, counts, grain, remarks) if not mapping.end else (days[0].item(), None)
     end = mapping.end or _end_of(last or first, grain)
     if grain in _MONTHS_IN or (mapping.period in _MONTHS_IN and not mapping.start):

@@ -116,7 +116,8 @@ def typed(text, name="orders.csv"):
 def imported(*sources, **choices):
     """Imports the files, and checks what must hold for any import."""
     found = import_files(
-        [typed(one) if isinstance(one, str) else one for one in sources], ImportMapping(**choices)
+        [typed(one) if isinstance(one, str) else one for one in sources],
+        ImportMapping(**{"candidates": 0} | choices),
     )
     summary = found.summary()
     total = summary["quantity_in_study"] + sum(summary["left_out"].values())

@@ -14,7 +14,7 @@ from tests.intake.exports import demand_by, imported, typed
 @pytest.fixture(scope="module")
 def study():
     orders = "City,Country,kg,Warehouse\nLeeds,UK,10,Derby\nYork,UK,20,Derby\nExeter,UK,5,Bristol"
-    return imported(orders, candidates=0).study
+    return imported(orders).study
 
 
 def test_a_new_name_is_carried_into_the_other_tables(study):

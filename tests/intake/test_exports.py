@@ -455,7 +455,7 @@ BY_COUNT = {
 
 @pytest.mark.parametrize("system", [*BY_WEIGHT, *BY_COUNT])
 def test_the_export_gives_each_town_its_demand_in_the_right_months(system):
-    found = imported(*(BY_WEIGHT | BY_COUNT)[system](), period="month", candidates=0)
+    found = imported(*(BY_WEIGHT | BY_COUNT)[system](), period="month")
     amount, total = (kg, KG) if system in BY_WEIGHT else (pieces, PIECES)
     summary, study = found.summary(), found.study
     assert (summary["rows_read"], summary["quantity_read"]) == (len(LINES), pytest.approx(total))

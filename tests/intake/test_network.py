@@ -36,7 +36,7 @@ def sites_of(found):
 
 
 def test_a_network_is_proposed_and_every_proposal_is_an_assumption():
-    found = imported(ORDERS)
+    found = imported(ORDERS, candidates=None)
     sites = sites_of(found)
     assert sites.index[sites.status == "existing"].tolist() == ["Lyon CDC"]
     assert (sites.role[sites.status == "candidate"] == "rdc").sum() >= 5
@@ -55,14 +55,14 @@ def test_a_network_is_proposed_and_every_proposal_is_an_assumption():
     ids=["one row", "urgent and far apart", "across the date line", "countries alone"],
 )
 def test_proposals_make_both_plans_feasible(orders):
-    found = imported(orders)
+    found = imported(orders, candidates=None)
     as_is, to_be = (lapcore.solve(found.study, one) for one in (found.scenario.baseline(), found.scenario))
     assert (as_is.status, to_be.status, to_be.late_quantity) == ("optimal", "optimal", 0)
     assert 0 < to_be.total_cost <= as_is.total_cost * (1 + 1e-9)
 
 
 def test_proposals_do_not_depend_on_the_unit():
-    in_kg, in_tonnes = (imported(ORDERS, unit=unit).study for unit in ("kg", "t"))
+    in_kg, in_tonnes = (imported(ORDERS, unit=unit, candidates=2).study for unit in ("kg", "t"))
     assert in_tonnes.sites.fixed_cost.tolist() == pytest.approx(in_kg.sites.fixed_cost.tolist())
     assert in_tonnes.rates.cost_per_unit_km.tolist() == pytest.approx(
         (in_kg.rates.cost_per_unit_km * 1000).tolist()
@@ -81,7 +81,7 @@ def test_proposals_do_not_depend_on_the_unit():
 )
 def test_a_list_of_sites_is_read_and_its_yearly_figures_are_scaled(listing):
     half = {"start": date(2025, 1, 1), "end": date(2025, 6, 30), "period": "month"}
-    sites = sites_of(imported(ORDERS, typed(listing, "network.csv"), **half))
+    sites = sites_of(imported(ORDERS, typed(listing, "network.csv"), candidates=None, **half))
     assert sites[["role", "status"]].to_numpy().tolist() == [["cdc", "existing"], ["rdc", "candidate"]]
     assert sites.latitude.round().tolist() == [46, 41]
     assert sites.fixed_cost.tolist() == pytest.approx([60_000, 30_000])
@@ -90,9 +90,7 @@ def test_a_list_of_sites_is_read_and_its_yearly_figures_are_scaled(listing):
 
 def test_typed_sites_and_costs_replace_the_proposals():
     sites = (Site("Base", "Zaragoza, Spain", "cdc"), Site("Nantes", fixed_cost=7000), Site("Lost", "Qwxzv"))
-    found = imported(
-        ORDERS, sites=sites, candidates=0, costs={"cdc_fixed": 9000, "delivery_rate": 0.5}, **YEAR
-    )
+    found = imported(ORDERS, sites=sites, costs={"cdc_fixed": 9000, "delivery_rate": 0.5}, **YEAR)
     assert sites_of(found).fixed_cost.to_dict() == {"Base": 9000, "Nantes": 7000}
     assert found.study.rates.cost_per_unit_km.max() == 0.5
     assert "“Lost” is left out" in flagged(found)
@@ -114,7 +112,7 @@ def test_the_history_gives_sites_shipments_and_a_rate_that_adds_up_to_the_freigh
         text_file(rows_of(heads, HEADS), "heads.csv"),
         text_file(rows_of({"Order": order, "kg": kg}), "lines.csv"),
     )
-    found = imported(*files, candidates=0)
+    found = imported(*files)
     study, sites = found.study, sites_of(found)
     assert sites.latitude.round()[["WH Kassel", "DC Genova"]].tolist() == [51, 44]
     assert sites.longitude["03"] < 0 and "centre of what they shipped: 03" in assumed(found)

@@ -163,3 +163,41 @@ def test_the_row_limit_is_for_all_files_together(monkeypatch):
     files = [typed("City,Qty\n" + f"Lyon,{n}\n" * 3, f"{n}.csv") for n in (1, 2)]
     with pytest.raises(InputError, match="6 rows; the limit is 5"):
         imported(*files)
+
+
+def test_an_orders_weight_is_shared_between_its_lines_by_their_counts():
+    heads = typed("Order,City,Country,Total weight\n1,Lyon,FR,100\n2,Nantes,FR,50", "heads.csv")
+    lines = typed("Order,Family,Qty\n1,Pumps,1\n1,Valves,3\n2,Pumps,5", "lines.csv")
+    assert demand_by(imported(heads, lines).study, "product") == {"Pumps": 75, "Valves": 75}
+
+
+def test_lines_without_a_count_weigh_what_their_articles_do():
+    lines = typed(
+        "order_id,product_id,city,country\n1,P1,Lyon,FR\n2,P2,Nantes,FR\n2,P2,Nantes,FR", "sold.csv"
+    )
+    found = imported(lines, typed("product_id,weight_kg\nP1,2\nP2,10", "products.csv"))
+    assert demand_by(found.study, "customer") == {"Lyon": 2, "Nantes": 20}
+
+
+_BY_ARTICLE = "".join(f"\nLyon,FR,S{n % 3},{n + 1},{n % 3 + 1}" for n in range(6))
+
+
+@pytest.mark.parametrize(
+    ("orders", "total"),
+    [
+        pytest.param("City,Country,SKU,Qty,Weight" + _BY_ARTICLE, 46, id="the weight of one"),
+        pytest.param("City,Country,Weight\nLyon,FR,500 kg\nLyon,FR,2 t\nLyon,FR,9 kg", 2509, id="two units"),
+        pytest.param("City,Country,Volume (000 units)\nLyon,FR,5", 5000, id="thousands"),
+        pytest.param("City,Country,Amount\nLyon,FR,5", 5, id="an amount"),
+        pytest.param("City,Measure,Jan-25,Feb-25\nLyon,Revenue,900,800\nLyon,Tonnes,1,2", 3, id="measures"),
+        pytest.param("Type,City,Qty\nTRANSFER,Lyon,1\nDEBIT,Lyon,2", 3, id="ways to pay"),
+        pytest.param("City,City,Qty\nLille,Lyon,1\nLille,Villeurbanne,2", 3, id="sender first"),
+        pytest.param("Lieu de chargement;Lieu de livraison;Poids\nLille;Lyon;7", 7, id="places of loading"),
+        pytest.param("Lat,Lon,Demand\n45°45'N,4°50'30\"E,5", 5, id="minutes and seconds"),
+        pytest.param("x,y,demand\n4.8357,45.764,5", 5, id="x and y"),
+    ],
+)
+def test_headers_that_could_mislead(orders, total):
+    found = imported(orders)
+    assert found.summary()["quantity_in_study"] == total
+    assert found.study.customers.latitude.between(45.7, 45.8).all() and found.to_check().empty

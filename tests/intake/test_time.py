@@ -91,7 +91,7 @@ def test_months_across_the_columns(headers):
         ["A", "Lyon", "FR", 1, "-", 3, 4],
         ["B", "Milano", "IT", 10, 20, 30, 60],
     ]
-    found = imported(workbook({"Volumes": rows}), candidates=0)
+    found = imported(workbook({"Volumes": rows}))
     assert demand_by(found.study, "period") == {1: 11, 2: 20, 3: 33}
     assert (found.summary()["rows_read"], found.window.period, found.problems) == (2, "month", [])
 
