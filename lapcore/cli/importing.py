@@ -150,9 +150,7 @@ def _describe(imported: "Imported", out: str) -> None:
     study, roles = imported.study, imported.layout.roles
     print(f"{counted(len(study.customers), 'customer')} and {counted(len(study.sites), 'site')}, in {out}.")
     print(f"It covers {imported.window.in_words()}.")
-    print(
-        f"{int(imported.located_share * 1000) / 10:g}% of the quantity is placed as precisely as it is named.\n"
-    )
+    print(f"{int(imported.located_share * 1000) / 10:g}% of the quantity is placed as precisely as named.\n")
     print(f"{'':32}{'Rows':>10}{study.settings.unit:>16}")
     for what, rows, quantity in imported.reconciliation.to_numpy():
         print(f"{what:32}{rows:>10,}{amount(quantity):>16}")

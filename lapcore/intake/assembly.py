@@ -129,7 +129,7 @@ def _families(products: Labels, quantity: Floats, remarks: Remarks) -> Labels:
 
 
 def _summed(keys: dict[str, Codes], quantity: Floats, freight: Floats) -> pd.DataFrame:
-    """What was shipped, net. Deliveries with and without an invoice stay apart, to keep freight per unit true."""
+    """What was shipped, net. Deliveries without an invoice stay apart, to keep freight per unit true."""
     unnamed = not keys["site"].any()
     paid = np.where((freight > 0) & (quantity > 0), freight, 0)
     if unnamed and not paid.any():

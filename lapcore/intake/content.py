@@ -21,8 +21,9 @@ _BEARING = re.compile(
     rf"([-NSEW]?) ?{_PART} ?[°º]? ?(?:{_PART} ?['′’] ?)?(?:{_PART} ?(?:\"|″|”|'') ?)?([NSEW]?)"
 )
 _RETURN = re.compile(
-    r"\b(returns?|returned|credit ?(note|memo)s?|refunds?|rma|res[oi]|not[ae] (di )?(credito|accredito)|retouren?"
-    r"|gutschrift(en)?|rucklieferung(en)?|retours?|avoirs?|devolucion(es)?|abonos?|notas? de credito)\b|^(z?re|z?lr|g2|nc|credit)$"
+    r"\b(returns?|returned|credit ?(note|memo)s?|refunds?|rma|res[oi]|retouren?"
+    r"|not[ae] (di )?(credito|accredito)|gutschrift(en)?|rucklieferung(en)?"
+    r"|retours?|avoirs?|devolucion(es)?|abonos?|notas? de credito)\b|^(z?re|z?lr|g2|nc|credit)$"
 )
 _NO_SALE = re.compile(
     r"^(purchase|einkauf|acquisto|achat|compra|output|consumption|verbrauch|istmeldung)$|\b(quot(e|ation)|angebot"

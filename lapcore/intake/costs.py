@@ -86,10 +86,13 @@ def rates_table(sites: pd.DataFrame, scale: Scale, costs: Costs, remarks: Remark
     tariffs = [(leg, 0.0, trunk) for leg in first_legs] + [
         (leg, delivery * costs.base_km, delivery) for leg in last_legs
     ]
-    rows = [(leg, "road", base, rate, _DETOUR, _KM_PER_DAY, _DELIVERY_DAYS) for leg, base, rate in tariffs]
+    rows: list[tuple[object, ...]] = [
+        (leg, "road", base, rate, _DETOUR, _KM_PER_DAY, _DELIVERY_DAYS) for leg, base, rate in tariffs
+    ]
     said = (
-        f"Delivery costs {scale.money(delivery * costs.base_km)} per {scale.one} plus {scale.money(delivery)} per "
-        f"{scale.one} and km{costs.basis}. Transport between sites costs {scale.money(trunk)} per {scale.one} and km."
+        f"Delivery costs {scale.money(delivery * costs.base_km)} per {scale.one} "
+        f"plus {scale.money(delivery)} per {scale.one} and km{costs.basis}. "
+        f"Transport between sites costs {scale.money(trunk)} per {scale.one} and km."
     )
     remarks.assume(said, "rates")
     remarks.assume(
@@ -209,9 +212,11 @@ def _delivery_rate(sites: pd.DataFrame, scale: Scale) -> tuple[float, float, str
         return _rounded(rate, 3), base_km, ", which adds up to the freight paid"
     unit = unit_in_cell(scale.unit)
     if scale.sales_per_unit > 0 and unit not in KILOGRAMS:
-        km = _BASE_KM + np.average(_charged_km(nearest.to_numpy()), weights=scale.customers.quantity)
+        mean_km = _BASE_KM + float(
+            np.average(_charged_km(nearest.to_numpy()), weights=scale.customers.quantity)
+        )
         basis = f", which makes it {_SHARE_OF_SALES:.0%} of sales"
-        return _rounded(_SHARE_OF_SALES * scale.sales_per_unit / km), _BASE_KM, basis
+        return _rounded(_SHARE_OF_SALES * scale.sales_per_unit / mean_km), _BASE_KM, basis
     kg = KILOGRAMS.get(unit) or _KG_EACH.get(unit, _KG_OTHERWISE)
     basis = ", a placeholder for part loads by road" + ("" if unit in KILOGRAMS else f" at {kg} kg each")
     return _rounded(_PER_TONNE_KM * kg / 1000), _BASE_KM, basis

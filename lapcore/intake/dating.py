@@ -38,7 +38,7 @@ _STEPS = ("month", "week", "fortnight", "quarter")
 
 @dataclass(frozen=True)
 class Dates:
-    """Each line's day. `real` is false where the file names no year, so that only their order means anything."""
+    """Each line's day. `real` is false where the file names no year: then only their order counts."""
 
     days: Days
     unreadable: Mask

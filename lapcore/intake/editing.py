@@ -11,7 +11,8 @@ _EDITED = " The table has been edited since."
 _USES = {
     "sites": (
         "site",
-        "capacity.plant rates.from lanes.from lanes.to site_costs.site opening_stock.site opening_backlog.site "
+        "capacity.plant rates.from lanes.from lanes.to site_costs.site opening_stock.site "
+        "opening_backlog.site "
         "shipments.site",
     ),
     "customers": (
@@ -47,7 +48,7 @@ def edit(study: Study, table: str, shown: pd.DataFrame, edited: pd.DataFrame) ->
     rows = pd.concat([rest, edited]) if len(rest) else edited
     rows = rows.sort_values(ROW, kind="stable", ignore_index=True)
     tables = {table: rows.drop(columns=ROW)}
-    notes = []
+    notes: list[str] = []
     if table in _USES:
         column = _USES[table][0]
         names = rows[column].fillna("").astype("str").str.strip()

@@ -1,4 +1,4 @@
-"""Cells that an export leaves blank because they would repeat the row above, the order's or the customer's."""
+"""Cells that an export leaves blank because they would repeat another row's."""
 
 from dataclasses import dataclass
 from functools import cached_property

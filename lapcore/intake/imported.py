@@ -5,7 +5,6 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from lapcore.intake.layout import Layout
@@ -75,7 +74,8 @@ class Imported:
         """The first and the last in the file, if it names their years."""
         if not (self.lines.dates and self.lines.dates.real):
             return None
-        return np.nanmin(self.lines.dates.days).item(), np.nanmax(self.lines.dates.days).item()
+        days = pd.Series(self.lines.dates.days)
+        return days.min().date(), days.max().date()
 
     @property
     def scenario(self) -> Scenario:
@@ -95,7 +95,7 @@ class Imported:
         return pd.DataFrame(rows, columns=["File", "Row", "Taken as", "Text"])
 
     def mapping_to_keep(self) -> ImportMapping:
-        """With the guesses made firm, and without the window and name, which next month's file will not share."""
+        """With the guesses made firm, and without the window and name: the next file has its own."""
         layout = self.layout
         guessed = {
             role: label for role, label in layout.roles.items() if layout.fields[label].header == label

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from lapcore.intake.assembly import assemble
-from lapcore.intake.content import says_return
 from lapcore.intake.filling import Filler
+from lapcore.intake.gaps import remark_on_gaps, remark_on_sheets
 from lapcore.intake.imported import Imported
 from lapcore.intake.layout import Layout, arrange, read_upload
-from lapcore.intake.ledger import IN_STUDY, READ, Ledger, Reason
+from lapcore.intake.ledger import IN_STUDY, Ledger, Reason
 from lapcore.intake.lines import Lines, read_lines
 from lapcore.intake.mapping import ImportMapping
 from lapcore.intake.places import Places, read_places, ship_from_places
@@ -24,7 +24,6 @@ from lapcore.sheets.sheet import Sheet
 from lapcore.sheets.source import Source
 
 T = TypeVar("T")
-_SHOWN_PLACES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,53 +97,16 @@ class Upload:
             built.costs.values,
             remarks,
         )
-        _remark_on_gaps(imported, remarks)
+        remark_on_gaps(imported, remarks)
         return imported
 
 
 def _read(layout: Layout, mapping: ImportMapping) -> _Read:
     remarks = Remarks()
-    for sheet, use, words in layout.uses():
-        if use != "ignore":
-            remarks.notes += sheet.notes
-            remarks.problems += sheet.problems
-        if use == "details":
-            remarks.notes.append(f"{sheet.place}: {words[0].lower()}{words[1:]}.")
-    if layout.unused:
-        remarks.notes.append(f"Not used: {listed([sheet.name for sheet in layout.unused], 8)}.")
-    for sheet, use, _ in layout.uses():
-        if use != "orders" and says_return(sheet.name) and "returned" not in layout.roles:
-            cause = f"Its {counted(len(sheet.cells), 'row')} cannot be netted: no quantity in the orders' unit is tied to a customer or an order."
-            remarks.problems.append(
-                Problem(cause, "The orders stay in full. Add the quantity returned to net it.", sheet.place)
-            )
-    for join in layout.joins:
-        if len(join.clashes) and any(
-            layout.fields[label].table is join.table for label in layout.roles.values()
-        ):
-            cause = f"An earlier row has the same key but other details, here and in {counted(len(join.clashes), 'row')} in all."
-            remarks.problems.append(
-                join.table.problem(
-                    int(join.clashes[0]), join.keys[0], cause, "The first row of each key is used."
-                )
-            )
+    remark_on_sheets(layout, remarks)
     filler = Filler(layout, remarks)
-    # Both kinds of fault are reported together.
-    faults: list[Problem] = []
-    try:
-        places = read_places(filler, mapping)
-    except InputError as error:
-        if type(error) is not InputError:
-            raise
-        faults += error.problems
-    try:
-        lines = read_lines(filler, mapping)
-    except InputError as error:
-        if not faults:
-            raise
-        faults += error.problems if type(error) is InputError else ()
-    if faults:
-        raise InputError(faults)
+    places = read_places(filler, mapping)
+    lines = read_lines(filler, mapping)
     sites = lines.site.take(np.arange(len(layout.orders)))
     return _Read(lines, places, ship_from_places(filler, sites, mapping), remarks)
 
@@ -186,9 +148,8 @@ def _nothing_left(ledger: Ledger, places: Places) -> Problem:
         examples = listed([f"“{text}”" for text in places.table.written if text][:3] or ["all are blank"])
         remedy = "Check which columns are the city, postcode and country, or add them to the export."
         return Problem(f"None of its places could be located: {examples}.", remedy, ledger.orders.place)
-    table = ledger.table(0).query(
-        "What not in (@READ, @IN_STUDY)", local_dict={"READ": READ, "IN_STUDY": IN_STUDY}
-    )
+    table = ledger.table(0).iloc[1:]
+    table = table[table.What != IN_STUDY]
     reasons = "; ".join(f"{what.lower()}: {counted(rows, 'row')}" for what, rows, _ in table.to_numpy())
     cause = f"No delivery is left to plan for ({reasons or 'all rows are returns'})."
     return Problem(cause, "Check the columns and the window.", ledger.orders.place)
@@ -202,33 +163,3 @@ def _by_place(lines: Lines, places: Places) -> pd.DataFrame:
         quantity=np.bincount(places.of_row[lines.rows], np.maximum(lines.quantity, 0), count),
     )
     return table.sort_values("quantity", ascending=False, kind="stable", ignore_index=True)
-
-
-def _remark_on_gaps(imported: Imported, remarks: Remarks) -> None:
-    places = imported.to_check()
-    remedy = "Correct them under Places on the Data page, or with --place."
-    for chosen, what in (
-        (places[places.latitude.isna() & (places.written != "")], "not found, and left out"),
-        (places[places.latitude.notna()], "in doubt"),
-    ):
-        if len(chosen):
-            share = chosen.quantity.sum() / imported.places.quantity.sum()
-            names = listed([f"“{text}”" for text in chosen.written], _SHOWN_PLACES)
-            size = "under 0.1%" if share < 0.001 else f"{share:.1%}"
-            cause = f"{counted(len(chosen), 'place')} with {size} of the quantity {'is' if len(chosen) == 1 else 'are'} {what}: {names}."
-            remarks.problems.append(Problem(cause, remedy))
-    remedies = {
-        Reason.NO_PLACE: "Add their ship-to place to the export, or to the table that it is joined to.",
-        Reason.NO_SALE: "They are quotes, purchases or transfers. Choose no document type to count them.",
-        Reason.NO_DATE: "Fill in their dates, or choose another date column.",
-        Reason.NO_WEIGHT: "Add their weights, or choose no weight per unit.",
-        Reason.NOTHING: "If they were deliveries, choose a quantity column that they fill.",
-        Reason.REPEATED: "The files overlap, so each of these counts once.",
-        Reason.UNMATCHED: "Their customers got less of that family in the window than they sent back.",
-    }
-    for what, rows, quantity in imported.reconciliation.to_numpy():
-        if what in remedies:
-            size = [counted(rows, "row")] * bool(rows) + [f"{quantity:,.6g} {imported.lines.unit}"] * bool(
-                quantity
-            )
-            remarks.problems.append(Problem(f"{what}: {' with '.join(size)} left out.", remedies[what]))

@@ -30,7 +30,7 @@ _BARE = {"id", "name", "line"}
 
 @dataclass(frozen=True)
 class Join:
-    """`rows` is the row of `table` for each order line, or -1. `clashes` are rows that repeat a key, unlike its first."""
+    """`rows` is each order line's row of `table`, or -1. `clashes` repeat a key with other details."""
 
     table: Table
     keys: tuple[str, ...]

@@ -1,7 +1,7 @@
 """Works out what each sheet is: order lines, details to look up, sites, or nothing of use."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from lapcore.intake.columns import Roles, best, count_column, guess_roles, place_groups
 from lapcore.intake.content import says_return
@@ -45,7 +45,8 @@ class Layout:
     roles: Roles
     across: dict[str, str]  # the headers that are periods, where the quantities stand side by side
     site_tables: tuple[Table, ...] = ()
-    unused: tuple[Sheet, ...] = field(default=())
+    unused: tuple[Sheet, ...] = ()
+    unmatched: tuple[Sheet, ...] = ()  # those of them that the user did not set aside
 
     def column(self, role: str) -> Field | None:
         return self.fields.get(self.roles.get(role, ""))
@@ -136,7 +137,8 @@ def arrange(sheets: Sequence[Sheet], mapping: ImportMapping) -> Layout:
         }
         roles |= {"year": year} if (year := best(layout.fields, "year")) else {}
     unused = tuple(sheet for sheet in sheets if sheet not in in_use)
-    return Layout(layout.orders, joins, layout.fields, roles, across, tuple(sites), unused)
+    unmatched = tuple(sheet for sheet in unused if not says_return(sheet.name) and said[sheet] != "ignore")
+    return Layout(layout.orders, joins, layout.fields, roles, across, tuple(sites), unused, unmatched)
 
 
 def _use_given(sheet: Sheet, mapping: ImportMapping) -> str:
@@ -252,7 +254,7 @@ def _stands_alone(table: Table, orders: Table) -> bool:
     return len(_essentials(table)) == 3 and len(_essentials(orders)) == 3
 
 
-def _promise(layout: Layout, mapping: ImportMapping) -> tuple[bool, ...] | tuple[int, ...]:
+def _promise(layout: Layout, mapping: ImportMapping) -> tuple[int, ...]:
     roles = guess_roles(layout.fields, {})
     own = _has_quantity(layout.orders, mapping)
     sheet = layout.orders.sheets[0]
@@ -261,7 +263,16 @@ def _promise(layout: Layout, mapping: ImportMapping) -> tuple[bool, ...] | tuple
     dated = "date" in roles or bool(layout.across)
     # Where another table has several quantities for one key, that is the table of lines.
     finest = not any(len(join.clashes) and _has_quantity(join.table, mapping) for join in layout.joins)
-    return own, own or "quantity" in roles, placed, history, dated, finest, len(layout.orders)
+    amounts = (layout.fields[roles[role]] for role in ("quantity", "unit_weight") if role in roles)
+    return (
+        own,
+        own or any(field.rows is not None for field in amounts),
+        placed,
+        history,
+        dated,
+        finest,
+        len(layout.orders),
+    )
 
 
 def _as_more_orders(table: Table, layout: Layout, forced: bool) -> list[Part]:
@@ -288,8 +299,7 @@ def _as_more_orders(table: Table, layout: Layout, forced: bool) -> list[Part]:
     return [
         Part(
             part.sheet,
-            {h: own for h, own in part.headers.items() if h not in common}
-            | {common[h]: own for h, own in part.headers.items() if h in common},
+            {common.get(h, h): part.headers[h] for h in sorted(part.headers, key=common.__contains__)},
         )
         for part in table.parts
     ]

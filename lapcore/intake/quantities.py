@@ -84,7 +84,8 @@ def shared_out(field: Field, amounts: Floats, weigh: Callable[[], Floats], fille
     elif _may_be_for_whole_orders(field, filler) and _is_for_whole_orders(amounts, filler.orders):
         groups = filler.orders.codes
         filler.remarks.assume(
-            f"“{field.header}” is given for whole orders, so it is counted once and split between their lines.",
+            f"“{field.header}” is given for whole orders, so it is counted once and split between their "
+            "lines.",
             "demand",
         )
     else:
@@ -216,9 +217,10 @@ def _signed(values: Floats, rows: Codes, no_sale: Mask, filler: Filler, mapping:
 
 
 def _in_one_unit(values: Floats, units: Labels, field: Field, remarks: Remarks) -> tuple[Floats, str, Mask]:
-    """Weights are converted to the most frequent unit. Lines in a unit that cannot be converted are marked."""
+    """Weights are converted to the most frequent unit. Lines that cannot be converted are marked."""
     used = Labels(units.codes[values != 0], units.values).used()
-    unit = min(used, key=content.is_money, default="")
+    used.sort(key=content.is_money)
+    unit = used[0] if used else ""
     weights = [other for other in used[1:] if other in KILOGRAMS and unit in KILOGRAMS]
     if weights:
         values = values * units.each(lambda own: KILOGRAMS.get(own, KILOGRAMS[unit]) / KILOGRAMS[unit], float)

@@ -28,10 +28,10 @@ def only_sites(sheets: Sequence[Sheet]) -> bool:
 
 
 def with_site_list(study: Study, sheets: Sequence[Sheet], mapping: ImportMapping) -> tuple[Study, Remarks]:
-    """The listed sites in place of the study's. Its rates stay, and costs that the list lacks are proposed."""
+    """The listed sites in place of the study's. Its rates stay, and missing costs are proposed."""
     remarks, settings, tables = Remarks(), study.settings, stacked(sheets)
     if (currency := site_currency(tables)) and settings.currency not in ("", currency):
-        cause = f"The list's costs are in {currency}, and the study's in {settings.currency}. Nothing is converted."
+        cause = f"The list's costs are in {currency}, and the study's in {settings.currency}."
         remarks.problems.append(
             Problem(cause, "Convert the list, or correct the currency and rates of the study.")
         )

@@ -36,7 +36,7 @@ class History:
 
 @dataclass(frozen=True, eq=False)
 class Siting:
-    """`table` has a Site's fields, latitude and longitude. `names` is the site for each name in the history."""
+    """`table` has a Site's fields, latitude and longitude. `names` maps the history's names to sites."""
 
     table: pd.DataFrame
     names: dict[str, str]
@@ -111,9 +111,9 @@ def _with_shippers(
             known.setdefault(_key(spell(site)), site.name)
     known.pop("", None)
     names = {
-        name: site
+        name: meant
         for name in volumes.index
-        if (site := known.get(_key(name)) or known.get(_key(_bare(name))))
+        if (meant := known.get(_key(name)) or known.get(_key(_bare(name))))
     }
     unlisted = [name for name in volumes.index if name not in names]
     for name in unlisted[:_MOST_SHIPPERS]:
@@ -167,7 +167,7 @@ def _placed(
 
 
 def _fits(place: pd.Series, served: pd.DataFrame, customers: pd.DataFrame) -> bool:
-    """Whether a town that is named like a site can be it. There is a village called West, and one called Nord."""
+    """Whether a site can be in the town that it is named like. There is a village called West."""
     if place.precision != "city" or place.doubtful:
         return False
     town = nearest_city(place.latitude, place.longitude, 5_000)

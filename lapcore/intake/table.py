@@ -120,7 +120,7 @@ class Values:
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """A column. In a joined table, `rows` is its row for each order line or -1, and `subject` what the key names."""
+    """A column. If it is joined, `rows` is each order line's row or -1, and `subject` what the key names."""
 
     table: Table
     header: str

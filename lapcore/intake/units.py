@@ -28,7 +28,8 @@ _CURRENCY = re.compile(
 _SCALES = {
     1e6: re.compile(r"\b(?:millions?|mio|mln|m ?(?:eur|usd|gbp))\b|\bm ?[€$£]|[€$£] ?m\b"),
     1e3: re.compile(
-        r"(?<![\d.,] )(?<![\d.,])\b(?:x ?1[.,]?|in 1[.,]?)?000s?\b|\b(?:thousands?|tsd|teur|migliaia|milliers|k ?(?:eur|usd|gbp))\b|\b[kt] ?[€$£]|[€$£] ?k\b"
+        r"(?<![\d.,] )(?<![\d.,])\b(?:x ?1[.,]?|in 1[.,]?)?000s?\b"
+        r"|\b(?:thousands?|tsd|teur|migliaia|milliers|k ?(?:eur|usd|gbp))\b|\b[kt] ?[€$£]|[€$£] ?k\b"
     ),
 }
 

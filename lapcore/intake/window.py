@@ -110,7 +110,8 @@ def choose_window(dates: Dates | None, live: Mask, mapping: ImportMapping, remar
         raise InputError(Problem(cause, "Choose a longer period or a shorter window."))
     if window.years < 0.9:
         remarks.assume(
-            f"The study covers {counted(window.days, 'day')}, so its costs are for that time, not for a year.",
+            f"The study covers {counted(window.days, 'day')}, so its costs are for that time, not for a "
+            "year.",
             "settings",
         )
     return window

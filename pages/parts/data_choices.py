@@ -115,7 +115,8 @@ def show_places(pending: Pending, imported: Imported) -> None:
     doubts = doubts[doubts.written != ""].head(_PLACES_LISTED)
     if len(doubts):
         st.markdown(
-            f"**{counted(len(imported.to_check()), 'place')} to check, largest first.** Double-click a cell under "
+            f"**{counted(len(imported.to_check()), 'place')} to check, largest first.** Double-click a "
+            "cell under "
             f"“{_CORRECTION}”, and type a town and its country, or coordinates."
         )
         _correct(pending, imported, doubts, "doubts")

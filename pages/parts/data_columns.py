@@ -1,5 +1,7 @@
 """Which column plays which role, and what each sheet is used for."""
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
@@ -25,6 +27,11 @@ _ENCODINGS = {
     "cp850": "DOS, Western European",
     "mac_roman": "Mac, Western European",
 }
+_READINGS: dict[str, tuple[str, dict[Any, str]]] = {
+    "decimal": ("Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
+    "day_first": ("Order of dates", {True: "Day first", False: "Month first"}),
+    "encoding": ("Encoding of text files", _ENCODINGS),
+}
 
 
 def show_columns(pending: Pending, layout: Layout) -> None:
@@ -38,22 +45,21 @@ def show_columns(pending: Pending, layout: Layout) -> None:
 
 
 def _choose_roles(pending: Pending, layout: Layout, roles: list[str]) -> None:
-    labels = list(layout.fields)
+    labels = ["", *layout.fields]
     for start in range(0, len(roles), _ACROSS):
         for column, role in zip(st.columns(_ACROSS), roles[start : start + _ACROSS], strict=False):
             now = layout.roles.get(role)
-            across = layout.across and role in ("quantity", "date")
+            across = bool(layout.across) and role in ("quantity", "date")
+            none = counted(len(layout.across), "period column") if across else "—"
             with column.container(gap="xxsmall"):
                 chosen = st.selectbox(
                     ROLES[role][0],
-                    ["", *labels],
-                    labels.index(now) + 1 if now else 0,
-                    format_func=lambda label, across=across: (
-                        label or (counted(len(layout.across), "period column") if across else "—")
-                    ),
+                    labels,
+                    labels.index(now or ""),
+                    format_func=(dict(zip(labels, labels, strict=True)) | {"": none}).__getitem__,
                     help=ROLES[role][1],
                     key=f"role-{role}-{pending.key}",
-                    disabled=bool(across) and role == "date",
+                    disabled=across and role == "date",
                 )
                 if now:
                     st.caption(plain(_examples(layout.fields[now].sample)))
@@ -93,22 +99,11 @@ def show_files(pending: Pending, layout: Layout | None) -> None:
             st.markdown(f"**{plain(sheet.place)}** &ensp; {plain(about)}")
         if chosen and chosen != use:
             data_upload.choose(pending, sheets=mapping.sheets | {name: chosen})
-    columns = st.columns(_ACROSS)
-    for column, (label, option, choices) in zip(
-        columns,
-        (
-            ("Decimal mark", "decimal", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
-            ("Order of dates", "day_first", {True: "Day first", False: "Month first"}),
-            ("Encoding of text files", "encoding", _ENCODINGS),
-        ),
-        strict=False,
-    ):
+    for column, (option, (label, choices)) in zip(st.columns(_ACROSS), _READINGS.items(), strict=False):
         now = getattr(mapping, option)
-        words = {"": "As the file shows", **({} if now is None else {now: now}), **choices}
-        key = f"{option}-{pending.key}"
-        picked = column.selectbox(
-            label, list(words), list(words).index("" if now is None else now), words.__getitem__, key
-        )
+        named = {"": "As the file shows", **({} if now is None else {now: now}), **choices}
+        index = list(named).index("" if now is None else now)
+        picked = column.selectbox(label, list(named), index, named.__getitem__, f"{option}-{pending.key}")
         data_upload.choose(pending, **{option: None if picked == "" else picked})
     if (mapping.columns or mapping.sheets) and st.button(
         "Guess all columns and sheets again", icon=":material/undo:"

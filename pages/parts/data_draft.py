@@ -35,7 +35,8 @@ def show_draft(pending: Pending) -> None:
         f"This study has {counted(len(problems), 'thing')} to put right"
         if problems
         else "The study is sound now",
-        f"Mend {'the cells below, or ' * draft.mendable}the file and upload it again. Nothing has been saved or changed.",
+        f"Mend {'the cells below, or ' * draft.mendable}the file and upload it again. Nothing has been "
+        "saved or changed.",
     )
     with st.container(horizontal=True):
         if st.button("Open the study", type="primary", icon=":material/check:", disabled=bool(problems)):

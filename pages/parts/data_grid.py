@@ -30,7 +30,7 @@ class _Grid:
 def edited_rows(
     name: str, origin: object, rows: pd.DataFrame, most: int = 10, **options: Any
 ) -> pd.DataFrame | None:
-    """The rows as they now stand, if the user has just changed them. A new `origin` starts again from `rows`."""
+    """The rows, if the user has just changed them. A new `origin` starts again from `rows`."""
     grids = state.visit().setdefault("data-grids", {})
     if name not in grids or grids[name].origin != origin:
         grids[name] = _Grid(origin, rows, rows)

@@ -104,7 +104,7 @@ def _headline(imported: Imported) -> None:
     text.finding(
         f"{units.quantity(kept['Quantity'])} for {counted(len(study.customers), 'customer')}, "
         f"over {imported.window.in_words()}",
-        f"{kept['Rows']:,} of the {counted(read['Rows'], 'row')} read {'is' if kept['Rows'] == 1 else 'are'} in the study, "
+        f"{kept['Rows']:,} of the {counted(read['Rows'], 'row')} read went into the study, "
         f"and {located:g}% of the quantity is placed as precisely as it is named. Check the guesses below.",
     )
 

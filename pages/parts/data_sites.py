@@ -30,7 +30,8 @@ SITE_KINDS = {
 def show_sites(pending: Pending, imported: Imported) -> None:
     study, units = imported.study, Units.of(imported.study)
     st.markdown(
-        f"**Your sites.** Double-click a cell and type a town: blank costs are proposed. Money is in {plain(units.currency)}, and capacity in {plain(units.unit)} a year."
+        "**Your sites.** Double-click a cell and type a town: blank costs are proposed. Money is in "
+        f"{plain(units.currency)}, and capacity in {plain(units.unit)} a year."
     )
     _edit_sites(pending, imported, units)
     picture, costs = st.columns([4, 5], gap="medium")

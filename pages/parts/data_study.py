@@ -188,7 +188,8 @@ def _assumptions(study: Study) -> None:
         st.markdown("Nothing in this study is assumed.")
         return
     st.caption(
-        "These were proposed, not given, so the results repeat them. Correct each in its table, then tick it off."
+        "These were proposed, not given, so the results repeat them. Correct each in its table, then tick "
+        "it off."
     )
     for row, sentence, table in said.itertuples():
         with st.container(horizontal=True, vertical_alignment="center", gap="small"):

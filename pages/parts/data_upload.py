@@ -29,7 +29,7 @@ from pages.parts.text import plain
 WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _SOLVED_UNMERGED = 500
 _WANTED = {
-    "An order export": "A row for each delivery, or months across the columns. It needs a quantity or weight, "
+    "An order export": "A row for each delivery, or months across the columns. It needs a quantity, "
     "and a town, postcode or coordinates. Orders, lines and customers may be separate files.",
     "Your sites, if you have a list": "Warehouses and plants by town, with their yearly costs. You can also "
     "type them. Whatever is missing is proposed, and listed as an assumption.",
@@ -130,7 +130,8 @@ def ask(chosen: Pending, question: Question) -> None:
 def show_welcome() -> None:
     text.finding(
         "Bring in your orders",
-        "Drop in the export as it comes from your ERP. You confirm what was recognised before anything is saved.",
+        "Drop in the export as it comes from your ERP. You confirm what was recognised before anything is "
+        "saved.",
     )
     show_uploader("Orders, sites or a study")
     show_messages()

@@ -72,10 +72,15 @@ def test_proposals_do_not_depend_on_the_unit():
 @pytest.mark.parametrize(
     "listing",
     [
-        "Site,Type,City,Country,Status,Fixed cost per year,Capacity per year (t)\nHub,Central DC,Lyon,FR,Existing,120000,\nSouth,Regional DC,Napoli,IT,Candidate,60000,52",
-        "Lager;Art;Ort;Land;Status;Miete pro Monat;Kapazität (t/Woche)\nHub;Zentrallager;Lyon;Frankreich;bestehend;10.000,00;\nSouth;Regionallager;Neapel;Italien;geplant;5.000,00;1",
-        "Magazzino;Tipo;Comune;Nazione;Stato;Costo fisso annuo (k€);Capacità annua kg\nHub;Centrale;Lione;Francia;Attivo;120;\nSouth;Periferico;Napoli;Italia;Nuovo;60;52000",
-        "site,role,latitude,longitude,status,fixed_cost,capacity\nHub,cdc,45.75,4.85,existing,120000,\nSouth,rdc,40.85,14.27,candidate,60000,52000",
+        "Site,Type,City,Country,Status,Fixed cost per year,Capacity per year (t)\n"
+        "Hub,Central DC,Lyon,FR,Existing,120000,\nSouth,Regional DC,Napoli,IT,Candidate,60000,52",
+        "Lager;Art;Ort;Land;Status;Miete pro Monat;Kapazität (t/Woche)\n"
+        "Hub;Zentrallager;Lyon;Frankreich;bestehend;10.000,00;\n"
+        "South;Regionallager;Neapel;Italien;geplant;5.000,00;1",
+        "Magazzino;Tipo;Comune;Nazione;Stato;Costo fisso annuo (k€);Capacità annua kg\n"
+        "Hub;Centrale;Lione;Francia;Attivo;120;\nSouth;Periferico;Napoli;Italia;Nuovo;60;52000",
+        "site,role,latitude,longitude,status,fixed_cost,capacity\nHub,cdc,45.75,4.85,existing,120000,\n"
+        "South,rdc,40.85,14.27,candidate,60000,52000",
     ],
     ids=["english", "german", "italian", "as in a study"],
 )

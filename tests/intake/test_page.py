@@ -71,7 +71,8 @@ def test_a_study_opens_at_once_and_a_faulty_one_lists_its_problems(study):
     page = upload(Dashboard().open("Data"), "study.xlsx", to_workbook(study))
     assert saved_study() == study
     sheets = {
-        name: [list(rows), *rows.astype(object).fillna("").to_numpy().tolist()] for name, rows in study.tables().items()
+        name: [list(rows), *rows.astype(object).fillna("").to_numpy().tolist()]
+        for name, rows in study.tables().items()
     }
     sheets["sites"][1][1] = "depot"
     upload(page, "faulty.xlsx", workbook(sheets).data)

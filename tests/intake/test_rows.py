@@ -57,7 +57,7 @@ def test_corrections_bring_rows_in_and_a_wrong_one_is_reported():
 
 
 def test_the_download_lists_the_rows_and_holds_no_formula():
-    book = openpyxl.load_workbook(io.BytesIO(imported(UNTIDY.replace("Qwxzv", "=QWX(Z)")).workbook()))
+    book = openpyxl.load_workbook(io.BytesIO(imported(UNTIDY.replace("Qwxzv", "=QWXZV")).workbook()))
     assert next(book["Rows left out"].iter_rows(2, values_only=True)) == (
         "orders.csv",
         4,
@@ -66,7 +66,7 @@ def test_the_download_lists_the_rows_and_holds_no_formula():
     )
     assert [row[2] for row in book["Not data"].iter_rows(2, values_only=True)] == ["title", "total"]
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
-    assert {cell.data_type for cell in cells if cell.value == "=QWX(Z)"} == {"s"}
+    assert {cell.data_type for cell in cells if cell.value == "=QWXZV"} == {"s"}
 
 
 def test_a_customer_is_a_ship_to_place_unless_customers_are_kept_apart():
@@ -86,7 +86,10 @@ def test_the_billing_address_stands_in_for_a_missing_ship_to():
 
 
 def test_chosen_columns_give_family_area_and_delivery_time():
-    orders = "City,Country,Qty,X,Y,Z\nLyon,FR,1,Pumps,South,48 h\nLyon,FR,2,PUMPS,South,3-5 days\nNantes,FR,4,,West,\nRennes,FR,8,Pumps,,1"
+    orders = (
+        "City,Country,Qty,X,Y,Z\nLyon,FR,1,Pumps,South,48 h\nLyon,FR,2,PUMPS,South,3-5 days\n"
+        "Nantes,FR,4,,West,\nRennes,FR,8,Pumps,,1"
+    )
     study = imported(orders, columns={"product": "X", "area": "y", "delivery_time": "Z"}).study
     assert demand_by(study, "product") == {"Pumps": 11, "No family": 4}
     assert study.customers[["customer", "area", "max_lead_days"]].fillna(0).to_numpy().tolist() == [
@@ -188,6 +191,7 @@ _BY_ARTICLE = "".join(f"\nLyon,FR,S{n % 3},{n + 1},{n % 3 + 1}" for n in range(6
         pytest.param("City,Country,SKU,Qty,Weight" + _BY_ARTICLE, 46, id="the weight of one"),
         pytest.param("City,Country,Weight\nLyon,FR,500 kg\nLyon,FR,2 t\nLyon,FR,9 kg", 2509, id="two units"),
         pytest.param("City,Country,Volume (000 units)\nLyon,FR,5", 5000, id="thousands"),
+        pytest.param("City,Country,Weight（t）\nLyon,FR,5", 5, id="wide brackets"),
         pytest.param("City,Country,Amount\nLyon,FR,5", 5, id="an amount"),
         pytest.param("City,Measure,Jan-25,Feb-25\nLyon,Revenue,900,800\nLyon,Tonnes,1,2", 3, id="measures"),
         pytest.param("Type,City,Qty\nTRANSFER,Lyon,1\nDEBIT,Lyon,2", 3, id="ways to pay"),
