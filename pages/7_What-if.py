@@ -33,7 +33,7 @@ with frame.page("What-if"):
         else:
             text.finding(ANALYSES[analysis], whatif_options.PURPOSES[analysis])
     with st.container(key="what-if-options"):
-        asked = inquiry.question if inquiry else record and record.question
+        asked = inquiry.question if inquiry else record.question if record else None
         whatif_options.offer(workspace, analysis, asked, running=running, answered=record is not None)
     with st.container(key="what-if-status"):
         whatif_running.show_status(workspace, inquiry, record, running)

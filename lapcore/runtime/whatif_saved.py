@@ -53,8 +53,7 @@ class Question:
         if now.tables != self.tables:
             return "the study's data has changed"
         if now.base != self.base:
-            which = f"the scenario '{self.base.name}'" if self.base.name else "the main scenario"
-            return f"{which} has changed"
+            return f"{_called(self.base)} has changed"
         return "" if now.scenarios == self.scenarios else "the scenarios have changed"
 
     def to_dict(self) -> dict[str, Any]:
@@ -94,6 +93,14 @@ class Record:
         """Whether it belongs in a report on that scenario."""
         involved = (self.question.base, *self.question.scenarios, *self.runs.values())
         return any(each.replace(name=scenario.name) == scenario for each in involved)
+
+    def answer_for(self, scenario: Scenario) -> Answer:
+        """As it stands in a report on that scenario, which its base need not be."""
+        base = self.question.base
+        if base.replace(name=scenario.name) == scenario:
+            return self.answer
+        said = f"The base here is {_called(base)}, not this report's TO-BE."
+        return replace(self.answer, caveats=[said, *self.answer.caveats])
 
     def to_dict(self) -> dict[str, Any]:
         answer = self.answer
@@ -149,7 +156,11 @@ def set_open_question(workspace: Workspace, analysis: str, question: Question | 
 def current_answers(workspace: Workspace, scenario: Scenario) -> list[Answer]:
     """The saved answers that are up to date, and belong in a report on the scenario."""
     records = filter(None, (saved_record(workspace, analysis) for analysis in ANALYSES))
-    return [r.answer for r in records if not r.question.outdated_by(workspace) and r.concerns(scenario)]
+    return [
+        r.answer_for(scenario)
+        for r in records
+        if not r.question.outdated_by(workspace) and r.concerns(scenario)
+    ]
 
 
 def _read(workspace: Workspace, name: str, analysis: str, kind: type[Question] | type[Record]) -> Any:
@@ -162,6 +173,10 @@ def _read(workspace: Workspace, name: str, analysis: str, kind: type[Question] |
         return kind.from_dict(analysis, stored) if stored else None
     except _DAMAGE:
         return None
+
+
+def _called(scenario: Scenario) -> str:
+    return f"the scenario '{scenario.name}'" if scenario.name else "the main scenario"
 
 
 @lru_cache(maxsize=4)

@@ -10,6 +10,7 @@ import pandas as pd
 from lapcore.analysis.formats import counted, number
 from lapcore.analysis.whatif import TITLES
 from lapcore.analysis.whatif.answer import Answer
+from lapcore.analysis.whatif.sensitivity import FLIPS_SAID
 from lapcore.views import palette
 from lapcore.views.charts import Chart, Series
 from lapcore.views.exhibit import Exhibit
@@ -26,7 +27,7 @@ def exhibits(answer: Answer) -> list[Exhibit]:
     main = Exhibit(
         TITLES[answer.analysis],
         answer.finding,
-        chart=chart if chart and chart.categories else None,
+        chart=chart if chart and chart.categories and chart.series else None,
         table=next(iter(answer.tables), None),
         points=[*answer.details, *answer.caveats],
     )
@@ -107,7 +108,7 @@ def _against_spend(answer: Answer) -> Chart:
 
 
 def _flips_and_stock(answer: Answer) -> Iterator[Exhibit]:
-    if len(answer.tables) > 1:
+    if len(answer.tables) > 1 and len(answer.tables[1].rows) > FLIPS_SAID:
         flips = answer.tables[1]
         yield Exhibit(flips.title, f"The answer changes at {counted(len(flips.rows), 'point')}.", table=flips)
     stock = answer.series["stock"]

@@ -11,8 +11,8 @@ from pages.parts import state
 
 
 def exhibits(scenario: Scenario) -> list[Exhibit]:
-    records = [found for found in _sorted_out(scenario) if isinstance(found, Record)]
-    return [exhibit for record in records for exhibit in whatif_exhibits.exhibits(record.answer)]
+    answers = [found.answer_for(scenario) for found in _sorted_out(scenario) if isinstance(found, Record)]
+    return [exhibit for answer in answers for exhibit in whatif_exhibits.exhibits(answer)]
 
 
 def left_out(scenario: Scenario) -> list[str]:
@@ -22,8 +22,9 @@ def left_out(scenario: Scenario) -> list[str]:
 def _sorted_out(scenario: Scenario) -> list[Record | str]:
     """For each analysis that was asked for: its record, or the sentence that says why it is left out."""
     workspace, found = state.workspace(), list[Record | str]()
-    for analysis, title in TITLES.items() if workspace else ():
-        assert workspace
+    if workspace is None:
+        return found
+    for analysis, title in TITLES.items():
         try:
             inquiry = whatif_live.unanswered(workspace, analysis)
             record = saved_record(workspace, analysis)

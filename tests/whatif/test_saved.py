@@ -57,11 +57,11 @@ def test_an_answer_travels_whole_in_a_download_and_a_copy(workspace):
 def test_an_answer_of_version_1_still_opens(workspace):
     workspace.set_document("what-if/sensitivity", json.loads(VERSION_1.read_text(encoding="utf-8")))
     record = saved_record(workspace, "sensitivity")
-    main, flips = exhibits(record.answer)
+    (main,) = exhibits(record.answer)
 
     assert main.finding == "The best network changes in 1 of 1 run, first at freight +13%."
     assert main.chart.series[0].values == pytest.approx([81])
-    assert flips.table.rows["What happens"].tolist() == [f"The best network opens {SOUTH}"]
+    assert record.answer.tables[1].rows["What happens"].tolist() == [f"The best network opens {SOUTH}"]
     assert record.runs["Freight +100%"].freight_factor == 2
 
 
@@ -93,7 +93,8 @@ def test_an_answer_is_out_of_date_while_what_it_rests_on_differs(workspace):
 
 def test_a_report_gets_only_answers_that_are_current_and_about_its_scenario(workspace):
     answered(workspace)
-    assert current_answers(workspace, Scenario(name="One of its runs", freight_factor=2))
+    (answer,) = current_answers(workspace, Scenario(name="One of its runs", freight_factor=2))
+    assert answer.caveats[0].startswith("The base here is the main scenario")
     assert not current_answers(workspace, Scenario(sourcing="split"))
     workspace.save_study(two_depots(capacity="capacity; 40"))
     assert not current_answers(workspace, Scenario())

@@ -132,3 +132,11 @@ def test_a_change_that_cannot_be_read_is_refused_with_its_input(typed):
 def test_a_question_that_cannot_be_answered_is_refused_before_any_solve(analysis, options, word):
     with pytest.raises(InputError, match=word):
         analyse(two_depots(), analysis, Scenario(), options, solve_all=None)
+
+
+def test_an_input_that_leaves_the_network_alone_is_said_to():
+    answer = ask(two_depots(), "sensitivity", freight=[0.5], fixed_cost=[0.8], find_flips=False)
+    assert answer.details[:2] == [
+        "The network is the same for freight from −50% to 0%.",
+        f"Between fixed costs 0% and −20%, the best network opens {SOUTH}.",
+    ]

@@ -1,12 +1,13 @@
 """What an analysis is, and what it gives."""
 
+import math
 from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
-from lapcore.analysis.formats import Units, percent
+from lapcore.analysis.formats import Units, counted, percent
 from lapcore.analysis.table import Table
 from lapcore.plan.result import Result
 from lapcore.study.scenario import Scenario
@@ -14,6 +15,7 @@ from lapcore.study.study import Study
 
 Run = tuple[Study, Scenario]
 SolveAll = Callable[[list[Run]], list[Result]]
+_RUNS_NAMED = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -76,6 +78,18 @@ def reason(result: Result) -> str:
     return " ".join([verdict, *result.problems])
 
 
+def failures(results: Mapping[str, Result]) -> list[str]:
+    """Why runs have no plan: the first few, since each reason is in the main table too."""
+    said = [f"{name}: {reason(result)}" for name, result in results.items() if result.plan is None]
+    return _first_few(said, "without a plan, each with its reason in the table")
+
+
+def _first_few(said: list[str], rest: str) -> list[str]:
+    if len(said) <= _RUNS_NAMED:
+        return said
+    return [*said[: _RUNS_NAMED - 1], f"There are {len(said) - _RUNS_NAMED + 1} more runs {rest}."]
+
+
 def table_of(
     title: str, rows: Sequence[Mapping[str, Any]], kinds: Mapping[str, str], note: str = ""
 ) -> Table:
@@ -89,16 +103,17 @@ def table_of(
 
 
 def _caveats(results: Mapping[str, Result]) -> list[str]:
-    said = [
+    planned = {name: result for name, result in results.items() if result.plan is not None}
+    gaps = {name: math.inf if result.gap is None else result.gap for name, result in planned.items()}
+    early = [
         f"{name}: the solve ended early, so a cheaper plan may exist"
-        + ("." if result.gap is None else f" (gap {percent(result.gap)}).")
-        for name, result in results.items()
-        if result.status == "feasible"
+        + (f" (gap {percent(gaps[name])})." if math.isfinite(gaps[name]) else ".")
+        for name in sorted(gaps, key=gaps.__getitem__, reverse=True)
+        if planned[name].status == "feasible"
     ]
-    gaps = [result.gap for result in results.values() if result.status == "optimal"]
-    if gaps and not said:
-        said.append(f"Every plan is audited. The widest gap is {percent(max(gap or 0.0 for gap in gaps))}.")
-    assumed = max((len(result.study.assumptions) for result in results.values()), default=0)
-    if assumed:
-        said.append(f"These figures rest on the study's assumed inputs ({assumed}).")
+    said = _first_few(early, "that ended early, with narrower gaps")
+    if gaps and not early:
+        said.append(f"Every plan is audited. The widest gap is {percent(max(gaps.values()))}.")
+    if assumed := max((len(result.study.assumptions) for result in results.values()), default=0):
+        said.append(f"These figures rest on the study's {counted(assumed, 'assumed input')}.")
     return said

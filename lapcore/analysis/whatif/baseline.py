@@ -7,7 +7,7 @@ import pandas as pd
 
 from lapcore.analysis.formats import Units, listing, percent
 from lapcore.analysis.table import Table
-from lapcore.analysis.whatif.answer import Answer, Run, Steps, reason, table_of
+from lapcore.analysis.whatif.answer import Answer, Run, Steps, failures, table_of
 from lapcore.analysis.whatif.as_shipped import AsShipped, as_shipped
 from lapcore.analysis.whatif.changes import FACTORS, changes
 from lapcore.analysis.whatif.differences import Difference, over_horizon
@@ -67,7 +67,7 @@ def baseline(
     ]
     if fit:
         sentences.append(fit.sentence + (" The costs here are at the fitted rates." if fitted_rates else ""))
-    caveats = [f"{name}: {reason(result)}" for name, result in results.items() if result.plan is None]
+    caveats = failures(results)
     if dropped:
         caveats.append(f"To be like for like with history, this leaves out: {listing(dropped)}.")
     if to_be.cluster is not None:

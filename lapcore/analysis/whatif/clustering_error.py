@@ -6,7 +6,7 @@ import pandas as pd
 
 from lapcore.analysis.formats import Units, counted, percent
 from lapcore.analysis.table import Table
-from lapcore.analysis.whatif.answer import Answer, Steps, reason, table_of
+from lapcore.analysis.whatif.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.whatif.differences import Difference, Measure
 from lapcore.analysis.whatif.footprint import Footprint
 from lapcore.analysis.whatif.scenarios import cost_groups
@@ -54,7 +54,7 @@ def clustering_error(study: Study, base: Scenario) -> Steps:
         for kind, found in (("clustered", coarse), ("original customers", fine))
         if side in found
     }
-    caveats = [f"{name}: {reason(result)}" for name, result in results.items() if result.plan is None]
+    caveats = failures(results)
     if len(study.members):
         caveats.append(
             "The study was saved clustered, so each customer is given its point's periods and families."

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lapcore.analysis.whatif.changes import FACTORS, change
 from lapcore.analysis.whatif.footprint import capitalised
@@ -47,7 +47,7 @@ def steps_of(demand: Factors, freight: Factors, fixed_cost: Factors) -> list[Ste
     given = {driver: factors for driver, factors in named.items() if factors is not None}
     steps = []
     for driver, listed in given.items():
-        factors = [listed] if isinstance(listed, Real) else list(listed)
+        factors: list[Any] = [listed] if isinstance(listed, Real) else list(listed)
         if not all(isinstance(factor, Real) for factor in factors):
             cause = f"{listed!r} is not a list of factors on {FACTORS[driver]}."
             raise InputError(Problem(cause, "Write them as in [0.95, 1.05]."))

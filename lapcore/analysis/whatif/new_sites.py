@@ -6,7 +6,7 @@ import pandas as pd
 
 from lapcore.analysis.formats import Units, counted, duration, listing
 from lapcore.analysis.table import Table
-from lapcore.analysis.whatif.answer import Answer, Steps, reason, table_of
+from lapcore.analysis.whatif.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.whatif.candidates import DEFAULT_COUNT, Candidate, candidates
 from lapcore.analysis.whatif.differences import Difference, Measure, one_off_cost
 from lapcore.analysis.whatif.footprint import Footprint, network_change
@@ -51,7 +51,7 @@ def new_sites(
     return Answer(
         finding=_finding(study, before, after, opened, len(sites)),
         details=_details(study, before, after, opened, moves),
-        caveats=[f"{name}: {reason(result)}" for name, result in results.items() if result.plan is None],
+        caveats=failures(results),
         tables=[_savings(study, results), _places(study, offered, opened)],
         series={
             "saving": pd.DataFrame({"Saving": savings}, dtype=float).sort_values("Saving", ascending=False)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lapcore.analysis.formats import Units
 from lapcore.analysis.table import Table
-from lapcore.analysis.whatif.answer import Answer, Steps, reason, table_of
+from lapcore.analysis.whatif.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.whatif.differences import Difference, one_off_cost
 from lapcore.analysis.whatif.footprint import Footprint, capitalised
 from lapcore.analysis.whatif.sensitivity import BASE
@@ -47,7 +47,7 @@ def overrule(study: Study, base: Scenario, *, sites: Sequence[str] = ()) -> Step
     return Answer(
         finding=sentences[0],
         details=sentences[1:_SENTENCES],
-        caveats=[f"{name}: {reason(result)}" for name, result in named.items() if result.plan is None],
+        caveats=failures(named),
         tables=[_table(study, best, {site: runs[site] for site in order})],
         series={
             "extra": pd.DataFrame(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lapcore.analysis.formats import Units, counted
 from lapcore.analysis.table import Table
-from lapcore.analysis.whatif.answer import Answer, Steps, reason, table_of
+from lapcore.analysis.whatif.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.whatif.changes import changes
 from lapcore.analysis.whatif.differences import Difference, one_off_cost
 from lapcore.analysis.whatif.footprint import Footprint, capitalised, network_change
@@ -52,7 +52,7 @@ def compare_scenarios(study: Study, base: Scenario, *, scenarios: Sequence[Scena
         details=[against(study, results[BASE], *run) for run in planned.items() if run[0] != BASE][
             :_SENTENCES
         ],
-        caveats=[f"{name}: {reason(result)}" for name, result in results.items() if result.plan is None],
+        caveats=failures(results),
         tables=[_table(study, results, todays), _costs(study, planned), _definitions(named)],
         series={"costs": cost_groups(planned)},
         results=results,
@@ -98,7 +98,11 @@ def _table(study: Study, results: Mapping[str, Result], todays: Mapping[str, Res
     saving, late = units.money_title("Saving on its AS-IS"), units.quantity_title("Late")
     rows = []
     for name, result in results.items():
-        row = {"Scenario": name, "Network": network_change(results[BASE], result), "Note": reason(result)}
+        row: dict[str, object] = {
+            "Scenario": name,
+            "Network": network_change(results[BASE], result),
+            "Note": reason(result),
+        }
         if result.logistics_cost is not None:
             demand = result.study.demand.quantity.sum()
             row |= {

@@ -1,12 +1,12 @@
 """Whether the best network holds when demand, freight or fixed costs move."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
 from lapcore.analysis.formats import Units, counted, period_label
 from lapcore.analysis.table import Table
-from lapcore.analysis.whatif.answer import Answer, Steps, reason, table_of
+from lapcore.analysis.whatif.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.whatif.changes import change
 from lapcore.analysis.whatif.differences import Difference, Measure, best_of
 from lapcore.analysis.whatif.drivers import Factors, Step, steps_of
@@ -18,6 +18,7 @@ from lapcore.study.scenario import Scenario
 from lapcore.study.study import Study
 
 BASE = "Base"
+FLIPS_SAID = 3  # the others are in a table
 _LOGISTICS = Measure()  # production follows demand, and would drown everything else
 
 
@@ -60,11 +61,12 @@ def sensitivity(
     return Answer(
         finding=_finding(centre, runs, changed, flips),
         details=[
-            *(flip.sentence for flip in flips),
+            *_steady(outcomes, flips),
+            *(flip.sentence for flip in flips[:FLIPS_SAID]),
             *_cost_of_holding(study, runs, {step: held[step] for step in changed}),
             *_largest_swing(study, centre, runs),
         ],
-        caveats=[f"{name}: {reason(result)}" for name, result in named.items() if result.plan is None],
+        caveats=failures(named),
         tables=[_table(study, centre, runs, outcomes), *([_flip_table(flips)] if flips else [])],
         series={"tornado": swings, "stock": _stock(stocked)},
         results=named,
@@ -94,6 +96,16 @@ def _finding(centre: Result, runs: Mapping[Step, Result], changed: list[Step], f
     first = next(flip.far for flip in flips if isinstance(flip.after, Footprint))
     at = f"{first.words} {change(first.factor)}"
     return f"The best network changes in {len(changed)} of {counted(len(runs), 'run')}, first at {at}{rest}."
+
+
+def _steady(outcomes: Mapping[Step, Outcome | None], flips: list[Flip]) -> Iterator[str]:
+    """Where the network changes with some inputs, those with which it does not."""
+    for driver in dict.fromkeys(step.driver for step in outcomes) if flips else ():
+        steps = sorted(step for step in outcomes if step.driver == driver)
+        (first, *others) = {outcomes[step] for step in steps}
+        if isinstance(first, Footprint) and not others:
+            ends = f"{change(steps[0].factor)} to {change(steps[-1].factor)}"
+            yield f"The network is the same for {steps[0].words} from {ends}."
 
 
 def _cost_of_holding(study: Study, runs: Mapping[Step, Result], held: Mapping[Step, Result]) -> list[str]:

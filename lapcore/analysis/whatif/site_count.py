@@ -8,7 +8,7 @@ import pandas as pd
 
 from lapcore.analysis.formats import Units, counted, listing, number
 from lapcore.analysis.table import Table
-from lapcore.analysis.whatif.answer import Answer, Steps, reason, table_of
+from lapcore.analysis.whatif.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.whatif.differences import Difference, Measure, best_of
 from lapcore.analysis.whatif.scenarios import cost_groups
 from lapcore.plan.result import Result
@@ -50,7 +50,7 @@ def site_count(study: Study, base: Scenario, *, counts: Sequence[int] = ()) -> S
     return Answer(
         finding=_finding(study, by_count, chosen),
         details=[] if chosen is None else _details(study, by_count, chosen),
-        caveats=[*(f"{name}: {reason(run)}" for name, run in named.items() if run.plan is None), *seasonal],
+        caveats=[*failures(named), *seasonal],
         tables=[_table(study, by_count, best), _sites(by_count)],
         series={
             "costs": cost_groups(named).assign(best=[run is best for run in named.values()]),
