@@ -22,8 +22,8 @@ with frame.page("Network"):
         family = filters.choose_family(families(pair.to_be))
         charts = maps.zoomed(network_maps(compared.sides, period, family), pair.to_be.study)
     notes = {
-        side: f"{compared.units.money(result.logistics_cost or 0, short=True)} {compared.span} in logistics, "
-        f"with {counted(len(result.open_sites), 'warehouse')}"
+        side: f"Logistics {compared.units.money(result.logistics_cost or 0, short=True)} {compared.span}, "
+        f"{counted(len(result.open_sites), 'warehouse')}"
         for side, result in compared.sides.items()
     }
     maps.show_maps({view: charts[view]} if view in charts else charts, height=440, notes=notes)

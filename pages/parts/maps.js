@@ -1,25 +1,59 @@
+const MAP = ".deck-events-root";
+const MIRRORED_POINTER = 1000; // added to a pointer's id, so that each map follows only its own copy
+let dragged = null;
+
 // The wheel scrolls the page past a map, unless the map was clicked first or Ctrl is held (as in a pinch).
-function scrollPast(event) {
-  const map = event.target.closest?.('[data-testid="stDeckGlJsonChart"]');
-  if (map && !event.ctrlKey && !event.metaKey && !map.contains(document.activeElement)) event.stopPropagation();
+function wheel(event) {
+  const map = event.target.closest?.(MAP);
+  if (!map || !event.isTrusted) return;
+  if (event.ctrlKey || event.metaKey || map.contains(document.activeElement)) mirror(event, map);
+  else event.stopPropagation();
 }
 
-function focusMap(event) {
-  if (event.target.matches?.('[data-testid="stDeckGlJsonChart"] canvas')) event.target.focus({ preventScroll: true });
+function pointer(event) {
+  if (!event.isTrusted) return;
+  if (event.type === "pointerdown") dragged = event.target.closest?.(MAP);
+  if (dragged) mirror(event, dragged);
+  if (event.type !== "pointermove" && event.type !== "pointerdown" && event.isPrimary) dragged = null;
 }
+
+function key(event) {
+  if (event.isTrusted && event.target.matches?.(MAP)) mirror(event, event.target);
+}
+
+// Maps side by side move together. Streamlit gives no hold on their views, so each gets a copy of the input.
+function mirror(event, map) {
+  const own = map.getBoundingClientRect();
+  for (const other of map.closest('[data-testid="stHorizontalBlock"]')?.querySelectorAll(MAP) ?? []) {
+    const box = other.getBoundingClientRect();
+    if (other === map || Math.abs(box.width - own.width) > 2) continue; // one of them fills the screen
+    const copy = {};
+    for (const name in event) copy[name] = event[name];
+    copy.clientX += box.left - own.left;
+    copy.clientY += box.top - own.top;
+    copy.pointerId += MIRRORED_POINTER;
+    (event.type === "pointermove" ? window : other).dispatchEvent(new event.constructor(event.type, copy));
+  }
+}
+
+const LISTENERS = { wheel, keydown: key, pointerdown: pointer, pointermove: pointer, pointerup: pointer, pointercancel: pointer };
 
 // Reports the page's width when it is no longer near the one that the maps were drawn for.
 export default function ({ data: drawnFor, setTriggerValue }) {
-  const page = document.querySelector('[data-testid="stMainBlockContainer"]');
   let waiting;
   const observer = new ResizeObserver(([{ contentRect }]) => {
     clearTimeout(waiting);
     const width = Math.round(contentRect.width);
     if (width && Math.abs(width / drawnFor - 1) > 0.04) waiting = setTimeout(setTriggerValue, 250, "width", width);
   });
-  observer.observe(page);
-  page.addEventListener("wheel", scrollPast, { capture: true, passive: true });
-  page.addEventListener("pointerdown", focusMap, { capture: true });
+  observer.observe(document.querySelector('[data-testid="stMainBlockContainer"]'));
+  // Once for the tab, however many maps come and go: a second set would mirror each move twice.
+  if (!window.lapcoreMapsListen) {
+    window.lapcoreMapsListen = true;
+    for (const [type, listener] of Object.entries(LISTENERS)) {
+      document.addEventListener(type, listener, { capture: true, passive: true });
+    }
+  }
   return () => {
     clearTimeout(waiting);
     observer.disconnect();

@@ -3,11 +3,13 @@
 import io
 import re
 
+import numpy as np
 from PIL import Image
 
 from lapcore.views.palette import AS_IS, TO_BE
 from tests.browser.driver import PAGES
 
+_LAND = (216, 222, 226)  # in the light theme
 _OVERFLOW = "main => main.scrollWidth - main.clientWidth"
 _CONTRAST = """element => {
     const light = colour => colour.match(/\\d+/g).slice(0, 3).reduce((sum, part) => sum + +part, 0) / 765;
@@ -16,20 +18,29 @@ _CONTRAST = """element => {
 }"""
 
 
-def wait_until_drawn(visit, canvas, colour):
-    """Until the map has land, which is grey, and flows in that colour."""
-    wanted = bytes.fromhex(colour[1:])
-    for _ in range(60):
-        picture = Image.open(io.BytesIO(canvas.screenshot())).convert("RGB")
-        pixels = picture.getcolors(picture.width * picture.height)
-        land = sum(count for count, (r, _, b) in pixels if 200 < r < 225 and 0 < b - r < 20)
-        flows = sum(
-            count for count, rgb in pixels if all(abs(a - b) < 40 for a, b in zip(rgb, wanted, strict=True))
-        )
-        if land > 0.1 * picture.width * picture.height and flows > 100:
-            return
+def land_once_drawn(visit, side, unlike=None):
+    """The share of a map that is land, once it has land and flows, and that share differs from `unlike`."""
+    canvas = visit.main.get_by_role("figure", name=f"Map of {side}").locator("canvas")
+    colour = list(bytes.fromhex({"AS-IS": AS_IS, "TO-BE": TO_BE}[side][1:]))
+    for _ in range(100):
+        pixels = np.array(Image.open(io.BytesIO(canvas.screenshot())).convert("RGB"), dtype=int)
+        land = (abs(pixels - _LAND) < 8).all(axis=-1).mean()
+        flows = (abs(pixels - colour) < 40).all(axis=-1).sum()
+        if land > 0.1 and flows > 50 and (unlike is None or abs(land - unlike) > 0.03):
+            return land
         visit.page.wait_for_timeout(1000)
-    raise AssertionError(f"The map has {land} pixels of land and {flows} of flows")
+    raise AssertionError(f"The map of {side} is {land:.0%} land, with {flows} pixels of flows")
+
+
+def check_maps(visit):
+    land_once_drawn(visit, "AS-IS")
+    land = land_once_drawn(visit, "TO-BE")
+    legend = visit.main.get_by_role("list", name="Legend")
+    assert "Shut" in legend.inner_text()
+    assert legend.bounding_box()["y"] < 768
+    # Zooming one map, by keyboard, zooms the other.
+    visit.main.locator(".deck-events-root").first.press("Equal")
+    land_once_drawn(visit, "TO-BE", unlike=land)
 
 
 def test_from_the_example_to_the_comparison_and_through_every_page(start_server, new_visit):
@@ -50,12 +61,7 @@ def test_from_the_example_to_the_comparison_and_through_every_page(start_server,
         assert visit.main.get_by_role("heading", level=1).count() == 1, name
         assert visit.main.evaluate(_OVERFLOW) <= 0, name
         if name == "Network":
-            for side, colour in (("AS-IS", AS_IS), ("TO-BE", TO_BE)):
-                canvas = visit.main.get_by_role("figure", name=f"Map of {side}").locator("canvas")
-                wait_until_drawn(visit, canvas, colour)
-            legend = visit.main.get_by_role("list", name="Legend")
-            assert "Shut" in legend.inner_text()
-            assert legend.bounding_box()["y"] < 768
+            check_maps(visit)
 
     visit.open("Compare")
     assert visit.main.get_by_role("heading", level=1).inner_text() == headline
