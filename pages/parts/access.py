@@ -12,6 +12,7 @@ from lapcore.problems import InputError, Problem
 from lapcore.runtime.pool import shared_pool
 from lapcore.runtime.settings import scheduler_address
 from pages.parts import state
+from pages.parts.faults import guarded
 from pages.parts.text import finding, plain
 from pages.parts.visitor import visitor
 
@@ -19,11 +20,18 @@ _PAIR = 2  # AS-IS and TO-BE are solved side by side
 
 # When a page of another site tries to connect, Streamlit asks a service on the internet for this machine's
 # address before it refuses. It has no setting for that, and lapcore promises to make no outside request.
-net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
 
 
 def admit() -> None:
     """Called first on every page. It ends the page for a visitor who may not see it."""
+    with guarded("the check of the visitor"):
+        _admit()
+        return
+    st.stop()
+
+
+def _admit() -> None:
     if visitor().kind == "stranger":
         _ask_to_sign_in()
     visit = state.current_visit()
@@ -72,7 +80,7 @@ def _sign_in(provider: str | None) -> None:
     try:
         st.login(provider)
     except StreamlitAuthError as error:  # it names the missing keys, and no secret
-        cause = f"The login is not fully set up. {' '.join(str(error).split())}"
+        cause = f"The login is not fully set up. {' '.join(str(error).replace('`', '').split())}"
         raise InputError(Problem(cause, "Ask the host to complete the [auth] section.")) from error
 
 

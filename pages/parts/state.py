@@ -8,7 +8,6 @@ from typing import Any
 
 import streamlit as st
 
-from lapcore.plan.result import Result
 from lapcore.problems import InputError, Problem
 from lapcore.runtime import archive
 from lapcore.runtime import runs as solving
@@ -144,11 +143,6 @@ def show(choice: str | Scenario | None) -> None:
 def shown() -> Scenario:
     choice = current_visit().shown
     return choice if isinstance(choice, Scenario) else scenarios().get(choice or "", scenario())
-
-
-def result(scenario: Scenario, study: Study | None = None) -> Result | None:
-    """The result of exactly these inputs: the open study's unless another is given."""
-    return opened.result(scenario, study) if (opened := workspace()) else None
 
 
 def pair(scenario: Scenario | None = None) -> Pair | None:

@@ -119,3 +119,4 @@ def test_a_login_that_is_half_set_up_says_so(connect):
     connect(user={"is_logged_in": False})
     app = deep_link("app.py", "", auth={"client_id": "lapcore"})
     assert "login is not fully set up" in words(app.button[0].click().run())
+    assert not app.exception
