@@ -71,3 +71,19 @@ def column(answer, header, table=0):
     rows = answer.tables[table].rows
     cells = [None if cell != cell else cell for cell in rows[header].tolist()]
     return dict(zip(rows.iloc[:, 0], cells, strict=True))
+
+
+@cache
+def paying(*paid):
+    """Deliveries of 10, 20 and 5 over 100, 200 and 400 km, at a rate of 1 + 0.01 a km."""
+    lines = zip("ABC", (10, 20, 5), paid, strict=True)
+    return make_study(
+        YEAR,
+        sites="site,role; Hub,cdc; Depot,rdc",
+        customers="customer; A; B; C",
+        demand="customer,period,quantity; A,1,10; B,1,20; C,1,5",
+        rates="leg,cost_per_unit,cost_per_unit_km; rdc-customer,1,0.01",
+        lanes="from,to,unit_cost,distance_km; Hub,Depot,0,; Depot,A,,100; Depot,B,,200; Depot,C,,400",
+        shipments="site,customer,period,quantity,freight_paid;"
+        + ";".join(f"Depot,{name},1,{quantity},{amount}" for name, quantity, amount in lines),
+    )

@@ -2,8 +2,7 @@ from pytest import approx
 
 from lapcore.analysis.whatif.rate_fit import fit_rates
 from lapcore.study.scenario import Scenario
-from tests.studies import make_study
-from tests.whatif.cases import NORTH, SOUTH, YEAR, ask, column, two_depots
+from tests.whatif.cases import NORTH, SOUTH, ask, column, paying, two_depots
 
 # 10 x 1 + 4 x 6 + 6 x 4 + 10 x 9 = 148 in freight, and 201 fixed.
 HISTORY = f"site,customer,period,quantity; {NORTH},A,1,10; {NORTH},B,1,4; {SOUTH},B,1,6; {NORTH},C,1,10"
@@ -59,21 +58,6 @@ def test_without_history_there_are_two_columns():
     answer = ask(two_depots(), "baseline", spend=271)
     assert list(logistics(answer)) == ["Same sites, best flows", "TO-BE"]
     assert answer.finding == "With today's sites, the model gives EUR 271: equal to the EUR 271 spent."
-
-
-def paying(*paid):
-    """Deliveries of 10, 20 and 5 over 100, 200 and 400 km, at a rate of 1 + 0.01 a km."""
-    lines = zip("ABC", (10, 20, 5), paid, strict=True)
-    return make_study(
-        YEAR,
-        sites="site,role; Hub,cdc; Depot,rdc",
-        customers="customer; A; B; C",
-        demand="customer,period,quantity; A,1,10; B,1,20; C,1,5",
-        rates="leg,cost_per_unit,cost_per_unit_km; rdc-customer,1,0.01",
-        lanes="from,to,unit_cost,distance_km; Hub,Depot,0,; Depot,A,,100; Depot,B,,200; Depot,C,,400",
-        shipments="site,customer,period,quantity,freight_paid;"
-        + ";".join(f"Depot,{name},1,{quantity},{amount}" for name, quantity, amount in lines),
-    )
 
 
 def tariff(fit):

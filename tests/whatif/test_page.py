@@ -4,7 +4,7 @@ from lapcore.analysis.whatif import ANALYSES, TITLES
 from lapcore.runtime.workspace import Workspace
 from lapcore.study.scenario import Scenario
 from tests.pages.driver import Dashboard, save
-from tests.whatif.cases import FAMILY, NORTH, SOUTH, solved, two_depots
+from tests.whatif.cases import FAMILY, NORTH, SOUTH, paying, solved, two_depots
 
 NAME = "$5 and $6"
 
@@ -71,3 +71,10 @@ def test_a_mistake_is_explained_and_what_was_typed_stays(workspace):
     assert "'lots' is not a change in freight" in page.click("Run the sensitivity").text()
     assert page.widgets("text_input", "Freight, %")[0].value == "lots"
     assert "not clustered" in what_if("Clustering error").click("Measure the error").finish().text()
+
+
+def test_fitted_rates_can_replace_the_studys():
+    saved = save(paying(80, 260, 115))
+    page = what_if("Baseline").click("Check the baseline").finish().click("Replace the rates")
+    assert Workspace.open(saved.store, saved.id).study.rates.cost_per_unit_km.tolist() == [0.05]
+    assert "out of date: the study's data has changed" in page.text()

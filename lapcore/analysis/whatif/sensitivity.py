@@ -109,17 +109,17 @@ def _steady(outcomes: Mapping[Step, Outcome | None], flips: list[Flip]) -> Itera
 
 
 def _cost_of_holding(study: Study, runs: Mapping[Step, Result], held: Mapping[Step, Result]) -> list[str]:
-    """For the furthest change on each side of each input."""
-    furthest = {
-        (step.driver, step.factor > 1): step for step in sorted(held, key=lambda s: abs(s.factor - 1))
-    }
-    said = []
-    for step in furthest.values():
-        at = f"At {step.words} {change(step.factor)}"
-        if loss := Difference.of(runs[step], held[step]):
-            said.append(f"{at}, keeping the base network {loss.phrase(study)}.")
-        elif held[step].status == "infeasible":
-            said.append(f"{at}, the base network cannot serve the demand.")
+    """The worst that comes of not adapting: no plan at all, the dearest run, and the latest."""
+    unserved = [step for step in held if held[step].status == "infeasible"]
+    nearest = sorted(unserved, key=lambda step: abs(step.factor - 1))[:1]
+    said = [f"At {step.name.lower()}, the base network cannot serve the demand." for step in nearest]
+    if losses := {step: loss for step in held if (loss := Difference.of(runs[step], held[step]))}:
+        dearest = max(losses, key=lambda step: losses[step].money)
+        latest = max(losses, key=lambda step: losses[step].late)
+        said += [
+            f"At {step.name.lower()}, keeping the base network {losses[step].phrase(study)}."
+            for step in dict.fromkeys([dearest, latest] if losses[latest].late > 0 else [dearest])
+        ]
     return said
 
 
