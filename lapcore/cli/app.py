@@ -32,13 +32,18 @@ def run(options: argparse.Namespace) -> int:
     port = options.port or (_USUAL_PORT if options.host else 0)
     _check_free(address, port)
     # With -P, no file in the user's folder stands in for a library. Flags outrank all other settings.
-    command = [sys.executable, "-P", "-m", "streamlit", "run", str(APP_ROOT / "app.py")]
+    command = [
+        sys.executable,
+        "-P",
+        str(APP_ROOT / "pages" / "parts" / "offline.py"),
+        "run",
+        str(APP_ROOT / "app.py"),
+    ]
     command += ["--server.address", address, "--browser.gatherUsageStats", "false"]
     if port:
         command += ["--server.port", str(port)]
     if options.host:
         os.environ["LAPCORE_HOSTED"] = "1"
-        # Streamlit's greeting would ask a web service for this machine's public address.
         command += ["--server.headless", "true", "--logger.hideWelcomeMessage", "true"]
         print(f"Hosting lapcore on {address}, port {port}. Stop it with Ctrl+C.", flush=True)
     if os.name != "nt":

@@ -5,7 +5,6 @@ from importlib.util import find_spec
 from typing import NoReturn
 
 import streamlit as st
-from streamlit import net_util
 from streamlit.errors import StreamlitAuthError
 
 from lapcore.problems import InputError, Problem
@@ -13,14 +12,13 @@ from lapcore.runtime.pool import shared_pool
 from lapcore.runtime.settings import scheduler_address
 from pages.parts import state
 from pages.parts.faults import guarded
+from pages.parts.offline import stay_offline
 from pages.parts.text import finding, plain
 from pages.parts.visitor import visitor
 
 _PAIR = 2  # AS-IS and TO-BE are solved side by side
 
-# When a page of another site tries to connect, Streamlit asks a service on the internet for this machine's
-# address before it refuses. It has no setting for that, and lapcore promises to make no outside request.
-net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+stay_offline()  # for a server that was started with `streamlit run`
 
 
 def admit() -> None:
