@@ -139,9 +139,9 @@ def _summed(keys: dict[str, Codes], quantity: Floats, freight: Floats) -> pd.Dat
     invoiced = (paid > 0) | ((quantity < 0) & (np.bincount(cells, paid)[cells] > 0))
     if invoiced.any() and not invoiced.all():
         cells, first = combinations([cells, invoiced.astype(int)])
-    net, paid = np.bincount(cells, quantity), np.bincount(cells, paid)
+    net, total = np.bincount(cells, quantity), np.bincount(cells, paid).astype(float)
     sent = pd.DataFrame({name: codes[first] for name, codes in keys.items()})
-    sent = sent.assign(quantity=net, freight_paid=np.where(paid > 0, _tidied(paid), np.nan))
+    sent = sent.assign(quantity=net, freight_paid=np.where(total > 0, _tidied(total), np.nan))
     return sent[net > 1e-12 * np.bincount(cells, np.abs(quantity))]
 
 

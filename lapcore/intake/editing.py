@@ -1,8 +1,11 @@
 """Edits to one table of a study, with what follows from them in the others."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from lapcore.intake.table import counted, listed
+from lapcore.problems import InputError, Problem
 from lapcore.study.study import Study
 
 ROW = "_row"  # a hidden column that tells a changed row from a new one
@@ -65,12 +68,24 @@ def edit(study: Study, table: str, shown: pd.DataFrame, edited: pd.DataFrame) ->
         tables["assumptions"] = said.assign(
             assumption=said.assumption.mask(outdated, said.assumption + _EDITED)
         )
-    changed = study.replace(**tables)
+    try:
+        changed = study.replace(**tables)
+    except InputError as error:
+        raise InputError(_by_name(problem, table, rows) for problem in error.problems) from None
     return (
         (study, [])
         if changed.replace(assumptions=study.assumptions) == study and table != "assumptions"
         else (changed, notes)
     )
+
+
+def _by_name(problem: Problem, table: str, rows: pd.DataFrame) -> Problem:
+    """A grid shows no row numbers, so a row is known by its first cell."""
+    if problem.table != table or not problem.row:
+        return problem
+    first = rows.iloc[problem.row - 2, 0]
+    row = f"the row of “{first}”" if isinstance(first, str) and first else "a row without a name"
+    return replace(problem, table=f"{table}, {row}", row=None)
 
 
 def follow(

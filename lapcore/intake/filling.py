@@ -7,10 +7,11 @@ import numpy as np
 
 from lapcore.intake.labels import Codes, Labels, combinations, first_rows
 from lapcore.intake.layout import Layout
+from lapcore.intake.roles import PLACE_ROLES
 from lapcore.intake.table import Remarks, counted
 from lapcore.sheets.grid import Mask
 
-_OUTLINE_BLANKS = 0.2  # fewer blanks than this share are gaps in the data, not a way of printing it
+_OUTLINE_BLANKS = 0.4  # fewer blanks than this share are gaps in the data, not a way of printing it
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,7 @@ class Filler:
     @cached_property
     def _continued(self) -> Mask | None:
         """In a pivot table or a grouped report, the rows that belong to the customer above them."""
-        roles = ("customer", "city", "postcode", "address", "latitude")
+        roles = ("customer", *PLACE_ROLES)
         fields = [field for role in roles if (field := self.layout.column(role)) and field.rows is None]
         columns = [field.text() for field in fields]
         if not columns:

@@ -79,7 +79,7 @@ class Upload:
         sites = mapping.sites
         if sites is None:
             sites = tuple(read_sites(layout.site_tables, lines.unit, mapping, remarks))
-        name = mapping.name or Source(layout.orders.sheets[0].file, b"").stem
+        name = mapping.name or Source(layout.orders.sheets[0].file, b"").stem.replace("_", " ")
         built = assemble(
             lines, ledger, window, places, sites, read.ship_from, mapping.replace(name=name), remarks
         )

@@ -19,11 +19,13 @@ from lapcore.intake.roles import CUES
 from lapcore.intake.table import Field, Remarks, Values, counted, listed
 from lapcore.intake.units import KILOGRAMS, mass_unit, scale_in, unit_in_cell, unit_in_header, unit_in_titles
 from lapcore.problems import InputError, Problem
+from lapcore.sheets import limits
 from lapcore.sheets.grid import Mask
 from lapcore.sheets.numbers import both_readings
 from lapcore.study.schema import MAX_AMOUNT
 
 _FEWEST_ORDERS = 5  # of several lines, to tell that an amount is the whole order's
+_MOST_CELLS = 10_000_000
 _GLANCED = 500
 _ISSUES = 0.7  # the share of negative lines from which the file is a stock ledger
 
@@ -118,6 +120,8 @@ def _is_for_whole_orders(amounts: Floats, orders: Labels) -> bool:
 
 def _quantity_fields(layout: Layout) -> list[Field]:
     if layout.across:
+        cells = len(layout.orders) * len(layout.across)
+        limits.check_count(layout.orders.place, cells, _MOST_CELLS, "cells of quantities by period")
         return [layout.fields[header] for header in layout.across]
     if field := layout.column("quantity") or layout.column("unit_weight"):
         return [field]

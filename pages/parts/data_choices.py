@@ -20,6 +20,7 @@ from pages.parts.tables import show_table
 
 _EARLIEST, _LATEST = date(1950, 1, 1), date(2099, 12, 31)
 _CORRECTION = "Correct it to"
+_WRAPPING_PIXELS = 66  # the least height at which a grid wraps its text
 _PLACES_LISTED = 5000
 
 
@@ -161,10 +162,10 @@ def _correct(pending: Pending, imported: Imported, places: pd.DataFrame, name: s
         name,
         pending.key,
         rows,
-        4 if name == "doubts" else 8,
+        4 if name == "doubts" else 6,
         column_config=config,
         disabled=fixed,
-        row_height=52,
+        row_height=_WRAPPING_PIXELS,
     )
     if now is not None:
         typed = corrections | dict(

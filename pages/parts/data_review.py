@@ -32,13 +32,14 @@ def show_import(pending: Pending) -> None:
         needs = "has a question for you" if isinstance(error, Question) else "is not a study yet"
         text.finding(f"This upload {needs}", f"{files}. Nothing has been saved or changed.")
     _actions(pending, imported)
-    data_upload.show_messages()
-    if isinstance(error, Question):
-        data_upload.ask(pending, error)
-    elif error:
-        show_problems(error.problems)
-    elif imported:
-        _warnings(imported)
+    with st.container():
+        data_upload.show_messages()
+        if isinstance(error, Question):
+            data_upload.ask(pending, error)
+        elif error:
+            show_problems(error.problems)
+        elif imported:
+            _warnings(imported)
     tab = widgets.tabs(_TABS if layout else _TABS[-1:], f"import-tab-{bool(layout)}")
     if tab == "Files":
         data_columns.show_files(pending, layout)

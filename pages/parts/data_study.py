@@ -50,13 +50,8 @@ def show_study(study: Study) -> None:
         "Double-click a cell to change it. Each change is checked and saved at once.",
     )
     _actions(study)
-    data_upload.show_messages()
-    if (pair := state.pair()) and pair.stale:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning("The results are out of date: the study has changed since.", icon=":material/history:")
-            if st.button("Solve again", icon=":material/play_arrow:"):
-                state.solve(state.shown())
-                frame.go("Compare")
+    with st.container():
+        data_upload.show_messages()
     ledger = state.document(RECONCILIATION)
     tabs = [*map(str.capitalize, _MAIN_TABLES), _MORE, _ASSUMPTIONS, *[_LEDGER] * bool(ledger)]
     tab = widgets.tabs(tabs, "study-tab")
@@ -85,23 +80,51 @@ def _actions(study: Study) -> None:
         ):
             source.hidden = False
             st.rerun()
-        frame.link("Customers", "Next: Customers")
+        if not ((pair := state.pair()) and pair.stale):
+            frame.link("Customers", "Next: Customers")
+            return
+        if st.button("Solve again", type="primary", icon=":material/play_arrow:"):
+            state.solve(state.shown())
+            frame.go("Compare")
+        st.badge("The results are out of date", icon=":material/history:", color="orange")
 
 
 def _table(study: Study, name: str | None) -> None:
+    name, find = _toolbar(study, name)
+    view = (state.study_id(), name, find)
+    edits = state.visit().get("data-edits")
+    if edits is None or edits.view != view or edits.saved != study:
+        edits = state.visit()["data-edits"] = _Edits(study, view, study)
+    with st.container():  # always there, so that the grid keeps its place among the page's elements
+        _outcome(edits)
+    found = editing.rows_to_edit(edits.base, name, find)
+    shown = found.head(_MOST_ROWS)
+    config = schema_columns(TABLES[name].columns) | {editing.ROW: None}
+    if name == "settings":
+        rows = shown.assign(meaning=shown.setting.map({setting.name: setting.help for setting in SETTINGS}))
+        now = edited_rows(name, edits.key, rows, 12, column_config=config, disabled=["setting", "meaning"])
+    else:
+        now = edited_rows(name, edits.key, shown, column_config=config, num_rows="dynamic")
+    if now is not None:
+        try:
+            changed, edits.notes = editing.edit(edits.base, name, shown, now[shown.columns])
+            state.save_study(changed)
+            edits.saved, edits.problems = changed, ()
+        except InputError as error:
+            edits.problems = error.problems
+        st.rerun()
+    if len(found) > len(shown):
+        st.caption(f"These are the first {len(shown):,} of {len(found):,} rows. Find a name for the others.")
+
+
+def _toolbar(study: Study, name: str | None) -> tuple[str, str]:
+    """The table to show, and the text to look for in it."""
     with st.container(horizontal=True, vertical_alignment="center"):
         if name is None:
             others = [table for table in TABLES if table not in (*_MAIN_TABLES, "assumptions")]
-            sized = {table: f"{table} ({len(getattr(study, table)):,})" for table in others}
-            name = st.selectbox(
-                "Table",
-                others,
-                format_func=sized.__getitem__,
-                key="other-table",
-                label_visibility="collapsed",
-                width=220,
-            )
-        st.caption(TABLES[name].help + _units_note(study, name))
+            name = st.selectbox("Table", others, key="other-table", label_visibility="collapsed", width=200)
+        if name == "sites":
+            _add_site(study)
         find = ""
         if len(study.tables()[name]) > _SEARCHABLE_ROWS:
             find = st.text_input(
@@ -110,45 +133,17 @@ def _table(study: Study, name: str | None) -> None:
                 placeholder="Find a name",
                 label_visibility="collapsed",
                 icon=":material/search:",
-                width=220,
+                width=200,
             )
-        if name == "sites":
-            _add_site(study)
-    view = (state.study_id(), name, find.strip())
-    edits = state.visit().get("data-edits")
-    if edits is None or edits.view != view or edits.saved != study:
-        edits = state.visit()["data-edits"] = _Edits(study, view, study)
-    found = editing.rows_to_edit(edits.base, name, find.strip())
-    shown = found.head(_MOST_ROWS)
-    config = schema_columns(TABLES[name].columns) | {editing.ROW: None}
-    if name == "settings":
-        meanings = shown.setting.map({setting.name: setting.help for setting in SETTINGS})
-        now = edited_rows(
-            name,
-            edits.key,
-            shown.assign(meaning=meanings),
-            11,
-            column_config=config,
-            disabled=["setting", "meaning"],
-        )
-    else:
-        now = edited_rows(name, edits.key, shown, column_config=config, num_rows="dynamic")
-    if now is not None:
-        try:
-            changed, edits.notes = editing.edit(edits.base, name, shown, now[shown.columns])
-            state.save_study(changed)
-            edits.saved, edits.problems = state.study(), ()
-        except InputError as error:
-            edits.problems = error.problems
-        st.rerun()
-    if len(found) > len(shown):
-        st.caption(
-            f"These are the first {len(shown):,} of {len(found):,} rows. Find a name to reach the others."
-        )
-    show_problems(edits.problems, "This change is not saved yet.")
+        st.caption(TABLES[name].help + _units_note(study, name))
+    return name, find.strip()
+
+
+def _outcome(edits: _Edits) -> None:
+    show_problems(edits.problems, "This change is not saved.")
     if edits.problems or edits.saved != edits.base:
         with st.container(horizontal=True, vertical_alignment="center"):
-            if st.button("Undo these edits", icon=":material/undo:"):
+            if st.button("Undo these edits", icon=":material/undo:", type="tertiary"):
                 state.save_study(edits.base)
                 del state.visit()["data-edits"]
                 st.rerun()
@@ -191,18 +186,14 @@ def _assumptions(study: Study) -> None:
         "These were proposed, not given, so the results repeat them. Correct each in its table, then tick "
         "it off."
     )
-    for row, sentence, table in said.itertuples():
-        with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-            st.markdown(plain(sentence), width="stretch")
+    with st.container(gap="xxsmall"):
+        for row, sentence, table in said.itertuples():
+            where, what, tick = st.columns([1.1, 9, 1.1], vertical_alignment="center")
             if table in TABLES:
-                with st.container(width=90):
-                    st.badge(table.capitalize(), color="gray")
-            if st.button(
-                "Settled",
-                key=f"settled-{row}-{study.fingerprint[:8]}",
-                icon=":material/check:",
-                type="tertiary",
-            ):
+                where.badge(table.capitalize(), color="gray")
+            what.markdown(plain(sentence))
+            key = f"settled-{row}-{study.fingerprint[:8]}"
+            if tick.button("Settled", key=key, icon=":material/check:", type="tertiary"):
                 state.save_study(study.replace(assumptions=said.drop(row)))
                 st.rerun()
 

@@ -42,7 +42,7 @@ def test_rows_are_changed_and_added_among_those_that_were_found(study):
 def test_an_edit_that_changes_nothing_leaves_results_fresh_and_a_bad_one_is_refused(study):
     shown = rows_to_edit(study, "sites")
     assert edit(study, "sites", shown, shown)[0] == study
-    with pytest.raises(InputError, match="row 2, column fixed_cost"):
+    with pytest.raises(InputError, match="the row of “Derby”, column fixed_cost"):
         edit(study, "sites", shown, shown.assign(fixed_cost=-1))
 
 

@@ -205,3 +205,14 @@ def test_headers_that_could_mislead(orders, total):
     found = imported(orders)
     assert found.summary()["quantity_in_study"] == total
     assert found.study.customers.latitude.between(45.7, 45.8).all() and found.to_check().empty
+
+
+def test_missing_towns_are_not_mistaken_for_a_grouped_report():
+    towns = ["Lyon", "", "Nantes", "", "Lille", "", "Rennes", ""]
+    found = imported("City,Country,Qty" + "".join(f"\n{town},FR,1" for town in towns))
+    assert demand_by(found.study, "customer")["France"] == 4
+
+
+def test_a_file_that_fits_nowhere_is_reported():
+    found = imported("City,Qty\nLyon,1", typed("Carrier,Phone\nHaulier,555", "carriers.csv"))
+    assert "carriers.csv: It is not used" in flagged(found)
