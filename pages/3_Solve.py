@@ -32,7 +32,7 @@ def report(pair: Pair, ready: bool) -> None:
     if pair.to_be.plan is None:
         no_plan.explain(pair.to_be, state.scenario())
         with st.container(horizontal=True, vertical_alignment="center"):
-            if pair.to_be.status == "no_plan":
+            if no_plan.worth_retrying(pair.to_be):
                 solve_button("Solve AS-IS and TO-BE", ready=ready)
             frame.link("Data", "Correct the data")
         return

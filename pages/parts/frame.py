@@ -88,13 +88,6 @@ def go(step: str) -> NoReturn:
     st.switch_page(STEPS[step][0], query_params=state.link_parameters())
 
 
-def empty(message: str, step: str, label: str | None = None) -> NoReturn:
-    """Says what the page lacks, links to the step that gives it, and ends the page."""
-    finding(message)
-    link(step, label)
-    st.stop()
-
-
 def require_study() -> Study:
     study = state.study()
     if study is None:

@@ -19,13 +19,19 @@ _CHOICE_OF_SITES = {"as_is", "open_rdcs", "force_open", "force_shut", "open_peri
 def explain(result: Result, scenario: Scenario | None) -> None:
     """The page's finding and the causes. The remedies change `scenario`; without one, none is offered."""
     changed = listing(data_changes(result.scenario), most=8)
-    text.finding(
-        "No network can meet this demand under these rules."
-        if result.status == "infeasible"
-        else "The solve ended without a plan.",
-        f"This scenario changes the study: {changed}." if changed else "",
-    )
+    if result.status == "infeasible":
+        sentence = "No network can meet this demand under these rules."
+    elif worth_retrying(result):
+        sentence = "The solve ended without a plan."
+    else:
+        sentence = "These options do not fit this study."
+    text.finding(sentence, f"This scenario changes the study: {changed}." if changed else "")
     show_findings(result, scenario)
+
+
+def worth_retrying(result: Result) -> bool:
+    """Whether the same inputs could give a plan another time."""
+    return result.status == "no_plan" and all(finding.rule != "bad_input" for finding in result.findings)
 
 
 def show_findings(result: Result, scenario: Scenario | None) -> None:

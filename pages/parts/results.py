@@ -44,7 +44,7 @@ def require_pair() -> Pair:
     if pair.to_be.plan is None:
         no_plan.explain(pair.to_be, None if pair.stale else scenario)
         with st.container(horizontal=True, vertical_alignment="center"):
-            if pair.to_be.status == "no_plan" and not pair.stale:
+            if no_plan.worth_retrying(pair.to_be) and not pair.stale:
                 _solve_button("Solve again", scenario)
             frame.link("Solve", "Change the options")
             frame.link("Data", "Correct the data")

@@ -20,26 +20,21 @@ _PROBLEMS_AS_TEXT = 12
 
 
 def show_table(
-    rows: pd.DataFrame,
-    name: str,
-    formats: Mapping[str, str] | None = None,
-    *,
-    download: bool = True,
-    height: int | None = None,
+    rows: pd.DataFrame, name: str, formats: Mapping[str, str] | None = None, *, download: bool = True
 ) -> None:
     """`formats` gives columns one of: money, quantity, percent (of shares from 0 to 1), count, number."""
-    draw_table(Table(name, rows, formats or {}), name, download=download, height=height)
+    draw_table(Table(name, rows, formats or {}), name, download=download)
 
 
-def draw_table(table: Table, name: str, *, download: bool = True, height: int | None = None) -> None:
+def draw_table(table: Table, name: str, *, download: bool = True) -> None:
     """A short table is set as text, to be read. A long one is a grid, to be sorted and searched."""
     # Across a whole page, the eye would lose the row between a name and its one or two figures.
     narrow = bool(table.numeric) and len(table.rows.columns) <= 3
     with st.container(gap="xxsmall", width=_NARROW_PIXELS if narrow else "stretch"):
-        if table.row_formats or (len(table.rows) <= _ROWS_AS_TEXT and height is None):
+        if table.row_formats or len(table.rows) <= _ROWS_AS_TEXT:
             st.html(_as_html(table, name))
         else:
-            _grid(table, name, height or _GRID_PIXELS)
+            _grid(table, name)
         if download or table.note:
             with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="right"):
                 if table.note:
@@ -69,7 +64,7 @@ def _escaped(text: object) -> str:
     return html.escape(" ".join(str(text).split()))
 
 
-def _grid(table: Table, name: str, height: int) -> None:
+def _grid(table: Table, name: str) -> None:
     rows = table.rows.copy(deep=False)
     config: dict[Any, Any] = {}
     for column in table.numeric if len(rows) else ():
@@ -78,7 +73,7 @@ def _grid(table: Table, name: str, height: int) -> None:
             rows[column] = 100 * rows[column]
         pattern = f"%,.{places}f{'%%' * (kind == 'percent')}"
         config[column] = st.column_config.NumberColumn(format=pattern, alignment="right")
-    st.dataframe(rows, hide_index=True, column_config=config, height=height, placeholder="", alt=name)
+    st.dataframe(rows, hide_index=True, column_config=config, height=_GRID_PIXELS, placeholder="", alt=name)
 
 
 def _download(rows: pd.DataFrame, name: str) -> None:

@@ -34,7 +34,7 @@ def measure(what, visit, action, times=1):
     time.sleep(2)
     before, start = cpu_seconds(), time.monotonic()
     action()
-    visit.idle()
+    visit.idle().page.evaluate(_NEXT_FRAME)
     wall, used = time.monotonic() - start - SETTLED_MS / 1000, cpu_seconds()
     parts = "".join(f"{(used[part] - before[part]) / times:10.2f}" for part in _PARTS.values())
     print(f"{what:44}{wall / times:8.2f}{parts}", flush=True)
@@ -61,7 +61,9 @@ def large_study(count=10_000):
     random = np.random.default_rng(1)
     places = {"latitude": random.uniform(42, 54, count), "longitude": random.uniform(-3, 16, count)}
     customers = pd.DataFrame({"customer": [f"Customer {n}" for n in range(count)], **places})
-    demand = [customers[["customer"]].assign(product="AC", period=period, quantity=0.03) for period in (1, 2)]
+    demand = [
+        customers[["customer"]].assign(product="AC", period=t, quantity=random.random(count)) for t in (1, 2)
+    ]
     return regional_study(
         customers=customers.astype(str), demand=pd.concat(demand).astype(str), capacity=None
     )

@@ -3,6 +3,7 @@
 import pytest
 
 from lapcore.analysis.comparison import compare
+from lapcore.runtime.job import without_plan
 from lapcore.runtime.store import Store
 from lapcore.runtime.workspace import Workspace
 from lapcore.study.scenario import MODELS, Scenario
@@ -180,6 +181,14 @@ def test_an_infeasible_study_says_why_and_its_remedy_solves_it(opened, solved, r
     assert "production capacity +" in dashboard.text()
     assert "Solved with: demand +50%; production capacity +" in dashboard.open("Solve").text()
     assert "Solved with" not in dashboard.click("Undo").text()
+
+
+@pytest.mark.parametrize(("rule", "retry"), [("stopped", True), ("bad_input", False)])
+def test_solving_again_is_offered_only_where_it_could_help(regional, rule, retry):
+    save(regional, results=[without_plan(regional, Scenario(), rule, "Here is why.")])
+    dashboard = Dashboard().open("Compare")
+    assert "Here is why." in dashboard.text()
+    assert bool(dashboard.widgets("button", "Solve again")) == retry
 
 
 def test_two_causes_are_remedied_in_one_click(opened):
