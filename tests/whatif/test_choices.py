@@ -122,6 +122,8 @@ def test_a_difference_within_the_dearer_plans_gap_is_not_claimed():
     unsure = today.changed(status="feasible", bound=today.objective - 12)
 
     assert Difference.of(best, unsure).phrase(study) == "makes no difference in cost beyond the gap"
+    assert Difference.of(today, unsure).note == "The difference is within the gap."
+    assert Difference.of(today, today).phrase(study) == "makes no difference in cost"
     assert Difference.of(best.changed(bound=0.0), today).costs
 
 

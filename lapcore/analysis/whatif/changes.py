@@ -79,6 +79,6 @@ def _model(scenario: Scenario, base: Scenario) -> Iterator[str]:
     if (by := scenario.cluster) != base.cluster:
         yield {None: "not clustered", "area": "clustered by area"}.get(by, f"{by} automatic areas")  # type: ignore[arg-type]
     if scenario.gap != base.gap:
-        yield f"gap {scenario.gap * 100:g}%"
+        yield f"solved to a gap of {scenario.gap * 100:g}%"
     if (seconds := scenario.time_limit) != base.time_limit:
         yield "no time limit" if seconds is None else f"at most {seconds:g} s"

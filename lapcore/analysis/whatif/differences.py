@@ -43,6 +43,7 @@ class Difference:
     money: float
     late: float
     proved: bool  # solving both to the end could not undo the difference in money
+    finished: bool  # neither solve ended early
 
     @classmethod
     def of(cls, reference: Result, other: Result, measure: Measure = TOTAL) -> Self | None:
@@ -56,11 +57,12 @@ class Difference:
         if abs(late) <= _ROUNDING * reference.study.demand.quantity.sum():
             late = 0.0
         # Only the dearer plan's gap matters: a better plan for the cheaper one would widen the difference.
-        return cls(money, late, abs(money) > slack(other if money > 0 else reference))
+        proved = abs(money) > slack(other if money > 0 else reference)
+        return cls(money, late, proved, reference.status == other.status == "optimal")
 
     @property
     def note(self) -> str:
-        return WITHIN_GAP if self.money and not self.proved else ""
+        return WITHIN_GAP if not self.proved and (self.money or not self.finished) else ""
 
     @property
     def saves(self) -> bool:
@@ -75,7 +77,7 @@ class Difference:
         if self.proved:
             money = f"{'costs' if self.money > 0 else 'saves'} {over_horizon(abs(self.money), study)}"
         else:
-            money = "makes no difference in cost" + (" beyond the gap" if self.money else "")
+            money = "makes no difference in cost" + (" beyond the gap" if self.note else "")
         if not self.late:
             return money
         return f"{money}, with {self.lateness(study)} delivered late"
