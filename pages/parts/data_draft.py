@@ -31,22 +31,22 @@ def show_draft(pending: Pending) -> None:
             study, problems = study_from_cells(draft.tables | pending.mended), ()
         except InputError as error:
             problems = error.problems
-    text.finding(
-        f"This study has {counted(len(problems), 'thing')} to put right"
-        if problems
-        else "The study is sound now",
-        f"Mend {'the cells below, or ' * draft.mendable}the file and upload it again. Nothing has been "
-        "saved or changed.",
-    )
+    if problems:
+        where = "the cells below, or the file" if draft.mendable else "the file, and upload it again"
+        title = f"This study has {counted(len(problems), 'thing')} to put right"
+        text.finding(title, f"Mend {where}. Nothing has been saved or changed.")
+    else:
+        text.finding("The study is sound now", "Open it to save it. Your file stays as it was.")
     with st.container(horizontal=True):
         if st.button("Open the study", type="primary", icon=":material/check:", disabled=bool(problems)):
             data_upload.open_study(study, draft.notes)
         data_upload.upload_button("Upload it again", "The mended study")
         _discard_button()
-    data_upload.show_messages()
-    if draft.question:
-        data_upload.ask(pending, draft.question)
-    show_problems(problems)
+    with st.container():
+        data_upload.show_messages()
+        if draft.question:
+            data_upload.ask(pending, draft.question)
+        show_problems(problems)
     if draft.mendable:
         faulty = [problem.table for problem in draft.problems]
         names = sorted(TABLES, key=lambda name: name not in faulty)
