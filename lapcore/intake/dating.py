@@ -49,7 +49,7 @@ def column_dates(date: Field, year: Field | None, day_first: bool | None, remark
     cells = date.sample
     numbers = content.rough_numbers(cells[cells != ""])
     counts = date_share(cells) < 0.5 and (
-        (numbers < 2100).mean() >= 0.5 or content.share(cells, month_number) >= 0.5
+        (numbers < 2100).sum() > len(numbers) / 2 or content.share(cells, month_number) >= 0.5
     )
     if not counts:
 

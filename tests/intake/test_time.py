@@ -136,3 +136,8 @@ def test_ambiguous_dates_are_a_question_that_can_be_answered():
 def test_a_window_that_cannot_work_is_refused(days, choices, message):
     with pytest.raises(InputError, match=message):
         imported(dated(*days), **choices)
+
+
+def test_an_empty_column_is_refused_as_the_date():
+    with pytest.raises(InputError, match="It holds no dates"):
+        imported("City,When,Qty\nLyon,,1", columns={"date": "When"})
