@@ -13,11 +13,10 @@ from lapcore.geo.sphere import Floats
 from lapcore.model.program import Flags, Indexes, Matrix
 
 Status = highspy.HighsModelStatus
-INFEASIBLE = (
-    Status.kInfeasible,
-    Status.kUnboundedOrInfeasible,
-)  # no cost is negative, so nothing is unbounded
+# No cost is negative, so nothing is unbounded.
+INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 TOLERANCE = 1e-7
+_OPTIONS = {"output_flag": False, "mip_feasibility_tolerance": TOLERANCE, "infinite_cost": math.inf}
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class Outcome:
 
 def new_solver(matrix: Matrix, **options: Any) -> highspy.Highs:
     solver = highspy.Highs()
-    for name, value in {"output_flag": False, "mip_feasibility_tolerance": TOLERANCE, **options}.items():
+    for name, value in (_OPTIONS | options).items():
         solver.setOptionValue(name, value)
     size = len(matrix.cost)
     solver.passModel(

@@ -47,22 +47,39 @@ class Instance:
         )
         moved = _in_each_period(network, "inbound", "cdc", "depot", 0)
         handling = lookup(moved.depot, sites.handling_cost.where(sites.role == "rdc", 0.0))
-        typical_cost = (routes.unit_cost * routes.quantity).groupby(routes.demand).min().sum()
-        typical_cost += network.fixed_costs.sum(axis="columns").mean()
-        typical_cost += (moved.unit_cost + handling).sum() / max(len(moved), 1) * demand.quantity.sum()
+        production = made.assign(
+            making=making, cost=making + made.unit_cost + lookup(made.cdc, sites.handling_cost)
+        )
+        transfers = moved.assign(cost=moved.unit_cost + handling)
         return cls(
             network=network,
             routes=routes,
-            production=made.assign(
-                making=making, cost=making + made.unit_cost + lookup(made.cdc, sites.handling_cost)
-            ),
-            transfers=moved.assign(cost=moved.unit_cost + handling),
+            production=production,
+            transfers=transfers,
             returns=_returns(network),
             backlog_cost=_backlog_cost(network),
             quantity_unit=float(demand.quantity.mean()),
-            money_unit=float(typical_cost or network.late_penalty * demand.quantity.sum() or 1)
-            / _SCALED_LOGISTICS_COST,
+            money_unit=_typical_cost(network, routes, production, transfers) / _SCALED_LOGISTICS_COST,
         )
+
+
+def _typical_cost(
+    network: Network, routes: pd.DataFrame, production: pd.DataFrame, transfers: pd.DataFrame
+) -> float:
+    """About what logistics will cost.
+
+    A prohibitive price on one lane or site must not count, or real costs would sink below HiGHS's tolerances.
+    """
+    supply = lookup(routes.depot, transfers.groupby("depot").cost.min()).fillna(0.0)
+    least = ((routes.unit_cost + supply) * routes.quantity).groupby(routes.demand).min().sum()
+    rents = network.fixed_costs.sum(axis="columns")
+    if not least:
+        per_unit = [routes.unit_cost, production.cost, transfers.cost, network.products.holding_cost]
+        costs = np.concatenate([*per_unit, [network.late_penalty]]) * network.demand.quantity.sum()
+        costs = np.append(costs, rents)
+        least = costs[costs > 0].min() if costs.any() else 1.0
+    # Nor may a site's cost become too large for HiGHS, where transport is next to free.
+    return float(least + max(min(rents.mean(), 1e3 * least), 1e-7 * rents.mean()))
 
 
 def fast_lanes(network: Network) -> pd.DataFrame:

@@ -24,6 +24,10 @@ from lapcore.study.scenario import Scenario
 from lapcore.study.study import Study
 
 _SECONDS_BETWEEN_AUDITS = 1.0
+_GAVE_UP = (
+    "The solver gave up without a plan, as it may when a study's numbers differ by many powers of ten. "
+    "Look for a vast cost, late_penalty or quantity, and make it smaller."
+)
 
 
 def solve(
@@ -106,6 +110,8 @@ class _Solve:
         with self._timed("solve"):
             self._bound = search.run() if presolve else search.run_plainly(presolve="off")
         self._audit_latest()
+        if incumbent.x is None and self._bound < math.inf and self._deadline.left:
+            self._rejected = (Finding("numbers", _GAVE_UP),)
         return incumbent.x is not None or self._bound < math.inf
 
     def _take(self, x: Floats) -> None:
@@ -155,6 +161,8 @@ class _Solve:
             )
         unit, objective = self._instance.money_unit, self._best.objective or 0.0
         bound = max(self._bound, 0.0) * unit  # no cost is negative
+        if bound > objective * (1 + 1e-6) + unit:  # the plan itself disproves it
+            bound = 0.0
         if bound >= objective - 2 * noise(objective / unit) * unit:
             bound = objective
         within = objective - bound <= self._best.scenario.gap * (self._best.logistics_cost or 0.0)

@@ -10,6 +10,7 @@ from lapcore.model.instance import Instance, fast_lanes
 from lapcore.plan.result import Finding
 from lapcore.plan.words import amount, counted, in_periods, listed
 from lapcore.study.network import Network
+from lapcore.study.schema import MAX_PERIODS
 
 _NAMED = 3
 _PAIR = ["customer", "product"]
@@ -75,13 +76,21 @@ def cold_start(network: Network, demand: pd.DataFrame) -> Iterator[Finding]:
         return
     worst = demand.loc[(demand.period - demand.takes).idxmin()]
     lead_in = int(1 + worst.takes - worst.period)
-    yield Finding(
-        "dispatch",
+    text = (
         "The horizon starts too late for the demand of "
         f"{listed(list(demand.customer.unique()), _NAMED + 1)} in {in_periods(demand.period)}. Making goods "
         f"and moving them to {worst.customer} takes {counted(worst.takes, 'period')}, and the lead-in is "
-        f"{network.horizon.lead_in}. Give a lead-in of {counted(lead_in, 'period')} (lead_in_periods), or "
-        "opening stock to cover the start.",
+        f"{network.horizon.lead_in}."
+    )
+    if lead_in > MAX_PERIODS:
+        yield Finding(
+            "dispatch", f"{text} No lead-in can be that long: check the lead times and period_days."
+        )
+        return
+    yield Finding(
+        "dispatch",
+        f"{text} Give a lead-in of {counted(lead_in, 'period')} (lead_in_periods), or opening stock to cover "
+        "the start.",
         f"Start {counted(lead_in, 'period')} before period 1",
         {"lead_in_periods": lead_in},
     )
@@ -104,10 +113,11 @@ def _out_of_reach(network: Network, unreached: pd.DataFrame, times: pd.Series) -
 
     if len(laneless := without(needs, lanes)):
         families = f" for {listed(list(laneless['product'].unique()))}" if len(network.products) > 1 else ""
+        hint = "" if network.sites.depot.all() else " A CDC serves customers only if its ships_direct is yes."
         yield Finding(
             "lanes",
             f"No lane leads to {listed(list(laneless.customer.unique()))}{families}. Add a lane or a rate "
-            "that reaches there, or raise a rate's max_km.",
+            f"that reaches there, or raise a rate's max_km.{hint}",
         )
     sound = lanes[lanes.fast & lanes.usable & lanes.supplied]
     yield from _shut_at_the_time(network, unreached, sound)

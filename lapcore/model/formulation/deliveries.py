@@ -9,6 +9,7 @@ from pyomo.core import Binary, UnitInterval
 
 from lapcore.model.formulation.draft import Draft, Term, grouped
 from lapcore.model.formulation.sites import IsOpen
+from lapcore.study.network import lookup
 
 
 def add_deliveries(draft: Draft, is_open: IsOpen) -> list[Any]:
@@ -56,7 +57,8 @@ def _fixed_sourcing(draft: Draft) -> list[Any]:
     pairs = list(zip(routes.depot.tolist(), routes.customer.tolist(), strict=True))
     serves = draft.variables("serves", dict.fromkeys(pairs), Binary)
     reached = routes.groupby(["depot", "customer"]).demand.nunique().reset_index()
-    for depot, customer, _ in reached[reached.demand < reached.customer.map(demands)].itertuples(index=False):
+    partly = reached[reached.demand < lookup(reached.customer, demands)]
+    for depot, customer, _ in partly.itertuples(index=False):
         serves[depot, customer].setub(0)
     chosen = grouped((customer for _, customer in serves), ((1, variable) for variable in serves.values()))
     draft.rule("sourcing", {customer: (1, chosen[customer], 1) for customer in demands.index})
@@ -96,10 +98,11 @@ def _add_open_depot(draft: Draft, shares: list[Any], is_open: IsOpen) -> None:
 
 
 def _add_max_customers(draft: Draft, shares: list[Any], is_open: IsOpen) -> None:
-    routes, limits = draft.instance.routes, draft.network.sites.max_customers.dropna().to_dict()
+    network, routes = draft.network, draft.instance.routes
+    limits = network.sites.max_customers.dropna().clip(upper=len(network.demand)).to_dict()
     rows: dict[Any, Any] = {}
     for (depot, t), terms in sums(routes[routes.depot.isin(list(limits))], ["depot", "period"], 1.0, shares):
-        if draft.network.scenario.switches.open_closed:  # what is due in t may have left in another period
+        if network.scenario.switches.open_closed:  # what is due in t may have left in another period
             rows[depot, t] = (None, terms, limits[depot])
         else:
             rows[depot, t] = (None, [*terms, (-limits[depot], is_open[depot, t])], 0)

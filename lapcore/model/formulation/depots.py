@@ -71,19 +71,14 @@ def _add_depot_limits(draft: Draft, is_open: IsOpen, stock: dict, late: dict, le
         )
 
     held = {key: [(1.0, variable)] for key, variable in stock.items()}
-    limit("storage_capacity", held, draft.scaled(sites.storage_capacity.dropna()).to_dict())
-    limit(
-        "throughput_capacity",
-        leaving,
-        draft.scaled(sites.throughput_capacity[sites.role == "rdc"].dropna()).to_dict(),
-    )
+    limit("storage_capacity", held, draft.limits(sites.storage_capacity))
+    limit("throughput_capacity", leaving, draft.limits(sites.throughput_capacity[sites.role == "rdc"]))
 
     always_open = network.forced.eq(1).all(axis="columns")
     most = {depot: quantity for depot, quantity in most_needed(draft).items() if not always_open[depot]}
     limit("open_site_stock", held, most)
-    if (
-        network.scenario.switches.open_closed
-    ):  # otherwise nothing is due at a shut site, so nothing is late there
+    # In the other models nothing is ever due at a shut site, so nothing is late there.
+    if network.scenario.switches.open_closed:
         waiting = {
             (depot, product, wrap(t + 1)): [(1.0, variable)] for (depot, product, t), variable in late.items()
         }

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
+import pandas as pd
 from pyomo.core import ConcreteModel, Constraint, NonNegativeReals, Var
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 
@@ -35,6 +36,8 @@ class Draft:
         self.model = ConcreteModel()
         self.costs: list[Term] = []
         self.impossible = False  # a rule with no variables in it does not hold
+        tables = (self.network.demand, self.network.opening_stock, self.network.opening_backlog)
+        self.all_goods = self.scaled(sum(rows.quantity.sum() for rows in tables))
 
     def variables(
         self, name: str, index: Iterable[Hashable], within: Any = NonNegativeReals
@@ -62,3 +65,7 @@ class Draft:
 
     def scaled(self, quantity: Any) -> Any:
         return quantity / self.instance.quantity_unit
+
+    def limits(self, by_site: pd.Series) -> dict[str, float]:
+        """The sites' limits, scaled. HiGHS refuses a vast one, so none is above all the goods there are."""
+        return self.scaled(by_site.dropna()).clip(upper=self.all_goods).to_dict()

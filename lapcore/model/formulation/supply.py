@@ -1,8 +1,7 @@
 """Production, and the flow through the CDCs to the depots."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -27,15 +26,13 @@ def add_supply(draft: Draft, is_open: IsOpen) -> defaultdict[Any, list[Term]]:
     limits = {(plant, t): draft.scaled(capacity[plant, max(t, 1)]) for plant, t in started}
     draft.rule(
         "production_capacity",
-        {key: (None, started[key], limit) for key, limit in limits.items() if limit < math.inf},
+        {key: (None, started[key], limit) for key, limit in limits.items() if limit <= draft.all_goods},
     )
 
     balance = _by(production, ["cdc", "product", "arrives"], 1, made)
-    for key, terms in _chained(
-        _by(returns.assign(period=first), ["cdc", "product", "period"], 1, returned),
-        _by(transfers, ["cdc", "product", "period"], -1, moved),
-    ):
-        balance[key] += terms
+    for flows, sign, variables in ((returns.assign(period=first), 1, returned), (transfers, -1, moved)):
+        for key, terms in _by(flows, ["cdc", "product", "period"], sign, variables).items():
+            balance[key] += terms
     draft.rule("cdc_balance", {key: (0, terms, 0) for key, terms in balance.items()})
     _add_cdc_limits(draft, moved, is_open)
 
@@ -59,7 +56,7 @@ def most_needed(draft: Draft) -> dict[str, float]:
 
 def _add_cdc_limits(draft: Draft, moved: Iterable[Any], is_open: IsOpen) -> None:
     network, transfers = draft.network, draft.instance.transfers
-    limits = draft.scaled(network.sites.throughput_capacity.dropna()).to_dict()
+    limits = draft.limits(network.sites.throughput_capacity)
     rows = {
         (cdc, t): (None, [*terms, (-limits[cdc], is_open[cdc, t])], 0)
         for (cdc, t), terms in _by(transfers, ["cdc", "period"], 1, moved).items()
@@ -81,8 +78,3 @@ def _by(
 ) -> defaultdict[Any, list[Term]]:
     keys = zip(*(rows[column].tolist() for column in key), strict=True)
     return grouped(keys, ((sign, variable) for variable in variables))
-
-
-def _chained(*groups: dict[Any, list[Term]]) -> Iterator[tuple[Any, list[Term]]]:
-    for group in groups:
-        yield from group.items()
