@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
+from typing import Any
 
 import pandas as pd
 
@@ -45,14 +46,20 @@ def leg_ends(tables: Tables, leg: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     return origins, sites[sites.role == end]
 
 
+def needs_distance(rates: pd.DataFrame | pd.Series) -> Any:
+    """Whether distance matters to a rate, or to each of several. A flat one needs no coordinates."""
+    return (rates.cost_per_unit_km > 0) | pd.notna(rates.km_per_day) | pd.notna(rates.max_km)
+
+
 def unplaced(tables: Tables, leg: str) -> Iterator[Problem]:
     """Places without coordinates that a rate of this leg would have to measure a distance to."""
     rates = tables["rates"][tables["rates"].leg == leg]
-    if rates.empty:
+    measuring = rates["from"][needs_distance(rates)]
+    if measuring.empty:
         return
     origins, ends = leg_ends(tables, leg)
-    if not (rates["from"] == "").any():
-        origins = origins[origins.name.isin(rates["from"])]
+    tariffs = origins.name.where(origins.name.isin(rates["from"]), "")
+    origins = origins[tariffs.isin(measuring)]
     if origins.latitude.notna().all() and ends.latitude.notna().all():
         return
     lanes = tables["lanes"]

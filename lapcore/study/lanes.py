@@ -7,7 +7,7 @@ import pandas as pd
 
 from lapcore.geo.sphere import great_circle_km
 from lapcore.problems import InputError, Problem
-from lapcore.study.checks import Tables, leg_ends
+from lapcore.study.checks import Tables, leg_ends, needs_distance
 
 # The three stages of the network, and the legs of the rates table that belong to each.
 STAGES = {"plant-cdc": "plant", "cdc-rdc": "inbound", "rdc-customer": "outbound", "cdc-customer": "outbound"}
@@ -85,11 +85,11 @@ def _priced(pairs: pd.DataFrame, km: np.ndarray, rate: pd.Series) -> pd.DataFram
         stage=STAGES[rate.leg],
         mode=rate["mode"],
         lead_days=rate.fixed_days + travel,
-        unit_cost=rate.cost_per_unit + km * rate.cost_per_unit_km,
+        unit_cost=rate.cost_per_unit + np.nan_to_num(km) * rate.cost_per_unit_km,
         distance_km=km,
         co2_per_unit=km * rate.co2_per_unit_km,
     )
-    return lanes[~np.isnan(km) & ~(km > rate.max_km)]
+    return lanes[~(np.isnan(km) & needs_distance(rate)) & ~(km > rate.max_km)]
 
 
 def _from_rates(tables: Tables, leg: str) -> Iterator[pd.DataFrame]:
@@ -124,7 +124,9 @@ def _listed(tables: Tables, leg: str) -> pd.DataFrame:
     straight = pd.Series(_distances(origins, start[on_leg], ends, end[on_leg]), index=rows.index)
     given = rows.fillna({"unit_cost": 0.0, "lead_days": 0.0, "distance_km": straight})
     rates = list(_rates_for(tables, leg, rows.origin))
-    any_mode = ~rows["mode"].isin([rate["mode"] for rate, _ in rates if rate["mode"]])
+    any_mode = pd.Series(True, index=rows.index)  # unless the row's mode is that of one of its origin's rates
+    for rate, applies in rates:
+        any_mode &= ~(applies & (rows["mode"] == rate["mode"]) & (rate["mode"] != ""))
     # The rates may all be too short for the distance. The pair is listed all the same, so it keeps a row.
     parts = [rows[by_distance].assign(allowed="unpriced")]
     for rate, applies in rates:

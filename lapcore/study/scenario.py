@@ -126,6 +126,8 @@ class Scenario:
             yield f"extra_lead_days is {self.extra_lead_days}.", "Use a number of days."
         for site in sorted(set(self.force_open) & set(self.force_shut)):
             yield f"'{site}' is forced both open and shut.", "Choose one."
+        for site in sorted({*self.force_open, *self.force_shut} & set(self.open_periods)):
+            yield f"'{site}' is forced open or shut, and also held open in some periods.", "Choose one."
         if self.as_is and (
             self.open_rdcs is not None or self.force_open or self.force_shut or self.open_periods
         ):

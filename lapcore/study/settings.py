@@ -40,6 +40,7 @@ def read_settings(table: pd.DataFrame, problems: list[Problem]) -> Settings:
     """The settings of a typed table whose index holds row numbers."""
     declared = {setting.name: setting for setting in SETTINGS}
     values: dict[str, Any] = {}
+    spellings: dict[str, str] = {}
     for row, name, cell in table[table.setting != ""].itertuples():
         setting = declared.get(name.lower().replace(" ", "_"))
         if setting is None:
@@ -53,6 +54,9 @@ def read_settings(table: pd.DataFrame, problems: list[Problem]) -> Settings:
                 )
             )
             continue
+        if spellings.setdefault(setting.name, name) != name:  # the same spelling twice is a repeated key
+            cause = f"An earlier row has the same setting ('{spellings[setting.name]}')."
+            problems.append(Problem(cause, "Keep one of the rows.", "settings", row, "setting"))
         if setting.name == "late_penalty" and cell.lower() == "auto":
             continue
         found: list[Problem] = []

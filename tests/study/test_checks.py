@@ -54,3 +54,8 @@ def test_all_problems_come_together_each_with_its_place_and_remedy():
 )
 def test_fault(changes, table, words):
     assert any(problem.table == table and words in problem.cause for problem in problems_of(**changes))
+
+
+def test_a_setting_cannot_be_given_twice_in_two_spellings():
+    with pytest.raises(InputError, match="same setting"):
+        tiny_study({"Period days": 3})

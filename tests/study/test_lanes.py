@@ -61,6 +61,20 @@ def test_a_listed_distance_takes_the_rate_with_no_detour():
     assert (lane.unit_cost, lane.lead_days) == pytest.approx((22, 3))
 
 
+def test_a_listed_mode_picks_its_rate_if_the_origin_has_one():
+    rates = RATES + "rdc-customer,East,air,50,0,,,,; rdc-customer,East,rail,5,0,,,,"
+    lanes = outbound(rates=rates, lanes="from,to,mode,distance_km; West,Port,air,200; East,Port,air,200")
+    assert costs(lanes) == pytest.approx({("West", "road"): 22, ("East", "air"): 50})
+
+
+def test_only_a_rate_that_depends_on_distance_needs_coordinates():
+    sites = "site,role,latitude,longitude; Hub,cdc,,; West,rdc,0,1; East,rdc,,"
+    lanes = outbound(rates=RATES + "rdc-customer,East,air,50,0,,,2,", sites=sites).set_index("origin")
+    assert (lanes.unit_cost["East"], lanes.lead_days["East"]) == (50, 2)
+    with pytest.raises(InputError, match="'East' has no coordinates"):
+        outbound(sites=sites)
+
+
 def test_the_freight_factor_spares_a_row_that_names_its_product():
     listed = "from,to,product,unit_cost; West,Port,,10; East,Port,Light,4; East,Port,Heavy,8"
     by_family = outbound(Scenario(by_family=True), lanes=listed, **TWO_FAMILIES)

@@ -22,6 +22,7 @@ def study():
         {"gap": float("nan")},
         {"open_rdcs": 1.5},
         {"force_open": ["Lyon"], "force_shut": ["Lyon"]},
+        {"force_shut": ["Lyon"], "open_periods": {"Lyon": [1]}},
         {"as_is": True, "open_rdcs": 1},
     ],
 )
