@@ -6,6 +6,7 @@ import numpy as np
 
 from lapcore.plan.result import Result
 from lapcore.plan.words import amount, listed
+from lapcore.study.checks import depots
 
 
 def notes_on(result: Result) -> Iterator[str]:
@@ -13,17 +14,27 @@ def notes_on(result: Result) -> Iterator[str]:
     yield from _lateness(result)
     yield from _rounding(result)
     yield from _unused_data(result)
+    yield from _unused_cells(result)
+    yield from _lanes(result)
+    yield from _merged_customers(result)
 
 
 def _opening(result: Result) -> Iterator[str]:
-    made, unit = result.flows.production, result.study.settings.unit
+    network, made, unit = result.network, result.flows.production, result.study.settings.unit
     if early := made.quantity[made.period < 1].sum():
         yield (
             f"{amount(early, unit)} are made in the lead-in, before period 1, on capacity beyond the "
             "horizon's."
         )
-    if owing := list(result.network.opening_backlog.site.unique()):
+    if owing := list(network.opening_backlog.site.unique()):
         yield f"Opening backlog keeps {listed(owing)} open in the first period."
+    stocked = network.sites[network.sites.index.isin(network.opening_stock.site)]
+    fed = stocked.index.isin(network.stage("inbound").destination) & (stocked.role == "rdc")
+    if held := list(stocked.index[~fed & network.forced[1][stocked.index].isna()]):
+        yield (
+            f"Opening stock keeps {listed(held)} open in the first period, since it can go back only from an "
+            "RDC with a lane from a CDC."
+        )
     for depot, quantity in result.flows.returns.groupby("depot").quantity.sum().items():
         yield (
             f"{depot} is shut at the start, so its opening stock of {amount(quantity, unit)} goes back to a "
@@ -72,10 +83,63 @@ def _unused_data(result: Result) -> Iterator[str]:
         )
     if plants.empty and result.scenario.switches.plants:
         yield "The study names no plants, so goods reach each CDC with no transport cost or delay."
-    if (plants.fixed_cost.any() or plants.handling_cost.any()) and result.scenario.switches.plants:
-        yield "Plants are not opened or closed, so their fixed and handling costs are not counted."
     idle = study.sites.site[(study.sites.role == "cdc") & ~study.sites.site.isin(network.sites.index)]
     if len(idle):
         yield (
             f"This model has one CDC, so it leaves out {listed(list(idle))}. The multi-CDC model can choose."
+        )
+
+
+def _unused_cells(result: Result) -> Iterator[str]:
+    sites = result.study.sites.set_index("site")
+    plant = sites.role == "plant"
+    for chosen, costs, limits, why in (
+        (
+            plant,
+            ["fixed_cost", "handling_cost", "opening_cost", "closing_cost"],
+            ["max_customers", "throughput_capacity", "storage_capacity"],
+            "A plant has only its production_cost and its rows in the capacity table",
+        ),
+        (~plant, ["production_cost"], [], "Only a plant has a production_cost"),
+        (
+            ~plant & ~depots(sites),
+            [],
+            ["max_customers", "storage_capacity"],
+            "A CDC holds stock and serves customers only if it ships direct",
+        ),
+    ):
+        given = (sites.loc[chosen, costs] > 0).join(sites.loc[chosen, limits].notna())
+        if given.any(axis=None):
+            columns, names = list(given.columns[given.any()]), list(given.index[given.any(axis="columns")])
+            yield f"{why}, so the plan takes no account of the {listed(columns, most=7)} of {listed(names)}."
+
+
+def _lanes(result: Result) -> Iterator[str]:
+    study, network = result.study, result.network
+    sites, lanes = network.sites, study.lanes[study.lanes.allowed == "yes"]
+    rdcs = sites.index[sites.role == "rdc"]
+    selling = lanes["from"][~lanes.to.isin(rdcs)]
+    if indirect := list(sites.index[~sites.depot & sites.index.isin(selling.unique())]):
+        yield f"The lanes from {listed(indirect)} to customers are not used, since ships_direct is no there."
+    fed, serving = network.stage("inbound").destination.unique(), network.stage("outbound").origin.unique()
+    if cut_off := list(rdcs[~(rdcs.isin(fed) & rdcs.isin(serving))]):
+        yield (
+            f"No goods can pass through {listed(cut_off)}, for want of a lane from a CDC or one to a "
+            "customer. Add the lanes or their rates if that is an oversight."
+        )
+    blank = lanes[lanes.unit_cost.isna() & lanes.distance_km.isna()]
+    if len(blank) and len(study.rates):
+        pairs = list(dict.fromkeys(blank["from"] + " to " + blank.to))
+        yield (
+            "A listed lane with neither unit_cost nor distance_km costs nothing, whatever the rates say: "
+            f"{listed(pairs)}."
+        )
+
+
+def _merged_customers(result: Result) -> Iterator[str]:
+    limited = result.network.sites.max_customers.notna() & result.network.sites.depot
+    if limited.any() and result.study.members.point.duplicated().any():
+        yield (
+            f"The max_customers of {listed(list(limited.index[limited]))} counts each cluster as one "
+            "customer. Solve without clustering to hold a site to a number of real customers."
         )

@@ -1,0 +1,47 @@
+"""What a plan leaves out or takes for granted is said."""
+
+import pytest
+
+from lapcore import Scenario, solve
+from tests.studies import TINY_LANES, regional_study, tiny_study
+
+
+def test_a_plain_study_needs_no_notes():
+    assert solve(tiny_study()).notes == ()
+
+
+def test_cells_and_lanes_that_play_no_part_are_named():
+    study = tiny_study(
+        site={
+            "Works": {"role": "plant", "throughput_capacity": 0},
+            "Hub": {"storage_capacity": 5},
+            "Lyon": {"production_cost": 2},
+            "Nice": {"role": "rdc"},
+        },
+        lanes=TINY_LANES.replace("Hub,Metz,0", "Hub,Metz,") + "Hub,Nantes,0,0",
+        rates="leg,cost_per_unit,cost_per_unit_km; cdc-rdc,9,0",
+    )
+    notes = " ".join(solve(study).notes)
+    for words in (
+        "the throughput_capacity of Works.",
+        "the storage_capacity of Hub.",
+        "the production_cost of Lyon.",
+        "The lanes from Hub to customers are not used",
+        "No goods can pass through Nice,",
+        "whatever the rates say: Hub to Metz.",
+    ):
+        assert words in notes
+
+
+def test_stock_that_cannot_go_back_keeps_its_site_open():
+    study = tiny_study(
+        lane={("Hub", "Metz"): {"allowed": "no"}}, opening_stock="site,quantity; Metz,2; Lyon,1"
+    )
+    assert "Opening stock keeps Metz open" in " ".join(solve(study).notes)
+
+
+@pytest.mark.parametrize("cluster", [None, "area"])
+def test_a_limit_on_customers_counts_clusters(cluster):
+    study = regional_study()
+    result = solve(study.replace(sites=study.sites.assign(max_customers=8)), Scenario(cluster=cluster))
+    assert any("each cluster as one" in note for note in result.notes) == bool(cluster)
