@@ -40,9 +40,10 @@ def page(step: str) -> Iterator[None]:
         initial_sidebar_state=_SIDEBAR_PIXELS,
     )
     st.html(_HERE / "frame.css")
-    with guarded(step):
-        access.admit()
+    access.admit()
+    with guarded("the sidebar"):
         _sidebar(step)
+    with guarded(step):
         yield
 
 

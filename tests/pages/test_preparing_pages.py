@@ -118,8 +118,9 @@ def test_a_running_solve_shows_its_progress_on_any_page_and_can_be_stopped(
     assert not dashboard.app.get("progress")
 
 
-def test_a_fault_reaches_the_screen_as_a_plain_message(monkeypatch, caplog):
-    monkeypatch.setattr(state, "saved_studies", lambda: {}["a private detail"])
+@pytest.mark.parametrize("broken", ["saved_studies", "study"], ids=["in the page", "in the sidebar"])
+def test_a_fault_reaches_the_screen_as_a_plain_message(monkeypatch, caplog, broken):
+    monkeypatch.setattr(state, broken, lambda: {}["a private detail"])
     app = Dashboard().app.run()
     assert not app.exception
     assert "ran into a fault" in app.error[0].value
