@@ -5,11 +5,11 @@ what is slow inside `run`, so that `--help` answers at once.
 """
 
 import argparse
+import gc
 import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 from lapcore.cli.output import BAD_INPUT, INTERRUPTED, print_json
 from lapcore.problems import InputError, Problem
@@ -18,6 +18,7 @@ _COMMANDS = ("app", "importing", "cluster", "solve", "report", "sweep", "whatif"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    gc.set_threshold(100_000)  # most objects here last to the end, so collecting often only costs time
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console that lacks a letter must not stop the run
             stream.reconfigure(errors="replace")
@@ -30,8 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in _COMMANDS:
-        if find_spec(f"lapcore.cli.{name}"):
-            import_module(f"lapcore.cli.{name}").register(commands)
+        import_module(f"lapcore.cli.{name}").register(commands)
     options = parser.parse_args(arguments)
     try:
         return int(options.run(options))

@@ -1,5 +1,6 @@
 """Tables written so that numbers stay numbers and text stays text."""
 
+import codecs
 import datetime
 import io
 import math
@@ -11,6 +12,8 @@ from typing import IO, TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from lapcore.problems import InputError, Problem
 from lapcore.sheets.cells import cell_text
@@ -30,14 +33,32 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
     A spreadsheet then shows the text as typed and does not evaluate it, and our reader trims the tab.
     """
-    columns = []
-    for header, values in table.items():
-        codes, different = pd.factorize(values)
-        fields = np.array([*map(_csv_field, different), ""], dtype=object)  # a missing value has the code -1
-        columns.append([_csv_field(str(header)), *fields[codes]])
-    text = "".join(",".join(row) + "\n" for row in zip(*columns, strict=True))
+    columns = [_csv_column(str(header), values) for header, values in table.items()]
+    if not columns:
+        return b""
+    lines = pc.binary_join_element_wise(*columns, pa.scalar(b",", pa.large_binary()))
+    data = b"\n".join([*lines.to_pylist(), b""])
     # Without the byte-order mark Excel takes accents for a Windows code page.
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace")
+    return data if data.isascii() else codecs.BOM_UTF8 + data
+
+
+def _csv_column(header: str, values: pd.Series) -> pa.Array:
+    """The header and the cells as bytes. Each distinct value is written once."""
+
+    def written(cells: Iterable[object]) -> pa.Array:
+        return pa.array([_csv_field(cell).encode(errors="replace") for cell in cells], pa.large_binary())
+
+    codes, different = pd.factorize(values)
+    # Outside this range Arrow would write an exponent where Python does not.
+    if (
+        different.dtype == np.float64
+        and ((abs(different) >= 1e-4) & (abs(different) < 1e9) | (different == 0)).all()
+    ):
+        fields = pa.array(different + 0.0).cast(pa.large_string()).cast(pa.large_binary())  # -0 becomes 0
+    else:
+        fields = written(different.tolist())
+    # A missing value has the code -1.
+    return pa.concat_arrays([written([header, ""]), fields]).take(np.append(0, codes + 2))
 
 
 def _csv_field(value: object) -> str:
