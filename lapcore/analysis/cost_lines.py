@@ -1,5 +1,7 @@
 """Costs in the lines of the paper's Table 1, and the steps from one plan's cost to another's."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -27,7 +29,7 @@ _EXTRAS = ("Transport, plants to CDC", "Returning opening stock", "Opening and c
 _NOISE = 1e-9
 
 
-def _keys(*groups: dict[str, tuple[str, ...]]) -> tuple[str, ...]:
+def _keys(*groups: Mapping[str, tuple[str, ...]]) -> tuple[str, ...]:
     return tuple(key for group in groups for keys in group.values() for key in keys)
 
 

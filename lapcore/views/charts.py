@@ -122,7 +122,7 @@ class Chart:
     def _trace(self, series: Series) -> dict[str, Any]:
         values = [float(value) for value in series.values]
         along, across = ("y", "x") if self.horizontal else ("x", "y")
-        trace = {
+        trace: dict[str, Any] = {
             "name": as_typed(shortened(series.name, LONGEST_LABEL)),
             along: list(range(len(values))),
             across: [value if math.isfinite(value) else None for value in values],
@@ -216,7 +216,13 @@ class Waterfall:
                 for label, amount in zip(self.labels, self.amounts, strict=True)
             ],
         }
-        words = {"type": "scatter", "mode": "text", "x": bars["x"], "y": self.tops, "text": self.texts}
+        words: dict[str, Any] = {
+            "type": "scatter",
+            "mode": "text",
+            "x": bars["x"],
+            "y": self.tops,
+            "text": self.texts,
+        }
         words |= {"textposition": "top center", "hoverinfo": "skip", "cliponaxis": False}
         joins = [
             {"type": "line", "x0": at + 0.35, "x1": at + 0.65, "y0": level, "y1": level}
@@ -250,7 +256,7 @@ class Calendar:
 
     def figure(self) -> Figure:
         bars = [(row, first, last) for row, found in enumerate(self.stretches) for first, last in found]
-        trace = {
+        trace: dict[str, Any] = {
             "type": "bar",
             "orientation": "h",
             "y": [row for row, _, _ in bars],
