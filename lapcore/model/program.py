@@ -20,6 +20,11 @@ Indexes = NDArray[np.integer]
 Flags = NDArray[np.bool_]
 
 
+def sums_at(places: Indexes, values: Floats, size: int = 0) -> Floats:
+    """The sum of the values at each place."""
+    return np.asarray(np.bincount(places, values, size), dtype=float)
+
+
 @dataclass(frozen=True, eq=False)
 class Matrix:
     """Minimise cost·x + offset, with row_lower <= Ax <= row_upper. The entries of A are sorted by column."""
@@ -39,7 +44,7 @@ class Matrix:
         return float((self.cost * x).sum()) + self.offset  # BLAS would start threads, which takes longer
 
     def activity(self, x: Floats) -> Floats:
-        return np.bincount(self.rows, self.values * x[self.columns], len(self.row_lower))
+        return sums_at(self.rows, self.values * x[self.columns], len(self.row_lower))
 
     def entries(self, columns: Indexes) -> tuple[Indexes, Indexes, Floats]:
         """The entries of some columns: their rows, the column's position among those given, and values."""
@@ -50,7 +55,7 @@ class Matrix:
 
     def priced(self, duals: Floats) -> Floats:
         """What each column is worth at these row prices."""
-        return np.bincount(self.columns, self.values * duals[self.rows], len(self.cost))
+        return sums_at(self.columns, self.values * duals[self.rows], len(self.cost))
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +121,7 @@ def _read(formulation: Formulation) -> Program:
     columns, values = terms_of(sums)
     rows = np.repeat(np.arange(len(sums)), [len(terms) for terms in sums])
     cells, repeats = np.unique(columns * len(sums) + rows, return_inverse=True)
-    values = np.bincount(repeats, values)
+    values = sums_at(repeats, values)
     cells, values = cells[values != 0], values[values != 0]
 
     lower, upper, integer = (
@@ -134,7 +139,7 @@ def _read(formulation: Formulation) -> Program:
             ).T
             integer[block.span] = members[0].is_integer()
     return Program(
-        cost=np.bincount(*terms_of([formulation.model.variable_cost.expr.args]), len(variables)),
+        cost=sums_at(*terms_of([formulation.model.variable_cost.expr.args]), len(variables)),
         offset=formulation.model.constant_cost.value,
         lower=lower,
         upper=np.where(np.isnan(upper), np.inf, upper),

@@ -62,7 +62,7 @@ def _add_depot_limits(draft: Draft, is_open: IsOpen, stock: dict, late: dict, le
 
     def limit(name: str, terms_by_key: dict[Any, list[Term]], limits: dict[str, float]) -> None:
         """Over all products, the terms of a depot and period are at most its limit, and 0 when it is shut."""
-        totals = defaultdict(list)
+        totals: defaultdict[Any, list[Term]] = defaultdict(list)
         for (depot, _, t), terms in terms_by_key.items():
             if depot in limits and terms:
                 totals[depot, t] += terms

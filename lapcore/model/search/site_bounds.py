@@ -9,7 +9,7 @@ import pandas as pd
 from lapcore.geo.sphere import Floats
 from lapcore.model import highs
 from lapcore.model.highs import TOLERANCE, Deadline
-from lapcore.model.program import Indexes, Matrix
+from lapcore.model.program import Indexes, Matrix, sums_at
 from lapcore.model.search.anatomy import Anatomy
 from lapcore.model.search.routing import NoAnswer
 
@@ -100,8 +100,8 @@ class PricedRelaxation(SiteRelaxation):
         price = self._extra[self._starts + np.minimum(short, self._lengths - 1)]
         saving = np.maximum(price[demands] - self._extra, 0.0)
         paid = x[self._first_group :]
-        savings = np.bincount(self._groups[demands] * count + self._gates, saving, len(paid) * count)
-        savings, owed = savings.reshape(len(paid), count), np.bincount(self._groups, price)
+        savings = sums_at(self._groups[demands] * count + self._gates, saving, len(paid) * count)
+        savings, owed = savings.reshape(len(paid), count), sums_at(self._groups, price)
         broken = np.flatnonzero(owed - savings @ x[:count] - paid > 10 * TOLERANCE + 1e-10 * owed)
         self._add_rows(savings[broken], owed[broken], self._first_group + broken)
         self._add_covers(uncovered[np.unique(self._groups[uncovered], return_index=True)[1]])
