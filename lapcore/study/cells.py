@@ -81,7 +81,7 @@ def typed_column(table: str, column: Column, cells: pd.Series, problems: list[Pr
             problems.extend(faults(table, column.name, cells[where], cause, remedy))
 
     blank = _blank(cells)
-    if column.required and column.default is None:
+    if column.required and column.default is None and not column.blank_is_no_limit:
         report(blank, lambda _: "The cell is blank.", f"Fill it in, or delete the row. {column.help}")
     if column.kind in ("number", "integer"):
         numbers = pd.to_numeric(cells.mask(blank), errors="coerce").astype(float)

@@ -134,7 +134,9 @@ def _plants(study: Study, scenario: Scenario) -> tuple[pd.Series, pd.DataFrame]:
     for plant, period, limit in study.capacity.sort_values("period", na_position="first").itertuples(
         index=False
     ):
-        capacity.loc[plant, slice(None) if np.isnan(period) else int(period)] = limit
+        capacity.loc[plant, slice(None) if np.isnan(period) else int(period)] = (
+            np.inf if np.isnan(limit) else limit
+        )
     capacity.loc[plants.index[~running]] = 0.0
     if scenario.switches.plants and len(plants):
         return plants.production_cost, capacity

@@ -25,6 +25,7 @@ class Column:
     maximum: float = MAX_AMOUNT
     positive: bool = False
     choices: tuple[str, ...] = ()
+    blank_is_no_limit: bool = False  # the column is required, and its cells are not
 
 
 @dataclass(frozen=True)
@@ -209,8 +210,9 @@ _TABLES = (
             Column(
                 "capacity",
                 "number",
-                "What it can start, over all families.",
+                "What it can start, over all families. Blank: no limit.",
                 required=True,
+                blank_is_no_limit=True,
                 unit="units per period",
             ),
         ),

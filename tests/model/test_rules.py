@@ -17,6 +17,8 @@ CASES = [
     ("lanes", {"lane": {("Lyon", "Nantes"): {"allowed": "no"}}}, {}, 46),
     # 3 of period 2's 12 are made early and held.
     ("production_capacity", {"capacity": NINE_A_PERIOD}, {}, 21),
+    # A blank limit is none, so all 18 can be made in period 1.
+    ("production_capacity", {"capacity": "period,capacity; 1,; 2,0"}, {}, 30),
     # The CDC cannot hold those 3 either, so they are late.
     (
         "cdc_balance",

@@ -95,6 +95,17 @@ def test_a_time_limit_keeps_the_best_plan_with_its_gap(example, monkeypatch):
     assert result.objective <= plans[0].objective
 
 
+def test_progress_has_a_bound_while_the_one_choice_of_sites_is_rounded(example, monkeypatch):
+    monkeypatch.setattr(solving, "_SECONDS_BETWEEN_AUDITS", 0)
+    heard = []
+    solve(
+        example,
+        Scenario(cluster="area", as_is=True, site_capacity_factor=0.4, gap=0.05),
+        on_progress=heard.append,
+    )
+    assert min(progress.bound for progress in heard if progress.bound is not None) > 0
+
+
 def test_a_plan_that_fails_its_audit_is_shown_to_no_one(monkeypatch):
     honest, shown = solving.plan_of, []
 

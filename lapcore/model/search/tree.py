@@ -127,7 +127,7 @@ class Search:
 
     def _explore(self, node: _Node) -> None:
         if (node.lower == node.upper).all():
-            self._try(node.lower)
+            self._try(node.lower, whole_node=True)
             return
         if self._misses > _MISSES and len(self._instance.routes) <= LARGE:
             node = replace(node, relaxation=self._whole)
@@ -222,12 +222,14 @@ class Search:
             lower[site] = upper[site] = state
             heapq.heappush(self._nodes, replace(node, lower=lower, upper=upper))
 
-    def _try(self, opened: Floats) -> float:
+    def _try(self, opened: Floats, whole_node: bool = False) -> float:
         """Route one choice of sites, and round it once. Returns its bound."""
         key = (opened > 0).tobytes()
         if key not in self._tried:
             routing = self._router.route(opened)
             self._tried[key] = routing.bound if routing else math.inf
+            if whole_node:
+                self._current = self._tried[key]
             if routing and routing.bound < self._incumbent.cutoff:
                 self._roundings.append(Rounding(self._anatomy, routing, routing.bound))
                 self._round(self._roundings[-1])
