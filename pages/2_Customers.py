@@ -22,7 +22,8 @@ with frame.page("Customers"):
         chart = maps.zoomed({"": areas_map(grouped)}, study)[""]
     maps.show_map(chart, "Map of customers and barycentres", height=480)
 
-    tab = widgets.tabs(["Delivery times", "Points of demand", "Customers"], "customers-tab")
+    timed = bool(study.customers.max_lead_days.notna().any())
+    tab = widgets.tabs(["Delivery times"] * timed + ["Points of demand", "Customers"], "customers-tab")
     if tab == "Delivery times":
         table = grouped.by_delivery_time()
         picture, figures = st.columns(2, gap="large")

@@ -1,5 +1,7 @@
 """Customers from order lines: one for each ship-to place and delivery time, named, and put in an area."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -14,6 +16,7 @@ from lapcore.study.clustering import DEFAULT_AREAS, automatic_areas
 _MOST_DELIVERY_TIMES = 12  # more are measurements, not promises
 _REGIONS = range(25, 81)  # so many states or provinces make good areas
 _LARGEST_REGION = 0.3
+_POSTCODE = re.compile(r"^(\S*\d\S* )+")  # before a town's name
 
 
 def find_customers(
@@ -65,7 +68,9 @@ def with_areas(customers: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
     largest = customers.assign(group=groups).sort_values("quantity", ascending=False, kind="stable")
     taken: set[str] = set()
     names = {
-        row.group: unused_name([row.town, row.matched.removeprefix("near ")], taken)
+        row.group: unused_name(
+            [_POSTCODE.sub("", row.town), row.town, row.matched.removeprefix("near ")], taken
+        )
         for row in largest.drop_duplicates("group").itertuples()
     }
     return customers.assign(area=groups.map(names))

@@ -18,7 +18,6 @@ from lapcore.sheets.numbers import number_share
 from lapcore.sheets.sheet import Reading, Sheet
 
 Days = NDArray[np.datetime64]
-NO_DAY = np.datetime64("NaT", "D")
 # Months and weeks of no named year are put in this one, which starts on a Monday and has no leap day.
 _SOME_YEAR = 2001
 _YEAR = re.compile(r"(?<!\d)(?:19[89]|20\d)\d(?!\d)")

@@ -6,7 +6,7 @@ from lapcore.intake.content import says_return
 from lapcore.intake.imported import Imported
 from lapcore.intake.joining import Join
 from lapcore.intake.layout import Layout
-from lapcore.intake.ledger import Reason
+from lapcore.intake.ledger import Ledger, Reason
 from lapcore.intake.table import Remarks, counted, listed
 from lapcore.problems import Problem
 
@@ -60,9 +60,29 @@ def _remark_on_join(join: Join, has_quantity: bool, remarks: Remarks) -> None:
         remarks.problems.append(join.table.problem(int(alone[0]), join.keys[0], cause, remedy))
 
 
+def assume_unplaced(ledger: Ledger, unit: str, remarks: Remarks) -> None:
+    """As an assumption, it reaches those who see the results and never the reconciliation."""
+    unplaced = ledger.quantity[ledger.left_out_for(Reason.NO_PLACE, Reason.NOT_FOUND)].sum()
+    if unplaced > 0:
+        said = f"Deliveries of {unplaced:,.8g} {unit} could not be placed, and are in no cost or saving."
+        remarks.assume(said, "demand")
+
+
 def remark_on_gaps(imported: Imported, remarks: Remarks) -> None:
+    ledger = imported.ledger
+    if returned := -np.minimum(ledger.quantity - ledger.excess, 0)[ledger.kept].sum():
+        remarks.notes.append(
+            f"Returns of {returned:,.8g} {imported.lines.unit} are taken off the deliveries."
+        )
+    who = imported.lines.customer
+    named = np.count_nonzero(np.bincount(who.codes[ledger.kept])[1:])
+    if named > len(imported.study.customers):
+        remarks.notes.append(
+            f"The orders in the study name {named:,} customers. Each ship-to place counts as one customer, "
+            f"which makes {len(imported.study.customers):,}."
+        )
     places = imported.to_check()
-    remedy = "Correct them under Places on the Data page, or with --place."
+    remedy = "Correct them under Places (--place on the command line)."
     for chosen, what in (
         (places[places.latitude.isna() & (places.written != "")], "not found, and left out"),
         (places[places.latitude.notna()], "in doubt"),

@@ -9,7 +9,7 @@ import pandas as pd
 
 from lapcore.intake.assembly import assemble
 from lapcore.intake.filling import Filler
-from lapcore.intake.gaps import remark_on_gaps, remark_on_sheets
+from lapcore.intake.gaps import assume_unplaced, remark_on_gaps, remark_on_sheets
 from lapcore.intake.imported import Imported
 from lapcore.intake.layout import Layout, arrange, read_upload
 from lapcore.intake.ledger import IN_STUDY, Ledger, Reason
@@ -76,6 +76,7 @@ class Upload:
         lines = _in_currency(read.lines, currency, mapping, remarks)
         places = read.places.corrected(mapping.places, remarks)
         ledger, window = _sifted(layout, lines, places, mapping, remarks)
+        assume_unplaced(ledger, lines.unit, remarks)
         sites = mapping.sites
         if sites is None:
             sites = tuple(read_sites(layout.site_tables, lines.unit, mapping, remarks))

@@ -62,6 +62,9 @@ class Ledger:
     def kept(self) -> Mask:
         return self.reasons == _KEPT
 
+    def left_out_for(self, *reasons: Reason) -> Mask:
+        return np.isin(self.reasons, [_REASONS.index(reason) for reason in reasons])
+
     def with_excess(self, excess: Floats) -> Self:
         whole = self.kept & (excess < 0) & np.isclose(excess, self.quantity, rtol=1e-12, atol=0)
         reasons = np.where(whole, _REASONS.index(Reason.UNMATCHED), self.reasons)

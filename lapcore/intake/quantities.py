@@ -53,7 +53,9 @@ def read_quantities(filler: Filler, mapping: ImportMapping) -> Quantities:
         and "quantity" not in mapping.columns
         and not CUES["quantity"].score(fields[0].notions)
     ):
-        remarks.assume(f"No header names a quantity. “{fields[0].header}” is taken as one.", "demand")
+        said = f"No header names a quantity. “{fields[0].header}” is taken as one."
+        remarks.assume(said, "demand")
+        remarks.problems.append(Problem(said, "Check that this is the right file, and the right column."))
     rows = np.tile(np.arange(len(layout.orders)), len(fields))
     values = np.concatenate([column.values for column in read])
     faults = {Reason.UNREADABLE: _unreadable(fields, read, remarks)}

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from lapcore.geo import gazetteer
 from lapcore.geo.cities import nearest_city
 from lapcore.geo.sphere import EARTH_RADIUS_KM, Floats, great_circle_km, unit_vectors
 from lapcore.intake.labels import unused_name
@@ -21,6 +22,7 @@ _MOST_SHIPPERS = 40
 _TRIED_CENTRES = 60
 _SPACING = 0.4  # between sites, as a share of the mean distance from the centre of demand
 _LEAST_SPACING_KM = 40
+_KNOWN_TOWN = 50_000  # inhabitants: any word of a name may be some smaller place
 _CITIES = ((500_000, 40), (200_000, 120), (50_000, 60))  # a site goes to the first that is within so many km
 
 
@@ -100,6 +102,28 @@ def _bare(name: str) -> str:
     return " ".join(word for word in plain if not re.match("(?i)[cz]entral|regional|main$|3pl", word))
 
 
+def _town_in(name: str, countries: set[str]) -> str:
+    """ "Sevilla", of "Alm. Sevilla Sur": the longest run of words that is a large town, if only one is."""
+    bare = _bare(name.replace(".", ". "))
+    if gazetteer.towns_named(_bare(name)):
+        return _bare(name)
+    words = bare.split()[:8]
+    for size in range(len(words) - 1, 0, -1):
+        runs = {" ".join(words[at : at + size]) for at in range(len(words) - size + 1)}
+        towns = [
+            run
+            for run in runs
+            if len(run) > 3
+            and any(
+                town.population >= _KNOWN_TOWN and town.country in countries
+                for town, _ in gazetteer.towns_named(run)
+            )
+        ]
+        if towns:
+            return towns[0] if len(towns) == 1 else bare
+    return bare
+
+
 def _with_shippers(
     sites: Sequence[Site], volumes: pd.Series, history: History, remarks: Remarks
 ) -> tuple[list[Site], dict[str, str]]:
@@ -136,7 +160,8 @@ def _placed(
     table = _table(sites)
     if not sites:
         return table
-    found = find_places([site.place or _bare(site.name) for site in sites], customers)
+    countries = set(customers.country_code)
+    found = find_places([site.place or _town_in(site.name, countries) for site in sites], customers)
     by_site = shipped.groupby(["site", "customer"]).quantity.sum()
     guessed, by_name = [], []
     for row, (site, place) in enumerate(zip(sites, found.itertuples(), strict=True)):
@@ -163,6 +188,10 @@ def _placed(
     if guessed:
         said = "Sites whose place is not known are put at the centre of what they shipped"
         remarks.assume(f"{said}: {listed(guessed, 12)}.", "sites")
+        cause = f"No town is known for some sites, so these are guesses: {listed(guessed, 3)}."
+        remarks.problems.append(
+            Problem(cause, "Type the towns under Sites and costs, or add a list of sites.")
+        )
     return table[table.latitude.notna()].reset_index(drop=True)
 
 
@@ -170,11 +199,10 @@ def _fits(place: pd.Series, served: pd.DataFrame, customers: pd.DataFrame) -> bo
     """Whether a site can be in the town that it is named like. There is a village called West."""
     if place.precision != "city" or place.doubtful:
         return False
-    town = nearest_city(place.latitude, place.longitude, 5_000)
-    real = town.name == town_of(place.matched)
-    return real and (
-        place.country_code in set(customers.country_code) or town.population > 100_000 or served.empty
-    )
+    named = gazetteer.towns_named(town_of(place.matched))
+    size = max((t.population for t, _ in named if t.km_to(place.latitude, place.longitude) < 5), default=0)
+    at_home = place.country_code in set(customers.country_code) or served.empty
+    return size >= (5_000 if at_home else 100_000)
 
 
 def _table(sites: Sequence[Site]) -> pd.DataFrame:

@@ -50,10 +50,10 @@ _WORDS = {
     "date delivery": "lfdat liefertermin",
     "date order": "audat erdat created created_at created_on erstellt angelegt",
     "date invoice": "fkdat budat",
-    "year": "year yr anno jahr annee ano anio ejercicio esercizio exercice fy gjahr",
+    "year": "year yr anno jahr jaar annee ano anio ejercicio esercizio exercice fy gjahr",
     "yearly": "yearly annual annually annuo annui annuale annua jahres jahrlich jaehrlich annuel annuels "
     "annuelle anual anuales p_a annum an",
-    "month": "month mese monat mois mes monthly mensile mensili monatlich mensuel mensual",
+    "month": "month mese monat maand mois mes monthly mensile mensili monatlich mensuel mensual",
     "week": "week wk settimana woche kw semaine semana weekly settimanale wochentlich hebdomadaire semanal",
     "fortnight": "fortnight fortnightly quindicina quinzaine quincena",
     "quarter": "quarter qtr trimestre quartal",

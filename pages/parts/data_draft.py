@@ -23,7 +23,7 @@ def show_draft(pending: Pending) -> None:
         )
     draft = pending.draft
     if draft.study is not None:
-        data_upload.open_study(draft.study, draft.notes)
+        data_upload.open_study(draft.study, pending.upload.sources, draft.notes)
     problems = draft.problems
 
     if pending.mended:
@@ -39,7 +39,7 @@ def show_draft(pending: Pending) -> None:
         text.finding("The study is sound now", "Open it to save it. Your file stays as it was.")
     with st.container(horizontal=True):
         if st.button("Open the study", type="primary", icon=":material/check:", disabled=bool(problems)):
-            data_upload.open_study(study, draft.notes)
+            data_upload.open_study(study, pending.upload.sources, draft.notes)
         data_upload.upload_button("Upload it again", "The mended study")
         _discard_button()
     with st.container():

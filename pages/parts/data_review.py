@@ -9,6 +9,7 @@ import streamlit as st
 from lapcore.analysis.formats import Units, counted, listing, number
 from lapcore.intake.imported import Imported
 from lapcore.intake.layout import Layout
+from lapcore.intake.ledger import Reason
 from lapcore.problems import InputError
 from lapcore.sheets.sheet import Question
 from lapcore.sheets.write import safe_file_name
@@ -19,6 +20,7 @@ from pages.parts.text import plain
 
 RECONCILIATION = "reconciliation"
 _TABS = ("Columns", "Dates and unit", "Places", "Sites and costs", "Reconciliation", "Files")
+_OUTSIDE = {Reason.BEFORE: "from before these dates", Reason.AFTER: "from after these dates"}
 _PROBLEMS_SHOWN = 2
 _ROWS_LISTED = 2000
 
@@ -40,7 +42,10 @@ def show_import(pending: Pending) -> None:
             show_problems(error.problems)
         elif imported:
             _warnings(imported)
-    tab = widgets.tabs(_TABS if layout else _TABS[-1:], f"import-tab-{bool(layout)}")
+    tabs, key = _TABS if layout else _TABS[-1:], f"import-tab-{bool(layout)}"
+    if not pending.seen:  # or it would open where the last upload was left
+        pending.seen, st.session_state[key] = True, tabs[0]
+    tab = widgets.tabs(tabs, key)
     if tab == "Files":
         data_columns.show_files(pending, layout)
     elif tab == "Columns" and layout:
@@ -99,14 +104,18 @@ def _attempt(pending: Pending) -> tuple[Layout | None, Imported | None, InputErr
 
 
 def _headline(imported: Imported) -> None:
-    study, (read, kept) = imported.study, imported.reconciliation.head(2).to_dict("records")
+    study, (read, kept, *left_out) = imported.study, imported.reconciliation.to_dict("records")
     units = Units.of(study)
     located = math.floor(imported.located_share * 1000 + 1e-6) / 10
+    why = ""
+    if most := max(left_out, key=lambda part: part["Rows"], default=None):
+        reason = _OUTSIDE.get(most["What"], f"left out ({most['What'].lower()})")
+        why = f"; {most['Rows']:,} {'is' if most['Rows'] == 1 else 'are'} {reason}" * bool(most["Rows"])
     text.finding(
         f"{units.quantity(kept['Quantity'])} for {counted(len(study.customers), 'customer')}, "
         f"over {imported.window.in_words()}",
-        f"{kept['Rows']:,} of the {counted(read['Rows'], 'row')} read went into the study, "
-        f"and {located:g}% of the quantity is placed as precisely as it is named. Check the guesses below.",
+        f"{kept['Rows']:,} of the {counted(read['Rows'], 'row')} read went into the study{why}. "
+        f"The place was found for {located:g}% of the quantity. Check the guesses below.",
     )
 
 
@@ -156,11 +165,10 @@ def _actions(pending: Pending, imported: Imported | None) -> None:
 
 def _warnings(imported: Imported) -> None:
     if problems := imported.problems:
-        lines = [plain(f"{found.place}: {found.cause}" if found.place else found.cause) for found in problems]
-        more = [f"{number(len(lines) - _PROBLEMS_SHOWN)} more under Reconciliation."] * (
-            len(lines) > _PROBLEMS_SHOWN
-        )
-        st.warning("  \n".join(lines[:_PROBLEMS_SHOWN] + more), icon=":material/warning:")
+        lines = [plain(str(found)) for found in problems]
+        if len(rest := lines[_PROBLEMS_SHOWN:]) > 1:
+            lines[_PROBLEMS_SHOWN:] = [f"{number(len(rest))} more under Reconciliation."]
+        st.warning("  \n".join(lines), icon=":material/warning:")
 
 
 def _reconciliation(imported: Imported) -> None:

@@ -16,7 +16,7 @@ from pages.parts.data_grid import edited_rows
 from pages.parts.data_upload import Pending, choose
 from pages.parts.text import plain
 
-_BLANK_ROWS = 2
+_BLANK_ROWS = 4  # the grid does not grow, and a row typed beyond them scrolls the first out of sight
 SITE_KINDS = {
     "Regional warehouse": ("rdc", "existing"),
     "Central warehouse": ("cdc", "existing"),

@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NoReturn
 
 import pandas as pd
@@ -53,6 +53,7 @@ class Pending:
     mended: dict[str, pd.DataFrame] = field(default_factory=dict)
     made: tuple[str | None, str] | None = None  # the id and fingerprint of the study that it became
     hidden: bool = False
+    seen: bool = False
     unit_size: float | None = None  # of the unit that the mapping's costs and capacities are in
     key: str = field(default_factory=_new_key)  # new with each choice, so that widgets show the mapping
 
@@ -110,7 +111,9 @@ def discard(notes: Sequence[str] = ()) -> NoReturn:
     st.rerun()
 
 
-def open_study(study: Study, notes: Sequence[str] = ()) -> NoReturn:
+def open_study(study: Study, sources: Sequence[Source], notes: Sequence[str]) -> NoReturn:
+    if not study.settings.name and len(sources) == 1:
+        study = study.replace(settings=replace(study.settings, name=sources[0].stem.replace("_", " ")))
     customers = study.customers
     merged = len(customers) > _SOLVED_UNMERGED and customers.latitude.notna().all() and study.members.empty
     state.create(study, Scenario(cluster="area" if merged else None, model=suitable_model(study)))
@@ -203,7 +206,7 @@ def _sort(desk: _Desk, sources: list[Source]) -> None:
     if files and is_study(files):
         draft = read_tables(files)
         if draft.study is not None:
-            open_study(draft.study, draft.notes)
+            open_study(draft.study, files, draft.notes)
         desk.pending = Pending("study", Upload(files), ImportMapping(), draft)
         return
     names = {source.name for source in files}

@@ -47,7 +47,7 @@ def solve(visit, button):
 
 def test_a_raw_export_is_uploaded_clustered_and_solved(shared, visit):
     upload(visit, shared / "orders/superstore_cp1252.csv")
-    assert "of the 9,994 rows read" in visit.text()
+    assert "of the 9,994 rows read went into the study; 6,694 are from before" in visit.text()
     solve(visit, "Create and solve")
     assert re.search(r"saves USD [\d,]+ a year", visit.text())
     assert "assumptions" in visit.text()

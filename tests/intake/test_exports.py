@@ -354,6 +354,11 @@ BY_COUNT = {
     ),
 }
 # fmt: on
+WARNINGS = {
+    "no header": ["No header names a quantity"],
+    "navision": ["BLUE in Lyon"],
+    "stock ledger": ["MAIN in Lyon"],
+}
 
 
 @pytest.mark.parametrize("system", [*BY_WEIGHT, *BY_COUNT])
@@ -362,7 +367,9 @@ def test_the_export_gives_each_town_its_demand_in_the_right_months(system):
     amount, total = (kg, KG) if system in BY_WEIGHT else (pieces, PIECES)
     summary, study = found.summary(), found.study
     assert (summary["rows_read"], summary["quantity_read"]) == (len(LINES), pytest.approx(total))
-    assert (summary["left_out"], summary["problems"], summary["located_share"]) == ({}, [], 1)
+    assert (summary["left_out"], summary["located_share"]) == ({}, 1)
+    warnings = WARNINGS.get(system, [])
+    assert all(part in said for part, said in zip(warnings, summary["problems"], strict=True))
     assert len(study.customers) == len(TOWNS)
     by_customer = demand_by(study, "customer")
     for town in TOWNS:

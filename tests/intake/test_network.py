@@ -101,6 +101,20 @@ def test_typed_sites_and_costs_replace_the_proposals():
     assert "“Lost” is left out" in flagged(found)
 
 
+def test_a_site_is_placed_by_the_town_in_its_name_and_what_is_not_placed_is_said():
+    found = imported(
+        """Customer,City,Country,Warehouse,kg
+        A,Madrid,ES,Alm.Sevilla,50
+        B,Madrid,ES,Nave Getafe Norte,40
+        C,Madrid,ES,Ruta Vigo Murcia,30
+        D,,,Alm.Sevilla,7"""
+    )
+    assert sites_of(found).latitude.round(1).tolist() == [37.4, 40.3, 40.4]
+    assert "Ruta Vigo Murcia in Madrid" in flagged(found)
+    assert "7 kg could not be placed" in assumed(found)
+    assert "name 3 customers" in " ".join(found.notes)
+
+
 def test_the_history_gives_sites_shipments_and_a_rate_that_adds_up_to_the_freight_paid():
     def warehouse(line):
         return {"DE": "WH Kassel", "ES": "03"}.get(iso(line), "DC Genova")

@@ -1,5 +1,7 @@
 """The Data page. Its grids take no edits here, so tests/browser/test_upload.py covers those."""
 
+from dataclasses import replace
+
 import pytest
 from streamlit import config
 
@@ -68,7 +70,8 @@ def test_a_question_is_answered_with_a_button_and_a_bad_file_does_not_spoil_the_
 
 
 def test_a_study_opens_at_once_and_a_faulty_one_lists_its_problems(study):
-    page = upload(Dashboard().open("Data"), "study.xlsx", to_workbook(study))
+    unnamed = study.replace(settings=replace(study.settings, name=""))
+    page = upload(Dashboard().open("Data"), f"{study.settings.name}.xlsx", to_workbook(unnamed))
     assert saved_study() == study
     sheets = {
         name: [list(rows), *rows.astype(object).fillna("").to_numpy().tolist()]

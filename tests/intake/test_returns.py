@@ -19,6 +19,7 @@ def test_a_return_comes_off_its_own_period_and_then_the_one_before():
     found = imported(SOLD + "4,2025-02-25,A,Lyon,FR,(30)", period="month")
     assert demand_by(found.study, "period") == {1: 80, 3: 50}
     assert (found.summary()["quantity_read"], found.summary()["left_out"]) == (130, {})
+    assert "Returns of 30 units are taken off the deliveries." in found.notes
 
 
 def test_what_cannot_be_netted_is_listed_with_its_row():
@@ -26,6 +27,7 @@ def test_what_cannot_be_netted_is_listed_with_its_row():
     assert demand_by(found.study, "customer") == {"A": 110}
     assert found.summary()["left_out"] == {"Returns that cannot be netted": -25}
     assert found.ledger.left_out()[["Row", "Quantity"]].to_numpy().tolist() == [[5, -20], [6, -5]]
+    assert "Returns of 50 units are taken off the deliveries." in found.notes
     assert "Returns that cannot be netted" in flagged(found)
 
 
