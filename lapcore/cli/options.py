@@ -1,7 +1,8 @@
 """The options that several commands share."""
 
 import argparse
-from typing import TypeAlias
+from dataclasses import fields
+from typing import Any, TypeAlias
 
 from lapcore.study.scenario import DEFAULT_GAP, MODELS, SOURCING, Scenario
 
@@ -56,6 +57,18 @@ def scenario_of(options: argparse.Namespace) -> Scenario:
     return Scenario(
         as_is=getattr(options, "as_is", False), **{name: getattr(options, name) for name in names.split()}
     )
+
+
+def add_overruling_scenario(parser: argparse.ArgumentParser) -> None:
+    """The same options without defaults, so that any value that is given overrules a saved study's."""
+    add_scenario(parser)
+    parser.set_defaults(**{field.name: None for field in fields(Scenario)})
+
+
+def given_choices(options: argparse.Namespace) -> dict[str, Any]:
+    """What `add_overruling_scenario` was given, by the fields of a scenario."""
+    values = {field.name: getattr(options, field.name) for field in fields(Scenario)}
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def _clustering(text: str) -> str | int:

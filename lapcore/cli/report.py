@@ -3,10 +3,10 @@
 import argparse
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lapcore.analysis.whatif import ANALYSES
-from lapcore.cli.options import Commands, add_scenario, add_study, scenario_of
+from lapcore.cli.options import Commands, add_overruling_scenario, add_study, given_choices
 from lapcore.cli.output import DONE, EXIT_STATUS
 from lapcore.cli.sweep import show_progress
 from lapcore.problems import InputError, Problem
@@ -42,7 +42,7 @@ def register(commands: Commands) -> None:
         metavar="ANALYSIS",
         help=f"also run and report this analysis (repeatable): {', '.join(ANALYSES)}",
     )
-    add_scenario(parser)
+    add_overruling_scenario(parser)
     parser.set_defaults(run=run)
 
 
@@ -61,7 +61,7 @@ def run(options: argparse.Namespace) -> int:
             raise InputError(
                 Problem("The report would be written over the study.", "Give --out another name.")
             )
-    comparison, answers = _solved(options.study, scenario_of(options), options.what_if)
+    comparison, answers = _solved(options.study, given_choices(options), options.what_if)
     print(comparison)
     if comparison.to_be.plan is None:
         print("No report was written, because TO-BE has no plan.", file=sys.stderr)
@@ -72,7 +72,7 @@ def run(options: argparse.Namespace) -> int:
     return DONE
 
 
-def _solved(source: str, scenario: Scenario, analyses: list[str]) -> tuple["Comparison", list["Answer"]]:
+def _solved(source: str, choices: dict[str, Any], analyses: list[str]) -> tuple["Comparison", list["Answer"]]:
     """Options that are given overrule those of a saved study, and what it has solved is not solved again."""
     from lapcore.analysis.comparison import compare
     from lapcore.runtime.archive import open_file
@@ -83,7 +83,7 @@ def _solved(source: str, scenario: Scenario, analyses: list[str]) -> tuple["Comp
 
     saved = open_file(Path(source)) if source.lower().endswith(_SAVED_STUDY) else None
     study = saved.study if saved else load(source)
-    scenario = saved.scenario.replace(**scenario.to_dict()) if saved else scenario
+    scenario = (saved.scenario if saved else Scenario()).replace(**choices)
     sides = (scenario.baseline(), scenario)
     known = [saved.result(side) if saved else None for side in sides]
     missing = [(study, side) for side, result in zip(sides, known, strict=True) if result is None]

@@ -2,12 +2,11 @@
 
 import argparse
 import json
-from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from lapcore.analysis.whatif import ANALYSES
-from lapcore.cli.options import Commands, add_json, add_scenario, add_study
+from lapcore.cli.options import Commands, add_json, add_overruling_scenario, add_study, given_choices
 from lapcore.cli.output import print_json
 from lapcore.cli.sweep import add_scheduler, exit_status, factors, show_progress
 from lapcore.problems import InputError, Problem
@@ -16,7 +15,6 @@ from lapcore.study.scenario import Scenario
 if TYPE_CHECKING:
     from lapcore.study.study import Study
 
-_CHOICES = [field.name for field in fields(Scenario)]
 _DRIVERS = {"demand": "demand", "freight": "freight", "fixed_cost": "fixed-cost"}
 
 
@@ -34,9 +32,7 @@ def register(commands: Commands) -> None:
         add_study(each)
     _add_own_options(parsers)
     for each in parsers.values():
-        add_scenario(each)
-        # So that an option given at its default value still overrules a saved base's.
-        each.set_defaults(**dict.fromkeys(_CHOICES))
+        add_overruling_scenario(each)
         add_scheduler(each)
         each.add_argument("--out", metavar="FILE.xlsx", help="also write the tables to this workbook")
         add_json(each)
@@ -93,9 +89,9 @@ def run(options: argparse.Namespace) -> int:
     if options.out and not options.out.lower().endswith(".xlsx"):
         raise InputError(Problem(f"'{options.out}' is not a workbook.", "End its name in .xlsx."))
     study, base, saved = _opened(options.study)
-    base = base.replace(**_given(options, _CHOICES))
+    base = base.replace(**given_choices(options))
     known = options_of(options.analysis)
-    given = _given(options, known)
+    given = {name: value for name in known if (value := getattr(options, name)) is not None}
     if "scenarios" in known:
         given["scenarios"] = [
             *saved,
@@ -111,10 +107,6 @@ def run(options: argparse.Namespace) -> int:
     if options.out and answer.tables:
         write_atomic(Path(options.out), workbook_bytes({table.title: table.rows for table in answer.tables}))
     return exit_status(list(answer.results.values()))
-
-
-def _given(options: argparse.Namespace, names: list[str]) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(options, name)) is not None}
 
 
 def _opened(path: str) -> tuple["Study", Scenario, list[Scenario]]:
