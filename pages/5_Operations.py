@@ -12,7 +12,7 @@ _TABS = {
     "Shipments": exhibits_operations.shipments,
     "Late deliveries": exhibits_operations.lateness,
     "Open sites": exhibits_operations.open_calendar,
-    "Site capacity": exhibits_operations.capacity_use,
+    "Capacity use": exhibits_operations.capacity_use,
 }
 
 with frame.page("Operations"):

@@ -7,6 +7,7 @@ import streamlit as st
 
 from lapcore.analysis.comparison import Comparison
 from lapcore.analysis.cost_to_serve import By
+from lapcore.analysis.narrative import TERMS
 from lapcore.views import exhibits_comparison as exhibits
 from lapcore.views.exhibit import Exhibit
 from pages.parts import filters, frame, results, text, widgets
@@ -21,7 +22,6 @@ _TABS: dict[str, list[Callable[[Comparison], Exhibit | None]]] = {
     "Service": [exhibits.service_by_distance, exhibits.service_by_days],
     "CO₂": [exhibits.emissions],
 }
-_SERVED: dict[str, By] = {"By area": "area", "By customer": "customer", "By family": "family"}
 _NOTHING = {
     "Who changes depot": "There is no AS-IS plan to compare with.",
     "Service": "This study gives neither distances nor delivery times for its lanes.",
@@ -35,6 +35,7 @@ def show_saving(compared: Comparison) -> None:
         widgets.show_explained(bridge.chart.figure(), bridge.title, compared.sentences, share=0.64)
     else:
         text.bullets(compared.sentences)
+    st.caption(TERMS)
     text.section("Costs, line by line")
     widgets.show_rows(compared.table)
     text.section("Beside the cost")
@@ -44,11 +45,22 @@ def show_saving(compared: Comparison) -> None:
         show_assumptions(compared)
 
 
+def choose_grouping(compared: Comparison) -> By:
+    """Among those that tell anything apart."""
+    study = compared.to_be.study
+    groupings: dict[str, By] = {"By area": "area"} if study.customers.area.nunique() > 1 else {}
+    groupings["By customer"] = "customer"
+    if len(study.product_names) > 1:
+        groupings["By family"] = "family"
+    return (
+        groupings[filters.switch("Cost to serve by", list(groupings))] if len(groupings) > 1 else "customer"
+    )
+
+
 def show_tab(compared: Comparison, tab: str) -> None:
     makers = _TABS[tab]
     if tab == _COST_TO_SERVE:
-        by = _SERVED[filters.switch("Cost to serve by", list(_SERVED))]
-        makers = [partial(exhibits.cost_to_serve, by=by)]
+        makers = [partial(exhibits.cost_to_serve, by=choose_grouping(compared))]
     found = [exhibit for make in makers if (exhibit := make(compared))]
     for exhibit in found:
         widgets.show_exhibit(exhibit)

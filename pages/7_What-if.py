@@ -25,7 +25,8 @@ with frame.page("What-if"):
 
     inquiry = whatif_live.unanswered(workspace, analysis)
     record = saved_record(workspace, analysis)
-    running = inquiry is not None and inquiry.running
+    # One that has found its answer only just now is not saved yet, and must not pass for stopped.
+    running = inquiry is not None and (inquiry.running or inquiry.record is not None)
     # Each part has a container whether it shows anything or not, so that no widget moves and loses its value.
     with st.container(key="what-if-finding"):
         if record and not running:

@@ -11,6 +11,10 @@ from lapcore.analysis.site_changes import changes_in_words
 if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison
 
+TERMS = (
+    "AS-IS is today's sites, run at their best. TO-BE is the cheapest network. "
+    "A CDC is a central warehouse, and an RDC a regional one."
+)
 _TRIFLE = 0.02  # of the saving
 
 
@@ -37,6 +41,8 @@ def headline(comparison: "Comparison") -> str:
         text = f"{after} saves {money(saving, short=True)} {comparison.span}"
         if comparison.saving_share:
             text += f", {percent(comparison.saving_share)} of the {before} logistics cost"
+        if charged := _changes_in_total(comparison):
+            text += f", after {money(charged, short=True)} to open and close RDCs"
     else:
         text = f"{after} costs {money(-saving, short=True)} more than {before} {comparison.span}"
     if later > 0:

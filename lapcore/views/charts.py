@@ -238,6 +238,7 @@ class Waterfall:
             yaxis={
                 "title": {"text": as_typed(self.value_title).replace(", axis", ",<br>axis")},
                 "range": [self.floor, top or 1],
+                "showgrid": False,  # every bar has its figure, which a line would strike through
             },
             shapes=joins,
             bargap=0.3,

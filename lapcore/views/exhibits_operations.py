@@ -30,7 +30,8 @@ def production(result: Result) -> Exhibit:
     series.append(Series("Demand", load.due.tolist(), palette.NEUTRAL, line=True))
     points = [f"The plan makes {units.quantity(load.made.sum())} in all."]
     if full:
-        finding = f"Production runs at full capacity in {len(full)} of {counted(len(load), 'period')}."
+        finding = f"Production runs at full capacity in {len(full)} of {counted(len(load), 'period')}"
+        finding += ", counting the lead-in." if load.index.min() < 1 else "."
         points.append(f"Capacity is fully used in {_when(result, *full)}.")
     elif (load.capacity > 0).any():
         finding = (
@@ -156,7 +157,7 @@ def capacity_use(result: Result) -> Exhibit:
 
 def sankey(result: Result, period: int | None = None, family: str | None = None) -> Exhibit:
     chart = Sankey.of(result, period, family)
-    detail = "The width of a band is its quantity. Customers are grouped by area."
+    detail = "The width of a band is its quantity. Customers that have an area are grouped by it."
     if period is not None:
         detail += (
             " Within one period, stock and lead times make what enters a site differ from what leaves it."

@@ -30,14 +30,14 @@ class Key:
 
 # In the order in which they get a label. Those that come first are drawn on top.
 SITES = {
-    "cdc": Key("CDC", f'<path d="{_DIAMOND}" fill="{INK}" {_RIM}/>'),
+    "cdc": Key("Central (CDC)", f'<path d="{_DIAMOND}" fill="{INK}" {_RIM}/>'),
     "new_cdc": Key(
         "New CDC",
         f'<path d="{_DIAMOND}" fill="{_NEW}" {_RIM}/>'
         '<path d="M13 8v10M8 13h10" stroke="#fff" stroke-width="2.4"/>',
     ),
     "new": Key("New RDC", f'<path d="{_STAR}" fill="{_NEW}" {_RIM}/>'),
-    "open": Key("Open RDC", f'<circle cx="13" cy="13" r="7.5" fill="{INK}" {_RIM}/>'),
+    "open": Key("Regional (RDC)", f'<circle cx="13" cy="13" r="7.5" fill="{INK}" {_RIM}/>'),
     "seasonal": Key(
         "Open in some periods",
         f'<circle cx="13" cy="13" r="9" fill="#fff"/><circle cx="13" cy="13" r="7" fill="#fff" '

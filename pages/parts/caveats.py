@@ -1,10 +1,10 @@
-"""The small print under a result's finding: audit, gap, lateness, changes to the data, and assumed inputs."""
+"""The small print under a finding: audit, gap, lateness, what the scenario changes, and assumed inputs."""
 
 import streamlit as st
 
 from lapcore.analysis.comparison import Comparison
 from lapcore.analysis.formats import counted, percent
-from lapcore.analysis.whatif.changes import data_changes
+from lapcore.analysis.whatif.changes import data_changes, model_choices, site_choices
 from pages.parts import frame
 from pages.parts.text import bullets, plain
 
@@ -41,11 +41,17 @@ def _badges(compared: Comparison) -> list[str]:
     gaps = [result.gap for result in sides.values()]
     gap = "Gap not known" if None in gaps else f"Gap {percent(max(gap or 0 for gap in gaps))}"
     proved = all(result.status == "optimal" for result in sides.values())
+    scenario = compared.to_be.scenario
+    model = model_choices(scenario)
+    if compared.to_be.costs["plant_transport"]:
+        # The other models leave this leg out, so even AS-IS costs more here.
+        model.append("counts freight from plants")
     return [
         _badge("green", "verified", "Audited"),
         _badge("gray" if proved else "orange", "target", gap if proved else f"Stopped early. {gap}"),
         _badge("orange" if late else "gray", "schedule", f"Late: {late}" if late else "Nothing late"),
-        *(_badge("violet", "tune", change) for change in data_changes(compared.to_be.scenario)),
+        *(_badge("blue", "schema", choice) for choice in model),
+        *(_badge("violet", "tune", change) for change in (*data_changes(scenario), *site_choices(scenario))),
     ]
 
 

@@ -64,7 +64,7 @@ def _sidebar(current: str) -> None:
         if (study := state.study()) is not None:
             with st.container(key="open-study", gap=None):
                 st.caption("Open study")
-                st.markdown(f"**{plain(study.settings.name or 'Untitled study')}**")
+                st.markdown(f"**{plain(study.settings.name or 'Unnamed study')}**")
             if not _shows_progress(current):
                 sidebar_progress()
         access.badge()
@@ -86,6 +86,9 @@ def link(step: str, label: str | None = None, tabs: Mapping[str, str] | None = N
 
 
 def go(step: str) -> NoReturn:
+    if step == "Compare":
+        # A new answer opens on its saving, whichever tab was read last.
+        st.session_state["compare-tab"] = "Costs"
     st.switch_page(STEPS[step][0], query_params=state.link_parameters())
 
 

@@ -7,6 +7,7 @@ import streamlit as st
 
 from lapcore.analysis.formats import listing
 from lapcore.analysis.whatif.changes import data_changes
+from lapcore.analysis.whatif.scenarios import name_after_change
 from lapcore.plan.result import Finding, Result
 from lapcore.study.scenario import Scenario
 from pages.parts import state, text
@@ -47,10 +48,20 @@ def show_findings(result: Result, scenario: Scenario | None) -> None:
         return
     together = {field: value for finding in offered for field, value in finding.changes.items()}
     independent = len(together) == sum(len(finding.changes) for finding in offered)
+    # Where sourcing is to blame, the other findings are alternatives to it: both would change too much.
+    all_needed = len(offered) > 1 and all(finding.rule != "sourcing" for finding in offered)
     with st.container(horizontal=True, vertical_alignment="center"):
-        if len(offered) > 1 and independent and st.button("Apply all these remedies", type="primary"):
+        if all_needed and independent and st.button("Apply all these remedies", type="primary"):
             _apply(together, scenario)
         st.caption("A remedy changes the scenario and solves it again. Your tables stay as they are.")
+
+
+def save_mended(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
+    """Applies a remedy to a named scenario."""
+    mended = scenario.replace(**changes)
+    mended = mended.replace(name=name_after_change(scenario, mended, state.scenario(), state.scenarios()))
+    state.save_scenario(mended, replaces=scenario.name)
+    return mended
 
 
 def _mends(finding: Finding, result: Result) -> bool:
@@ -63,7 +74,7 @@ def _apply(changes: Mapping[str, Any], scenario: Scenario) -> None:
         state.set_scenario(mended)
         state.show(None)
     elif state.scenarios().get(scenario.name) == scenario:
-        state.save_scenario(mended, replaces=scenario.name)
+        mended = save_mended(scenario, changes)
     else:
         state.show(mended)
     state.solve(mended)

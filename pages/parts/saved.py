@@ -67,7 +67,7 @@ def show_studies(listings: Sequence[Listing]) -> None:
 
 
 def _row(listing: Listing) -> None:
-    name = listing.name or "Untitled study"
+    name = listing.name or "Unnamed study"
     store = state.current_visit().store
     with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"study-{listing.id}"):
         with st.container(gap=None):

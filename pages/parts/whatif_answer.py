@@ -14,7 +14,7 @@ from lapcore.runtime.workspace import Workspace
 from lapcore.study.scenario import Scenario
 from lapcore.views.maps import network_maps
 from lapcore.views.whatif_exhibits import exhibits
-from pages.parts import frame, maps, state, text, widgets
+from pages.parts import frame, maps, no_plan, state, text, whatif_options, widgets
 from pages.parts.text import plain
 
 
@@ -31,6 +31,8 @@ def show_answer(workspace: Workspace, record: Record) -> None:
         text.bullets(answer.details)
         for caveat in answer.caveats:
             st.caption(plain(caveat))
+        if current and answer.analysis == "scenarios":
+            _offer_remedies(workspace)
     if main.table:
         widgets.show_rows(main.table)
     for exhibit in others:
@@ -73,6 +75,20 @@ def _maps(workspace: Workspace, record: Record) -> None:
         if TOGETHER in sides:
             _keep_button(workspace, record.runs[TOGETHER], "Add these sites as a scenario")
     maps.show_maps(charts, height=340, notes=notes)
+
+
+def _offer_remedies(workspace: Workspace) -> None:
+    for name, scenario in workspace.scenarios.items():
+        result = workspace.result(scenario)
+        for number, finding in enumerate(result.findings if result else ()):
+            if finding.action and st.button(
+                plain(f"{name}: {finding.action}"),
+                icon=":material/build:",
+                help="Changes this scenario, and compares again. Your tables stay as they are.",
+                key=f"remedy-{name.encode().hex()}-{number}",
+            ):
+                no_plan.save_mended(scenario, finding.changes)
+                whatif_options.ask(workspace, "scenarios", {})
 
 
 def _more_tables(tables: list[Table]) -> None:

@@ -5,9 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from lapcore.analysis.whatif.changes import FACTORS, changes
+from lapcore.analysis.whatif.changes import FACTORS
 from lapcore.analysis.whatif.footprint import capitalised
-from lapcore.analysis.whatif.scenarios import free_name
+from lapcore.analysis.whatif.scenarios import described, free_name, name_after_change
 from lapcore.problems import InputError
 from lapcore.runtime.workspace import Workspace
 from lapcore.study.changes import apply_scenario
@@ -41,8 +41,10 @@ def edit(workspace: Workspace, saved: Scenario | None, key: str) -> bool:
     try:
         scenario = start.replace(**fields)
         apply_scenario(study, scenario.replace(cluster=None))  # refuses a name that the study no longer has
-        described = capitalised(", ".join(changes(scenario, workspace.scenario))) or "Scenario"
-        name = name.strip() or free_name(described, workspace.scenarios)
+        name, main, named = name.strip(), workspace.scenario, workspace.scenarios
+        if saved and name == saved.name:
+            name = name_after_change(saved, scenario, main, named)
+        name = name or free_name(described(scenario, main) or "Scenario", named)
         state.save_scenario(scenario.replace(name=name), replaces=saved.name if saved else None)
     except InputError as error:
         with problems:

@@ -71,12 +71,12 @@ def offer(
         pressed = st.form_submit_button(_BUTTONS[analysis], disabled=running, **look)
     if pressed:
         try:
-            _ask(workspace, analysis, read(), around)
+            ask(workspace, analysis, read(), around)
         except InputError as error:
             show_problems(error.problems)
 
 
-def _ask(workspace: Workspace, analysis: str, options: Options, around: str = "") -> None:
+def ask(workspace: Workspace, analysis: str, options: Options, around: str = "") -> None:
     whatif_live.ask(workspace, Question.of(workspace, analysis, options, around), state.limits())
     state.set_document(LAST_RUN, analysis)
     st.rerun()
@@ -89,7 +89,7 @@ def _offer_scenarios(workspace: Workspace, look: Mapping[str, Any]) -> None:
                 () if workspace.scenarios else typical_scenarios(workspace.study, workspace.scenario)
             ):
                 state.save_scenario(scenario)
-            _ask(workspace, "scenarios", {})
+            ask(workspace, "scenarios", {})
         if st.button("New scenario", icon=":material/add:"):
             start_editing(workspace, "")
 

@@ -1,5 +1,6 @@
 """The what-ifs that go into a report, and why others do not."""
 
+from lapcore.analysis.formats import listing
 from lapcore.analysis.whatif import TITLES
 from lapcore.problems import InputError
 from lapcore.runtime import whatif_live
@@ -20,8 +21,9 @@ def left_out(scenario: Scenario) -> list[str]:
 
 
 def _sorted_out(scenario: Scenario) -> list[Record | str]:
-    """For each analysis that was asked for: its record, or the sentence that says why it is left out."""
+    """For each analysis that was asked for: its record, or a sentence that says why it is left out."""
     workspace, found = state.workspace(), list[Record | str]()
+    elsewhere = []
     if workspace is None:
         return found
     for analysis, title in TITLES.items():
@@ -34,11 +36,13 @@ def _sorted_out(scenario: Scenario) -> list[Record | str]:
         if record and (change := record.question.outdated_by(workspace)):
             found.append(f"{title} is left out: {change} since it was run.")
         elif record and not record.concerns(scenario):
-            found.append(f"{title} is left out: it was run on another scenario.")
+            elsewhere.append(title)
         elif record:
             found.append(record)
         elif inquiry:
             found.append(
                 f"{title} is left out: it {'is still running' if inquiry.running else 'has no answer'}."
             )
+    if elsewhere:
+        found.append(f"Run on another scenario, and so left out: {listing(elsewhere, len(elsewhere))}.")
     return found

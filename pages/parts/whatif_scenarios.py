@@ -2,10 +2,8 @@
 
 import streamlit as st
 
-from lapcore.analysis.whatif.changes import changes
-from lapcore.analysis.whatif.footprint import capitalised
 from lapcore.analysis.whatif.pairs import side_by_side
-from lapcore.analysis.whatif.scenarios import free_name
+from lapcore.analysis.whatif.scenarios import described, free_name
 from lapcore.runtime.workspace import Workspace
 from lapcore.study.scenario import Scenario
 from pages.parts import frame, state, text, whatif_editor, widgets
@@ -45,7 +43,7 @@ def start_editing(workspace: Workspace, name: str) -> None:
 
 
 def _row(workspace: Workspace, scenario: Scenario, number: int) -> None:
-    said = capitalised(", ".join(changes(scenario, workspace.scenario))) or "The same as the main scenario"
+    said = described(scenario, workspace.scenario) or "The same as the main scenario"
 
     def pressed(label: str, icon: str) -> bool:
         # By name, so that a second click on Delete cannot reach the scenario that has moved up.
@@ -55,7 +53,8 @@ def _row(workspace: Workspace, scenario: Scenario, number: int) -> None:
     with st.container(
         border=True, horizontal=True, vertical_alignment="center", key=f"scenario-row-{number}"
     ):
-        st.markdown(f"**{plain(scenario.name)}** &ensp; {plain(said)}", width="stretch")
+        beside = "" if said == scenario.name else f" &ensp; {plain(said)}"
+        st.markdown(f"**{plain(scenario.name)}**{beside}", width="stretch")
         if pressed("Show", "map"):
             state.show(scenario.name)
             state.solve(scenario)

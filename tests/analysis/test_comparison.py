@@ -49,6 +49,7 @@ def test_the_open_closed_model_counts_a_move_once():
     charged = comparison.to_be.costs["opening"] + comparison.to_be.costs["closing"]
     assert charged > 0 and comparison.one_off_cost == 0
     assert comparison.lines.loc["Opening and closing RDCs", "TO-BE"] == charged
+    assert "to open and close RDCs" in comparison.headline
     assert any("The total already holds" in sentence for sentence in comparison.sentences)
 
 

@@ -15,7 +15,7 @@ TABS = {
     "Network": ("network-tab", ["Flow diagram"]),
     "Operations": (
         "operations-tab",
-        ["Stock", "Shipments", "Late deliveries", "Open sites", "Site capacity"],
+        ["Stock", "Shipments", "Late deliveries", "Open sites", "Capacity use"],
     ),
     "Compare": ("compare-tab", ["Sites", "Who changes depot", "Cost to serve", "Service", "CO₂"]),
 }
@@ -84,7 +84,7 @@ def test_every_tab_says_what_it_found(opened):
         "Shipments": "shipments",
         "Late deliveries": "on time",
         "Open sites": "Madrid DC | RDC | 4",
-        "Site capacity": "Periods at the limit",
+        "Capacity use": "Periods at the limit",
         "Sites": "Leeds | RDC | Closes",
         "Who changes depot": "London",
         "Cost to serve": "Iberia",
@@ -197,6 +197,20 @@ def test_two_causes_are_remedied_in_one_click(opened):
         "This scenario changes the study: demand +50% and delivery times 2 days shorter." in dashboard.text()
     )
     assert dashboard.click("Apply all these remedies").widgets("button", "See the comparison")
+
+
+def test_remedies_that_are_alternatives_are_not_applied_together(opened):
+    study = make_study(
+        sites="site,role,throughput_capacity; Hub,cdc,; A,rdc,6; B,rdc,6",
+        customers="customer; C",
+        demand="customer,period,quantity; C,1,10",
+        lanes="from,to,unit_cost; Hub,A,1; Hub,B,1; A,C,1; B,C,1",
+    )
+    dashboard = opened("Compare", study)
+    assert "Or, with no order split" in dashboard.text()
+    assert not dashboard.widgets("button", "Apply all these remedies")
+    assert "split sourcing" in dashboard.click("Let orders be split").text()
+    assert "C costs most to serve" in dashboard.tab("compare-tab", "Cost to serve").text()
 
 
 def test_assumptions_are_on_every_result_page(opened, regional):

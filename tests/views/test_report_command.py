@@ -69,6 +69,9 @@ def test_a_saved_study_is_not_solved_again(tmp_path, solves, capsys):
     path.write_bytes(saved_work().export())
     assert report(path, "--out", tmp_path / "r.xlsx") == 0
     assert "TO-BE saves EUR 230" in capsys.readouterr().out and not solves
+    assert report(path, "--gap", Scenario().gap, "--force-open", "Old", "--out", tmp_path / "r.html") == 0
+    assert solves[-1][1] == Scenario(force_open=["Old"])
+    assert "Solved with: Old forced open." in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
 def test_the_page_offers_each_format_and_says_when_it_is_out_of_date(monkeypatch):

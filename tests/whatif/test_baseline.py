@@ -15,7 +15,7 @@ def logistics(answer):
 def test_three_columns_and_the_difference_from_what_was_spent():
     answer = ask(two_depots(shipments=HISTORY), "baseline", spend=500)
 
-    assert logistics(answer) == approx({"As shipped": 349, "Same sites, best flows": 271, "TO-BE": 260})
+    assert logistics(answer) == approx({"As shipped": 349, "AS-IS (best flows)": 271, "TO-BE": 260})
     assert column(answer, "As shipped")["Model less spent"] == approx(-151)
     assert answer.finding == "As shipped, the model gives EUR 349: 30.2% below the EUR 500 spent."
     assert "Against what was shipped, TO-BE saves EUR 89 a year." in answer.details
@@ -56,7 +56,7 @@ def test_history_is_costed_even_where_it_broke_a_capacity_or_a_delivery_time():
 
 def test_without_history_there_are_two_columns():
     answer = ask(two_depots(), "baseline", spend=271)
-    assert list(logistics(answer)) == ["Same sites, best flows", "TO-BE"]
+    assert list(logistics(answer)) == ["AS-IS (best flows)", "TO-BE"]
     assert answer.finding == "With today's sites, the model gives EUR 271: equal to the EUR 271 spent."
 
 

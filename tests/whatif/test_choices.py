@@ -26,8 +26,8 @@ def test_each_scenario_saves_against_its_own_as_is():
     assert answer.finding == "The network differs from the base's in 2 of 3 scenarios; 1 has no plan."
     # Dearer freight is no decision, so it is not said to cost or to save.
     assert answer.details == [
-        f"$5 and $6 opens {SOUTH}. Logistics cost is EUR 81 higher.",
-        f"Base (2) opens {SOUTH}; closes {NORTH}. That costs EUR 21 a year.",
+        f"$5 and $6 keeps {SOUTH} open. Logistics cost is EUR 81 higher.",
+        f"Base (2) keeps {SOUTH} open; closes {NORTH}. That costs EUR 21 a year.",
     ]
 
 
@@ -108,7 +108,7 @@ def test_overruling_each_site():
     assert answer.finding == f"{kept} costs EUR 11 a year."
     assert column(answer, "Extra cost (EUR)") == approx({kept: 11, closed: 21})
     assert column(answer, "Extra one-off (EUR)") == approx({kept: -20, closed: 10})
-    assert column(answer, "The rest of the network")[closed] == f"Opens {SOUTH}"
+    assert column(answer, "The rest of the network")[closed] == f"Keeps {SOUTH} open"
 
 
 def test_the_late_penalty_enters_no_difference_and_lateness_is_said():

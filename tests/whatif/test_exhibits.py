@@ -18,7 +18,7 @@ DEAR = Scenario(name="$5 and $6", freight_factor=2)
         ("regret", {"scenarios": [DEAR], "freight": [0.5]}, {"Today's network": 56, "Network A": 79}),
         ("site-count", {}, {"1 RDC": 260, "2 RDCs": 271}),
         ("overrule", {}, {f"Keeping {SOUTH} open": 11, f"Closing {NORTH}": 21}),
-        ("baseline", {"spend": 300}, {"Really spent": 300, "Same sites, best flows": 271, "TO-BE": 260}),
+        ("baseline", {"spend": 300}, {"Really spent": 300, "AS-IS (best flows)": 271, "TO-BE": 260}),
     ],
 )
 def test_each_bar_adds_up_to_its_figure(analysis, options, bars):

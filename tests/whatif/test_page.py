@@ -65,6 +65,15 @@ def test_an_answer_has_names_as_typed_goes_to_the_report_and_says_when_it_is_sta
     assert "out of date: the main scenario has changed" in later.text()
 
 
+def test_a_scenario_with_no_plan_is_remedied_in_place(workspace):
+    workspace.save_scenario(Scenario(name="Demand +50%", demand_factor=1.5))
+    page = what_if("Scenarios").click("Solve and compare all").finish()
+    assert page.finding == "Demand +50% has no plan."
+    page.click("Demand +50%: Raise production capacity by 25%").finish()
+    assert page.finding.startswith("Demand +50%, production capacity +25% keeps"), page.text()
+    assert "out of date" not in page.text()
+
+
 def test_a_mistake_is_explained_and_what_was_typed_stays(workspace):
     page = what_if("Sensitivity")
     page.widgets("text_input", "Freight, %")[0].set_value("lots")

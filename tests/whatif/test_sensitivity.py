@@ -25,7 +25,7 @@ def test_costs_flips_and_tornado_are_those_worked_by_hand():
     assert column(answer, "Logistics cost (EUR)") == approx(
         {"Base": 260, "Freight −50%": 180, "Freight +100%": 341, "Fixed costs −20%": 230.8}
     )
-    assert column(answer, "Network")["Freight +100%"] == f"Opens {SOUTH}"
+    assert column(answer, "Network")["Freight +100%"] == f"Keeps {SOUTH} open"
     # The lines cross at f = 101 / 90 and at g = 90 / 101.
     assert column(answer, "Holds at", 1) == approx({"Freight": 0.12, "Fixed costs": -0.10})
     assert column(answer, "Changed at", 1) == approx({"Freight": 0.13, "Fixed costs": -0.11})
@@ -138,5 +138,5 @@ def test_an_input_that_leaves_the_network_alone_is_said_to():
     answer = ask(two_depots(), "sensitivity", freight=[0.5], fixed_cost=[0.8], find_flips=False)
     assert answer.details[:2] == [
         "The network is the same for freight from −50% to 0%.",
-        f"Between fixed costs 0% and −20%, the best network opens {SOUTH}.",
+        f"Between fixed costs 0% and −20%, the best network keeps {SOUTH} open.",
     ]

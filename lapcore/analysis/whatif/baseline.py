@@ -19,7 +19,7 @@ from lapcore.problems import InputError, Problem
 from lapcore.study.scenario import Scenario
 from lapcore.study.study import Study
 
-SHIPPED, BEST_FLOWS, TO_BE = "As shipped", "Same sites, best flows", "TO-BE"
+SHIPPED, BEST_FLOWS, TO_BE = "As shipped", "AS-IS (best flows)", "TO-BE"
 _NEGLIGIBLE = 1e-9
 
 

@@ -24,6 +24,17 @@ def data_changes(scenario: Scenario) -> list[str]:
     return list(_data(scenario, Scenario()))
 
 
+def site_choices(scenario: Scenario) -> list[str]:
+    """What the scenario decides about sites, in the model's stead."""
+    return list(_sites(scenario, Scenario(as_is=scenario.as_is)))
+
+
+def model_choices(scenario: Scenario) -> list[str]:
+    """How its model and sourcing differ from the plainest."""
+    unsaid = Scenario(cluster=scenario.cluster, gap=scenario.gap, time_limit=scenario.time_limit)
+    return list(_model(scenario, unsaid))
+
+
 def changes(scenario: Scenario, base: Scenario) -> list[str]:
     """Each choice that is not the base's. Factors are on the study's data, not on the base's."""
     return [*_data(scenario, base), *_sites(scenario, base), *_model(scenario, base)]

@@ -1,6 +1,6 @@
 """Which warehouses are open, apart from any flows: what a board decides, and what can be held fixed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 from lapcore.analysis.formats import listing, period_ranges
@@ -15,6 +15,7 @@ class Footprint:
     rdcs: frozenset[str]
     seasons: frozenset[tuple[str, tuple[int, ...]]] = frozenset()  # RDCs that are open in some periods only
     new_sites: frozenset[NewSite] = frozenset()  # those of `rdcs` that are not in the study
+    existing: frozenset[str] = field(default=frozenset(), compare=False)  # today's sites, open here or not
 
     @classmethod
     def of(cls, result: Result) -> Self:
@@ -31,6 +32,7 @@ class Footprint:
             rdcs,
             frozenset((site, periods[site]) for site in rdcs if len(periods[site]) < result.study.periods),
             frozenset(site for site in result.scenario.new_sites if site.name in rdcs),
+            cls.today(result.study).sites,
         )
 
     @classmethod
@@ -61,11 +63,14 @@ class Footprint:
         """What this does that the other does not, such as "opens Madrid; closes Leeds". "" if nothing."""
         mine, theirs = dict(self.seasons), dict(other.seasons)
         opened, closed = self.sites - other.sites, other.sites - self.sites
-        parts = [
-            f"{verb} {listing(sorted(sites))}"
-            for verb, sites in (("opens", opened - set(mine)), ("closes", closed))
-            if sites
-        ]
+        existing, throughout = self.existing | other.existing, opened - set(mine)
+        moves = {
+            "keeps {} open": throughout & existing,
+            "opens {}": throughout - existing,
+            "closes {}": closed & existing,
+            "does not open {}": closed - existing,
+        }
+        parts = [words.format(listing(sorted(sites))) for words, sites in moves.items() if sites]
         for site in sorted(self.rdcs):
             if mine.get(site) != theirs.get(site):
                 if site in mine:

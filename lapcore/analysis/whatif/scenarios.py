@@ -1,6 +1,6 @@
 """Named scenarios side by side, each against today's sites under its own conditions."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from itertools import chain, count
 
 import pandas as pd
@@ -29,9 +29,20 @@ def by_name(base: Scenario, scenarios: Sequence[Scenario]) -> dict[str, Scenario
         if not isinstance(scenario, Scenario):
             remedy = 'Give a list such as [Scenario(name="Growth", demand_factor=1.1)].'
             raise InputError(Problem(f"{scenario!r} is not a Scenario.", remedy))
-        name = scenario.name or capitalised(", ".join(changes(scenario, base))) or BASE
+        name = scenario.name or described(scenario, base) or BASE
         named[free_name(name, named)] = scenario
     return named
+
+
+def described(scenario: Scenario, base: Scenario) -> str:
+    return capitalised(", ".join(changes(scenario, base)))
+
+
+def name_after_change(before: Scenario, after: Scenario, base: Scenario, taken: Iterable[str]) -> str:
+    """A name that only listed the changes follows them, or it would misstate the scenario."""
+    if before.name != described(before, base):
+        return before.name
+    return free_name(described(after, base) or "Scenario", set(taken) - {before.name})
 
 
 def free_name(stem: str, taken: Container[str]) -> str:
@@ -47,11 +58,11 @@ def compare_scenarios(study: Study, base: Scenario, *, scenarios: Sequence[Scena
     solved = yield [(study, run) for scenario in named.values() for run in (scenario, scenario.baseline())]
     results, todays = (dict(zip(named, solved[start::2], strict=True)) for start in (0, 1))
     planned = {name: result for name, result in results.items() if result.plan is not None}
+    said = [against(study, results[BASE], *run) for run in planned.items() if run[0] != BASE]
+    alone = len(results) == len(planned) == 2
     return Answer(
-        finding=_finding(results),
-        details=[against(study, results[BASE], *run) for run in planned.items() if run[0] != BASE][
-            :_SENTENCES
-        ],
+        finding=said[0] if alone else _finding(results),
+        details=[] if alone else said[:_SENTENCES],
         caveats=failures(results),
         tables=[_table(study, results, todays), _costs(study, planned), _definitions(named)],
         series={"costs": cost_groups(planned)},
@@ -84,7 +95,8 @@ def _finding(results: Mapping[str, Result]) -> str:
     if results[BASE].plan is None:
         return f"The base has no plan, and {len(networks)} of {scenarios} can be planned."
     if not networks:
-        return "No scenario but the base has a plan."
+        *_, last = results
+        return f"{last} has no plan." if lacking == 1 else "No scenario but the base has a plan."
     changed = sum(network != Footprint.of(results[BASE]) for network in networks)
     rest = f"; {lacking} {'has' if lacking == 1 else 'have'} no plan" if lacking else ""
     if changed:
@@ -141,7 +153,7 @@ def _costs(study: Study, planned: Mapping[str, Result]) -> Table:
 
 def _definitions(named: Mapping[str, Scenario]) -> Table:
     rows = [
-        {"Scenario": name, "Changes": capitalised(", ".join(changes(scenario, named[BASE]))) or "None"}
+        {"Scenario": name, "Changes": described(scenario, named[BASE]) or "None"}
         for name, scenario in named.items()
         if name != BASE
     ]

@@ -104,7 +104,7 @@ def map_plates(comparison: Comparison) -> list[MapPlate]:
 
 
 def _close_up(sites: pd.DataFrame, changing: np.ndarray, whole: View) -> tuple[View, str] | None:
-    """A view of the crowd in which most sites change, with the name of the one in its middle."""
+    """A view of the crowd in which most sites change, named after a CDC in it, or else its middle."""
     x, y = whole.pixels(sites)
     near = np.hypot(x[:, None] - x, y[:, None] - y) < _CROWDED * WIDTH
     changes = (near & changing).sum(axis=1) * (changing & (near.sum(axis=1) > 2))
@@ -112,7 +112,9 @@ def _close_up(sites: pd.DataFrame, changing: np.ndarray, whole: View) -> tuple[V
         return None
     view = View.fitting(sites[near[changes.argmax()]][AT], WIDTH, HEIGHT)
     x, y = view.pixels(sites)
-    middle = sites.name[changing].iloc[np.hypot(x - WIDTH / 2, y - HEIGHT / 2)[changing].argmin()]
+    hubs = near[changes.argmax()] & (sites.kind == "cdc").to_numpy()
+    named = hubs if hubs.any() else changing
+    middle = sites.name[named].iloc[np.hypot(x - WIDTH / 2, y - HEIGHT / 2)[named].argmin()]
     # Stepping back leaves room for the sites' customers.
     return replace(view, zoom=min(view.zoom - 0.5, whole.zoom + 3)), shortened(middle, _LONGEST_LABEL)
 

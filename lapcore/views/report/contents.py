@@ -10,6 +10,7 @@ from lapcore.analysis.caveats import small_print
 from lapcore.analysis.comparison import Comparison
 from lapcore.analysis.formats import counted, listing
 from lapcore.analysis.site_changes import SEASONAL
+from lapcore.analysis.whatif.changes import data_changes, site_choices
 from lapcore.problems import InputError, Problem
 from lapcore.views import exhibits_comparison as compared
 from lapcore.views import exhibits_operations as operations
@@ -63,6 +64,9 @@ class Report:
         """What nobody may miss, even if they read the summary alone."""
         comparison = self.comparison
         found = [] if comparison.comparable else comparison.caveats[:1]
+        scenario = comparison.to_be.scenario
+        if changed := [*data_changes(scenario), *site_choices(scenario)]:
+            found.append(f"Solved with: {listing(changed, most=6)}.")
         if stopped := [name for name, result in comparison.sides.items() if result.status != "optimal"]:
             found.append(f"The search for {listing(stopped)} was stopped early, so these figures may change.")
         if assumed := len(comparison.assumptions):

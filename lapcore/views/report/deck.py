@@ -10,6 +10,7 @@ from typing import Any
 from pptx.enum.shapes import MSO_SHAPE
 from pptx.enum.text import MSO_ANCHOR
 
+from lapcore.analysis.narrative import TERMS
 from lapcore.views import palette
 from lapcore.views.exhibit import Exhibit
 from lapcore.views.report import slides
@@ -34,7 +35,7 @@ def deck_bytes(report: Report) -> bytes:
     about.title, about.author = printable(report.title)[:255], "lapcore"
     about.last_modified_by = about.comments = ""
     about.created = about.modified = datetime.combine(report.made_on, time())
-    slides.add_cover(deck, report.title, [report.subtitle, report.date])
+    slides.add_cover(deck, report.title, [report.subtitle, report.date, TERMS])
     _summary(deck, report)
     colours = dict(zip(report.comparison.names, (palette.AS_IS, palette.TO_BE), strict=True))
     for plate in report.maps:

@@ -90,6 +90,11 @@ def _chart(shapes: Any, box: Box, chart: Chart) -> Any:
         bars.overlap = 100 if chart.layout != "grouped" else -5
         if min(values, default=0) >= 0:
             native.value_axis.minimum_scale = 0
+        elif chart.horizontal and chart.labelled and not stacked:
+            # Room for the lowest bar's label, which would run into the names.
+            lowest = min(values) - 0.25 * (max(*values, 0) - min(values))
+            step = 10 ** math.floor(math.log10(-lowest))
+            native.value_axis.minimum_scale = math.floor(lowest / step) * step
     if chart.labelled and not stacked:
         for each in native.plots[0].series:
             labels = each.data_labels
