@@ -41,7 +41,7 @@ def type_in_grid(visit, grid, x, row, text):
 
 def solve(visit, button):
     visit.main.get_by_role("button", name=button).click()
-    expect(visit.main.get_by_role("heading", level=1)).to_contain_text("TO-BE")
+    expect(visit.main.get_by_role("heading", level=1)).to_contain_text(re.compile("^TO-BE"))
     visit.idle()
 
 
