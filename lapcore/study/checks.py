@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -97,6 +98,10 @@ def _presence(tables: Tables) -> Iterator[Problem]:
         yield Problem("Every quantity is 0.", "Enter the demand to plan for.", "demand", None, "quantity")
 
 
+def _repeated(key: tuple[str, ...], name: str) -> str:
+    return f"An earlier row has the same {' and '.join(key)}" + (f" ('{name}')." if name else ".")
+
+
 def _repeated_keys(tables: Tables) -> Iterator[Problem]:
     for table in TABLES.values():
         rows = tables[table.name]
@@ -104,14 +109,11 @@ def _repeated_keys(tables: Tables) -> Iterator[Problem]:
             repeated = rows.duplicated(list(table.key))
             if len(table.key) == 1:
                 repeated &= rows[table.key[0]] != ""
-            what = " and ".join(table.key)
             yield from faults(
                 table.name,
                 table.key[0],
                 rows[table.key[0]][repeated],
-                lambda name, what=what: (
-                    f"An earlier row has the same {what}" + (f" ('{name}')." if name else ".")
-                ),
+                partial(_repeated, table.key),
                 "Keep one of the rows, or make them differ.",
             )
 
@@ -244,7 +246,7 @@ def _lanes(tables: Tables) -> Iterator[Problem]:
             "lanes",
             "unit_cost",
             lanes.to[unrated & lanes.unit_cost.isna() & lanes.distance_km.notna() & (lanes.allowed == "yes")],
-            lambda _, leg=leg: f"The lane has a distance but no cost, and there is no {leg} rate to apply.",
+            f"The lane to '{{}}' has a distance but no cost, and there is no {leg} rate to apply.".format,
             "Give its unit_cost, or add a rate for the leg.",
         )
 
