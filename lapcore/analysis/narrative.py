@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 TERMS = (
     "AS-IS is today's sites, run at their best. TO-BE is the cheapest network. "
-    "A CDC is a central warehouse, and an RDC a regional one."
+    "CDC: central warehouse. RDC: regional warehouse."
 )
 _TRIFLE = 0.02  # of the saving
 

@@ -61,7 +61,7 @@ def test_an_answer_of_version_1_still_opens(workspace):
 
     assert main.finding == "The best network changes in 1 of 1 run, first at freight +13%."
     assert main.chart.series[0].values == pytest.approx([81])
-    assert record.answer.tables[1].rows["What happens"].tolist() == [f"The best network keeps {SOUTH} open"]
+    assert record.answer.tables[1].rows["What happens"].tolist() == [f"The best network opens {SOUTH}"]
     assert record.runs["Freight +100%"].freight_factor == 2
 
 

@@ -92,9 +92,11 @@ def _chart(shapes: Any, box: Box, chart: Chart) -> Any:
             native.value_axis.minimum_scale = 0
         elif chart.horizontal and chart.labelled and not stacked:
             # Room for the lowest bar's label, which would run into the names.
-            lowest = min(values) - 0.25 * (max(*values, 0) - min(values))
-            step = 10 ** math.floor(math.log10(-lowest))
-            native.value_axis.minimum_scale = math.floor(lowest / step) * step
+            span = max(*values, 0) - min(values)
+            power = 10 ** math.floor(math.log10(span / 5))
+            step = next(power * times for times in (1, 2, 5, 10) if power * times >= span / 5)
+            lowest = step * math.floor((min(values) - 0.2 * span) / step)
+            native.value_axis.minimum_scale, native.value_axis.major_unit = lowest, step
     if chart.labelled and not stacked:
         for each in native.plots[0].series:
             labels = each.data_labels
