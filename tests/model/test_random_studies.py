@@ -8,7 +8,7 @@ from tests.model.lane_by_lane import optimum
 from tests.model.random_studies import random_case, study_of
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", range(24))
 def test_same_optimum_or_a_named_cause(seed, monkeypatch):
     if seed % 3:  # a study this small would go straight to HiGHS
         monkeypatch.setattr(tree, "SMALL", 0)

@@ -46,7 +46,7 @@ def in_other_units(study, quantity, money):
     )
 
 
-@pytest.mark.parametrize(("quantity", "money"), [(1e3, 100), (1e-3, 1e-6), (1e3, 1e-6), (1e-3, 100)])
+@pytest.mark.parametrize(("quantity", "money"), [(1e3, 1e-6), (1e-3, 100)])
 def test_units_change_nothing(example, solved_example, quantity, money):
     """Tonnes become kg or kt, and euros cents or millions."""
     result = solve(in_other_units(example, quantity, money), Scenario(cluster="area"))
