@@ -6,6 +6,7 @@ import signal
 import socket
 import sys
 
+from lapcore.cli.options import Commands
 from lapcore.problems import InputError, Problem
 from lapcore.resources import APP_ROOT
 
@@ -13,7 +14,7 @@ _LOOPBACK = "127.0.0.1"
 _USUAL_PORT = 8501
 
 
-def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+def register(commands: Commands) -> None:
     summary = "Open the dashboard."
     parser = commands.add_parser("app", help=summary.lower().rstrip("."), description=summary)
     parser.add_argument(

@@ -16,8 +16,6 @@ if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison
     from lapcore.analysis.whatif.answer import Answer
 
-_SAVED_STUDY = ".lapcore"
-
 
 def register(commands: Commands) -> None:
     parser = commands.add_parser(
@@ -75,13 +73,13 @@ def run(options: argparse.Namespace) -> int:
 def _solved(source: str, choices: dict[str, Any], analyses: list[str]) -> tuple["Comparison", list["Answer"]]:
     """Options that are given overrule those of a saved study, and what it has solved is not solved again."""
     from lapcore.analysis.comparison import compare
-    from lapcore.runtime.archive import open_file
+    from lapcore.runtime.archive import SUFFIX, open_file
     from lapcore.runtime.batch import solve_batch
     from lapcore.runtime.whatif import refuse_bad_input, what_if
     from lapcore.runtime.whatif_saved import current_answers
     from lapcore.study.files import load
 
-    saved = open_file(Path(source)) if source.lower().endswith(_SAVED_STUDY) else None
+    saved = open_file(Path(source)) if source.lower().endswith(SUFFIX) else None
     study = saved.study if saved else load(source)
     scenario = (saved.scenario if saved else Scenario()).replace(**choices)
     sides = (scenario.baseline(), scenario)

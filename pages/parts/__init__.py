@@ -1,1 +1,1 @@
-"""The page frame, shared widgets, and the one module that touches session state."""
+"""The page frame, the widgets, and the visit's state."""

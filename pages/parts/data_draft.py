@@ -41,7 +41,7 @@ def show_draft(pending: Pending) -> None:
         if st.button("Open the study", type="primary", icon=":material/check:", disabled=bool(problems)):
             data_upload.open_study(study, pending.upload.sources, draft.notes)
         data_upload.upload_button("Upload it again", "The mended study")
-        _discard_button()
+        data_upload.discard_button()
     with st.container():
         data_upload.show_messages()
         if draft.question:
@@ -64,7 +64,7 @@ def show_site_list(pending: Pending) -> None:
         text.finding("This is a list of sites", "Now add the orders that they are to serve.")
         data_upload.show_uploader("Orders")
         data_upload.show_messages()
-        _discard_button()
+        data_upload.discard_button()
         return
     changed, remarks, error = None, None, None
     try:
@@ -88,7 +88,7 @@ def show_site_list(pending: Pending) -> None:
             state.save_study(changed)
             data_upload.discard(["The sites are replaced."])
         data_upload.upload_button("Add orders", "Orders")
-        _discard_button()
+        data_upload.discard_button()
     data_upload.show_messages()
     if isinstance(error, Question):
         data_upload.ask(pending, error)
@@ -102,8 +102,3 @@ def show_site_list(pending: Pending) -> None:
         maps.show_map(places_map(customers, changed.sites), "Map of the sites", 340)
         text.bullets([*remarks.notes, *(said for said, _ in remarks.assumptions)])
         st.dataframe(changed.sites, hide_index=True, placeholder="", alt="The listed sites")
-
-
-def _discard_button() -> None:
-    if st.button("Discard", icon=":material/close:", type="tertiary"):
-        data_upload.discard()

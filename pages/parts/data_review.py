@@ -141,8 +141,7 @@ def _actions(pending: Pending, imported: Imported | None) -> None:
             data_upload.download(
                 "Save the mapping", imported.mapping_to_keep().to_json(), name, "application/json", about
             )
-        if st.button("Discard", icon=":material/close:", type="tertiary"):
-            data_upload.discard()
+        data_upload.discard_button()
     if imported and (create or solve):
         if updates:
             state.save_study(imported.study)

@@ -111,6 +111,11 @@ def discard(notes: Sequence[str] = ()) -> NoReturn:
     st.rerun()
 
 
+def discard_button() -> None:
+    if st.button("Discard", icon=":material/close:", type="tertiary"):
+        discard()
+
+
 def open_study(study: Study, sources: Sequence[Source], notes: Sequence[str]) -> NoReturn:
     if not study.settings.name and len(sources) == 1:
         study = study.replace(settings=replace(study.settings, name=sources[0].stem.replace("_", " ")))

@@ -1,4 +1,4 @@
-"""The one module that touches session state: the open study, its scenarios and results, and its solves.
+"""The visit's state: the open study, its scenarios and results, and its solves.
 
 A call that saves may raise an InputError (a full disk, a change in another tab), and then changes nothing.
 """

@@ -14,9 +14,9 @@ from pages.parts.text import bullets, plain, section
 _CHART_TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]], "scrollZoom": False}
 
 
-def show_chart(figure: Figure, alt: str, key: str | None = None) -> None:
+def show_chart(figure: Figure, alt: str) -> None:
     """A Plotly figure. `alt` tells a screen reader what it shows."""
-    st.plotly_chart(figure, alt=alt, key=key or f"chart-{alt}", config=_CHART_TOOLS)
+    st.plotly_chart(figure, alt=alt, key=f"chart-{alt}", config=_CHART_TOOLS)
 
 
 def show_exhibit(exhibit: Exhibit, *, heading: bool = True, name: str = "") -> None:
