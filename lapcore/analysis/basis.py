@@ -14,7 +14,7 @@ def basis(result: Result) -> Table:
     model = MODELS[scenario.model]
     added = ["family by family"] * (scenario.by_family and not model.by_family)
     added += ["period by period"] * (scenario.open_closed and not model.open_closed)
-    # The model and the clustering have rows of their own.
+    # The model, sourcing and clustering have rows of their own, and the solver's limits are no rules.
     own_rows = ("model", "by_family", "open_closed", "sourcing", "cluster", "gap", "time_limit")
     choices = "; ".join(changes(scenario, Scenario(**{name: getattr(scenario, name) for name in own_rows})))
     penalty = f"{units.money(result.network.late_penalty)} {units.per_unit}"

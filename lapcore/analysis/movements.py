@@ -20,7 +20,7 @@ def plan_of(result: Result) -> Plan:
 
 
 def families(result: Result) -> list[str]:
-    """The families that the plan tells apart. None where they are pooled."""
+    """The families that the plan tells apart. Empty where they are pooled."""
     names = list(result.network.products.index)
     return names if len(names) > 1 else []
 

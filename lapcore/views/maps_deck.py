@@ -86,6 +86,11 @@ def legend(charts: Sequence[MapChart]) -> list[Key]:
     ]
 
 
+def by_importance(sites: pd.DataFrame) -> pd.DataFrame:
+    """In the order of SITES, in which they get their labels."""
+    return sites.iloc[np.argsort(sites.kind.map(list(SITES).index).to_numpy(), kind="stable")]
+
+
 class _CompactDeck(pydeck.Deck):
     def to_json(self) -> str:
         # Indenting would triple the size of 10,000 customers, and needs Python's slow encoder.
@@ -118,7 +123,7 @@ def _marks(name: str, marks: Marks) -> pydeck.Layer:
 def _sites(sites: pd.DataFrame, view: View, dark: bool) -> list[pydeck.Layer]:
     if sites.empty:
         return []
-    sites = sites.iloc[np.argsort(sites.kind.map(list(SITES).index).to_numpy(), kind="stable")]
+    sites = by_importance(sites)
     texts = [label_text(name, remark) for name, remark in zip(sites.name, sites.remark, strict=True)]
     size = symbol_size(sites, view)
     labels = place_labels(sites.assign(label=texts, important=~sites.kind.isin(_MINOR)), view, size)

@@ -149,11 +149,11 @@ def _candidates(answer: Answer) -> Iterator[Exhibit]:
 
 def _service(answer: Answer) -> Iterator[Exhibit]:
     rows = answer.series["service"]
-    for column, unit in (("km", "km"), ("days", "days")):
-        known = rows[column].dropna()
+    for unit in ("km", "days"):
+        known = rows[unit].dropna()
         if len(known) > 1 and known.any():
             first, last = (f"{number(known.iloc[end])} {unit} with {known.index[end]}" for end in (0, -1))
-            line = Series(f"Average delivery, {unit}", rows[column].tolist(), palette.TO_BE, line=True)
+            line = Series(f"Average delivery, {unit}", rows[unit].tolist(), palette.TO_BE, line=True)
             chart = Chart(list(rows.index), [line], f"Average delivery ({unit})")
             finding = f"The average delivery is {first}, and {last}."
             yield Exhibit("Service by number of RDCs", finding, "Weighted by quantity.", chart)

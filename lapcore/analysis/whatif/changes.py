@@ -69,7 +69,7 @@ def _sites(scenario: Scenario, base: Scenario) -> Iterator[str]:
             yield f"{listing(added)} forced {state}"
     for site, periods in scenario.open_periods.items():
         if periods != base.open_periods.get(site):
-            yield f"{site} open in {period_ranges(list(periods)) if periods else 'no period'}"
+            yield f"{site} open in {period_ranges(periods)}"
     if freed := sorted(_forced(base) - _forced(scenario)):
         yield f"{listing(freed)} not forced"
 

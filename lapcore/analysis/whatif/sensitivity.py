@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from lapcore.analysis.formats import Units, counted, period_label
+from lapcore.analysis.formats import Units, counted
+from lapcore.analysis.movements import period_labels
 from lapcore.analysis.table import Table
 from lapcore.analysis.whatif.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.whatif.changes import change
@@ -200,5 +201,5 @@ def _stock(results: Mapping[str, Result]) -> pd.DataFrame:
                 .quantity.sum()
                 .reindex(horizon.all_periods, fill_value=0.0)
             )
-            trends[name] = stock.set_axis([period_label(horizon, period) for period in horizon.all_periods])
+            trends[name] = stock.set_axis(period_labels(result))
     return pd.DataFrame(trends)

@@ -13,10 +13,10 @@ from lapcore.analysis.site_changes import CLOSES, OPENS, SEASONAL
 from lapcore.geo.borders import rings
 from lapcore.geo.sphere import Floats
 from lapcore.views.maps import network_maps
-from lapcore.views.maps_deck import MapChart, Marks
+from lapcore.views.maps_deck import MapChart, Marks, by_importance
 from lapcore.views.maps_labels import Label, label_text, place_labels
 from lapcore.views.maps_places import AT, placed
-from lapcore.views.maps_symbols import SITES, SYMBOL_PIXELS
+from lapcore.views.maps_symbols import SYMBOL_PIXELS
 from lapcore.views.maps_view import View, symbol_size
 
 WIDTH, HEIGHT = 600, 450
@@ -40,8 +40,7 @@ class Drawing:
 
     @classmethod
     def of(cls, chart: MapChart, view: View, land: list[Floats]) -> Self:
-        sites = _within(chart.sites, view)
-        sites = sites.iloc[np.argsort(sites.kind.map(list(SITES).index).to_numpy(), kind="stable")]
+        sites = by_importance(_within(chart.sites, view))
         labels = list(map(label_text, sites.name, sites.remark))
         sites = sites.assign(label=labels, important=~sites.kind.isin(_MINOR))
         symbol = symbol_size(sites, view)

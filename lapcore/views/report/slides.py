@@ -57,10 +57,6 @@ class Box:
     def lengths(self) -> tuple[Length, Length, Length, Length]:
         return Pt(self.left), Pt(self.top), Pt(self.width), Pt(self.height)
 
-    @property
-    def bottom(self) -> float:
-        return self.top + self.height
-
     def inset(self, left: float = 0, top: float = 0, right: float = 0, bottom: float = 0) -> "Box":
         return Box(self.left + left, self.top + top, self.width - left - right, self.height - top - bottom)
 
