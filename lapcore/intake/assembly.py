@@ -16,7 +16,7 @@ from lapcore.intake.lines import Lines
 from lapcore.intake.mapping import ImportMapping, Site
 from lapcore.intake.netting import net_demand
 from lapcore.intake.places import Places
-from lapcore.intake.sites import History, Siting, choose_sites
+from lapcore.intake.sites import History, Siting, choose_sites, serving_today
 from lapcore.intake.table import Remarks
 from lapcore.intake.window import Window
 from lapcore.problems import InputError, Problem
@@ -151,8 +151,7 @@ def _named(names: ArrayLike, codes: pd.Series) -> pd.Series:
 
 def _shipping_sites(named: Labels, siting: Siting) -> pd.Series:
     """The warehouse for each name, or NaN. Where only one serves customers, it shipped what names none."""
-    table = siting.table
-    depots = table.name[(table.status == "existing") & ((table.role == "rdc") | table.ships_direct)]
+    depots = serving_today(siting.table).name
     return pd.Series(named.values).map(siting.names | ({"": depots.iloc[0]} if len(depots) == 1 else {}))
 
 

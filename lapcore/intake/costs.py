@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lapcore.geo.sphere import Floats, great_circle_km
-from lapcore.intake.sites import km_between, mean_km_from_centre
+from lapcore.intake.sites import km_between, mean_km_from_centre, serving_today
 from lapcore.intake.table import Remarks, listed
 from lapcore.intake.units import KILOGRAMS, unit_in_cell
 
@@ -196,7 +196,7 @@ def _charged_km(straight_km: Floats | float) -> Floats:
 
 def _delivery_rate(sites: pd.DataFrame, scale: Scale) -> tuple[float, float, str]:
     """The rate per unit and km, the km that stand for a delivery's fixed part, and what they rest on."""
-    depots = sites[(sites.status == "existing") & ((sites.role == "rdc") | sites.ships_direct)]
+    depots = serving_today(sites)
     nearest = pd.Series(km_between(scale.customers, depots).min(axis=1), scale.customers.index)
     if scale.paid is not None and scale.paid.freight_paid.sum() > 0:
         paid = scale.paid

@@ -68,6 +68,11 @@ def choose_sites(
     return Siting(table, {name: site for name, site in names.items() if site in depots}, tuple(given))
 
 
+def serving_today(sites: pd.DataFrame) -> pd.DataFrame:
+    """The existing sites that deliver to customers."""
+    return sites[(sites.status == "existing") & ((sites.role == "rdc") | sites.ships_direct)]
+
+
 def centre_of(points: pd.DataFrame) -> pd.Series:
     """The customer from which all demand is nearest. Unlike a barycentre, it is never out at sea."""
     weights = points.quantity.to_numpy()

@@ -15,7 +15,7 @@ _GAP = re.compile(r"(?<=\S) {2,}(?=\S)")
 
 
 def column_starts(head: str, separator: str) -> list[int]:
-    """Where the columns begin: in each gap that runs down through the lines. None, if it is no such list."""
+    """Where the columns begin: in each gap that runs down through the lines. Empty if it is no such list."""
     if separator not in ("", ",") or "  " not in head:
         return []
     lines = [line.rstrip() for line in head.split("\n")[:2000] if re.search(r"\w", line)]

@@ -7,7 +7,7 @@ from lapcore.problems import InputError, Problem
 from lapcore.sheets import limits
 from lapcore.sheets.cells import cell_column
 from lapcore.sheets.grid import Grid, check_shape
-from lapcore.sheets.source import Source
+from lapcore.sheets.source import EXPORT_AS_TABLE, Source
 
 Rows = list[list[str | float]]
 
@@ -21,7 +21,7 @@ def markup_grids(source: Source, text: str) -> list[Grid]:
     tables = [(name, rows) for name, rows in parser.tables if any(any(row) for row in rows)]
     if not tables:
         cause = "It is a web page or XML file with no table in it."
-        raise InputError(Problem(cause, "Export the data as CSV or as an Excel workbook.", source.name))
+        raise InputError(Problem(cause, EXPORT_AS_TABLE, source.name))
     grids = []
     for number, (name, rows) in enumerate(tables, 1):
         name = name or (source.stem if len(tables) == 1 else f"Table {number}")

@@ -8,15 +8,13 @@ from lapcore.problems import InputError, Problem
 from lapcore.sheets import limits
 from lapcore.sheets.grid import Grid
 from lapcore.sheets.sheet import Sheet
-from lapcore.sheets.source import Source
+from lapcore.sheets.source import EXPORT_AS_TABLE, Source
 from lapcore.sheets.table import find_table
 from lapcore.sheets.text import text_grids
 from lapcore.sheets.unsplit import split_again
 
-TEXT_EXTENSIONS = ("csv", "tsv", "txt")
-EXTENSIONS = (*TEXT_EXTENSIONS, "xlsx", "xlsm", "xls", "xlsb", "ods")
+EXTENSIONS = ("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "xlsb", "ods")
 
-_EXPORT = "Export the data as CSV or as an Excel workbook."
 # Office's old container, and the bare records that early Excels wrote and some systems still do.
 _OLD_OFFICE = (b"\xd0\xcf\x11\xe0", b"\t\0\4\0", b"\t\2\6\0", b"\t\4\6\0", b"\t\b\b\0", b"\t\b\x10\0")
 _OTHER_KINDS = {
@@ -48,7 +46,7 @@ def read_grids(source: Source, encoding: str | None = None) -> list[Grid]:
         raise empty_file(source)
     for signature, kind in _OTHER_KINDS.items():
         if source.data.startswith(signature):
-            raise InputError(Problem(f"It is {kind}, not a spreadsheet.", _EXPORT, source.name))
+            raise InputError(Problem(f"It is {kind}, not a spreadsheet.", EXPORT_AS_TABLE, source.name))
     zipped = source.data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
     if zipped and (members := _members(source)):
         return [grid for member in members for grid in _member_grids(member, encoding)]
@@ -108,7 +106,7 @@ def _members(source: Source) -> list[Source]:
             if not tables:
                 kinds = (kind for folder, kind in _OTHER_PACKAGES.items() if folder in folders)
                 cause = f"It is {next(kinds, 'a zip of other files')}, not a spreadsheet."
-                raise InputError(Problem(cause, _EXPORT, source.name))
+                raise InputError(Problem(cause, EXPORT_AS_TABLE, source.name))
             for part in tables:
                 limits.check_size(part.filename, part.file_size)
             return [Source(part.filename, package.read(part)) for part in tables]

@@ -7,6 +7,8 @@ from pathlib import Path
 from lapcore.problems import InputError, Problem
 from lapcore.sheets import limits
 
+EXPORT_AS_TABLE = "Export the data as CSV or as an Excel workbook."
+
 
 @dataclass(frozen=True)
 class Source:

@@ -7,7 +7,7 @@ from lapcore.sheets.aligned import aligned_columns, column_starts
 from lapcore.sheets.encoding import as_utf8
 from lapcore.sheets.grid import Grid, tidy_bytes
 from lapcore.sheets.separated import find_separator, read_separated
-from lapcore.sheets.source import Source
+from lapcore.sheets.source import EXPORT_AS_TABLE, Source
 
 _HEAD = 200_000
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
@@ -24,7 +24,7 @@ def text_grids(source: Source, encoding: str | None) -> list[Grid]:
     head = _head(data)
     if len(_CONTROL.findall(head)) > len(head) / 50 or _JSON.match(head):
         cause = "It is not a spreadsheet or a table of text."
-        raise InputError(Problem(cause, "Export the data as CSV or as an Excel workbook.", source.name))
+        raise InputError(Problem(cause, EXPORT_AS_TABLE, source.name))
     if _MARKUP.match(head):
         from lapcore.sheets.markup import markup_grids
 

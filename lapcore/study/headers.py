@@ -94,8 +94,7 @@ def column_named(table: str, header: str) -> tuple[str, str] | None:
             # "cost per unit (km)" is a column of its own.
             whole = spellings.get(squashed(header))
             return (whole, "") if whole else (name, parts[2])
-    whole = spellings.get(squashed(header))
-    return (whole, "") if whole else None
+    return None
 
 
 def setting_named(name: str) -> str | None:
