@@ -2,7 +2,7 @@
 
 import argparse
 
-from lapcore.cli.options import Commands, add_study
+from lapcore.cli.options import Commands, add_study, protect_study
 from lapcore.cli.output import DONE
 
 
@@ -22,6 +22,7 @@ def run(options: argparse.Namespace) -> int:
     from lapcore.study.clustering import cluster
     from lapcore.study.files import load, save
 
+    protect_study(options.study, options.out)
     study = load(options.study)
     clustered = cluster(study, options.by or options.clusters)
     save(clustered, options.out)

@@ -2,8 +2,10 @@
 
 import argparse
 from dataclasses import fields
+from pathlib import Path
 from typing import Any, TypeAlias
 
+from lapcore.problems import InputError, Problem
 from lapcore.study.scenario import DEFAULT_GAP, MODELS, SOURCING, Scenario
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -11,6 +13,11 @@ Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def add_study(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", metavar="STUDY", help="a workbook, a folder of CSV files, or a zip of them")
+
+
+def protect_study(study: str, out: str | Path | None) -> None:
+    if out and Path(out).resolve() == Path(study).resolve():
+        raise InputError(Problem("The output would be written over the study.", "Give --out another name."))
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lapcore.analysis.whatif import ANALYSES
-from lapcore.cli.options import Commands, add_overruling_scenario, add_study, given_choices
+from lapcore.cli.options import Commands, add_overruling_scenario, add_study, given_choices, protect_study
 from lapcore.cli.output import DONE, EXIT_STATUS
 from lapcore.cli.sweep import show_progress
 from lapcore.problems import InputError, Problem
@@ -55,10 +55,7 @@ def run(options: argparse.Namespace) -> int:
         if path.suffix.lower() not in FORMATS:
             remedy = f"End its name in one of: {', '.join(FORMATS)}."
             raise InputError(Problem(f"'{path}' is not a kind of report.", remedy))
-        if path.resolve() == Path(options.study).resolve():
-            raise InputError(
-                Problem("The report would be written over the study.", "Give --out another name.")
-            )
+        protect_study(options.study, path)
     comparison, answers = _solved(options.study, given_choices(options), options.what_if)
     print(comparison)
     if comparison.to_be.plan is None:
@@ -84,6 +81,7 @@ def _solved(source: str, choices: dict[str, Any], analyses: list[str]) -> tuple[
     scenario = (saved.scenario if saved else Scenario()).replace(**choices)
     sides = (scenario.baseline(), scenario)
     known = [saved.result(side) if saved else None for side in sides]
+    known = [result if result and result.status != "no_plan" else None for result in known]
     missing = [(study, side) for side, result in zip(sides, known, strict=True) if result is None]
     solved = iter(solve_batch(missing, on_progress=show_progress))
     as_is, to_be = (result or next(solved) for result in known)

@@ -4,12 +4,10 @@ import argparse
 import sys
 import time
 from collections.abc import Iterator
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lapcore.cli.options import Commands, add_json, add_scenario, add_study, scenario_of
+from lapcore.cli.options import Commands, add_json, add_scenario, add_study, protect_study, scenario_of
 from lapcore.cli.output import EXIT_STATUS, print_json
-from lapcore.problems import InputError, Problem
 
 if TYPE_CHECKING:
     from lapcore.plan.result import Progress, Result
@@ -38,8 +36,7 @@ def run(options: argparse.Namespace) -> int:
 
     scenario, started = scenario_of(options), time.monotonic()
     study = load(options.study)
-    if options.out and Path(options.out).resolve() == Path(options.study).resolve():
-        raise InputError(Problem("The result would be written over the study.", "Give --out another name."))
+    protect_study(options.study, options.out)
     reading = time.monotonic() - started
     result = solve_until_interrupted(study, scenario, _ProgressLines())
     result = result.changed(timings={"read": reading, **result.timings})

@@ -6,7 +6,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lapcore.analysis.whatif import ANALYSES
-from lapcore.cli.options import Commands, add_json, add_overruling_scenario, add_study, given_choices
+from lapcore.cli.options import (
+    Commands,
+    add_json,
+    add_overruling_scenario,
+    add_study,
+    given_choices,
+    protect_study,
+)
 from lapcore.cli.output import print_json
 from lapcore.cli.sweep import add_scheduler, exit_status, factors, show_progress
 from lapcore.problems import InputError, Problem
@@ -88,6 +95,7 @@ def run(options: argparse.Namespace) -> int:
 
     if options.out and not options.out.lower().endswith(".xlsx"):
         raise InputError(Problem(f"'{options.out}' is not a workbook.", "End its name in .xlsx."))
+    protect_study(options.study, options.out)
     study, base, saved = _opened(options.study)
     base = base.replace(**given_choices(options))
     known = options_of(options.analysis)

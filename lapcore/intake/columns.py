@@ -132,6 +132,8 @@ def _fits(field: Field, role: str) -> bool:
             if role == "status"
             else lambda text: content.says_return(text) or content.says_no_sale(text)
         )
+        if "cancelled" in notions and ("count" in notions or "weight" in notions):
+            return False  # a cancelled part of a line does not cancel the whole
         values = field.table.text(field.header).values[1:]
         return bool(len(values)) if "cancelled" in notions else len(values) < 50 and any(map(says, values))
     if not field.filled_share:

@@ -82,7 +82,7 @@ def remark_on_gaps(imported: Imported, remarks: Remarks) -> None:
             f"which makes {len(imported.study.customers):,}."
         )
     places = imported.to_check()
-    remedy = "Correct them under Places (--place on the command line)."
+    remedy = "Make any correction under Places (--place on the command line)."
     for chosen, what in (
         (places[places.latitude.isna() & (places.written != "")], "not found, and left out"),
         (places[places.latitude.notna()], "in doubt"),

@@ -181,7 +181,7 @@ def show_messages() -> None:
     untouched = " The open study is unchanged." if state.study() is not None else ""
     show_problems(desk.refusal, f"The upload could not be used.{untouched}")
     if desk.notes:
-        st.info("  \n".join(map(plain, desk.notes[:12])), icon=":material/info:")
+        st.info("  \n".join(map(plain, desk.notes)), icon=":material/info:")
     desk.refusal, desk.notes = (), ()
 
 
@@ -200,7 +200,13 @@ def _sort(desk: _Desk, sources: list[Source]) -> None:
     """Files join an import that is under way. They are read first, so that a bad one spoils nothing."""
     if saved := next((source for source in sources if source.name.lower().endswith(SUFFIX)), None):
         state.import_file(saved.data)
-        discard()
+        discard(
+            [
+                f"{other.name} was not read: a {SUFFIX} file is opened on its own."
+                for other in sources
+                if other is not saved
+            ]
+        )
     before = pending()
     before = before if before and before.kind != "study" else None
     mapping = before.mapping if before else desk.mapping or ImportMapping()

@@ -57,10 +57,14 @@ def test_exit_status(tiny, capsys, arguments, code, status):
     assert answer["problems"]
 
 
-def test_the_result_never_replaces_the_study(tiny):
-    before = load(tiny)
-    assert main(["solve", tiny, "--out", tiny]) == 2
-    assert load(tiny) == before
+def test_no_output_replaces_the_study(tmp_path, capsys):
+    path = tmp_path / "study.xlsx"
+    save(regional_study(), path)
+    before = path.read_bytes()
+    for command in (["solve"], ["report"], ["cluster", "--by", "area"], ["whatif", "overrule"]):
+        assert main([*command, str(path), "--out", str(path)]) == 2
+        assert "over the study" in capsys.readouterr().err
+    assert path.read_bytes() == before
 
 
 def test_cluster_writes_a_study(tmp_path):

@@ -100,7 +100,9 @@ class Report:
         if stock.chart is None:
             production = replace(production, points=[*production.points, stock.finding])
         # The production chart already shows a limit on production alone.
-        site_limits = limits if limits.table and len(limits.table.rows) > 1 else None
+        site_limits = (
+            limits if limits.table and list(limits.table.rows["Limit on"]) != ["Production"] else None
+        )
         sections = [
             _section("Costs", costs),
             _section("Sites", [sites, calendar, _drawn(moves)], [moves]),
