@@ -16,6 +16,7 @@ def notes_on(result: Result) -> Iterator[str]:
     yield from _unused_data(result)
     yield from _unused_cells(result)
     yield from _lanes(result)
+    yield from _other_modes(result)
     yield from _merged_customers(result)
 
 
@@ -133,6 +134,31 @@ def _lanes(result: Result) -> Iterator[str]:
         yield (
             "A listed lane with neither unit_cost nor distance_km costs nothing, whatever the rates say: "
             f"{listed(pairs)}."
+        )
+
+
+def _other_modes(result: Result) -> Iterator[str]:
+    lanes, flows = result.study.lanes, result.flows
+    measured = lanes[lanes.unit_cost.isna() & lanes.distance_km.notna() & (lanes.allowed == "yes")]
+    if measured["mode"].eq("").all():
+        return
+    pairs = set(zip(measured["from"], measured.to, strict=True))
+    pairs -= set(measured.loc[measured["mode"] == "", ["from", "to"]].itertuples(index=False))
+    named = set(zip(lanes["from"], lanes.to, lanes["mode"], strict=True))
+    others = [
+        f"{origin} to {destination} by {mode}"
+        for rows, ends in (
+            (flows.production, ["plant", "cdc"]),
+            (flows.transfers, ["cdc", "depot"]),
+            (flows.deliveries, ["depot", "customer"]),
+        )
+        for origin, destination, mode in rows[[*ends, "mode"]].drop_duplicates().itertuples(index=False)
+        if mode and (origin, destination) in pairs and (origin, destination, mode) not in named
+    ]
+    if others:
+        yield (
+            "Every rate of a leg applies to a listed distance, so the plan uses modes that the lanes table "
+            f"does not name: {listed(others)}. To rule one out, list it with allowed = no."
         )
 
 

@@ -131,9 +131,13 @@ def _listed(tables: Tables, leg: str) -> pd.DataFrame:
     parts = [rows[by_distance].assign(allowed="unpriced")]
     for rate, applies in rates:
         matches = applies & (any_mode | (rows["mode"] == rate["mode"]))
-        chosen = rows[matches & by_distance]
+        # Each rate applies to a listed distance, unless the pair lists another for that rate's own mode.
+        own = by_distance & (rows["mode"] == rate["mode"]) & (rate["mode"] != "")
+        superseded = _among(rows, rows[own], ["origin", "destination", "product"]) & ~matches
+        chosen = rows[applies & by_distance & ~superseded]
         priced = _priced(chosen, chosen.distance_km.to_numpy(), rate)
-        parts.append(priced.assign(lead_days=chosen.lead_days.loc[priced.index].fillna(priced.lead_days)))
+        days = rows.lead_days.where(matches).loc[priced.index]  # a flight's days say nothing of a lorry's
+        parts.append(priced.assign(lead_days=days.fillna(priced.lead_days)))
         # A lane with a cost of its own still emits: it takes the factor of the first rate that fits it.
         given["co2_per_unit"] = given.co2_per_unit.fillna(
             (given.distance_km * rate.co2_per_unit_km).where(matches)

@@ -45,3 +45,12 @@ def test_a_limit_on_customers_counts_clusters(cluster):
     study = regional_study()
     result = solve(study.replace(sites=study.sites.assign(max_customers=8)), Scenario(cluster=cluster))
     assert any("each cluster as one" in note for note in result.notes) == bool(cluster)
+
+
+@pytest.mark.parametrize(("mode", "said"), [("air", True), ("road", False), ("", False)])
+def test_a_mode_that_a_listed_distance_does_not_name_is_said(mode, said):
+    study = tiny_study(
+        lane={("Lyon", "Nantes"): {"unit_cost": "", "distance_km": 1, "mode": mode}},
+        rates="leg,mode,cost_per_unit,cost_per_unit_km; rdc-customer,road,1,0; rdc-customer,air,2,0",
+    )
+    assert ("Lyon to Nantes by road" in " ".join(solve(study).notes)) == said

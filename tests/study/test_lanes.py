@@ -61,10 +61,30 @@ def test_a_listed_distance_takes_the_rate_with_no_detour():
     assert (lane.unit_cost, lane.lead_days) == pytest.approx((22, 3))
 
 
-def test_a_listed_mode_picks_its_rate_if_the_origin_has_one():
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        (",200,,", {"road": (22, 3), "air": (250, 0.5)}),
+        ("air,200,,", {"road": (22, 3), "air": (250, 0.5)}),
+        ("barge,200,9,", {"road": (22, 9), "air": (250, 9)}),
+        ("air,200,1,", {"road": (22, 3), "air": (250, 1)}),
+        ("air,200,,; West,Port,road,300,,", {"road": (32, 4), "air": (250, 0.5)}),
+        ("air,200,,; West,Port,road,,,no", {"air": (250, 0.5)}),
+    ],
+)
+def test_every_rate_applies_to_a_listed_distance_unless_its_mode_has_its_own(rows, expected):
+    lanes = outbound(
+        rates=RATES + "rdc-customer,,air,50,1,,,0.5,",
+        lanes=f"from,to,mode,distance_km,lead_days,allowed; West,Port,{rows}",
+    )
+    found = lanes.loc[lanes.origin == "West", ["mode", "unit_cost", "lead_days"]]
+    assert sorted(found.itertuples(index=False)) == sorted((mode, *rest) for mode, rest in expected.items())
+
+
+def test_a_listed_distance_takes_only_the_rates_of_its_origin():
     rates = RATES + "rdc-customer,East,air,50,0,,,,; rdc-customer,East,rail,5,0,,,,"
     lanes = outbound(rates=rates, lanes="from,to,mode,distance_km; West,Port,air,200; East,Port,air,200")
-    assert costs(lanes) == pytest.approx({("West", "road"): 22, ("East", "air"): 50})
+    assert costs(lanes) == pytest.approx({("West", "road"): 22, ("East", "air"): 50, ("East", "rail"): 5})
 
 
 def test_only_a_rate_that_depends_on_distance_needs_coordinates():
