@@ -1,6 +1,7 @@
 """What the cells of one row say about a place, each recognised as far as it can be on its own."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from lapcore.geo import gazetteer
@@ -125,6 +126,7 @@ def _towns_in_state(city: str, code: str) -> list[Town]:
     return [town for town, _ in towns_named(city, "US") if town.lies_in(states)] if states else []
 
 
+@lru_cache(maxsize=1024)
 def _read_country(text: str) -> tuple[str, tuple[str, ...]]:
     if not text:
         return "", ()

@@ -64,9 +64,8 @@ class Town(NamedTuple):
 
     @property
     def label(self) -> str:
-        return ", ".join(
-            dict.fromkeys(filter(None, (self.name, self.region_name, countries()[self.country].name)))
-        )
+        name, around = self.name, _surroundings(self.region, self.country)
+        return ", ".join(dict.fromkeys((name, *around)) if name else around)
 
     def label_beside(self, other: "Town") -> str:
         """With the district too, where that is all that tells the two apart."""
@@ -76,7 +75,8 @@ class Town(NamedTuple):
 
     def km_to(self, latitude: float, longitude: float) -> float:
         """The great-circle distance. For one pair of points, NumPy takes ten times as long."""
-        a, b, east = map(math.radians, (self.latitude, latitude, longitude - self.longitude))
+        a, b = math.radians(self.latitude), math.radians(latitude)
+        east = math.radians(longitude - self.longitude)
         haversine = math.sin((b - a) / 2) ** 2 + math.cos(a) * math.cos(b) * math.sin(east / 2) ** 2
         return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(max(haversine, 0), 1)))
 
@@ -149,6 +149,13 @@ def region(number: int) -> Area:
 
 
 @cache
+def _surroundings(number: int, country: str) -> tuple[str, ...]:
+    """The names of a town's region and country."""
+    names = ("" if number == NO_REGION else region(number).name, countries()[country].name)
+    return tuple(dict.fromkeys(filter(None, names)))
+
+
+@cache
 def countries() -> dict[str, Area]:
     rows = table("countries").to_pylist()
     return {row["code"]: Area(row["code"], row["name"], True, row["centre"]) for row in rows}
@@ -166,6 +173,7 @@ def _country_codes() -> dict[str, str]:
     return {key: row["code"] for row in rows for key in row["keys"]}
 
 
+@cache
 def territories(country: str) -> tuple[str, ...]:
     return (country, *_ADDRESSED_WITH.get(country, ()))
 
@@ -213,9 +221,13 @@ def towns_named(name: str, country: str = "") -> Candidates:
 
 def towns_keyed(key: bytes, country: str) -> Candidates:
     rows = rows_of("town_names", key)
-    numbers, namings = (column("town_names", field)[rows].tolist() for field in ("town", "naming"))
-    found = zip(map(town, numbers), namings, strict=True)
-    return tuple(pair for pair in found if not country or pair[0].country in territories(country))
+    numbers, namings = column("town_names", "town")[rows], column("town_names", "naming")[rows]
+    wanted = territories(country)
+    return tuple(
+        (Town(number, *row), naming)
+        for number, naming in zip(numbers.tolist(), namings.tolist(), strict=True)
+        if (row := _town_rows().item(number))[0] in wanted or not country
+    )
 
 
 def allowed_slips(key: str | bytes) -> int:

@@ -1,5 +1,6 @@
 """Put a table of places on the map, offline, saying how precisely and with what doubts."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -41,15 +42,17 @@ def locate(places: pd.DataFrame) -> pd.DataFrame:
     - note: why it is doubtful or unplaced.
     """
     rows = list(zip(*(_texts(places, name) for name in (*Address._fields, "address")), strict=True))
-    read = {cells: read_clues(Address(*cells[:-1]), cells[-1]) for cells in dict.fromkeys(rows)}
+    read = {cells: read_clues(Address._make(cells[:-1]), cells[-1]) for cells in dict.fromkeys(rows)}
     distinct = list(dict.fromkeys(read.values()))
     context = learn_context(distinct)
     matches = {clues: match(clues, context) for clues in distinct}
-    named = [matches[read[cells]] for cells in rows]
-    points = coordinates.check(_numbers(places, "latitude"), _numbers(places, "longitude"), named)
+    said = [read[cells] for cells in rows]
+    named = [matches[clues] for clues in said]
+    checked = coordinates.check(_numbers(places, "latitude"), _numbers(places, "longitude"), named)
+    points = zip(*(values.tolist() for values in checked[:-1]), checked.doubts, strict=True)
     located = [
-        _by_name(read[cells], found, point[-1]) if np.isnan(point[0]) else _by_point(read[cells], *point)
-        for cells, found, *point in zip(rows, named, *points, strict=True)
+        _by_name(clues, found, point[-1]) if math.isnan(point[0]) else _by_point(clues, *point)
+        for clues, found, point in zip(said, named, points, strict=True)
     ]
     table = pd.DataFrame(located, index=places.index, columns=list(_Row._fields))
     return table.astype({"latitude": float, "longitude": float, "as_named": bool, "doubtful": bool})
@@ -58,7 +61,7 @@ def locate(places: pd.DataFrame) -> pd.DataFrame:
 def _texts(places: pd.DataFrame, name: str) -> list[str]:
     if name not in places:
         return [""] * len(places)
-    return places[name].astype("string").fillna("").tolist()
+    return places[name].astype("string").to_numpy(dtype=object, na_value="").tolist()
 
 
 def _numbers(places: pd.DataFrame, name: str) -> np.ndarray:

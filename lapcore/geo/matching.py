@@ -36,7 +36,7 @@ class Match(NamedTuple):
     doubts: tuple[str, ...] = ()
 
     def doubting(self, *doubts: str) -> "Match":
-        return self._replace(doubts=(*self.doubts, *doubts))
+        return self._replace(doubts=(*self.doubts, *doubts)) if doubts else self
 
 
 def match(clues: Clues, context: Context) -> Match | None:

@@ -12,6 +12,7 @@ _PLAIN = str.maketrans(
     {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "ħ": "h", "ə": "a", "æ": "ae", "œ": "oe", "þ": "th"}
     | dict.fromkeys("'’‘ʻʼ`´", "")
 )
+_NOT_PLAIN = re.compile(r"[^\x00-\x7f]|['`]")
 _SHORT_FORMS = {
     **dict.fromkeys(["saint", "sainte", "sankt", "sint", "ste"], "st"),
     "mount": "mt",
@@ -31,7 +32,7 @@ _PLACEHOLDERS = frozenset(
 def tidy(cell: str) -> str:
     """A cell with its spaces evened out, or "" where it only says that nothing is known."""
     text = " ".join(cell.replace("\n", ", ").split())
-    if text.casefold().strip("-–—?.,*0 ") == "" or text.casefold() in _PLACEHOLDERS:
+    if not text.strip("-–—?.,*0 ") or text.casefold() in _PLACEHOLDERS:
         return ""
     try:
         # UTF-8 that was once read as Windows text: "MÃ¼nchen".
@@ -45,8 +46,13 @@ def name_key(name: str) -> str:
     """A name without case, accents, spaces or punctuation: "Saint-Étienne" and "ST ETIENNE" have one key."""
     text = name.casefold()
     if not text.isascii():
-        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return "".join(_SHORT_FORMS.get(word, word) for word in _WORD.findall(text.translate(_PLAIN)))
+        text = unicodedata.normalize("NFKD", text)
+    words = _WORD.findall(_NOT_PLAIN.sub(_plain, text))
+    return "".join(map(_SHORT_FORMS.get, words, words))
+
+
+def _plain(letter: re.Match[str]) -> str:
+    return "" if unicodedata.combining(letter[0]) else letter[0].translate(_PLAIN)
 
 
 def postcode_key(postcode: str) -> str:

@@ -2,9 +2,10 @@
 
 import re
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lapcore.geo import gazetteer
 from lapcore.geo.gazetteer import Town
@@ -48,6 +49,11 @@ def _key_lengths() -> dict[str, int]:
     return {code: len(keys[(at.start + at.stop) // 2]) - 2 for code, at in rows.items() if at.stop > at.start}
 
 
+@cache
+def _columns() -> list[NDArray[Any]]:
+    return [gazetteer.column("postcodes", field) for field in ("key", "latitude", "longitude", "town")]
+
+
 def has_postcodes(country: str) -> bool:
     return country in _key_lengths()
 
@@ -65,13 +71,19 @@ def _listed_form(code: str, country: str) -> str:
     elif country == "AR":
         match = re.fullmatch(r"(\d{4})([A-Z]{3})?", code)
     elif code.isdigit():
-        length = _key_lengths()[country]
-        lost = 2 if length == 5 else 1  # leading zeros that a spreadsheet may have taken
-        full = [n for n in _FULL_DIGITS.get(country, (length,)) if n - lost <= len(code) <= n]
-        return code.zfill(full[0])[:length] if full else ""
+        full = _full_length(len(code), country)
+        return code.zfill(full)[: _key_lengths()[country]] if full else ""
     else:
         return code
     return match[1] if match else ""
+
+
+@lru_cache(maxsize=1024)
+def _full_length(digits: int, country: str) -> int:
+    """How many digits the code had before a spreadsheet took its leading zeros, or 0 if none is so long."""
+    length = _key_lengths()[country]
+    lost = 2 if length == 5 else 1
+    return next((n for n in _FULL_DIGITS.get(country, (length,)) if n - lost <= digits <= n), 0)
 
 
 @lru_cache(maxsize=8192)
@@ -87,14 +99,15 @@ def _area_point(country: str, start: str, code: str, *, exact: bool) -> Postcode
 
 
 def _listed(row: int, code: str, exact: bool) -> Postcode:
-    lat, lon, town = (gazetteer.column("postcodes", f).item(row) for f in ("latitude", "longitude", "town"))
-    return Postcode(code, lat, lon, gazetteer.town(town), exact)
+    _, lat, lon, town = _columns()
+    return Postcode(code, lat.item(row), lon.item(row), gazetteer.town(town.item(row)), exact)
 
 
 def _exactly(code: str, country: str) -> Postcode | None:
     form = _listed_form(code, country) if has_postcodes(country) else ""
-    rows = gazetteer.rows_of("postcodes", (country + form).encode())
-    return _listed(rows.start, form, True) if form and rows.stop > rows.start else None
+    keys, key = _columns()[0], (country + form).encode()
+    row = int(keys.searchsorted(key))
+    return _listed(row, form, True) if form and row < len(keys) and keys.item(row) == key else None
 
 
 def find_postcode(text: str, country: str, *, zones: bool = False) -> Postcode | None:

@@ -5,21 +5,25 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from lapcore.geo.sphere import Floats
 from lapcore.intake.costs import Costs, Scale, propose_costs, rates_table, site_tables
 from lapcore.intake.customers import find_customers, with_areas
-from lapcore.intake.labels import Codes, Labels, combinations, unused_name
+from lapcore.intake.labels import Labels, at, unused_name
 from lapcore.intake.ledger import Ledger, tidy
 from lapcore.intake.lines import Lines
 from lapcore.intake.mapping import ImportMapping, Site
 from lapcore.intake.netting import net_demand
 from lapcore.intake.places import Places
+from lapcore.intake.shipments import routes_of, sum_shipments, tidied
 from lapcore.intake.sites import History, Siting, choose_sites, serving_today
 from lapcore.intake.table import Remarks
 from lapcore.intake.window import Window
 from lapcore.problems import InputError, Problem
+from lapcore.sheets.chunks import TEXT
+from lapcore.sheets.sheet import as_pandas
 from lapcore.study.network import ALL_PRODUCTS
 from lapcore.study.settings import Settings
 from lapcore.study.study import Study
@@ -48,11 +52,13 @@ def assemble(
     remarks: Remarks,
 ) -> Assembled:
     kept = np.flatnonzero(ledger.kept)
-    quantity = lines.quantity[kept]
-    place = places.of_row[lines.rows[kept]]
+    quantity = at(lines.quantity, kept)
+    place = at(places.of_row, at(lines.rows, kept))
     customers, customer = find_customers(lines, kept, places.table, place, mapping.by_customer, remarks)
     products = _families(lines.product.take(kept), quantity, remarks)
-    period = window.periods_of(lines.dates.days[kept]) if lines.dates else np.ones(len(kept), dtype=np.intp)
+    period = (
+        window.periods_of(at(lines.dates.days, kept)) if lines.dates else np.ones(len(kept), dtype=np.intp)
+    )
     excess = np.zeros(len(lines.rows))
     demand, excess[kept] = net_demand(customer, products.codes, period, quantity)
     if demand.empty:
@@ -60,13 +66,11 @@ def assemble(
     customers = customers.assign(quantity=demand.groupby("customer").quantity.sum()).dropna(subset="quantity")
     customers = with_areas(customers, remarks)
 
-    keys = {"site": lines.site.codes[kept], "customer": customer, "product": products.codes, "period": period}
-    sent = _summed(keys, quantity, lines.freight[kept])
+    site = at(lines.site.codes, kept)
+    keys = {"site": site, "customer": customer, "product": products.codes, "period": period}
+    sent = sum_shipments(keys, quantity, at(lines.freight, kept))
     sent = sent[sent.customer.isin(customers.index)]
-    routes = sent.assign(invoiced=sent.freight_paid > 0).groupby(
-        ["site", "customer", "invoiced"], as_index=False
-    )
-    routes = routes[["quantity", "freight_paid"]].sum()
+    routes = routes_of(sent)
     history = History(routes.assign(site=_named(lines.site.values, routes.site))[routes.site > 0], ship_from)
     siting = choose_sites(sites, history, customers, mapping.candidates, remarks)
     depots = _shipping_sites(lines.site, siting)
@@ -76,7 +80,7 @@ def assemble(
         window.periods,
         lines.unit,
         lines.currency or _currency(customers, remarks),
-        _sales_per_unit(lines.value[kept], quantity),
+        _sales_per_unit(at(lines.value, kept), quantity),
         routes.assign(site=_named(depots, routes.site))[routes.invoiced],
         bool(lines.site.filled.any()),
     )
@@ -87,18 +91,17 @@ def assemble(
     families = products.values.copy()
     families[0] = unused_name(["No family" if products.filled.any() else ALL_PRODUCTS], set(families))
     names = customers.customer.reindex(range(customer.max() + 1))
-    shipped = sent[depots.notna().to_numpy()[sent.site] & sent["product"].isin(demand["product"].unique())]
+    demanded = demand["product"].unique()
+    shipped = sent[depots.notna().to_numpy()[sent.site] & sent["product"].isin(demanded)]
     for table, rows in (("demand", demand), ("shipments", shipped.assign(site=_named(depots, shipped.site)))):
         tables[table] = rows.assign(
             customer=_named(names, rows.customer),
             product=_named(families, rows["product"]),
-            quantity=_tidied(rows.quantity.to_numpy()),
+            quantity=tidied(rows.quantity.to_numpy()),
         )
     tables["customers"] = customers[_CUSTOMER_COLUMNS]
     holding = tidy(costs.values["holding"] * window.years / window.periods)
-    tables["products"] = pd.DataFrame(
-        {"product": sorted(tables["demand"]["product"].unique()), "holding_cost": holding}
-    )
+    tables["products"] = pd.DataFrame({"product": sorted(families[demanded]), "holding_cost": holding})
     if "holding" not in mapping.costs:
         said = f"Holding stock costs {scale.money(costs.values['holding'])} per {scale.one} and year."
         remarks.assume(f"{said} The cost of making the goods is left at 0.", "products")
@@ -128,37 +131,15 @@ def _families(products: Labels, quantity: Floats, remarks: Remarks) -> Labels:
     return products.renamed(lambda name: name if name in largest else other)
 
 
-def _summed(keys: dict[str, Codes], quantity: Floats, freight: Floats) -> pd.DataFrame:
-    """What was shipped, net. Deliveries without an invoice stay apart, to keep freight per unit true."""
-    unnamed = not keys["site"].any()
-    paid = np.where((freight > 0) & (quantity > 0), freight, 0)
-    if unnamed and not paid.any():
-        return pd.DataFrame(keys).head(0).assign(quantity=0.0, freight_paid=0.0)
-    cells, first = combinations(list(keys.values()))
-    # A return comes off the invoiced deliveries, if there are any.
-    invoiced = (paid > 0) | ((quantity < 0) & (np.bincount(cells, paid)[cells] > 0))
-    if invoiced.any() and not invoiced.all():
-        cells, first = combinations([cells, invoiced.astype(int)])
-    net, total = np.bincount(cells, quantity), np.bincount(cells, paid).astype(float)
-    sent = pd.DataFrame({name: codes[first] for name, codes in keys.items()})
-    sent = sent.assign(quantity=net, freight_paid=np.where(total > 0, _tidied(total), np.nan))
-    return sent[net > 1e-12 * np.bincount(cells, np.abs(quantity))]
-
-
 def _named(names: ArrayLike, codes: pd.Series) -> pd.Series:
-    return pd.Series(pd.array(names, dtype="str").take(codes.to_numpy()), codes.index)
+    texts = pa.array(pd.Series(names, dtype="str"), TEXT, from_pandas=True)
+    return pd.Series(as_pandas(texts.take(codes.to_numpy())), codes.index)
 
 
 def _shipping_sites(named: Labels, siting: Siting) -> pd.Series:
     """The warehouse for each name, or NaN. Where only one serves customers, it shipped what names none."""
     depots = serving_today(siting.table).name
     return pd.Series(named.values).map(siting.names | ({"": depots.iloc[0]} if len(depots) == 1 else {}))
-
-
-def _tidied(amounts: Floats) -> Floats:
-    """To 14 digits, so that 0.1 and 0.2 make 0.3."""
-    scale = 10.0 ** np.clip(13 - np.floor(np.log10(np.where(amounts > 0, amounts, 1))), 0, 300)
-    return np.round(amounts * scale) / scale
 
 
 def _sales_per_unit(value: Floats, quantity: Floats) -> float:

@@ -200,7 +200,9 @@ def _delivery_rate(sites: pd.DataFrame, scale: Scale) -> tuple[float, float, str
     nearest = pd.Series(km_between(scale.customers, depots).min(axis=1), scale.customers.index)
     if scale.paid is not None and scale.paid.freight_paid.sum() > 0:
         paid = scale.paid
-        start, end = sites.set_index("name").reindex(paid.site), scale.customers.loc[paid.customer]
+        site, names = pd.factorize(paid.site, use_na_sentinel=False)
+        start = sites.set_index("name")[["latitude", "longitude"]].reindex(names).iloc[site]
+        end = scale.customers[["latitude", "longitude", "max_lead_days"]].loc[paid.customer]
         km = great_circle_km(start.latitude, start.longitude, end.latitude, end.longitude)
         km = np.where(np.isnan(km), nearest[paid.customer], km)
         hurried = _DELIVERY_DAYS + km * _DETOUR / _KM_PER_DAY > end.max_lead_days.to_numpy()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lapcore.geo.nearest import nearest
 from lapcore.geo.sphere import Floats
-from lapcore.intake.labels import Codes, Labels, combinations, heaviest, unused_name
+from lapcore.intake.labels import Codes, Labels, at, combinations, heaviest, sums, unused_name
 from lapcore.intake.lines import Lines
 from lapcore.intake.places import town_of
 from lapcore.intake.table import Remarks, counted
@@ -23,21 +23,24 @@ def find_customers(
     lines: Lines, kept: Codes, places: pd.DataFrame, place: Codes, by_customer: bool, remarks: Remarks
 ) -> tuple[pd.DataFrame, Codes]:
     """The customers, and which of them each of the `kept` lines is for. `place` is each such line's."""
-    weights = np.abs(lines.quantity[kept])
-    who = lines.customer.take(kept)
+    who, names, areas = (labels.take(kept) for labels in (lines.customer, lines.customer_name, lines.area))
+    quantity, days = at(lines.quantity, kept), at(lines.delivery_days, kept)
+    # Lines that say the same about their customer are taken together.
+    alike, one = combinations([place, who.codes, names.codes, areas.codes, pd.factorize(days)[0]])
+    place, who, names, areas = place[one], who.take(one), names.take(one), areas.take(one)
+    weights = sums(alike, np.abs(quantity))
     # Two spellings of one town are one place.
     spot = places.groupby(["latitude", "longitude"], dropna=False).ngroup().to_numpy()[place]
     ship_to, _ = combinations([spot, who.codes] if by_customer else [spot])
-    days = _delivery_days(lines.delivery_days[kept], lines.quantity[kept], ship_to, remarks)
+    days = _delivery_days(days[one], sums(alike, quantity), ship_to, remarks)
     customer, first = combinations([ship_to, pd.factorize(days)[0]])
     main = heaviest(customer, len(first), place + 1, weights) - 1
     table = places.iloc[main].reset_index(drop=True).assign(max_lead_days=days[first])
-    areas = lines.area.take(kept)
     table["area"] = areas.values[heaviest(customer, len(first), areas.codes, weights)]
     table["town"] = table.matched.map(town_of)
-    owners = _owners(who, lines.customer_name.take(kept), ship_to, by_customer)[ship_to[first]]
+    owners = _owners(who, names, ship_to, by_customer)[ship_to[first]]
     table["customer"] = _names(table, owners, np.bincount(ship_to[first])[ship_to[first]] > 1)
-    return table, customer
+    return table, customer[alike]
 
 
 def with_areas(customers: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from lapcore.intake.assembly import assemble
 from lapcore.intake.filling import Filler
 from lapcore.intake.gaps import assume_unplaced, remark_on_gaps, remark_on_sheets
 from lapcore.intake.imported import Imported
+from lapcore.intake.labels import at
 from lapcore.intake.layout import Layout, arrange, read_upload
 from lapcore.intake.ledger import IN_STUDY, Ledger, Reason
 from lapcore.intake.lines import Lines, read_lines
@@ -44,9 +45,13 @@ class Upload:
     """Files to import. Each step keeps its last outcome, so that trying another choice is quick."""
 
     def __init__(self, sources: Sequence[Source]) -> None:
-        distinct = {source.data: source for source in reversed(sources)}
-        self.sources = [source for source in sources if distinct[source.data] is source]
-        self._twice = [source.name for source in sources if distinct[source.data] is not source]
+        self.sources: list[Source] = []
+        self._twice: list[str] = []
+        for source in sources:
+            if any(source.data == earlier.data for earlier in self.sources):
+                self._twice.append(source.name)
+            else:
+                self.sources.append(source)
         self._last: dict[str, tuple[object, Any]] = {}
 
     def sheets(self, mapping: ImportMapping) -> list[Sheet]:
@@ -105,6 +110,7 @@ class Upload:
 def _read(layout: Layout, mapping: ImportMapping) -> _Read:
     remarks = Remarks()
     remark_on_sheets(layout, remarks)
+    layout.encode_columns()
     filler = Filler(layout, remarks)
     places = read_places(filler, mapping)
     lines = read_lines(filler, mapping)
@@ -133,7 +139,7 @@ def _sifted(
         return ledger
 
     window = choose_window(lines.dates, ledger_of(lines.faults).kept, mapping, remarks)
-    place = places.of_row[lines.rows]
+    place = at(places.of_row, lines.rows)
     faults = lines.faults | {
         Reason.NO_PLACE: (places.table.written == "").to_numpy()[place],
         Reason.NOT_FOUND: places.table.latitude.isna().to_numpy()[place],
@@ -161,6 +167,6 @@ def _by_place(lines: Lines, places: Places) -> pd.DataFrame:
     count = len(places.table)
     table = places.table.assign(
         rows=np.bincount(places.of_row, minlength=count),
-        quantity=np.bincount(places.of_row[lines.rows], np.maximum(lines.quantity, 0), count),
+        quantity=np.bincount(at(places.of_row, lines.rows), np.maximum(lines.quantity, 0), count),
     )
     return table.sort_values("quantity", ascending=False, kind="stable", ignore_index=True)

@@ -18,6 +18,7 @@ from lapcore.sheets.dates import month_number
 from lapcore.sheets.read import read_sheets
 from lapcore.sheets.sheet import Sheet
 from lapcore.sheets.source import Source
+from lapcore.sheets.threads import side_by_side
 
 _ALIKE = 0.8  # the share of their headers that two sheets of one shape have in common
 _MOST_TRIED = 6
@@ -50,6 +51,15 @@ class Layout:
 
     def column(self, role: str) -> Field | None:
         return self.fields.get(self.roles.get(role, ""))
+
+    def encode_columns(self) -> None:
+        """Find the distinct texts of the columns in use all at once. Order numbers are seldom needed."""
+        labels = [*(label for role, label in self.roles.items() if role != "order"), *self.across]
+        fields = [self.fields[label] for label in dict.fromkeys(labels)]
+        columns = [
+            (p.sheet, p.headers[f.header]) for f in fields for p in f.table.parts if f.header in p.headers
+        ]
+        side_by_side(lambda column: Sheet.distinct(*column), columns, len(self.orders))
 
     def second_address(self) -> dict[str, Field]:
         """The columns of the billing address or the like, for rows that have no ship-to address."""

@@ -9,7 +9,7 @@ from lapcore.geo.sphere import Floats
 from lapcore.intake import content, dating
 from lapcore.intake.dating import Dates
 from lapcore.intake.filling import Filler
-from lapcore.intake.labels import Codes, Labels, combinations
+from lapcore.intake.labels import Codes, Labels, at, combinations
 from lapcore.intake.ledger import Reason
 from lapcore.intake.mapping import ImportMapping
 from lapcore.intake.quantities import read_quantities, shared_out
@@ -71,7 +71,7 @@ def read_lines(filler: Filler, mapping: ImportMapping) -> Lines:
         product=products.unified().take(rows),
         area=filler.text("area").unified().take(rows),
         site=site.unified().take(rows),
-        delivery_days=_delivery_days(filler)[rows],
+        delivery_days=at(_delivery_days(filler), rows),
         freight=money["freight"],
         value=money["value"],
         currency=currency,

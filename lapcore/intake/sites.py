@@ -20,6 +20,7 @@ from lapcore.problems import Problem
 DEFAULT_CANDIDATES = 8
 _MOST_SHIPPERS = 40
 _TRIED_CENTRES = 60
+_POINTS_AT_ONCE = 512  # their distances stay in the processor's cache
 _SPACING = 0.4  # between sites, as a share of the mean distance from the centre of demand
 _LEAST_SPACING_KM = 40
 _KNOWN_TOWN = 50_000  # inhabitants: any word of a name may be some smaller place
@@ -79,14 +80,18 @@ def centre_of(points: pd.DataFrame) -> pd.Series:
     largest = np.argsort(-weights, kind="stable")
     # The largest are tried, and an even sample of the rest, in case all are of one size.
     tried = np.union1d(largest[:_TRIED_CENTRES], largest[:: len(largest) // _TRIED_CENTRES + 1])
-    at = points[["latitude", "longitude"]]
-    return points.iloc[tried[(weights @ km_between(at, at.iloc[tried])).argmin()]]
+    vectors = unit_vectors(points.latitude, points.longitude)
+    blocks = (slice(start, start + _POINTS_AT_ONCE) for start in range(0, len(points), _POINTS_AT_ONCE))
+    km = np.sum([weights[block] @ _km_apart(vectors[block], vectors[tried]) for block in blocks], axis=0)
+    return points.iloc[tried[km.argmin()]]
 
 
 def km_between(rows: pd.DataFrame, columns: pd.DataFrame) -> Floats:
-    closeness = (
-        unit_vectors(rows.latitude, rows.longitude) @ unit_vectors(columns.latitude, columns.longitude).T
-    )
+    return _km_apart(*(unit_vectors(points.latitude, points.longitude) for points in (rows, columns)))
+
+
+def _km_apart(rows: Floats, columns: Floats) -> Floats:
+    closeness = rows @ columns.T
     return EARTH_RADIUS_KM * np.arccos(np.clip(closeness, -1, 1, out=closeness), out=closeness)
 
 
@@ -165,13 +170,12 @@ def _placed(
     table = _table(sites)
     if not sites:
         return table
-    countries = set(customers.country_code)
+    countries = set(customers.country_code.unique())
     found = find_places([site.place or _town_in(site.name, countries) for site in sites], customers)
     by_site = shipped.groupby(["site", "customer"]).quantity.sum()
     guessed, by_name = [], []
     for row, (site, place) in enumerate(zip(sites, found.itertuples(), strict=True)):
         served = by_site.get(site.name, by_site.head(0).droplevel(0))
-        served = customers.loc[served.index].assign(quantity=served)
         usable = place.precision != "none" and (
             place.as_named if site.place else _fits(place, served, customers)
         )
@@ -181,7 +185,7 @@ def _placed(
             if place.doubtful and site.place:
                 remarks.problems.append(Problem(f"The site “{site.name}”: {place.note}", "Check its place."))
         elif len(served):
-            town, *point = _town_at(centre_of(served))
+            town, *point = _town_at(centre_of(customers.loc[served.index].assign(quantity=served)))
             table.loc[row, ["latitude", "longitude"]] = point
             guessed.append(f"{site.name} in {town}")
         else:
@@ -200,13 +204,13 @@ def _placed(
     return table[table.latitude.notna()].reset_index(drop=True)
 
 
-def _fits(place: pd.Series, served: pd.DataFrame, customers: pd.DataFrame) -> bool:
+def _fits(place: pd.Series, served: pd.Series, customers: pd.DataFrame) -> bool:
     """Whether a site can be in the town that it is named like. There is a village called West."""
     if place.precision != "city" or place.doubtful:
         return False
     named = gazetteer.towns_named(town_of(place.matched))
     size = max((t.population for t, _ in named if t.km_to(place.latitude, place.longitude) < 5), default=0)
-    at_home = place.country_code in set(customers.country_code) or served.empty
+    at_home = (customers.country_code == place.country_code).any() or served.empty
     return size >= (5_000 if at_home else 100_000)
 
 

@@ -12,10 +12,11 @@ from lapcore.geo.sphere import Floats
 from lapcore.intake.labels import Codes, Labels
 from lapcore.intake.vocabulary import Meaning, meaning
 from lapcore.problems import Problem
+from lapcore.sheets.chunks import TEXT, Column, chunks_of, picked
 from lapcore.sheets.dates import date_share
 from lapcore.sheets.grid import Mask
 from lapcore.sheets.numbers import number_share, read_numbers
-from lapcore.sheets.sheet import Reading, Sheet, as_arrow, distinct, is_placeholder
+from lapcore.sheets.sheet import Reading, Sheet, as_chunks, is_placeholder
 
 _SAMPLE_ROWS = 400
 
@@ -41,6 +42,17 @@ class Part:
 
     sheet: Sheet
     headers: dict[str, str]
+
+    def cells(self, header: str) -> Column:
+        if header not in self.headers:
+            return pa.repeat(pa.scalar("", TEXT), len(self.sheet.cells))
+        return as_chunks(self.sheet.cells[self.headers[header]])
+
+    def text(self, header: str) -> Labels:
+        if header not in self.headers:
+            return Labels.blank(len(self.sheet.cells))
+        values, codes = self.sheet.distinct(self.headers[header])
+        return Labels.of(np.where(is_placeholder(values), "", values.to_numpy(zero_copy_only=False)), codes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,24 +94,19 @@ class Table:
 
     def cells(self, header: str) -> pa.ChunkedArray:
         return pa.chunked_array(
-            as_arrow(part.sheet.cells[part.headers[header]])
-            if header in part.headers
-            else pa.repeat(pa.scalar("", pa.large_string()), len(part.sheet.cells))
-            for part in self.parts
+            [chunk for part in self.parts for chunk in chunks_of(part.cells(header))], TEXT
         )
 
     def text(self, header: str) -> Labels:
         """The column, with NULL and its like made blank."""
         if header not in self._texts:
-            values, codes = distinct(self.cells(header).combine_chunks())
-            texts = np.where(is_placeholder(values), "", values.to_numpy(zero_copy_only=False))
-            self._texts[header] = Labels.of(texts, codes.astype(np.intp))
+            self._texts[header] = Labels.joined([part.text(header) for part in self.parts])
         return self._texts[header]
 
     def sample(self, header: str) -> pd.Series:
         """Cells of the same few rows from all over the table, blank ones included."""
         rows = np.linspace(0, len(self) - 1, min(_SAMPLE_ROWS, len(self))).astype(int)
-        cells = self.cells(header).take(rows).combine_chunks()
+        cells = picked(self.cells(header), rows)
         return pd.Series(cells.to_pylist(), dtype="str").mask(is_placeholder(cells), "")
 
     def problem(self, row: int, header: str | None, cause: str, remedy: str) -> Problem:
@@ -171,18 +178,21 @@ class Field:
         values, unreadable, units = [], [], []
         for part in self.table.parts:
             index = part.sheet.cells.index
-            reading = Reading(pd.Series(missing, index), pd.Series())
             if self.header in part.headers:
                 reading = reader(part.sheet, part.headers[self.header])
+            else:
+                reading = Reading(pd.Series(missing, index), pd.Series())
             values.append(reading.values.to_numpy())
             unreadable.append(index.isin(reading.unreadable.index))
             units.append(reading.unit)
             remarks.notes += reading.notes
-        rows = np.arange(len(self.table)) if self.rows is None else self.rows
+        # Row -1, of a line that is joined to none, is the one that is added at the end.
+        rows = slice(-1) if self.rows is None else self.rows
+        named = Labels.of(units, self.table.part_of_row) if any(units) else Labels.blank(len(self.table))
         return Values(
             np.concatenate([*values, [missing]])[rows],
             np.concatenate([*unreadable, [False]])[rows],
-            Labels.of(units, self.table.part_of_row).take(rows),
+            named if self.rows is None else named.take(self.rows),
         )
 
     def faults(self, lines: Mask, what: str, remedy: str) -> list[Problem]:

@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lapcore.sheets.grid import check_shape, matches, trimmed
+from lapcore.sheets.chunks import trimmed
+from lapcore.sheets.grid import check_shape, matches
 
 _WIDEST = 2000
 _RULER = re.compile(r"^ *[-=]{2,}(?: +[-=]+)+ *$", re.MULTILINE)

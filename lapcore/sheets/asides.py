@@ -8,11 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lapcore.sheets.body import Body, is_amount
+from lapcore.sheets.chunks import may_start_with, picked
 from lapcore.sheets.grid import Mask, Row, mask, matches
 from lapcore.sheets.header import RULE, is_figure
 from lapcore.sheets.totals import TOTAL, find_totals, total_suspects
 
 _FOOTER_ROWS = 30
+_RULE_MARKS = "-=_~`:+"
 _STATISTIC = re.compile(
     r"(average|mean|count|mittelwert|durchschnitt|anzahl|moyenne|media|promedio)\W*", re.IGNORECASE
 )
@@ -89,8 +91,10 @@ def _like_header(body: Body, heads: list[Row]) -> Mask:
 
 def _like_rule(body: Body) -> Mask:
     """The first row, where dashes stand for units, and any that starts with a line."""
-    first = int(np.argmax(body.usual))
-    like = matches(body.grid.columns[first], "^[-=_~`:+]{3}")[body.positions]
+    cells = body.grid.columns[int(np.argmax(body.usual))]
+    like = may_start_with(cells, _RULE_MARKS.encode())[body.positions]
+    if like.any():
+        like[like] = matches(picked(cells, body.positions[like]), f"^[{_RULE_MARKS}]{{3}}")
     like[0] = True
     return like
 

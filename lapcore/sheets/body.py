@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from lapcore.sheets.chunks import picked
 from lapcore.sheets.grid import Grid, Mask, Row
 from lapcore.sheets.header import is_figure
 from lapcore.sheets.sheet import PLACEHOLDERS
@@ -27,15 +28,15 @@ class Body:
         return len(self.positions)
 
     @cached_property
-    def counts(self) -> NDArray[np.int64]:
+    def counts(self) -> NDArray[np.int16]:
         """How many cells each row fills."""
-        return self.filled.sum(axis=0)
+        return self.filled.sum(axis=0, dtype=np.int16)
 
     @cached_property
     def usual(self) -> Mask:
         """The columns that a row of data fills."""
-        typical = np.sort(self.counts)[len(self) * 3 // 5]
-        return self.filled[:, self.counts >= typical].mean(axis=1) >= 0.8
+        full = self.counts >= np.sort(self.counts)[len(self) * 3 // 5]
+        return np.array([np.count_nonzero(cells & full) for cells in self.filled]) / full.sum() >= 0.8
 
     @cached_property
     def numeric(self) -> Mask:
@@ -44,7 +45,7 @@ class Body:
         return np.array([2 * sum(map(is_amount, cells)) > len(cells) for cells in given])
 
     def column(self, index: int) -> pa.Array:
-        return self.grid.columns[index].take(self.positions)
+        return picked(self.grid.columns[index], self.positions)
 
     def rows(self, places: NDArray[np.int64]) -> dict[int, Row]:
         return dict(zip(places.tolist(), self.grid.rows(self.positions[places]), strict=True))

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lapcore.problems import Problem
-from lapcore.sheets.sheet import PLACEHOLDERS, Question, Reading, Sheet, as_arrow, distinct, sample
+from lapcore.sheets.sheet import PLACEHOLDERS, Question, Reading, Sheet, distinct, sample
 
 Date = datetime.date
 Pair = tuple[Date | None, Date | None]  # read day first, and month first
@@ -68,7 +68,7 @@ def read_dates(
     from the rest of the sheet and the `others`. If none of them tells, a `Question` is raised.
     """
     cells = sheet.cells[column]
-    stamps, stamp_codes = distinct(as_arrow(cells))
+    stamps, stamp_codes = sheet.distinct(column)
     days, day_codes = distinct(_without_time(stamps))
     texts, codes = days.to_pylist(), day_codes[stamp_codes]
     pairs = [_both_readings(text) for text in texts]
@@ -87,7 +87,7 @@ def read_dates(
     chosen = [(one or other) if day_first else (other or one) for one, other in pairs]
     values = np.array(chosen, dtype="datetime64[D]").astype("datetime64[s]")[codes]
     blank = np.array([_is_blank(text) for text in texts], dtype=bool)[codes]
-    dates = pd.Series(values, cells.index, name=column)
+    dates = pd.Series(values, cells.index, name=column, copy=False)
     notes += _half_converted(sheet, column, dates)
     return Reading(dates, cells[np.isnat(values) & ~blank], tuple(notes))
 

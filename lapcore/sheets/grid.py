@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
@@ -13,15 +13,15 @@ from numpy.typing import NDArray
 
 from lapcore.problems import Problem
 from lapcore.sheets import limits
+from lapcore.sheets.chunks import TEXT, Column, chunks_of, picked, text_bytes, trimmed
 
 Mask = NDArray[np.bool_]
 Row = list[str]
-TEXT = pa.large_string()  # what pandas holds, so that handing a column over copies nothing
 
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _INVISIBLE = dict.fromkeys("\x00\x0c\x1a\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff", "")
 _PLAINER = _INVISIBLE | dict.fromkeys("\u00a0\u2007\u2009\u202f", " ")
-_PLAIN_BYTES = bytes(range(32, 127)) + b"\t\r\n"
+_BLOCK = 2**18  # bytes that stay in the processor's cache
 _CODE_OR_ACCENT = re.compile("[\x1b\u0300-\u036f]")
 
 
@@ -31,7 +31,7 @@ class Grid:
 
     file: str
     name: str
-    columns: list[pa.Array]
+    columns: list[Column]
     native: dict[int, Mask] = field(default_factory=dict)  # cells that a workbook holds as numbers or dates
     lengths: NDArray[np.int64] | None = None  # fields in each line of a separated file
     separator: str = ""
@@ -49,10 +49,8 @@ class Grid:
         return len(self.columns[0]) if self.columns else 0
 
     def rows(self, positions: Sequence[int] | NDArray[np.int64]) -> list[Row]:
-        wanted = pa.array(positions, pa.int64())
-        return list(
-            map(list, zip(*(column.take(wanted).to_pylist() for column in self.columns), strict=True))
-        )
+        columns = (picked(column, positions).to_pylist() for column in self.columns)
+        return list(map(list, zip(*columns, strict=True)))
 
 
 def columns_of(place: str, rows: Sequence[Sequence[str]]) -> list[pa.Array]:
@@ -67,27 +65,17 @@ def check_shape(place: str, height: int, width: int) -> None:
     limits.check_count(place, height * width, limits.MAX_TEXT_CELLS, "cells")
 
 
-def trimmed(column: pa.Array) -> pa.Array:
-    """A look at each cell's first and last byte spares most columns a copy."""
-    _, offsets, data = column.buffers()
-    if column.type == TEXT and data:
-        ends = np.frombuffer(offsets, np.int64, len(column) + 1, 8 * column.offset)
-        letters = np.frombuffer(data, np.int8)  # signed: a byte beyond ASCII counts as less than a space
-        if min(letters.take(edge, mode="clip").min() for edge in (ends, ends - 1)) > ord(" "):
-            return column
-    return pc.utf8_trim_whitespace(column)
-
-
-def mask(flags: pa.Array) -> Mask:
+def mask(flags: Column) -> Mask:
     return flags.to_numpy(zero_copy_only=False)
 
 
-def matches(column: pa.Array, pattern: str) -> Mask:
+def matches(column: Column, pattern: str) -> Mask:
     return mask(pc.match_substring_regex(column, pattern))
 
 
-def filled(column: pa.Array) -> Mask:
-    return pc.binary_length(column).to_numpy() > 0
+def filled(column: Column) -> Mask:
+    ends = (text_bytes(chunk)[1] for chunk in chunks_of(column))
+    return np.concatenate([np.zeros(0, dtype=bool), *(edges[1:] > edges[:-1] for edges in ends)])
 
 
 def tidy(text: str) -> str:
@@ -102,13 +90,25 @@ def tidy(text: str) -> str:
 
 def tidy_bytes(data: bytes) -> bytes:
     """`tidy` for a whole file in UTF-8, judged by its few characters that are not plain."""
-    unusual = data.translate(None, _PLAIN_BYTES).decode()
+    # As signed bytes, the control characters and all beyond ASCII are less than a space.
+    found = b"".join(block[block < ord(" ")].tobytes() for block in _blocks(data))
+    unusual = found.translate(None, b"\t\r\n").decode()
     if _CODE_OR_ACCENT.search(unusual) or not unicodedata.is_normalized("NFC", unusual):
         return tidy(data.decode()).encode()
     for character, plain in _PLAINER.items():
         if character in unusual:
             data = data.replace(character.encode(), plain.encode())
     return data
+
+
+def count_byte(data: bytes, byte: bytes) -> int:
+    """Several times faster than `bytes.count`."""
+    return sum(int(np.count_nonzero(block == ord(byte))) for block in _blocks(data))
+
+
+def _blocks(data: bytes) -> Iterator[NDArray[np.int8]]:
+    letters = np.frombuffer(data, np.int8)
+    return (letters[start : start + _BLOCK] for start in range(0, len(data), _BLOCK))
 
 
 def column_letter(position: int) -> str:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from lapcore.problems import Problem
 from lapcore.sheets.grid import Mask, mask, matches
-from lapcore.sheets.sheet import Question, Reading, Sheet, as_arrow, distinct, is_placeholder, sample
+from lapcore.sheets.sheet import Question, Reading, Sheet, is_placeholder, sample
 from lapcore.sheets.units import CURRENCY, MEASURE, unit_name
 
 Floats = NDArray[np.float64]
@@ -80,7 +80,7 @@ def read_numbers(
     from the rest of the sheet and the `others`. If none of them tells, a `Question` is raised.
     """
     cells = sheet.cells[column]
-    texts, codes = distinct(as_arrow(cells))
+    texts, codes = sheet.distinct(column)
     readings = both_readings(texts)
     values = np.where(np.isnan(readings.point), readings.comma, readings.point)[codes]
     typed = ~sheet.is_native(column)
@@ -102,7 +102,9 @@ def read_numbers(
     unit, foreign = _common_unit(readings, codes, column)
     values[foreign] = np.nan
     unreadable = np.isnan(values) & ~readings.blank[codes]
-    return Reading(pd.Series(values, cells.index, name=column), cells[unreadable], tuple(notes), unit)
+    return Reading(
+        pd.Series(values, cells.index, name=column, copy=False), cells[unreadable], tuple(notes), unit
+    )
 
 
 def number_share(cells: pd.Series) -> float:

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from lapcore.problems import Problem
+from lapcore.sheets.chunks import joined
 from lapcore.sheets.grid import Grid, Mask, Row, matches
 
 _MOST_REPAIRS = 50_000
@@ -129,5 +130,7 @@ def _replace_rows(grid: Grid, filled: Mask, rows: dict[int, Row]) -> None:
     chosen[list(rows)] = True
     for index, column in enumerate(grid.columns):
         cells = [row[index] if index < len(row) else "" for row in rows.values()]
-        grid.columns[index] = pc.replace_with_mask(column, pa.array(chosen), pa.array(cells, column.type))
+        grid.columns[index] = pc.replace_with_mask(
+            joined(column), pa.array(chosen), pa.array(cells, column.type)
+        )
         filled[index, chosen] = list(map(bool, cells))

@@ -4,18 +4,24 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from lapcore.sheets.grid import TEXT, Grid, check_shape, columns_of, matches, trimmed
+from lapcore.sheets.chunks import TEXT, Column, chunks_of, joined, trimmed
+from lapcore.sheets.grid import Grid, check_shape, columns_of, count_byte, matches
+from lapcore.sheets.threads import side_by_side
 
 _SEPARATORS = "\t;,|"
 _QUOTED = re.compile(r'(?<![^\t;,|\n =])"(?:[^"\n]|"")*+(?:\n(?:[^"\n]|"")*+){0,20}"(?= *(?:[\t;,|\n]|$))')
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _LONGEST_CELL = 2**27
+_CHUNK = 2**21
+_FEW_ODD_LINES = 50
 
 
 def find_separator(head: str) -> tuple[str, int]:
@@ -39,7 +45,7 @@ def find_separator(head: str) -> tuple[str, int]:
 def read_separated(file: str, name: str, data: bytes, separator: str, width: int) -> Grid:
     """`width` is the usual number of cells in a line. Lines may have more or fewer."""
     csv.field_size_limit(_LONGEST_CELL)
-    check_shape(file, lines := data.count(b"\n"), width)
+    check_shape(file, lines := count_byte(data, b"\n"), width)
     grid = Grid(file, name, [], separator=separator)
     quoted = b'"' in data
     # Arrow does not see a quote that follows a space.
@@ -81,29 +87,51 @@ def _fill_quickly(grid: Grid, data: bytes, width: int) -> None:
         odd[line.number - 1] = next(csv.reader(io.StringIO(line.text), delimiter=grid.separator), [])
         return "skip"
 
-    names = list(map(str, range(width)))
-    table = arrow_csv.read_csv(
-        pa.BufferReader(data),
-        arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
-        arrow_csv.ParseOptions(
-            delimiter=grid.separator,
-            newlines_in_values=True,
-            ignore_empty_lines=False,
-            invalid_row_handler=set_aside,
-        ),
-        arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
-    )
-    grid.columns = [trimmed(column.combine_chunks()) for column in table.columns]
+    try:
+        table = _read_table(data, grid.separator, width, None)
+    except pa.ArrowInvalid:
+        table = _read_table(data, grid.separator, width, set_aside)
+    grid.columns = side_by_side(trimmed, table.columns, len(table))
     grid.lengths = np.full(len(table) + len(odd), width)
     if odd:
         grid.lengths[list(odd)] = [len(row) for row in odd.values()]
         check_shape(grid.file, len(grid.lengths), int(grid.lengths.max()))
         extra = columns_of(grid.file, [*odd.values(), [""] * width])
         grid.columns += [pa.repeat(pa.scalar("", TEXT), len(table))] * (len(extra) - width)
-        order = np.full(len(grid.lengths), -1)
-        order[list(odd)] = len(table) + np.arange(len(odd))
-        order[order < 0] = np.arange(len(table))
-        grid.columns = [pa.concat_arrays(pair).take(order) for pair in zip(grid.columns, extra, strict=True)]
+        grid.columns = [_put_back(*pair, list(odd)) for pair in zip(grid.columns, extra, strict=True)]
+
+
+def _read_table(
+    data: bytes, separator: str, width: int, set_aside: Callable[[arrow_csv.InvalidRow], str] | None
+) -> pa.Table:
+    """Without `set_aside`, a line of another width is an error. With it, one core has to count the lines."""
+    names = list(map(str, range(width)))
+    return arrow_csv.read_csv(
+        pa.BufferReader(data),
+        arrow_csv.ReadOptions(
+            column_names=names, use_threads=len(data) > _CHUNK and not set_aside, block_size=_CHUNK
+        ),
+        arrow_csv.ParseOptions(
+            delimiter=separator,
+            newlines_in_values=b'"' in data,
+            ignore_empty_lines=False,
+            invalid_row_handler=set_aside,
+        ),
+        arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
+    )
+
+
+def _put_back(usual: Column, odd: pa.Array, positions: list[int]) -> Column:
+    """The column with the cells of the odd lines at their positions."""
+    before = np.array(positions) - np.arange(len(positions))
+    if len(positions) > _FEW_ODD_LINES:
+        order = np.insert(np.arange(len(usual)), before, len(usual) + np.arange(len(positions)))
+        return pa.concat_arrays([*chunks_of(usual), odd]).take(order)
+    pieces = chunks_of(usual[: before[0]])
+    for index, (start, stop) in enumerate(pairwise([*before, len(usual)])):
+        pieces += [odd[index : index + 1], *chunks_of(usual[start:stop])]
+    column = pa.chunked_array(pieces, TEXT)
+    return column if len(chunks_of(usual)) > 1 else joined(column)
 
 
 def _swallows_rows(grid: Grid, width: int, lines: int) -> bool:

@@ -11,7 +11,10 @@ from numpy.typing import NDArray
 
 from lapcore.problems import InputError, Problem
 from lapcore.sheets.cells import cell_column
+from lapcore.sheets.chunks import TEXT, Column, chunks_of, joined, picked
 from lapcore.sheets.grid import Mask, filled, mask
+
+Distinct = tuple[pa.Array, NDArray[np.int32]]
 
 # What people and databases write for "nothing". "NA" is not among them: it is Namibia, and North America.
 PLACEHOLDERS = frozenset(
@@ -48,6 +51,7 @@ class Sheet:
     separator: str = ""
     # Row numbers of the cells that a workbook holds as numbers or dates, which no locale can change.
     native: Mapping[str, NDArray[np.int64]] = field(default_factory=dict)
+    _distinct: dict[str, Distinct] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, frame: pd.DataFrame, name: str = "") -> "Sheet":
@@ -64,6 +68,12 @@ class Sheet:
         text = as_arrow(cells)
         marks = is_placeholder(text) & filled(text)
         return cells.mask(marks, "") if marks.any() else cells
+
+    def distinct(self, column: str) -> Distinct:
+        """The column's different texts, and for each cell which of them it holds."""
+        if column not in self._distinct:
+            self._distinct[column] = distinct(as_chunks(self.cells[column]))
+        return self._distinct[column]
 
     def is_native(self, column: str) -> Mask:
         rows = self.native.get(column, ())
@@ -88,26 +98,31 @@ class Question(InputError):
         self.option, self.choices = option, dict(choices)
 
 
+def as_chunks(cells: pd.Series) -> Column:
+    text = pa.array(cells, TEXT, from_pandas=True)
+    return text.fill_null("") if text.null_count else text
+
+
 def as_arrow(cells: pd.Series) -> pa.Array:
-    text = pa.array(cells, pa.large_string(), from_pandas=True)
-    return (text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text).fill_null("")
+    return joined(as_chunks(cells))
 
 
-def as_pandas(text: pa.Array) -> pd.api.extensions.ExtensionArray:
+def as_pandas(text: Column) -> pd.api.extensions.ExtensionArray:
     return pd.array(text, dtype="str")
 
 
-def distinct(text: pa.Array) -> tuple[pa.Array, NDArray[np.int32]]:
+def distinct(text: Column) -> Distinct:
     """The different texts, and for each cell which of them it holds."""
-    encoded = text.dictionary_encode()
-    return encoded.dictionary, encoded.indices.to_numpy()
+    # All chunks share one dictionary.
+    chunks = chunks_of(text.dictionary_encode()) or [pa.array([], text.type).dictionary_encode()]
+    return chunks[-1].dictionary, np.concatenate([chunk.indices.to_numpy() for chunk in chunks])
 
 
 def sample(cells: pd.Series, size: int = 300) -> pa.Array:
     """Cells from all over a column, blanks left out."""
-    text = as_arrow(cells)
-    text = text.filter(pc.not_equal(text, ""))
-    text = text.take(np.linspace(0, len(text) - 1, min(size, len(text))).astype(int))
+    column = as_chunks(cells)
+    given = np.flatnonzero(filled(column))
+    text = picked(column, given[np.linspace(0, len(given) - 1, min(size, len(given))).astype(int)])
     return text.filter(~is_placeholder(text))
 
 

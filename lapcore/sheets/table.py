@@ -5,13 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
 
 from lapcore.sheets.asides import find_asides
 from lapcore.sheets.body import Body
+from lapcore.sheets.chunks import Column, chunks_of, picked
 from lapcore.sheets.grid import Grid, filled
 from lapcore.sheets.header import SEARCHED_ROWS, find_header, unique_names
 from lapcore.sheets.ragged import mend_long_rows
 from lapcore.sheets.sheet import Sheet, Skipped, as_pandas
+
+_LONG_RUN = 5000  # rows without a break
 
 
 def find_table(
@@ -45,7 +50,7 @@ def find_table(
             body, mend_long_rows(grid, body, in_use, header.names, int(width)), assume_unique=True
         )
 
-    asides = find_asides(Body(grid, body, in_use[:, body]), rows[: header.last + 1], names)
+    asides = find_asides(Body(grid, body, in_use.take(body, axis=1)), rows[: header.last + 1], names)
     reasons |= {int(body[place]): reason for place, reason in asides.items()}
     if second := [position for position, reason in reasons.items() if reason == "second table"]:
         grid.notes.append(
@@ -56,13 +61,7 @@ def find_table(
 
     kept = {index: name for index, name in enumerate(header.names) if name or in_use[index, body].any()}
     columns = dict(zip(unique_names(kept), kept, strict=True))
-    unbroken = len(body) and body[-1] - body[0] + 1 == len(body)
-    cells = {
-        name: as_pandas(
-            grid.columns[index].slice(body[0], len(body)) if unbroken else grid.columns[index].take(body)
-        )
-        for name, index in columns.items()
-    }
+    cells = dict(zip(columns, _cells_at([grid.columns[index] for index in kept], body), strict=True))
     left_out = sorted(reasons)
     return Sheet(
         file=grid.file,
@@ -84,3 +83,15 @@ def find_table(
             if index in grid.native
         },
     )
+
+
+def _cells_at(columns: list[Column], body: NDArray[np.int64]) -> list[pd.api.extensions.ExtensionArray]:
+    """Where few rows are left out, the runs between them are not copied."""
+    breaks = np.flatnonzero(np.diff(body) > 1) + 1
+    if not len(body) or len(breaks) > len(body) / _LONG_RUN:
+        return [as_pandas(picked(column, body)) for column in columns]
+    runs = [slice(run[0], run[-1] + 1) for run in np.split(body, breaks)]
+    return [
+        as_pandas(pa.chunked_array([chunk for run in runs for chunk in chunks_of(column[run])], column.type))
+        for column in columns
+    ]

@@ -10,6 +10,7 @@ from collections import defaultdict
 import numpy as np
 
 from lapcore.sheets.body import Body, is_amount
+from lapcore.sheets.chunks import picked
 from lapcore.sheets.grid import Mask, Row, matches
 from lapcore.sheets.numbers import both_readings
 from lapcore.sheets.sheet import PLACEHOLDERS, distinct
@@ -33,13 +34,13 @@ _LONGEST_GROUP = 5000
 def total_suspects(body: Body) -> Mask:
     """The few rows that are worth a closer look."""
     words = body.usual & ~body.numeric
-    given = body.filled[words].sum(axis=0)
+    given = body.filled[words].sum(axis=0, dtype=np.int16)
     suspects = (given == 0) & words.any()
     # A total leaves most of many text columns empty, so a long table need not be searched throughout.
     sparse = (given <= (words.sum() + 1) / 2) | (words.sum() <= 3) | (len(body) < 2000)
     places = np.flatnonzero(sparse)
     for column in np.flatnonzero(~body.numeric) if len(places) else ():
-        texts, codes = distinct(body.grid.columns[column].take(body.positions[places]))
+        texts, codes = distinct(picked(body.grid.columns[column], body.positions[places]))
         labels = matches(texts, _ANY_TOTAL) & (np.bincount(codes) <= len(body) / 2 + 1)
         suspects[places] |= labels[codes]
     suspects[[0, -1]] = True

@@ -14,15 +14,18 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from lapcore.problems import InputError, Problem
 from lapcore.sheets.cells import cell_text
+from lapcore.sheets.threads import side_by_side
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
     from xlsxwriter.worksheet import Worksheet
 
 SHEET_ROWS = 1_048_576
+_ROWS_AT_ONCE = 2**14
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]')
 _RESERVED_NAME = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -33,17 +36,26 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
     A spreadsheet then shows the text as typed and does not evaluate it, and our reader trims the tab.
     """
-    columns = [_csv_column(str(header), values) for header, values in table.items()]
-    if not columns:
+    if table.columns.empty:
         return b""
-    lines = pc.binary_join_element_wise(*columns, pa.scalar(b",", pa.large_binary()))
-    data = b"\n".join([*lines.to_pylist(), b""])
+    ends = [b","] * (len(table.columns) - 1) + [b"\n"]
+    columns = side_by_side(lambda at: _csv_column(table.iloc[:, at], ends[at]), range(len(ends)), len(table))
+    fields = pa.concat_arrays([own for own, _ in columns])
+    starts = np.cumsum([0, *(len(own) for own, _ in columns[:-1])])
+
+    def lines(first: int) -> pa.Buffer:
+        # Each field ends in its separator, so the fields of row after row are the text of the file.
+        cells = np.column_stack([codes[first : first + _ROWS_AT_ONCE] for _, codes in columns]) + starts
+        taken = fields.take(cells.ravel())
+        return taken.buffers()[2][: taken.total_values_length]
+
     # Without the byte-order mark Excel takes accents for a Windows code page.
-    return data if data.isascii() else codecs.BOM_UTF8 + data
+    mark = b"" if fields.buffers()[2].to_pybytes().isascii() else codecs.BOM_UTF8
+    return b"".join([mark, *side_by_side(lines, range(0, len(table) + 1, _ROWS_AT_ONCE), len(table))])
 
 
-def _csv_column(header: str, values: pd.Series) -> pa.Array:
-    """The header and the cells as bytes. Each distinct value is written once."""
+def _csv_column(values: pd.Series, end: bytes) -> tuple[pa.Array, NDArray[np.int32]]:
+    """Each distinct value, written once with `end` after it, and the codes of the header and the cells."""
 
     def written(cells: Iterable[object]) -> pa.Array:
         return pa.array([_csv_field(cell).encode(errors="replace") for cell in cells], pa.large_binary())
@@ -57,8 +69,10 @@ def _csv_column(header: str, values: pd.Series) -> pa.Array:
         fields = pa.array(different + 0.0).cast(pa.large_string()).cast(pa.large_binary())  # -0 becomes 0
     else:
         fields = written(different.tolist())
+    fields = pa.concat_arrays([written([str(values.name), ""]), fields])
+    ended = pc.binary_join_element_wise(fields, *pa.array([end, b""], pa.large_binary()))
     # A missing value has the code -1.
-    return pa.concat_arrays([written([header, ""]), fields]).take(np.append(0, codes + 2))
+    return ended, np.concatenate([[-2], codes], dtype=np.int32) + 2
 
 
 def _csv_field(value: object) -> str:

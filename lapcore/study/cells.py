@@ -8,6 +8,9 @@ import numpy as np
 import pandas as pd
 
 from lapcore.problems import Problem
+from lapcore.sheets.chunks import trimmed
+from lapcore.sheets.grid import filled
+from lapcore.sheets.sheet import as_chunks, as_pandas
 from lapcore.study.schema import Column, Table
 
 _LISTED_PER_FAULT = 50
@@ -56,8 +59,11 @@ def _no_rows(table: Table) -> pd.DataFrame:
 
 def _typed_rows(table: Table, given: pd.DataFrame, problems: list[Problem]) -> pd.DataFrame:
     present = [name for name in table.names if name in given]
-    blank = pd.DataFrame({name: _blank(given[name]) for name in present}, index=given.index)
-    rows = given[~blank.all(axis="columns")] if present else given
+    blank = np.full(len(given), bool(present))
+    for name in reversed(present):  # the numbers come last, and are the quickest to look at
+        if blank.any():
+            blank &= _blank(given[name]).to_numpy()
+    rows = given[~blank] if blank.any() else given
     columns = {}
     for column in table.columns:
         if column.name in rows:
@@ -70,7 +76,7 @@ def _typed_rows(table: Table, given: pd.DataFrame, problems: list[Problem]) -> p
         numeric = column.kind in ("number", "integer")
         fill = column.default if column.default is not None else np.nan if numeric else ""
         columns[column.name] = pd.Series(fill, index=rows.index, dtype=float if numeric else "str")
-    return pd.DataFrame(columns, index=rows.index)
+    return pd.DataFrame(columns, index=rows.index, copy=False)
 
 
 def typed_column(table: str, column: Column, cells: pd.Series, problems: list[Problem]) -> pd.Series:
@@ -80,11 +86,12 @@ def typed_column(table: str, column: Column, cells: pd.Series, problems: list[Pr
         if where.any():
             problems.extend(faults(table, column.name, cells[where], cause, remedy))
 
-    blank = _blank(cells)
+    text = None if column.kind in ("number", "integer") else _text(cells)
+    blank = _blank(cells) if text is None else _is_empty(text)
     if column.required and column.default is None and not column.blank_is_no_limit:
         report(blank, lambda _: "The cell is blank.", f"Fill it in, or delete the row. {column.help}")
-    if column.kind in ("number", "integer"):
-        numbers = pd.to_numeric(cells.mask(blank), errors="coerce").astype(float)
+    if text is None:
+        numbers = pd.to_numeric(_masked(cells, blank), errors="coerce").astype(float)
         report(
             numbers.isna() & ~blank,
             lambda cell: f"'{cell}' is not a number.",
@@ -93,11 +100,11 @@ def typed_column(table: str, column: Column, cells: pd.Series, problems: list[Pr
         unfit = (numbers < column.minimum) | (numbers > column.maximum) | (column.positive & (numbers == 0))
         report(unfit, lambda cell: f"{cell} is out of range.", f"Use a number {_range(column)}.")
         if column.kind == "integer":
-            broken = (numbers % 1 > 0) & ~unfit
+            broken = (numbers > np.floor(numbers)) & ~unfit
             report(broken, lambda cell: f"{cell} is not a whole number.", "Use a whole number.")
             unfit |= broken
-        return numbers.mask(unfit).mask(blank, np.nan if column.default is None else column.default)
-    text = _text(cells).mask(blank, str(column.default or ""))
+        return _masked(_masked(numbers, unfit), blank, np.nan if column.default is None else column.default)
+    text = _masked(text, blank, str(column.default or ""))
     if column.kind == "choice":
         text = text.str.lower()
         if "yes" in column.choices:
@@ -119,13 +126,22 @@ def typed_column(table: str, column: Column, cells: pd.Series, problems: list[Pr
 def _blank(cells: pd.Series) -> pd.Series:
     if pd.api.types.is_numeric_dtype(cells):
         return cells.isna()
-    return cells.astype("str").fillna("").str.strip() == ""
+    return _is_empty(_text(cells))
+
+
+def _is_empty(text: pd.Series) -> pd.Series:
+    return pd.Series(~filled(as_chunks(text)), text.index)
+
+
+def _masked(cells: pd.Series, where: pd.Series, other: object = np.nan) -> pd.Series:
+    """`mask` copies a column even if it changes nothing."""
+    return cells.mask(where, other) if where.any() else cells
 
 
 def _text(cells: pd.Series) -> pd.Series:
     if pd.api.types.is_float_dtype(cells):  # the name 1001 must not become "1001.0"
         cells = cells.map(lambda number: f"{number:.15g}", na_action="ignore")
-    return cells.astype("str").fillna("").str.strip()
+    return pd.Series(as_pandas(trimmed(as_chunks(cells.astype("str")))), cells.index, name=cells.name)
 
 
 def _range(column: Column) -> str:

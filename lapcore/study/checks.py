@@ -6,8 +6,13 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from lapcore.problems import Problem
+from lapcore.sheets.chunks import TEXT
+from lapcore.sheets.grid import mask
+from lapcore.sheets.sheet import as_chunks
 from lapcore.study.cells import faults
 from lapcore.study.schema import TABLES
 from lapcore.study.settings import Settings
@@ -126,13 +131,9 @@ def _unknown(tables: Tables, table: str, column: str, known: Iterable[str], what
         return f"'{name}' is not {what}." + (f" Is it '{close[0]}'?" if close else "")
 
     if len(cells):
-        yield from faults(
-            table,
-            column,
-            cells[(cells != "") & ~cells.isin(names)],
-            cause,
-            "Correct the name, or add what it names.",
-        )
+        # pandas' own `isin` converts the names one by one.
+        fitting = mask(pc.is_in(as_chunks(cells), pa.array([*names, ""], TEXT)))
+        yield from faults(table, column, cells[~fitting], cause, "Correct the name, or add what it names.")
 
 
 def _references(tables: Tables) -> Iterator[Problem]:
