@@ -68,6 +68,10 @@ def learn_countries(evidence: list[dict[str, float]]) -> dict[str, float]:
     for _ in range(_ROUNDS):
         counts: dict[str, float] = {}
         for fits in evidence:
+            if len(fits) == 1:
+                (code,) = fits
+                counts[code] = counts.get(code, 0) + 1
+                continue
             weights = {code: fit * context.pull_of_country(code) for code, fit in fits.items()}
             total = sum(weights.values())
             for code, weight in weights.items():

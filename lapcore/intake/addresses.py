@@ -33,9 +33,9 @@ def address_parts(fields: Mapping[str, Field], mapping: ImportMapping, remarks: 
 def written(named: pd.DataFrame) -> list[str]:
     """Each place on one line, as "01067 Dresden, Deutschland", with any coordinates in brackets."""
     lines = []
-    for address, postcode, city, region, country, *point in named[list(PLACE_ROLES)].to_numpy():
+    for address, postcode, city, region, country, *point in named[list(PLACE_ROLES)].to_numpy().tolist():
         names = ", ".join(filter(None, (address, f"{postcode} {city}".strip(), region, country)))
-        degrees = ", ".join(f"{float(axis):.10g}" for axis in point if axis)
+        degrees = ", ".join(f"{float(axis):.10g}" for axis in point if axis) if any(point) else ""
         lines.append(f"{names} ({degrees})" if names and degrees else names or degrees)
     return lines
 

@@ -17,13 +17,14 @@ from lapcore.intake.lines import Lines
 from lapcore.intake.mapping import ImportMapping, Site
 from lapcore.intake.netting import net_demand
 from lapcore.intake.places import Places
-from lapcore.intake.shipments import routes_of, sum_shipments, tidied
+from lapcore.intake.shipments import cut_to_demand, remark_on_freight, routes_of, sum_shipments, tidied
 from lapcore.intake.sites import History, Siting, choose_sites, serving_today
 from lapcore.intake.table import Remarks
 from lapcore.intake.window import Window
 from lapcore.problems import InputError, Problem
 from lapcore.sheets.chunks import TEXT
 from lapcore.sheets.sheet import as_pandas
+from lapcore.sheets.threads import both
 from lapcore.study.network import ALL_PRODUCTS
 from lapcore.study.settings import Settings
 from lapcore.study.study import Study
@@ -56,23 +57,36 @@ def assemble(
     place = at(places.of_row, at(lines.rows, kept))
     customers, customer = find_customers(lines, kept, places.table, place, mapping.by_customer, remarks)
     products = _families(lines.product.take(kept), quantity, remarks)
-    period = (
-        window.periods_of(at(lines.dates.days, kept)) if lines.dates else np.ones(len(kept), dtype=np.intp)
+    period = window.periods_of(at(lines.dates.days, kept)) if lines.dates else np.ones_like(kept)
+    keys = {"customer": customer, "product": products.codes, "period": period}
+    freight = at(lines.freight, kept)
+    netted, sent = both(
+        lambda: net_demand(customer, products.codes, period, quantity),
+        lambda: sum_shipments({"site": at(lines.site.codes, kept), **keys}, quantity, freight),
+        len(kept),
     )
     excess = np.zeros(len(lines.rows))
-    demand, excess[kept] = net_demand(customer, products.codes, period, quantity)
+    demand, excess[kept] = netted
     if demand.empty:
         raise InputError(Problem("The returns cancel out every delivery.", "Check the quantity column."))
+    if (quantity < 0).any():
+        sent = cut_to_demand(sent, demand)
+        remark_on_freight(sent, quantity, freight, lines.currency, remarks)
     customers = customers.assign(quantity=demand.groupby("customer").quantity.sum()).dropna(subset="quantity")
     customers = with_areas(customers, remarks)
+    families = products.values.copy()
+    families[0] = unused_name(["No family" if products.filled.any() else ALL_PRODUCTS], set(families))
+    demanded = sorted(families[demand["product"].unique()])
+    names = customers.customer.reindex(range(customer.max() + 1))
 
-    site = at(lines.site.codes, kept)
-    keys = {"site": site, "customer": customer, "product": products.codes, "period": period}
-    sent = sum_shipments(keys, quantity, at(lines.freight, kept))
-    sent = sent[sent.customer.isin(customers.index)]
     routes = routes_of(sent)
     history = History(routes.assign(site=_named(lines.site.values, routes.site))[routes.site > 0], ship_from)
-    siting = choose_sites(sites, history, customers, mapping.candidates, remarks)
+    siting, worded = both(
+        lambda: choose_sites(sites, history, customers, mapping.candidates, remarks),
+        lambda: (_in_words(demand, names, families), _in_words(sent, names, families)),
+        len(kept),
+    )
+    demand, sent = worded
     depots = _shipping_sites(lines.site, siting)
     scale = Scale(
         customers,
@@ -87,21 +101,11 @@ def assemble(
     costs = propose_costs(siting.table, scale, mapping.costs)
     tables = site_tables(siting.table, scale, costs, mapping.costs, remarks)
     tables["rates"] = rates_table(siting.table, scale, costs, remarks)
-
-    families = products.values.copy()
-    families[0] = unused_name(["No family" if products.filled.any() else ALL_PRODUCTS], set(families))
-    names = customers.customer.reindex(range(customer.max() + 1))
-    demanded = demand["product"].unique()
-    shipped = sent[depots.notna().to_numpy()[sent.site] & sent["product"].isin(demanded)]
-    for table, rows in (("demand", demand), ("shipments", shipped.assign(site=_named(depots, shipped.site)))):
-        tables[table] = rows.assign(
-            customer=_named(names, rows.customer),
-            product=_named(families, rows["product"]),
-            quantity=tidied(rows.quantity.to_numpy()),
-        )
+    tables["demand"] = demand
+    tables["shipments"] = sent.assign(site=_named(depots, sent.site))[depots.notna().to_numpy()[sent.site]]
     tables["customers"] = customers[_CUSTOMER_COLUMNS]
     holding = tidy(costs.values["holding"] * window.years / window.periods)
-    tables["products"] = pd.DataFrame({"product": sorted(families[demanded]), "holding_cost": holding})
+    tables["products"] = pd.DataFrame({"product": demanded, "holding_cost": holding})
     if "holding" not in mapping.costs:
         said = f"Holding stock costs {scale.money(costs.values['holding'])} per {scale.one} and year."
         remarks.assume(f"{said} The cost of making the goods is left at 0.", "products")
@@ -129,6 +133,15 @@ def _families(products: Labels, quantity: Floats, remarks: Remarks) -> Labels:
         f"Of {count:,} families the {len(largest)} largest are kept, and the rest are “{other}”.", "demand"
     )
     return products.renamed(lambda name: name if name in largest else other)
+
+
+def _in_words(rows: pd.DataFrame, customers: ArrayLike, families: ArrayLike) -> pd.DataFrame:
+    """The rows with names in place of their codes."""
+    return rows.assign(
+        customer=_named(customers, rows.customer),
+        product=_named(families, rows["product"]),
+        quantity=tidied(rows.quantity.to_numpy()),
+    )
 
 
 def _named(names: ArrayLike, codes: pd.Series) -> pd.Series:

@@ -16,13 +16,15 @@ from lapcore.intake.layout import Layout, arrange, read_upload
 from lapcore.intake.ledger import IN_STUDY, Ledger, Reason
 from lapcore.intake.lines import Lines, read_lines
 from lapcore.intake.mapping import ImportMapping
-from lapcore.intake.places import Places, read_places, ship_from_places
+from lapcore.intake.places import Places, name_places, ship_from_places
+from lapcore.intake.roles import PLACE_ROLES
 from lapcore.intake.site_sheets import read_sites, site_currency
 from lapcore.intake.table import Remarks, counted, listed
 from lapcore.intake.window import Window, choose_window
 from lapcore.problems import InputError, Problem
 from lapcore.sheets.sheet import Sheet
 from lapcore.sheets.source import Source
+from lapcore.sheets.threads import both
 
 T = TypeVar("T")
 
@@ -110,10 +112,13 @@ class Upload:
 def _read(layout: Layout, mapping: ImportMapping) -> _Read:
     remarks = Remarks()
     remark_on_sheets(layout, remarks)
-    layout.encode_columns()
+    layout.encode_columns(("customer", *PLACE_ROLES))
     filler = Filler(layout, remarks)
-    places = read_places(filler, mapping)
-    lines = read_lines(filler, mapping)
+    named, of_row = name_places(filler, mapping)
+    # Locating is all Python and reading the lines is nearly none, so the two hardly wait for each other.
+    places, lines = both(
+        lambda: Places.located(named, of_row), lambda: read_lines(filler, mapping), len(of_row)
+    )
     sites = lines.site.take(np.arange(len(layout.orders)))
     return _Read(lines, places, ship_from_places(filler, sites, mapping), remarks)
 

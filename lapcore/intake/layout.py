@@ -52,10 +52,9 @@ class Layout:
     def column(self, role: str) -> Field | None:
         return self.fields.get(self.roles.get(role, ""))
 
-    def encode_columns(self) -> None:
-        """Find the distinct texts of the columns in use all at once. Order numbers are seldom needed."""
-        labels = [*(label for role, label in self.roles.items() if role != "order"), *self.across]
-        fields = [self.fields[label] for label in dict.fromkeys(labels)]
+    def encode_columns(self, roles: Sequence[str]) -> None:
+        """Find the distinct texts of these columns all at once, and not one by one as they are read."""
+        fields = dict.fromkeys(filter(None, map(self.column, roles)))
         columns = [
             (p.sheet, p.headers[f.header]) for f in fields for p in f.table.parts if f.header in p.headers
         ]

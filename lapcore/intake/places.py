@@ -28,6 +28,10 @@ class Places:
     table: pd.DataFrame
     of_row: Codes
 
+    @classmethod
+    def located(cls, named: pd.DataFrame, of_row: Codes) -> Self:
+        return cls(locate(named).assign(written=written(named)), of_row)
+
     def corrected(self, corrections: Mapping[str, str], remarks: Remarks) -> Self:
         wanted = self.table.written[self.table.written.isin(list(corrections))]
         if wanted.empty:
@@ -61,7 +65,8 @@ def town_of(matched: str) -> str:
     return matched.removeprefix("near ").partition(", ")[0]
 
 
-def read_places(filler: Filler, mapping: ImportMapping) -> Places:
+def name_places(filler: Filler, mapping: ImportMapping) -> tuple[pd.DataFrame, Codes]:
+    """The different places, as the parts of their addresses, and which of them each row names."""
     layout = filler.layout
     fields = {role: field for role in PLACE_ROLES if (field := layout.column(role))}
     if not fields.keys() - set(AXES) and not fields.keys() >= set(AXES):
@@ -75,8 +80,7 @@ def read_places(filler: Filler, mapping: ImportMapping) -> Places:
     of_row, first = combinations([part.codes for part in parts.values()])
     remedy = "Leave out the street or the postcode, or import a shorter time."
     limits.check_count(layout.orders.place, len(first), MAX_PLACES, "different places", remedy)
-    named = pd.DataFrame({role: part.take(first).texts() for role, part in parts.items()})
-    return Places(locate(named).assign(written=written(named)), of_row)
+    return pd.DataFrame({role: part.take(first).texts() for role, part in parts.items()}), of_row
 
 
 def ship_from_places(filler: Filler, sites: Labels, mapping: ImportMapping) -> dict[str, str]:

@@ -5,11 +5,14 @@ import pandas as pd
 
 from lapcore.geo.sphere import Floats
 from lapcore.intake.labels import Codes, combinations, sums
+from lapcore.intake.table import Remarks
+
+_DEMAND_KEY = ("customer", "product", "period")
 
 
 def sum_shipments(keys: dict[str, Codes], quantity: Floats, freight: Floats) -> pd.DataFrame:
     """What was shipped, net. Deliveries without an invoice stay apart, to keep freight per unit true."""
-    paid = np.where((freight > 0) & (quantity > 0), freight, 0)
+    paid = _paid(quantity, freight)
     if not keys["site"].any() and not paid.any():
         return pd.DataFrame(keys).head(0).assign(quantity=0.0, freight_paid=0.0)
     cells, first = combinations(list(keys.values()))
@@ -22,6 +25,33 @@ def sum_shipments(keys: dict[str, Codes], quantity: Floats, freight: Floats) -> 
     columns = {name: codes[first] for name, codes in keys.items()}
     columns |= {"quantity": net, "freight_paid": np.where(total > 0, tidied(total), np.nan)}
     return pd.DataFrame(columns, copy=False)[net > 1e-12 * np.bincount(cells, np.abs(quantity))]
+
+
+def cut_to_demand(sent: pd.DataFrame, demand: pd.DataFrame) -> pd.DataFrame:
+    """Less the returns that came off another period, family or site, so that both tables have one total.
+
+    Where several sites shipped the same, each gives up its share.
+    """
+    cells, _ = combinations([np.concatenate([sent[key], demand[key]]) for key in _DEMAND_KEY])
+    own, theirs = np.split(cells, [len(sent)])
+    due = np.bincount(theirs, demand.quantity, cells.max() + 1)[own]
+    quantity = due * (sent.quantity.to_numpy() / sums(own, sent.quantity.to_numpy())[own])
+    return sent.assign(quantity=quantity)[quantity > 0]
+
+
+def remark_on_freight(
+    sent: pd.DataFrame, quantity: Floats, freight: Floats, currency: str, remarks: Remarks
+) -> None:
+    paid = _paid(quantity, freight).sum()
+    if (lost := paid - sent.freight_paid.sum()) > 1e-9 * paid:
+        amount = f"{lost:,.8g} {currency}".strip()
+        remarks.notes.append(
+            f"Freight of {amount} is left out: it was paid for deliveries that came back in full."
+        )
+
+
+def _paid(quantity: Floats, freight: Floats) -> Floats:
+    return np.where((freight > 0) & (quantity > 0), freight, 0)
 
 
 def routes_of(sent: pd.DataFrame) -> pd.DataFrame:

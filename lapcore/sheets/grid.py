@@ -91,7 +91,7 @@ def tidy(text: str) -> str:
 def tidy_bytes(data: bytes) -> bytes:
     """`tidy` for a whole file in UTF-8, judged by its few characters that are not plain."""
     # As signed bytes, the control characters and all beyond ASCII are less than a space.
-    found = b"".join(block[block < ord(" ")].tobytes() for block in _blocks(data))
+    found = b"".join(block.compress(block < ord(" ")).tobytes() for block in _blocks(data))
     unusual = found.translate(None, b"\t\r\n").decode()
     if _CODE_OR_ACCENT.search(unusual) or not unicodedata.is_normalized("NFC", unusual):
         return tidy(data.decode()).encode()

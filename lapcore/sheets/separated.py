@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -53,7 +54,7 @@ def read_separated(file: str, name: str, data: bytes, separator: str, width: int
         _fill(grid, _records(data, separator))
     else:
         try:
-            _fill_quickly(grid, data, width)
+            _fill_quickly(grid, data, width, lines)
         except pa.ArrowInvalid:
             _fill(grid, _records(data, separator))
     if quoted and _swallows_rows(grid, width, lines):
@@ -79,7 +80,7 @@ def _fill(grid: Grid, rows: list[list[str]]) -> None:
     grid.columns, grid.lengths = columns_of(grid.file, rows), np.array([len(row) for row in rows])
 
 
-def _fill_quickly(grid: Grid, data: bytes, width: int) -> None:
+def _fill_quickly(grid: Grid, data: bytes, width: int, lines: int) -> None:
     """Arrow reads the lines of the usual width, and the few others are put back among them."""
     odd: dict[int, list[str]] = {}
 
@@ -87,9 +88,11 @@ def _fill_quickly(grid: Grid, data: bytes, width: int) -> None:
         odd[line.number - 1] = next(csv.reader(io.StringIO(line.text), delimiter=grid.separator), [])
         return "skip"
 
-    try:
-        table = _read_table(data, grid.separator, width, None)
-    except pa.ArrowInvalid:
+    table = None
+    if len(data) > _CHUNK:
+        with suppress(pa.ArrowInvalid):
+            table = _read_table(data, grid.separator, width, None)
+    if table is None or len(table) != lines:
         table = _read_table(data, grid.separator, width, set_aside)
     grid.columns = side_by_side(trimmed, table.columns, len(table))
     grid.lengths = np.full(len(table) + len(odd), width)
@@ -104,16 +107,14 @@ def _fill_quickly(grid: Grid, data: bytes, width: int) -> None:
 def _read_table(
     data: bytes, separator: str, width: int, set_aside: Callable[[arrow_csv.InvalidRow], str] | None
 ) -> pa.Table:
-    """Without `set_aside`, a line of another width is an error. With it, one core has to count the lines."""
+    """Without `set_aside` all cores share the work, which is right only if each line is one full row."""
     names = list(map(str, range(width)))
     return arrow_csv.read_csv(
         pa.BufferReader(data),
-        arrow_csv.ReadOptions(
-            column_names=names, use_threads=len(data) > _CHUNK and not set_aside, block_size=_CHUNK
-        ),
+        arrow_csv.ReadOptions(column_names=names, use_threads=not set_aside, block_size=_CHUNK),
         arrow_csv.ParseOptions(
             delimiter=separator,
-            newlines_in_values=b'"' in data,
+            newlines_in_values=bool(set_aside),
             ignore_empty_lines=False,
             invalid_row_handler=set_aside,
         ),

@@ -23,7 +23,7 @@ from lapcore.study.reading import Reader
 from lapcore.study.schema import FORMAT_VERSION, TABLES
 from lapcore.study.study import Study
 
-_HEAD_BYTES = 50_000  # enough of a CSV file to tell what it is
+_HEAD_BYTES = 20_000  # enough of a CSV file to tell what it is
 _REQUIRED = {name for name, table in TABLES.items() if table.required}
 _log = logging.getLogger("lapcore")
 
@@ -152,11 +152,11 @@ def _older_tables(folder: Path) -> list[Path]:
 
 def _holds(file: Path, table: str) -> bool:
     try:
-        source = Source.from_path(file)
-        if len(source.data) > _HEAD_BYTES:
-            source = Source(source.name, source.data[: source.data.rfind(b"\n", 0, _HEAD_BYTES) + 1])
+        with file.open("rb") as stream:
+            head = stream.read(_HEAD_BYTES)
+        source = Source(file.name, head if len(head) < _HEAD_BYTES else head[: head.rfind(b"\n") + 1])
         return all(has_required_columns(table_sheet(grid, table), table) for grid in read_grids(source))
-    except InputError:
+    except (InputError, OSError):
         return False
 
 

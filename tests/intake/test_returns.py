@@ -78,6 +78,39 @@ def test_purchases_in_a_stock_ledger_are_not_returns():
     assert demand_by(found.study, "customer") == {"Lyon": 28, "Nantes": 5}
 
 
+SHIPPED = """Date,Customer,City,Country,Family,Warehouse,Quantity,Freight (EUR)
+2025-01-10,A,Lyon,FR,Pumps,Paris,60,12
+2025-01-12,A,Lyon,FR,Pumps,Milano,40,8
+2025-02-20,A,Lyon,FR,Pumps,Paris,10,5
+2025-03-15,B,Nantes,FR,Valves,Paris,50,9
+"""
+
+
+@pytest.mark.parametrize(
+    ("back", "by_site"),
+    [
+        ("2025-02-25,A,Lyon,FR,Pumps,Paris,-30,", {"Paris": 98, "Milano": 32}),
+        ("2025-04-02,B,Nantes,FR,Valves,Paris,-20,", {"Paris": 100, "Milano": 40}),
+        ("2025-03-20,B,Nantes,FR,Valves,Milano,-20,", {"Paris": 100, "Milano": 40}),
+        ("2025-03-20,B,Nantes,FR,Valves,,-20,", {"Paris": 100, "Milano": 40}),
+        ("2025-03-20,B,Nantes,FR,,Paris,-20,", {"Paris": 100, "Milano": 40}),
+        ("2025-04-02,B,Nantes,FR,Valves,Paris,-80,", {"Paris": 70, "Milano": 40}),
+    ],
+)
+def test_shipments_add_up_to_demand_wherever_a_return_is_booked(back, by_site):
+    study = imported(SHIPPED + back, period="month").study
+    key = ["customer", "product", "period"]
+    shipped, due = (rows.groupby(key).quantity.sum().to_dict() for rows in (study.shipments, study.demand))
+    assert shipped == pytest.approx(due)
+    assert study.shipments.groupby("site").quantity.sum().to_dict() == pytest.approx(by_site)
+
+
+def test_freight_for_a_delivery_that_came_back_in_full_is_accounted_for():
+    found = imported(SHIPPED + "2025-03-25,A,Lyon,FR,Pumps,Paris,-10,", period="month")
+    assert found.study.shipments.freight_paid.sum() == 29
+    assert any(note.startswith("Freight of 5 EUR is left out") for note in found.notes)
+
+
 _LINE = st.tuples(st.integers(0, 2), st.integers(1, 2), st.integers(1, 4), st.integers(-300, 300))
 
 
