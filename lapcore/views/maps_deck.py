@@ -21,7 +21,7 @@ _CRISP = {
     "load_options": {"imagebitmap": {"premultiplyAlpha": "none"}},
     "texture_parameters": {"lodMaxClamp": 0},
 }
-_TOOLTIP = {
+TOOLTIP = {
     "text": "{t}",
     "style": {
         "backgroundColor": INK,
@@ -72,7 +72,7 @@ class MapChart:
             views=[pydeck.View("MapView", id=f"view-{fitting}", controller=controller, repeat=True)],
             initial_view_state=pydeck.ViewState(view.longitude, view.latitude, view.zoom, min_zoom=-1),
             map_provider=None,
-            tooltip=_TOOLTIP,
+            tooltip=TOOLTIP,
         )
 
 

@@ -8,7 +8,7 @@ from typing import NoReturn
 import streamlit as st
 
 from lapcore.study.study import Study
-from pages.parts import access, state
+from pages.parts import access, screen, state
 from pages.parts.faults import guarded
 from pages.parts.progress import is_solving, sidebar_progress
 from pages.parts.text import finding, plain
@@ -43,6 +43,7 @@ def page(step: str) -> Iterator[None]:
     access.admit()
     with guarded("the sidebar"):
         _sidebar(step)
+        screen.watch(step)
     with guarded(step):
         yield
 

@@ -2,23 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import streamlit as st
 from streamlit import runtime
 
 from lapcore.analysis.formats import counted
 from lapcore.study.study import Study
-from lapcore.views.maps_deck import MapChart, legend
+from lapcore.views.maps_deck import TOOLTIP, MapChart, legend
 from lapcore.views.maps_places import placed, regions
 from lapcore.views.maps_symbols import legend_html
-from pages.parts import filters, state
+from pages.parts import filters, screen, state
 from pages.parts.text import plain
 
-_LAPTOP_WIDTH = 1078  # of a page's body in a window of 1366 pixels
 _TALLEST = 1.45
 _GAP = 16
-_SCRIPT = Path(__file__).with_name("maps.js").read_text(encoding="utf-8")
 
 
 def show_map(chart: MapChart, alt: str, height: int = 420, share: float = 1.0) -> None:
@@ -65,11 +62,24 @@ def _has_places(chart: MapChart) -> bool:
 
 
 def _draw(chart: MapChart, alt: str, height: int, share: float) -> None:
-    page = state.visit().get("page-width", _LAPTOP_WIDTH)
-    width = max(round((page + _GAP) * share) - _GAP, 200)
-    height = round(height * min(max(page / _LAPTOP_WIDTH, 1), _TALLEST))
+    """The server fits the view and places the labels, so it must know the screen first."""
+    if (window := screen.current()) is None:
+        st.skeleton(height)
+        return
+    width = max(round((window.width + _GAP) * share) - _GAP, 200)
+    height = round(height * min(max(window.width / screen.LAPTOP_WIDTH, 1), _TALLEST))
     dark, fitting = st.context.theme.type == "dark", state.visit().get("map-fitting", 0)
-    st.pydeck_chart(chart.deck(_serve, width, height, dark=dark, fitting=fitting), height=height, alt=alt)
+    deck = chart.deck(_serve, width, height, dark=dark, fitting=fitting)
+    if window.graphics_card:
+        st.pydeck_chart(deck, height=height, alt=alt)
+        return
+    # With no graphics card, as on a remote desktop, deck.gl takes seconds for a map, or draws none at all.
+    painter = screen.script("canvas_layers.js", "canvas_map.js")
+    st.components.v2.component("lapcore_map", js=painter, isolate_styles=False)(
+        data={"deck": deck.to_json(), "tooltip": TOOLTIP, "alt": alt, "height": height},
+        key=f"map-{abs(hash(alt))}",
+        height=height,
+    )
 
 
 def _below(charts: Sequence[MapChart], name: str) -> None:
@@ -79,24 +89,12 @@ def _below(charts: Sequence[MapChart], name: str) -> None:
                 legend_html(legend(charts), f"{charts[0].scale} Click a map, then scroll to zoom.".strip())
             )
             st.button("Fit", icon=":material/fit_screen:", type="tertiary", key=f"fit-{name}", on_click=_fit)
-        _follow_window(name)
         if unplaced := max(chart.unplaced for chart in charts):
             st.caption(f"Not on the map, for want of coordinates: {counted(unplaced, 'place')}.")
 
 
 def _fit() -> None:
     state.visit()["map-fitting"] = state.visit().get("map-fitting", 0) + 1
-
-
-def _follow_window(name: str) -> None:
-    """The server fits the view and places the labels, so the browser tells it how wide the page is."""
-    known = state.visit().get("page-width", _LAPTOP_WIDTH)
-    told = st.components.v2.component("lapcore_maps", js=_SCRIPT)(
-        data=known, key=f"window-{abs(hash(name))}", on_width_change=lambda: None, height=0
-    )
-    if isinstance(width := told.get("width"), int) and 0 < width < 10_000 and width != known:
-        state.visit()["page-width"] = width
-        st.rerun()
 
 
 def _serve(data: bytes) -> str:

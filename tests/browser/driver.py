@@ -1,6 +1,7 @@
 """A dashboard server and a visitor in Chromium, for the browser tests and the manual's screenshots."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -28,13 +29,24 @@ _NOTE_REQUESTS = """{
         return send.call(this, message);
     };
 }"""
+# Headless Chromium has only the imitation of a graphics card. This passes that off as a real one.
+_CLAIM_GRAPHICS_CARD = """{
+    const { getContext } = HTMLCanvasElement.prototype, { getParameter } = WebGL2RenderingContext.prototype;
+    HTMLCanvasElement.prototype.getContext = function (kind, options) {
+        return getContext.call(this, kind, { ...options, failIfMajorPerformanceCaveat: false });
+    };
+    WebGL2RenderingContext.prototype.getParameter = function (name) {
+        return name === 0x9246 ? "A graphics card" : getParameter.call(this, name);
+    };
+}"""
 _IDLE = """still => {
     const app = document.querySelector('[data-testid="stApp"]');
     const idle = app?.dataset.testScriptState === "notRunning"
         && app.dataset.testConnectionState === "CONNECTED"
         && (!window.unansweredSince || performance.now() - window.unansweredSince > 20000)
         && document.querySelector('[data-testid="stMain"] [data-testid="stElementContainer"]')
-        && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]');
+        && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
+        && !document.querySelector('[class*="st-key-map-"]:not(:has([aria-busy="false"]))');
     window.idleSince = idle ? window.idleSince ?? performance.now() : null;
     return idle && performance.now() - window.idleSince > still;
 }"""
@@ -100,18 +112,21 @@ class Server:
 class Visit:
     """One visitor at 1366 x 768. Requests for other machines are blocked and kept in `outside`."""
 
-    def __init__(self, browser, server, **context):
+    def __init__(self, browser, server, graphics_card=False, **context):
         self.server, self.outside, self.errors = server, [], []
         self.context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **context})
         self.context.set_default_timeout(PATIENCE_MS)
         self.context.route(lambda url: urlsplit(url).hostname not in _LOOPBACK, self._block)
         self.context.add_init_script(_NOTE_REQUESTS)
+        if graphics_card:
+            self.context.add_init_script(_CLAIM_GRAPHICS_CARD)
         self.page = self.context.new_page()
         self.page.on("websocket", self._note_socket)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("console", self._note_map_error)
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
+        self.maps = self.main.get_by_role("figure", name=re.compile("^Map of"))
 
     def _block(self, route):
         self.outside.append(route.request.url)
@@ -171,13 +186,13 @@ class Visit:
 
 
 @contextmanager
-def own_visit():
+def own_visit(**context):
     """For a script: a visit to a server of its own, whose saved work is thrown away."""
     from playwright.sync_api import sync_playwright
 
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         server = Server(folder).start()
         try:
-            yield Visit(launch_chromium(playwright), server)
+            yield Visit(launch_chromium(playwright), server, **context)
         finally:
             server.stop()

@@ -1,9 +1,11 @@
 """Measures how long the dashboard takes to redraw: python -m tests.browser.redraws
 
-Headless Chromium has no graphics card, and draws maps in software. That time is given apart, as "graphics".
+Headless Chromium has no graphics card, so its maps are on a plain canvas. With --deck-gl it claims to have
+one, and imitates it in software. That time is given apart, as "graphics".
 """
 
 import os
+import sys
 import time
 from collections import Counter
 
@@ -19,7 +21,7 @@ from tests.studies import regional_study
 
 _PARTS = {"streamlit": "server", "type=renderer": "browser", "gpu-process": "graphics"}
 _NEXT_FRAME = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
-_FRAMES = 10
+_FRAMES = 40
 
 
 def cpu_seconds():
@@ -45,8 +47,8 @@ def measure_maps(study, visit):
         visit.page.mouse.move(500, 400)
         visit.page.mouse.down()
         for step in range(1, _FRAMES + 1):
-            visit.page.mouse.move(500 + 8 * step, 400)
-            visit.page.evaluate(_NEXT_FRAME)
+            visit.page.mouse.move(500 + 4 * step, 400)
+            visit.page.evaluate("new Promise(requestAnimationFrame)")
         visit.page.mouse.up()
 
     measure(f"{study}: to Network", visit, lambda: visit.follow("Network"))
@@ -85,5 +87,5 @@ def main(visit):
 
 
 if __name__ == "__main__":
-    with own_visit() as visitor:
+    with own_visit(graphics_card="--deck-gl" in sys.argv) as visitor:
         main(visitor)

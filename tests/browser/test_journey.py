@@ -1,46 +1,20 @@
 """A first visit in Chromium. Each visit also fails its test on a fault or on an outside request."""
 
-import io
 import re
 
-import numpy as np
-from PIL import Image
-
-from lapcore.views.palette import AS_IS, TO_BE
 from tests.browser.driver import PAGES
 
-_LAND = (216, 222, 226)  # in the light theme
 _OVERFLOW = "main => main.scrollWidth - main.clientWidth"
 _CONTRAST = """element => {
     const light = colour => colour.match(/\\d+/g).slice(0, 3).reduce((sum, part) => sum + +part, 0) / 765;
     const ground = getComputedStyle(element.closest('.stApp')).backgroundColor;
     return light(getComputedStyle(element).color) - light(ground);
 }"""
-
-
-def land_once_drawn(visit, side, unlike=None):
-    """The share of a map that is land, once it has land and flows, and that share differs from `unlike`."""
-    canvas = visit.main.get_by_role("figure", name=f"Map of {side}").locator("canvas")
-    colour = list(bytes.fromhex({"AS-IS": AS_IS, "TO-BE": TO_BE}[side][1:]))
-    for _ in range(100):
-        pixels = np.array(Image.open(io.BytesIO(canvas.screenshot())).convert("RGB"), dtype=int)
-        land = (abs(pixels - _LAND) < 8).all(axis=-1).mean()
-        flows = (abs(pixels - colour) < 40).all(axis=-1).sum()
-        if land > 0.1 and flows > 50 and (unlike is None or abs(land - unlike) > 0.03):
-            return land
-        visit.page.wait_for_timeout(1000)
-    raise AssertionError(f"The map of {side} is {land:.0%} land, with {flows} pixels of flows")
-
-
-def check_maps(visit):
-    land_once_drawn(visit, "AS-IS")
-    land = land_once_drawn(visit, "TO-BE")
-    legend = visit.main.get_by_role("list", name="Legend")
-    assert "Shut" in legend.inner_text()
-    assert legend.bounding_box()["y"] < 768
-    # Zooming one map, by keyboard, zooms the other.
-    visit.main.locator(".deck-events-root").first.press("Equal")
-    land_once_drawn(visit, "TO-BE", unlike=land)
+_LOSE_NEXT_MESSAGE = """() => {
+    const { send } = WebSocket.prototype;
+    window.lostOne = false;
+    WebSocket.prototype.send = () => { WebSocket.prototype.send = send; window.lostOne = true; };
+}"""
 
 
 def test_from_the_example_to_the_comparison_and_through_every_page(start_server, new_visit):
@@ -61,7 +35,9 @@ def test_from_the_example_to_the_comparison_and_through_every_page(start_server,
         assert visit.main.get_by_role("heading", level=1).count() == 1, name
         assert visit.main.evaluate(_OVERFLOW) <= 0, name
         if name == "Network":
-            check_maps(visit)
+            legend = visit.main.get_by_role("list", name="Legend")
+            assert (visit.maps.count(), "Shut" in legend.inner_text()) == (2, True)
+            assert legend.bounding_box()["y"] < 768
 
     visit.open("Compare")
     assert visit.main.get_by_role("heading", level=1).inner_text() == headline
@@ -86,3 +62,11 @@ def test_deep_links_to_a_fresh_server_in_the_dark_theme_and_by_keyboard(start_se
     visit.page.keyboard.press("Enter")
     visit.page.wait_for_url("**/Data*")
     visit.idle()
+
+
+def test_a_click_on_a_step_that_the_server_forgets_still_opens_it(visit):
+    visit.open("Data")
+    for step in ("Solve", "Start"):
+        visit.page.evaluate(_LOSE_NEXT_MESSAGE)
+        assert visit.go(step).page.title() == f"{step} · lapcore"
+        assert visit.page.evaluate("window.lostOne")

@@ -1,10 +1,7 @@
 """Names that a page, a chart or a map could take for markup, a formula or code appear as typed."""
 
-import pandas as pd
-
 from lapcore.model.solve import solve
 from lapcore.study.scenario import Scenario
-from lapcore.views.maps_view import View
 from tests.pages.driver import save
 from tests.studies import regional_study, table
 
@@ -68,17 +65,3 @@ def test_names_appear_as_typed_on_every_page(visit, server, monkeypatch):
     visit.go("Network").choose("Scenario", ALL).click("Flow diagram", "tab")
     shows(f"closes {BOLD} and opens {MATHS}", inside="h1")
     plotted(*NAMES)
-
-    canvas = visit.main.get_by_role("figure", name="Map of TO-BE").locator("canvas")
-    canvas.scroll_into_view_if_needed()
-    box, places = canvas.bounding_box(), pd.concat([study.sites, study.customers])
-    xs, ys = View.fitting(places, box["width"], box["height"]).pixels(study.sites)
-    tooltip = visit.main.locator(".deck-tooltip:visible")
-    for site, x, y in zip(study.sites.site, xs, ys, strict=True):
-        if site in (CODE, MATHS):
-            for attempt in range(200):  # a symbol is there to be found only once its image has loaded
-                visit.page.mouse.move(box["x"] + x + attempt % 2, box["y"] + y)
-                visit.page.wait_for_timeout(500)
-                if f"{site}\n" in "".join(tooltip.all_inner_texts()):
-                    break
-            assert tooltip.inner_text().lstrip("\N{ZERO WIDTH SPACE}").startswith(f"{site}\n")

@@ -52,7 +52,7 @@ def test_a_raw_export_is_uploaded_clustered_and_solved(shared, visit):
     assert re.search(r"saves USD [\d,]+ a year", visit.text())
     assert "assumptions" in visit.text()
     visit.go("Network")
-    expect(visit.main.get_by_test_id("stDeckGlJsonChart")).to_have_count(2)
+    expect(visit.maps).to_have_count(2)
     assert re.search(r"\b4\d (areas|points)", visit.go("Customers").text())
 
 

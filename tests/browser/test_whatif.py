@@ -36,7 +36,7 @@ def test_sensitivity_and_new_sites_are_there_after_a_restart(start_server, new_v
     server.restart(kill=True)
     later = new_visit(server).open("What-if")
     assert answer(later, "New sites", "Opening .* saves") == new_sites
-    expect(later.main.get_by_test_id("stDeckGlJsonChart")).to_have_count(2)
+    expect(later.maps).to_have_count(2)
     expect(later.main.get_by_role("textbox", name="And in these cities")).to_have_value("Madrid")
     assert answer(later, "Sensitivity", "The same network") == sensitivity
     expect(later.main.get_by_test_id("stPlotlyChart")).to_have_count(2)

@@ -1,4 +1,5 @@
-const MAP = ".deck-events-root";
+// The mouse and keys on maps, whichever way they are drawn.
+const MAP = ".deck-events-root, .canvas-map";
 const MIRRORED_POINTER = 1000; // added to a pointer's id, so that each map follows only its own copy
 let dragged = null;
 
@@ -38,24 +39,6 @@ function mirror(event, map) {
 
 const LISTENERS = { wheel, keydown: key, pointerdown: pointer, pointermove: pointer, pointerup: pointer, pointercancel: pointer };
 
-// Reports the page's width when it is no longer near the one that the maps were drawn for.
-export default function ({ data: drawnFor, setTriggerValue }) {
-  let waiting;
-  const observer = new ResizeObserver(([{ contentRect }]) => {
-    clearTimeout(waiting);
-    const width = Math.round(contentRect.width);
-    if (width && Math.abs(width / drawnFor - 1) > 0.04) waiting = setTimeout(setTriggerValue, 250, "width", width);
-  });
-  observer.observe(document.querySelector('[data-testid="stMainBlockContainer"]'));
-  // Once for the tab, however many maps come and go: a second set would mirror each move twice.
-  if (!window.lapcoreMapsListen) {
-    window.lapcoreMapsListen = true;
-    for (const [type, listener] of Object.entries(LISTENERS)) {
-      document.addEventListener(type, listener, { capture: true, passive: true });
-    }
-  }
-  return () => {
-    clearTimeout(waiting);
-    observer.disconnect();
-  };
+for (const [type, listener] of Object.entries(LISTENERS)) {
+  document.addEventListener(type, listener, { capture: true, passive: true });
 }

@@ -1,0 +1,57 @@
+"""What only the browser knows: how wide the page is, and whether there is a graphics card."""
+
+from dataclasses import asdict, dataclass
+from functools import cache
+from pathlib import Path
+
+import streamlit as st
+
+from pages.parts import state
+from pages.parts.faults import guarded
+
+LAPTOP_WIDTH = 1078  # of a page's body in a window of 1366 pixels
+_WIDEST = 10_000
+
+
+@dataclass(frozen=True)
+class Screen:
+    width: int = LAPTOP_WIDTH
+    graphics_card: bool = True
+
+
+@cache
+def script(*names: str) -> str:
+    """Files of the scripts folder, as one module. A browser runs a module once, however often it is sent."""
+    return "\n".join(
+        (Path(__file__).with_name("scripts") / name).read_text(encoding="utf-8") for name in names
+    )
+
+
+def current() -> Screen | None:
+    """None until the browser has said. A page that asks is drawn again when the answer changes."""
+    state.visit()["screen-asked"] = True
+    no_browser = st.context.locale is None
+    return state.visit().get("screen", Screen() if no_browser else None)
+
+
+def watch(step: str) -> None:
+    """Once on each page. It also installs the listeners for links and maps."""
+    state.visit()["screen-asked"] = False
+    with st.container(key="screen"):
+        _listen(step)
+
+
+@st.fragment
+def _listen(step: str) -> None:
+    with guarded("the page's size"):
+        known = state.visit().get("screen")
+        listeners = script("screen.js", "page_links.js", "linked_maps.js")
+        said = st.components.v2.component("lapcore_screen", js=listeners, isolate_styles=False)(
+            data=known and asdict(known), key=f"screen-{step}", on_screen_change=lambda: None
+        )
+        match said.get("screen"):
+            case {"width": int(width), "graphics_card": bool(card)} if 0 < width < _WIDEST:
+                if (told := Screen(width, card)) != known:
+                    state.visit()["screen"] = told
+                    if state.visit().get("screen-asked"):
+                        st.rerun()

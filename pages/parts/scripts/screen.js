@@ -1,0 +1,31 @@
+// Tells the server how wide the page is and whether there is a graphics card, when it does not know yet.
+const SOFTWARE = /swiftshader|llvmpipe|softpipe|basic render|software/i;
+const RESIZED_MS = 250, NEAR = 0.04;
+
+function hasGraphicsCard() {
+  const gl = document.createElement("canvas").getContext("webgl2", { failIfMajorPerformanceCaveat: true });
+  if (!gl) return false;
+  const renderer = gl.getParameter(gl.getExtension("WEBGL_debug_renderer_info")?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER);
+  gl.getExtension("WEBGL_lose_context")?.loseContext();
+  return !SOFTWARE.test(renderer);
+}
+
+let graphicsCard, unwatch;
+
+export default function ({ data: known, setStateValue }) {
+  unwatch?.();
+  graphicsCard ??= hasGraphicsCard();
+  let waiting;
+  const observer = new ResizeObserver(([{ contentRect }]) => {
+    clearTimeout(waiting);
+    const width = Math.round(contentRect.width);
+    if (!width || (known && Math.abs(width / known.width - 1) <= NEAR)) return;
+    waiting = setTimeout(setStateValue, known ? RESIZED_MS : 0, "screen", { width, graphics_card: graphicsCard });
+  });
+  observer.observe(document.querySelector('[data-testid="stMainBlockContainer"]'));
+  unwatch = () => {
+    clearTimeout(waiting);
+    observer.disconnect();
+  };
+  return unwatch;
+}
