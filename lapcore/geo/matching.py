@@ -97,7 +97,13 @@ def _by_city(clues: Clues, country: str, postcode: Postcode | None, context: Con
         candidates, respelled = _named_towns(clues, country, exact, regions, postcode)
     if not candidates:
         return None
+    if clues.region and not clues.country and not respelled and in_regions(candidates, regions):
+        # The region tells the country only if no other has such a town in such a region: "Córdoba, Córdoba".
+        anywhere = clues.regions("")
+        candidates += tuple(pair for pair in exact if pair[0].lies_in(anywhere) and pair not in candidates)
     town, rivalry = _most_likely(clues, candidates, context)
+    if town.country != country and not clues.country and town.lies_in(clues.regions("")):
+        regions = clues.regions(town.country)
     found = _at_town(town)
     if respelled:
         found = found.doubting(f"“{clues.city}” is not a known name, and was taken as {town.name}.")

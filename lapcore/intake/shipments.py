@@ -44,7 +44,7 @@ def remark_on_freight(
 ) -> None:
     paid = _paid(quantity, freight).sum()
     if (lost := paid - sent.freight_paid.sum()) > 1e-9 * paid:
-        amount = f"{lost:,.8g} {currency}".strip()
+        amount = f"{round(lost, 2):,.10g} {currency}".strip()
         remarks.notes.append(
             f"Freight of {amount} is left out: it was paid for deliveries that came back in full."
         )

@@ -202,6 +202,8 @@ def test_an_address_is_taken_apart(address, point):
         ("|Linen|New Jersey|", (40.6, -74.25), "taken as Linden"),
         ("|Chicago||IL", (41.85, -87.65), "taken as a state"),
         ("|Cordoba||", (-31.4, -64.2), "could also be Córdoba, Andalusia"),
+        ("|Córdoba|Córdoba|", (-31.4, -64.2), "could also be Córdoba, Andalusia"),
+        ("|Córdoba, Córdoba||", (-31.4, -64.2), "could also be Córdoba, Andalusia"),
         ("|St-Denis||FR", (48.9, 2.4), "could also be Saint-Denis, Reunion"),
         ("|Ashford||UK", (51.15, 0.9), "could also be Ashford, Surrey"),
         ("|Newcastle||UK", (55.0, -1.6), "could also be Newcastle under Lyme"),
@@ -227,6 +229,19 @@ def test_a_doubt_is_raised_and_explained(line, point, words):
     assert_at(found, point)
     assert found.doubtful
     assert words in found.note
+
+
+@pytest.mark.parametrize(
+    ("lines", "country"),
+    [
+        (["|Córdoba|Córdoba|", "|Sevilla|Sevilla|", "|Bilbao|Bizkaia|", "|Málaga|Málaga|"], "ES"),
+        (["|Córdoba|Córdoba|", "|Rosario|Santa Fe|", "|Mendoza|Mendoza|"], "AR"),
+        (["14001|Córdoba|Córdoba|"], "ES"),
+    ],
+)
+def test_a_town_and_region_of_two_countries_are_told_apart_by_the_rest(lines, country):
+    found = rows(*lines).iloc[0]
+    assert (found.country_code, found.doubtful) == (country, False), found.note
 
 
 @pytest.mark.parametrize(
