@@ -2,10 +2,9 @@
 
 import argparse
 from datetime import date
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lapcore.cli.options import Commands, add_json
+from lapcore.cli.options import Commands, add_json, protect_files
 from lapcore.cli.output import DONE, print_json
 from lapcore.intake.mapping import COSTS, PERIOD_DAYS, SHEET_USES, ImportMapping, Site
 from lapcore.intake.roles import ROLES
@@ -69,7 +68,8 @@ def run(options: argparse.Namespace) -> int:
     from lapcore.sheets.write import write_atomic
     from lapcore.study.files import is_study, save
 
-    _protect_inputs(options)
+    outputs = [options.out, options.save_mapping, options.reconciliation]
+    protect_files(options.files, outputs, "an input of the same name")
     mapping = ImportMapping()
     if options.mapping:
         saved = Source.from_path(options.mapping)
@@ -111,16 +111,6 @@ def _date(text: str) -> date:
         raise argparse.ArgumentTypeError(f"“{text}” is not a date such as 2026-01-31") from None
 
 
-def _protect_inputs(options: argparse.Namespace) -> None:
-    taken = {Path(file).resolve() for file in options.files}
-    for output in filter(None, (options.out, options.save_mapping, options.reconciliation)):
-        if Path(output).resolve() in taken:
-            raise InputError(
-                Problem("Another of this command's files has the same name.", "Choose another.", output)
-            )
-        taken.add(Path(output).resolve())
-
-
 def _with_options(mapping: ImportMapping, options: argparse.Namespace) -> ImportMapping:
     names = "start end period unit unit_size currency name by_customer encoding candidates"
     changes: dict[str, Any] = {name: getattr(options, name) for name in names.split()}
@@ -150,7 +140,7 @@ def _describe(imported: "Imported", out: str) -> None:
     study, roles = imported.study, imported.layout.roles
     print(f"{counted(len(study.customers), 'customer')} and {counted(len(study.sites), 'site')}, in {out}.")
     print(f"It covers {imported.window.in_words()}.")
-    print(f"{int(imported.located_share * 1000) / 10:g}% of the quantity is placed as precisely as named.\n")
+    print(f"{imported.located_percent:g}% of the quantity is placed as precisely as named.\n")
     print(f"{'':32}{'Rows':>10}{study.settings.unit:>16}")
     for what, rows, quantity in imported.reconciliation.to_numpy():
         print(f"{what:32}{rows:>10,}{amount(quantity):>16}")

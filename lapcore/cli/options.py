@@ -1,6 +1,7 @@
 """The options that several commands share."""
 
 import argparse
+from collections.abc import Iterable
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -16,8 +17,17 @@ def add_study(parser: argparse.ArgumentParser) -> None:
 
 
 def protect_study(study: str, out: str | Path | None) -> None:
-    if out and Path(out).resolve() == Path(study).resolve():
-        raise InputError(Problem("The output would be written over the study.", "Give --out another name."))
+    protect_files([study], [out], "the study")
+
+
+def protect_files(read: Iterable[str], written: Iterable[str | Path | None], what: str) -> None:
+    """Refuse to write over a file that the command reads, which is `what`, or over another of its outputs."""
+    taken = {Path(file).resolve(): what for file in read}
+    for output in filter(None, written):
+        if other := taken.get(Path(output).resolve()):
+            cause = f"The output would be written over {other}."
+            raise InputError(Problem(cause, "Give it another name.", str(output)))
+        taken[Path(output).resolve()] = "another output of the same name"
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:

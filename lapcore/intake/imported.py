@@ -1,5 +1,6 @@
 """What an import gives: the study, and the account of how it came from the files."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -68,6 +69,11 @@ class Imported:
     def located_share(self) -> float:
         missed = self.places.quantity[~self.places.as_named].sum()
         return float(1 - missed / self.places.quantity.sum())
+
+    @property
+    def located_percent(self) -> float:
+        """Rounded down to a tenth, so that 100 means all."""
+        return math.floor(self.located_share * 1000 + 1e-6) / 10
 
     @cached_property
     def dates(self) -> tuple[date, date] | None:

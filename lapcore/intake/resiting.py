@@ -14,10 +14,10 @@ from lapcore.intake.places import find_places, town_of
 from lapcore.intake.site_sheets import lists_sites, read_sites, site_currency
 from lapcore.intake.sites import History, choose_sites
 from lapcore.intake.table import Remarks
-from lapcore.intake.window import years_in
 from lapcore.problems import InputError, Problem
 from lapcore.sheets.sheet import Sheet
 from lapcore.study.checks import depots
+from lapcore.study.horizon import years_in
 from lapcore.study.study import Study
 
 _COPIED = ["fixed_cost", "handling_cost", "production_cost", "opening_cost", "closing_cost"]

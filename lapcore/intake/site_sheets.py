@@ -56,8 +56,16 @@ _CUES = {
         {"throughput": 5, "unknown": -30},
     ),
 }
-_TIMES_A_YEAR = {"yearly": 1, "year": 1, "quarter": 4, "month": 12, "fortnight": 26, "week": 52, "days": 365}
-_A_DAY = re.compile(r"\b(day|giorno|tag|jour|dia)\b")  # in the vocabulary, these words mean a date
+_TIMES_A_YEAR = {
+    "yearly": 1,
+    "year": 1,
+    "quarter": 4,
+    "month": 12,
+    "fortnight": 26,
+    "week": 52,
+    "days": 365,
+    "day": 365,
+}
 _ROLE_WORDS = {
     "cdc": re.compile(
         r"\b(cdc|edc|ndc|gdc|main|primary|national|nazionale)\b|central|zentral|haupt|principal"
@@ -194,8 +202,6 @@ def _amounts(name: str, field: Field, unit: str, mapping: ImportMapping, remarks
     values = read.values * scale_in(field.header)
     if name in ("fixed_cost", "capacity"):
         times = next((times for notion, times in _TIMES_A_YEAR.items() if notion in field.notions), None)
-        if times is None and _A_DAY.search(folded(field.header)):
-            times = _TIMES_A_YEAR["days"]
         if times is None:
             remarks.assume(f"“{field.header}” in {field.table.name} is taken to be for a year.", "sites")
         values = values * (times or 1)

@@ -45,7 +45,8 @@ _WORDS = {
     "currency": "currency valuta divisa wahrung waehrung devise moneda waerk waers curr ccy",
     "freight": "freight fracht nolo noli trasporto fret flete portes carriage porto transport "
     "transportation transporte",
-    "date": "date dates dt data datum dat fecha day giorno tag jour dia timestamp datetime",
+    "date": "date dates dt data datum dat fecha timestamp datetime",
+    "date day": "day giorno tag jour dia",
     "date shipped": "wadat wadat_ist goods_issue gi_date warenausgang",
     "date delivery": "lfdat liefertermin",
     "date order": "audat erdat created created_at created_on erstellt angelegt",

@@ -12,6 +12,7 @@ from lapcore.intake.mapping import PERIOD_DAYS, ImportMapping
 from lapcore.intake.table import Remarks, counted
 from lapcore.problems import InputError, Problem
 from lapcore.sheets.grid import Mask
+from lapcore.study.horizon import years_in
 from lapcore.study.schema import MAX_PERIODS
 
 _MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
@@ -62,11 +63,6 @@ class Window:
     def in_words(self) -> str:
         periods = counted(self.periods, self.period)
         return f"{periods} from {spelled(self.start)} to {spelled(self.end)}" if self.real else periods
-
-
-def years_in(days: float) -> float:
-    """52 weeks and a leap year both count as a year."""
-    return 1.0 if 364 <= round(days) <= 366 else days / 365
 
 
 def spelled(day: date) -> str:

@@ -62,11 +62,6 @@ def load(path: str | os.PathLike[str]) -> Study:
     return _finished(_read(sources, remarks))
 
 
-def read_study(sources: Sequence[Source]) -> Study:
-    """`load`, for uploads: a workbook, a zip, or a file for each table."""
-    return _finished(read_tables(sources))
-
-
 def read_tables(
     sources: Sequence[Source], *, decimal: str | None = None, encoding: str | None = None
 ) -> Draft:

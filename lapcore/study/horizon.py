@@ -12,6 +12,11 @@ from lapcore.study.study import Study
 DAY_TOLERANCE = 1e-9
 
 
+def years_in(days: float) -> float:
+    """52 weeks and a leap year both count as a year."""
+    return 1.0 if 364 <= round(days) <= 366 else days / 365
+
+
 @dataclass(frozen=True)
 class Horizon:
     periods: int
@@ -40,9 +45,7 @@ class Horizon:
 
     @property
     def years(self) -> float:
-        """The horizon's length. 52 weeks count as a whole year."""
-        days = self.periods * self.period_days
-        return 1.0 if 364 <= days <= 366 else days / 365
+        return years_in(self.periods * self.period_days)
 
     def shift(self, days: Any) -> Any:
         """By how many periods a duration moves goods. Takes a number or an array."""

@@ -1,7 +1,6 @@
 """An order export on its way to a study: what was found, and the choices that can correct it."""
 
 import html
-import math
 
 import pandas as pd
 import streamlit as st
@@ -106,7 +105,6 @@ def _attempt(pending: Pending) -> tuple[Layout | None, Imported | None, InputErr
 def _headline(imported: Imported) -> None:
     study, (read, kept, *left_out) = imported.study, imported.reconciliation.to_dict("records")
     units = Units.of(study)
-    located = math.floor(imported.located_share * 1000 + 1e-6) / 10
     why = ""
     if most := max(left_out, key=lambda part: part["Rows"], default=None):
         reason = _OUTSIDE.get(most["What"], f"left out ({most['What'].lower()})")
@@ -115,7 +113,7 @@ def _headline(imported: Imported) -> None:
         f"{units.quantity(kept['Quantity'])} for {counted(len(study.customers), 'customer')}, "
         f"over {imported.window.in_words()}",
         f"{kept['Rows']:,} of the {counted(read['Rows'], 'row')} read went into the study{why}. "
-        f"The place was found for {located:g}% of the quantity. Check the guesses below.",
+        f"The place was found for {imported.located_percent:g}% of the quantity. Check the guesses below.",
     )
 
 

@@ -91,6 +91,7 @@ def test_a_question_names_the_flag_and_a_saved_mapping_remembers_the_answers(run
     ("flags", "message"),
     [
         (["--out", "orders.csv"], "same name"),
+        (["--out", "x.xlsx", "--reconciliation", "x.xlsx"], "another output"),
         (["--out", "x", "--column", "wieght=Qty"], "is not a column role"),
         (["--out", "x", "--cost", "handling=much"], "not a number"),
         (["--out", "x", "--mapping", "orders.csv"], "not a mapping"),

@@ -14,7 +14,8 @@ def test_a_cancelled_part_does_not_cancel_its_line():
     assert "status" not in imported.summary()["columns"]
 
 
-def test_a_capacity_per_day_is_scaled_to_the_period():
-    sites = "Site,Type,City,Country,Fixed cost per year,Capacity per day\nHub,CDC,Lyon,France,1000,2\n"
+@pytest.mark.parametrize("header", ["Capacity per day", "capacity_per_day", "Kapazität/Tag"])
+def test_a_capacity_per_day_is_scaled_to_the_period(header):
+    sites = f"Site,Type,City,Country,Fixed cost per year,{header}\nHub,CDC,Lyon,France,1000,2\n"
     study = import_files([Source("orders.csv", ORDERS.encode()), Source("sites.csv", sites.encode())]).study
     assert study.sites.set_index("site").throughput_capacity["Hub"] == pytest.approx(730, rel=0.01)

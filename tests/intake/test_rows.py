@@ -43,6 +43,12 @@ def test_a_town_that_fell_back_to_its_country_is_listed_and_not_counted_as_locat
     assert found.located_share == pytest.approx(103 / 200)
 
 
+@pytest.mark.parametrize(("lost", "percent"), [(7, 99.3), (71, 92.9), (0.01, 99.9), (0, 100)])
+def test_the_located_share_is_rounded_down_but_not_by_binary_dust(lost, percent):
+    found = imported(f"City,Country,Qty\nLyon,FR,{1000 - lost}\nZzyqx,FR,{lost}")
+    assert found.located_percent == percent
+
+
 def test_corrections_bring_rows_in_and_a_wrong_one_is_reported():
     found = imported(
         UNTIDY, places={"Qwxzv": "43.3, 5.4", "Zzyqx, Italy": "Torino, Italy", "Lyon, France": "Xqzzk"}

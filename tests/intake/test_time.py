@@ -6,7 +6,14 @@ import pytest
 
 from lapcore.problems import InputError
 from lapcore.sheets.sheet import Question
+from lapcore.study.horizon import Horizon, years_in
 from tests.intake.exports import assumed, demand_by, flagged, imported, text_file, workbook
+
+
+def test_the_import_and_the_plan_agree_on_the_length_of_a_year():
+    for periods, days in ((26, 14), (12, 365 / 12), (7, 52.3), (13, 14)):
+        assert Horizon(periods, days, True).years == years_in(periods * days)
+    assert [years_in(days) for days in (364, 366 + 1e-9, 730)] == [1, 1, 2]
 
 
 def dated(*days):

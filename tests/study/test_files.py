@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from lapcore.problems import InputError
 from lapcore.sheets.source import Source
-from lapcore.study.files import is_study, load, read_study, save, to_workbook, to_zip
+from lapcore.study.files import is_study, load, read_tables, save, to_workbook, to_zip
 from tests.sheets.saved import xlsx, zipped
 from tests.studies import make_study, regional_study
 
@@ -93,7 +93,7 @@ def test_any_names_and_amounts_come_back(names, amounts):
         lanes=pd.DataFrame({"from": "Depot", "to": names, "unit_cost": amounts}),
     )
     for write in (to_zip, to_workbook):
-        assert read_study([Source("study", write(study))]) == study
+        assert read_tables([Source("study", write(study))]).study == study
 
 
 def test_a_newer_version_is_refused_for_that_alone():
@@ -102,7 +102,7 @@ def test_a_newer_version_is_refused_for_that_alone():
         "sites.csv": "site,rolle2\nA,hub\n",
     }
     with pytest.raises(InputError, match=r"version 2.*newer lapcore") as refused:
-        read_study([Source("study.zip", zipped(files))])
+        read_tables([Source("study.zip", zipped(files))])
     assert len(refused.value.problems) == 1
 
 
