@@ -16,6 +16,8 @@ from lapcore.analysis.table import Table
 from lapcore.analysis.whatif import ANALYSES
 from lapcore.analysis.whatif.answer import Answer
 from lapcore.analysis.whatif.catalogue import options_of
+from lapcore.analysis.whatif.new_sites import TOGETHER
+from lapcore.analysis.whatif.sensitivity import BASE
 from lapcore.plan.result import fingerprint
 from lapcore.problems import InputError, Problem
 from lapcore.runtime.workspace import Workspace
@@ -94,13 +96,19 @@ class Record:
         involved = (self.question.base, *self.question.scenarios, *self.runs.values())
         return any(each.replace(name=scenario.name) == scenario for each in involved)
 
-    def answer_for(self, scenario: Scenario) -> Answer:
+    def with_plans(self, workspace: Workspace) -> Answer:
+        """The answer with the results that its maps show. The others are not read."""
+        mapped = (BASE, TOGETHER) if self.question.analysis == "new-sites" else ()
+        found = {name: workspace.result(self.runs[name]) for name in mapped if name in self.runs}
+        return replace(self.answer, results={name: result for name, result in found.items() if result})
+
+    def answer_for(self, workspace: Workspace, scenario: Scenario) -> Answer:
         """As it stands in a report on that scenario, which its base need not be."""
-        base = self.question.base
+        answer, base = self.with_plans(workspace), self.question.base
         if base.replace(name=scenario.name) == scenario:
-            return self.answer
+            return answer
         said = f"The base here is {_called(base)}, not this report's TO-BE."
-        return replace(self.answer, caveats=[said, *self.answer.caveats])
+        return replace(answer, caveats=[said, *answer.caveats])
 
     def to_dict(self) -> dict[str, Any]:
         answer = self.answer
@@ -157,7 +165,7 @@ def current_answers(workspace: Workspace, scenario: Scenario) -> list[Answer]:
     """The saved answers that are up to date, and belong in a report on the scenario."""
     records = filter(None, (saved_record(workspace, analysis) for analysis in ANALYSES))
     return [
-        r.answer_for(scenario)
+        r.answer_for(workspace, scenario)
         for r in records
         if not r.question.outdated_by(workspace) and r.concerns(scenario)
     ]

@@ -1,12 +1,13 @@
 """One finding with its picture and its table. Pages and reports show the same exhibits, so they agree."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from plotly.graph_objects import Figure
 
 from lapcore.analysis.table import Table
+from lapcore.plan.result import Result
 
 
 class Drawable(Protocol):
@@ -21,3 +22,4 @@ class Exhibit:
     chart: Drawable | None = None
     table: Table | None = None
     points: Sequence[str] = ()  # further facts, a sentence each
+    plans: Mapping[str, Result] = field(default_factory=dict)  # without and with new sites, for maps

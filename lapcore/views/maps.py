@@ -34,6 +34,7 @@ def network_maps(
     flows = {label: _flows(links(result, period, family), square) for label, result in sides.items()}
     top_flow = max((rows.quantity.max() for rows in flows.values() if len(rows)), default=0.0)
     top_stock = max(rows.stock.max() for rows in places.values())
+    two_colours = len({result.scenario.as_is for result in sides.values()}) > 1
     charts = {}
     for label, result in sides.items():
         units, colour = Units.of(result.study), AS_IS if result.scenario.as_is else TO_BE
@@ -46,7 +47,7 @@ def network_maps(
         dots = _customers(customers, units)
         late = dots.merge(customers.loc[customers.late_quantity > 0, AT].drop_duplicates())
         faint = 0.6 * min(1.0, _MANY_LINES / max(len(deliveries), 1)) ** 0.5
-        to_customers = line_key(f"Deliveries, {label}", colour, to_dot=True)
+        to_customers = line_key(f"Deliveries, {label}" if two_colours else "Deliveries", colour, to_dot=True)
         layers = [
             (Marks(stock, STOCK, 0.4), dot_key("Peak stock" if period is None else "Stock", STOCK, 9, 0.5)),
             (Marks(deliveries, colour, faint), to_customers),

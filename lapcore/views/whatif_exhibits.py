@@ -10,7 +10,8 @@ import pandas as pd
 from lapcore.analysis.formats import counted, number
 from lapcore.analysis.whatif import TITLES
 from lapcore.analysis.whatif.answer import Answer
-from lapcore.analysis.whatif.sensitivity import FLIPS_SAID
+from lapcore.analysis.whatif.new_sites import TOGETHER
+from lapcore.analysis.whatif.sensitivity import BASE, FLIPS_SAID
 from lapcore.views import palette
 from lapcore.views.charts import Chart, Series
 from lapcore.views.exhibit import Exhibit
@@ -144,7 +145,9 @@ def _candidates(answer: Answer) -> Iterator[Exhibit]:
     finding = (
         f"Offered together, the model opens {opened or 'none'} of {counted(len(table.rows), 'candidate')}."
     )
-    yield Exhibit(table.title, finding, table=table)
+    runs = {name: answer.results.get(name) for name in (BASE, TOGETHER)}
+    plans = {name: run for name, run in runs.items() if run and run.plan is not None}
+    yield Exhibit(table.title, finding, table=table, plans=plans)
 
 
 def _service(answer: Answer) -> Iterator[Exhibit]:

@@ -1,5 +1,7 @@
 """A what-if's answer on the page, and the ways on from it."""
 
+from collections.abc import Mapping
+
 import streamlit as st
 
 from lapcore.analysis.table import Table
@@ -8,7 +10,7 @@ from lapcore.analysis.whatif.changes import changes
 from lapcore.analysis.whatif.new_sites import TOGETHER
 from lapcore.analysis.whatif.rate_fit import fit_rates
 from lapcore.analysis.whatif.scenarios import free_name
-from lapcore.analysis.whatif.sensitivity import BASE
+from lapcore.plan.result import Result
 from lapcore.runtime.whatif_saved import Record, forget_record
 from lapcore.runtime.workspace import Workspace
 from lapcore.study.scenario import Scenario
@@ -20,9 +22,10 @@ from pages.parts.text import plain
 
 def show_answer(workspace: Workspace, record: Record) -> None:
     answer, current = record.answer, not record.question.outdated_by(workspace)
-    main, *others = exhibits(answer)
-    if current and answer.analysis == "new-sites":
-        _maps(workspace, record)
+    main, *others = exhibits(record.with_plans(workspace) if current else answer)
+    for exhibit in others:
+        if exhibit.plans:
+            _maps(workspace, record, exhibit.plans)
     picture, words = st.columns([3, 2], gap="medium") if main.chart else (st.container(), st.container())
     if main.chart:
         with picture:
@@ -58,20 +61,14 @@ def show_small_print(workspace: Workspace, record: Record) -> None:
             st.rerun()
 
 
-def _maps(workspace: Workspace, record: Record) -> None:
-    found = {name: workspace.result(record.runs[name]) for name in (BASE, TOGETHER) if name in record.runs}
-    sides = {name: result for name, result in found.items() if result and result.plan is not None}
-    if not sides:
-        return
+def _maps(workspace: Workspace, record: Record, sides: Mapping[str, Result]) -> None:
     units = record.answer.units
     notes = {
         name: f"Logistics cost {units.money(result.logistics_cost or 0, short=True)}"
         for name, result in sides.items()
     }
     with st.container(horizontal=True, vertical_alignment="center"):
-        # The legend is worded from these labels.
-        drawn = network_maps({"Base" if name == BASE else "What-if": run for name, run in sides.items()})
-        charts = maps.zoomed(dict(zip(sides, drawn.values(), strict=True)), list(sides.values())[-1].study)
+        charts = maps.zoomed(network_maps(sides), list(sides.values())[-1].study)
         if TOGETHER in sides:
             _keep_button(workspace, record.runs[TOGETHER], "Add these sites as a scenario")
     maps.show_maps(charts, height=340, notes=notes)

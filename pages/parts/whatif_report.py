@@ -12,7 +12,10 @@ from pages.parts import state
 
 
 def exhibits(scenario: Scenario) -> list[Exhibit]:
-    answers = [found.answer_for(scenario) for found in _sorted_out(scenario) if isinstance(found, Record)]
+    workspace = state.workspace()
+    assert workspace
+    records = [found for found in _sorted_out(scenario) if isinstance(found, Record)]
+    answers = [record.answer_for(workspace, scenario) for record in records]
     return [exhibit for answer in answers for exhibit in whatif_exhibits.exhibits(answer)]
 
 

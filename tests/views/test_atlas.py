@@ -6,7 +6,8 @@ from pytest import approx
 
 from lapcore.views.maps_deck import MapChart, Marks
 from lapcore.views.maps_view import View
-from lapcore.views.report.atlas import HEIGHT, WIDTH, Drawing, map_plates
+from lapcore.views.report.atlas import HEIGHT, WIDTH, Drawing
+from lapcore.views.report.plates import map_plates
 from tests.analysis.solved import both, by_hand, case
 from tests.studies import regional_study
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from lapcore import compare, solve
 from lapcore.problems import InputError
 from lapcore.runtime import runs, whatif_live
 from lapcore.runtime.archive import import_file
@@ -22,9 +23,12 @@ from lapcore.runtime.whatif_saved import (
 )
 from lapcore.runtime.workspace import Workspace
 from lapcore.study.scenario import Scenario
+from lapcore.views.report.contents import Report
 from lapcore.views.whatif_exhibits import exhibits
 from tests.runtime.support import ENDLESS, PATIENCE, hard_study, has_plan, until
+from tests.views.opened import all_text
 from tests.whatif.cases import SOUTH, ask, two_depots
+from tests.whatif.test_places import iberia
 
 VERSION_1 = Path(__file__).with_name("answer_version1.json")
 OPTIONS = {"freight": [2]}
@@ -40,6 +44,21 @@ def answered(workspace, analysis="sensitivity", options=OPTIONS):
     answer = ask(workspace.study, analysis, question.base, **question.arguments)
     save_record(workspace, Record.of(workspace.study, question, answer))
     return answer
+
+
+def test_a_saved_answer_on_new_sites_brings_its_map_into_the_reports():
+    workspace = Workspace.create(Store.default(), iberia())
+    answer = answered(workspace, "new-sites", {"count": 2})
+    for result in answer.results.values():
+        workspace.keep(result)
+    (saved,) = current_answers(workspace, Scenario())
+    base = answer.results["Base"]
+    report = Report(compare(solve(base.study, Scenario(as_is=True)), base), exhibits(saved))
+
+    (plate,) = [plate for plates in report.maps_after.values() for plate in plates]
+    assert plate.finding == "Madrid RDC would deliver 20.5 t, 40.6% of all demand."
+    assert [(each.sites.kind == "new").sum() for each in plate.drawings.values()] == [0, 1]
+    assert all(plate.finding.removesuffix(".") in all_text(report, ending) for ending in (".pptx", ".html"))
 
 
 def test_an_answer_travels_whole_in_a_download_and_a_copy(workspace):

@@ -6,25 +6,16 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from lapcore.analysis import narrative
-from lapcore.analysis.comparison import Comparison
-from lapcore.analysis.formats import counted, shortened
-from lapcore.analysis.site_changes import CLOSES, OPENS, SEASONAL
 from lapcore.geo.borders import rings
 from lapcore.geo.sphere import Floats
-from lapcore.views.maps import network_maps
 from lapcore.views.maps_deck import MapChart, Marks, by_importance
 from lapcore.views.maps_labels import Label, label_text, place_labels
-from lapcore.views.maps_places import AT, placed
 from lapcore.views.maps_symbols import SYMBOL_PIXELS
 from lapcore.views.maps_view import View, symbol_size
 
 WIDTH, HEIGHT = 600, 450
 LAND, BORDER, SEA = "#FFFFFF", "#C5D0D6", "#E8F0F4"
-_LONGEST_LABEL = 28
-_MINOR = ["candidate", "plant"]
-_MOST_CANDIDATES = 8  # more would bury the sites that matter
-_CROWDED = 0.09  # sites within this share of the window's width of each other get a closer look
+MINOR = ["candidate", "plant"]
 _FINEST = 0.7  # pixels between two points of a coast
 
 
@@ -42,7 +33,7 @@ class Drawing:
     def of(cls, chart: MapChart, view: View, land: list[Floats]) -> Self:
         sites = by_importance(_within(chart.sites, view))
         labels = list(map(label_text, sites.name, sites.remark))
-        sites = sites.assign(label=labels, important=~sites.kind.isin(_MINOR))
+        sites = sites.assign(label=labels, important=~sites.kind.isin(MINOR))
         symbol = symbol_size(sites, view)
         marks = [
             replace(
@@ -53,69 +44,6 @@ class Drawing:
         ]
         shown = [each for each in marks if len(each.rows)]
         return cls(land, shown, sites, place_labels(sites, view, symbol), symbol / SYMBOL_PIXELS)
-
-
-@dataclass(frozen=True, eq=False)
-class MapPlate:
-    """A map of each plan, on one view."""
-
-    finding: str
-    note: str
-    charts: dict[str, MapChart]
-    drawings: dict[str, Drawing]
-    captions: dict[str, str]
-
-
-def map_plates(comparison: Comparison) -> list[MapPlate]:
-    """The whole network, and a close-up where changing sites crowd. There is no map without coordinates."""
-    charts = network_maps(comparison.sides)
-    last = charts[comparison.names[1]]
-    if last.extent.empty:
-        return []
-    unplaced = (
-        f"Left out for want of coordinates: {counted(last.unplaced, 'place')}." if last.unplaced else ""
-    )
-    note = f"{last.scale} {unplaced}".strip()
-    if (last.sites.kind == "candidate").sum() > _MOST_CANDIDATES:
-        note += " Candidates that are not opened are not drawn."
-        charts = {
-            name: replace(chart, sites=chart.sites.query("kind != 'candidate'"))
-            for name, chart in charts.items()
-        }
-
-    def plate(view: View, around: str = "") -> MapPlate:
-        land = _land(view)
-        drawings = {name: Drawing.of(chart, view, land) for name, chart in charts.items()}
-        opened = {name: set(result.open_sites) for name, result in comparison.sides.items()}
-        if around:
-            opened = {name: names & set(drawings[name].sites.name) for name, names in opened.items()}
-        counts = {name: len(names) for name, names in opened.items()}
-        captions = {name: f"{name}: {counted(count, 'warehouse')}" for name, count in counts.items()}
-        return MapPlate(narrative.footprint(counts, around), note, charts, drawings, captions)
-
-    whole = View.fitting(last.extent, WIDTH, HEIGHT)
-    changes = comparison.site_changes
-    sites = placed(pd.concat([chart.sites for chart in charts.values()])).drop_duplicates("name")
-    sites = sites[~sites.kind.isin(_MINOR) | sites.name.isin(comparison.to_be.open_sites)]
-    changing = sites.name.isin(changes.index[changes.change.isin([CLOSES, OPENS, SEASONAL])]).to_numpy()
-    close_up = _close_up(sites, changing, whole)
-    return [plate(whole), *([plate(*close_up)] if close_up else [])]
-
-
-def _close_up(sites: pd.DataFrame, changing: np.ndarray, whole: View) -> tuple[View, str] | None:
-    """A view of the crowd in which most sites change, named after a CDC in it, or else its middle."""
-    x, y = whole.pixels(sites)
-    near = np.hypot(x[:, None] - x, y[:, None] - y) < _CROWDED * WIDTH
-    changes = (near & changing).sum(axis=1) * (changing & (near.sum(axis=1) > 2))
-    if not changes.any():
-        return None
-    view = View.fitting(sites[near[changes.argmax()]][AT], WIDTH, HEIGHT)
-    x, y = view.pixels(sites)
-    hubs = near[changes.argmax()] & (sites.kind == "cdc").to_numpy()
-    named = hubs if hubs.any() else changing
-    middle = sites.name[named].iloc[np.hypot(x - WIDTH / 2, y - HEIGHT / 2)[named].argmin()]
-    # Stepping back leaves room for the sites' customers.
-    return replace(view, zoom=min(view.zoom - 0.5, whole.zoom + 3)), shortened(middle, _LONGEST_LABEL)
 
 
 def _within(rows: pd.DataFrame, view: View) -> pd.DataFrame:
@@ -150,7 +78,7 @@ def _lines(rows: pd.DataFrame, view: View) -> pd.DataFrame:
     return pd.concat(parts)
 
 
-def _land(view: View) -> list[Floats]:
+def land_in(view: View) -> list[Floats]:
     world, outlines = _world_width(view), rings()
     points = np.concatenate(outlines)
     _, y = view.pixels(pd.DataFrame(points, columns=["longitude", "latitude"]))

@@ -15,7 +15,7 @@ from lapcore.problems import InputError, Problem
 from lapcore.views import exhibits_comparison as compared
 from lapcore.views import exhibits_operations as operations
 from lapcore.views.exhibit import Exhibit
-from lapcore.views.report.atlas import MapPlate, map_plates
+from lapcore.views.report.plates import MapPlate, map_plates, new_site_plates
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +80,11 @@ class Report:
         return map_plates(self.comparison)
 
     @cached_property
+    def maps_after(self) -> dict[Exhibit, list[MapPlate]]:
+        """Those that follow a what-if."""
+        return {exhibit: new_site_plates(exhibit.plans) for exhibit in self.what_ifs}
+
+    @cached_property
     def sections(self) -> list[Section]:
         comparison, plan = self.comparison, self.comparison.to_be
         savings = [compared.cost_bridge, compared.cost_table, compared.beside_cost, compared.site_bridge]
@@ -121,7 +126,10 @@ class Report:
     def storyline(self) -> dict[str, list[str]]:
         """The findings that a talk goes through, by section."""
         findings = {"Summary": [self.comparison.headline], "Network": [plate.finding for plate in self.maps]}
-        findings |= {section.name: [exhibit.finding for exhibit in section.main] for section in self.sections}
+        for section in self.sections:
+            findings[section.name] = [
+                shown.finding for each in section.main for shown in (each, *self.maps_after.get(each, ()))
+            ]
         findings["Assumptions"] = [exhibit.finding for exhibit in self.small_print_in_full]
         return {name: said for name, said in findings.items() if said}
 

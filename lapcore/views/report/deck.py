@@ -16,6 +16,7 @@ from lapcore.views.exhibit import Exhibit
 from lapcore.views.report import slides
 from lapcore.views.report.contents import Report
 from lapcore.views.report.lettering import BRAND, INK, MUTED, TINT, printable, text_height
+from lapcore.views.report.plates import MapPlate
 from lapcore.views.report.slide_charts import add_chart, is_native
 from lapcore.views.report.slide_maps import add_maps
 from lapcore.views.report.slide_tables import add_table
@@ -37,13 +38,11 @@ def deck_bytes(report: Report) -> bytes:
     about.created = about.modified = datetime.combine(report.made_on, time())
     slides.add_cover(deck, report.title, [report.subtitle, report.date, TERMS])
     _summary(deck, report)
-    colours = dict(zip(report.comparison.names, (palette.AS_IS, palette.TO_BE), strict=True))
-    for plate in report.maps:
-        slide = slides.add_slide(deck, "Network", plate.finding, report.small_print, [plate.note])
-        add_maps(slide.shapes, BODY.inset(top=-4), plate, colours)
+    _maps(deck, report, "Network", report.maps)
     for section in report.sections:
         for exhibit in section.main:
             _exhibit(deck, report, section.name, exhibit)
+            _maps(deck, report, f"{section.name} | New sites", report.maps_after.get(exhibit, ()))
     for exhibit in report.small_print_in_full:
         _exhibit(deck, report, "Assumptions", exhibit)
     for exhibit in report.what_ifs:
@@ -52,6 +51,14 @@ def deck_bytes(report: Report) -> bytes:
     buffer = io.BytesIO()
     deck.save(buffer)
     return buffer.getvalue()
+
+
+def _maps(deck: Any, report: Report, kicker: str, plates: Sequence[MapPlate]) -> None:
+    as_is = report.comparison.names[0]
+    for plate in plates:
+        colours = {name: palette.AS_IS if name == as_is else palette.TO_BE for name in plate.drawings}
+        slide = slides.add_slide(deck, kicker, plate.finding, report.small_print, [plate.note])
+        add_maps(slide.shapes, BODY.inset(top=-4), plate, colours)
 
 
 def _summary(deck: Any, report: Report) -> None:

@@ -23,7 +23,11 @@ def page_bytes(report: Report) -> bytes:
     sections = {"Summary": _summary(report)}
     if report.maps:
         sections["Network"] = "".join(map(plate_html, report.maps))
-    sections |= {section.name: "".join(map(_exhibit, section.exhibits)) for section in report.sections}
+    for section in report.sections:
+        sections[section.name] = "".join(
+            _exhibit(exhibit) + "".join(map(plate_html, report.maps_after.get(exhibit, ())))
+            for exhibit in section.exhibits
+        )
     sections["Assumptions"] = "".join(map(_exhibit, report.small_print_in_full))
     anchors = {name: name.lower().replace(" ", "-") for name in sections}
     links = "".join(f'<a href="#{anchor}">{name}</a>' for name, anchor in anchors.items())

@@ -4,7 +4,8 @@ from html import escape
 
 from lapcore.views.maps_deck import Marks, legend
 from lapcore.views.maps_symbols import SITES, SYMBOL_PIXELS, legend_html
-from lapcore.views.report.atlas import BORDER, HEIGHT, LAND, SEA, WIDTH, Drawing, MapPlate
+from lapcore.views.report.atlas import BORDER, HEIGHT, LAND, SEA, WIDTH, Drawing
+from lapcore.views.report.plates import MapPlate
 
 _BUTTONS = "".join(
     f'<button data-zoom="{step}" aria-label="{name}" title="{name}">{sign}</button>'

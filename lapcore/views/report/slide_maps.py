@@ -12,8 +12,9 @@ from pptx.util import Pt
 from lapcore.views import palette
 from lapcore.views.maps_deck import Marks
 from lapcore.views.maps_symbols import SITES, STOCK, SUPPLY
-from lapcore.views.report.atlas import BORDER, HEIGHT, LAND, SEA, WIDTH, Drawing, MapPlate
+from lapcore.views.report.atlas import BORDER, HEIGHT, LAND, SEA, WIDTH, Drawing
 from lapcore.views.report.lettering import INK, MUTED, RULE, printable, text_width
+from lapcore.views.report.plates import MapPlate
 from lapcore.views.report.slides import WHITE, Box, add_shape, add_text, fill
 
 _BETWEEN = 14
