@@ -24,3 +24,13 @@ def test_same_optimum_or_a_named_cause(seed, monkeypatch):
     if all(finding.changes for finding in result.findings):
         remedies = {name: value for finding in result.findings for name, value in finding.changes.items()}
         assert solve(study, case.scenario.replace(**remedies)).status == "optimal"
+
+
+@pytest.mark.parametrize("seed", [26, 30, 31, 32, 34, 35])
+def test_the_search_gives_each_customer_one_depot_at_the_same_optimum(seed, monkeypatch):
+    monkeypatch.setattr(tree, "SMALL", 0)
+    monkeypatch.delattr(tree.Search, "run_plainly")
+    case = random_case(seed)
+    case.scenario = case.scenario.replace(sourcing="fixed")
+    result, expected = solve(study_of(case), case.scenario), optimum(case)
+    assert (result.objective, result.bound) == pytest.approx((expected, expected), abs=1e-4)

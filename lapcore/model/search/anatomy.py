@@ -16,6 +16,7 @@ class Anatomy:
     """Nearly all columns are routes, and nearly all rows give a demand one route, from an open site.
 
     The few other rows, which carry goods between places and periods, are the coupling rows.
+    Under `fixed` sourcing a demand is all that a customer needs, and a route is its choice of depot.
     """
 
     program: Program
@@ -25,10 +26,13 @@ class Anatomy:
     coupling: Flags
     routes: Indexes  # the columns that are a choice in a `sourcing` row, in the order of those rows
     demands: Indexes  # each route's `sourcing` row, counted from 0
-    gates: Indexes  # the `open` column that each route needs; empty under `fixed` sourcing
-    limited: Flags  # whether that site has a limit on what it serves, likewise
-    customers: Indexes  # of each demand, likewise
+    gates: Indexes  # the `open` column that each route needs
+    limited: Flags  # whether that site has a limit on what it serves
+    customers: Indexes  # of each demand
     cdcs: Indexes  # the `open` columns of the CDCs
+    # Under `fixed` sourcing, the columns that pick among one depot's lanes for an order, and their rows
+    lane_columns: Indexes
+    lane_rows: Indexes
 
     @classmethod
     def of(cls, instance: Instance, program: Program) -> Self:
@@ -40,15 +44,23 @@ class Anatomy:
         links, sourcing = np.zeros(size, dtype=bool), np.zeros(size, dtype=bool)
         links[program.rules["open_site"].span] = sourcing[program.rules["sourcing"].span] = True
 
-        routes = np.flatnonzero(program.choice >= 0)
+        routes = np.flatnonzero((program.choice >= 0) & (program.upper > 0))
         routes = routes[np.argsort(program.choice[routes], kind="stable")]
-        gates = customers = np.zeros(0, dtype=int)
-        if network.scenario.sourcing != "fixed":
+        gate_of = np.zeros(len(program.cost), dtype=int)
+        lanes = np.zeros(0, dtype=int)
+        if network.scenario.sourcing == "fixed":
+            serves = program.variables["serves"]
+            gate_of[serves.span] = [program.open_columns[depot, 1] for depot, _ in serves.keys]
+            customers = np.arange(sourcing.sum())
+            span = program.rules["sourcing_one_depot"].span
+            lanes = np.flatnonzero((program.rows >= span.start) & (program.rows < span.stop))
+            lanes = lanes[program.choice[program.columns[lanes]] < 0]
+        else:
             opening = pd.Series(program.open_columns)
             leaving = pd.MultiIndex.from_frame(instance.routes[["depot", "leaves"]])
-            gate_of = np.zeros(len(program.cost), dtype=int)
             gate_of[program.share_columns] = opening.to_numpy()[opening.index.get_indexer(leaving)]
-            gates, customers = gate_of[routes], pd.factorize(network.demand.customer)[0]
+            customers = pd.factorize(network.demand.customer)[0]
+        gates = gate_of[routes]
         capped = network.sites[["throughput_capacity", "max_customers"]].notna().any(axis="columns")
         limited = np.isin(
             gates, [column for (site, _), column in program.open_columns.items() if capped[site]]
@@ -66,7 +78,23 @@ class Anatomy:
             limited=limited,
             customers=customers,
             cdcs=np.array([program.open_columns[cdc, 1] for cdc in cdcs]),
+            lane_columns=program.columns[lanes],
+            lane_rows=program.rows[lanes],
         )
+
+    def with_lanes_priced(self, costs: Floats, prices: Floats) -> Floats:
+        """These prices, with each of `lane_rows` at that of its cheapest lane, which the route then pays.
+
+        A solver may put any lower price on the row of a route that is not taken.
+        """
+        if not len(self.lane_rows):
+            return prices
+        prices = prices.copy()
+        prices[self.lane_rows] = 0.0
+        left = (costs - self.program.priced(prices))[self.lane_columns]
+        prices[self.lane_rows] = np.inf
+        np.minimum.at(prices, self.lane_rows, left)
+        return prices
 
     def least(self, values: Floats) -> Floats:
         """The least of the routes' values, for each demand."""
@@ -86,4 +114,5 @@ class Anatomy:
         barred = np.zeros(len(self.links), dtype=bool)
         barred[program.rows[of_site]] = upper[program.columns[of_site]] == 0
         upper[program.columns[barred[program.rows]]] = 0.0
+        upper[self.routes[upper[self.gates] == 0]] = 0.0
         return lower, upper

@@ -118,10 +118,11 @@ class Router:
         anatomy, program = self._anatomy, self._anatomy.program
         torn = np.bincount(anatomy.demands, working) > 1
         columns = lower < upper
-        columns[anatomy.routes] = working & torn[anatomy.demands]
+        columns[anatomy.routes], columns[anatomy.lane_columns] = working & torn[anatomy.demands], True
         lower, upper = lower.copy(), upper.copy()
         lower[anatomy.routes[working & ~torn[anatomy.demands]]] = 1.0
-        upper[anatomy.routes] = np.inf  # their sum is 1, and a bound of their own would blur the prices
+        # Their sum is at most 1, and a bound of their own would blur the prices.
+        upper[anatomy.routes] = upper[anatomy.lane_columns] = np.inf
         rows = anatomy.coupling | (anatomy.site_rows & (not probing))
         rows[program.rules["sourcing"].span] = torn
         whole = replace(program, lower=lower, upper=upper, integer=np.zeros_like(columns))
@@ -144,7 +145,7 @@ class Router:
             raise NoAnswer
         solution, duals = solver.getSolution(), np.zeros(len(rows))
         lower[columns], duals[rows] = solution.col_value[: columns.sum()], solution.row_dual
-        return lower, np.where(anatomy.coupling, duals, 0.0)
+        return lower, anatomy.with_lanes_priced(program.cost, np.where(anatomy.coupling, duals, 0.0))
 
 
 def _with_probes(core: Matrix, rows: Indexes) -> Matrix:

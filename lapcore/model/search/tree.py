@@ -12,7 +12,7 @@ from lapcore.geo.sphere import Floats
 from lapcore.model.highs import Deadline, solve_within
 from lapcore.model.incumbent import Incumbent
 from lapcore.model.instance import Instance
-from lapcore.model.program import Program
+from lapcore.model.program import Program, sums_at
 from lapcore.model.search.anatomy import Anatomy
 from lapcore.model.search.landed import landed_costs
 from lapcore.model.search.rounding import Rounding
@@ -58,7 +58,10 @@ class Search:
 
     def run(self) -> float:
         """Search until the gap is closed or time is up. Returns a bound: infinite if there is no plan."""
-        if len(self._instance.routes) <= SMALL or self._instance.network.scenario.sourcing == "fixed":
+        scenario = self._instance.network.scenario
+        # A customer's one depot would have to be open in many periods, and the search gives a route one site.
+        seasonal_and_fixed = scenario.sourcing == "fixed" and scenario.switches.open_closed
+        if len(self._instance.routes) <= SMALL or seasonal_and_fixed:
             return self.run_plainly()
         try:
             self._branch_and_bound()
@@ -103,8 +106,8 @@ class Search:
         program, incumbent = self._program, self._incumbent
         self._on_bound("Choosing sites", 0.0)
         self._anatomy = Anatomy.of(self._instance, program)
-        guess = np.zeros(len(program.cost))
-        guess[program.share_columns] = landed_costs(self._instance)
+        guess = sums_at(program.share_columns, landed_costs(self._instance), len(program.cost))
+        guess -= program.priced(self._anatomy.with_lanes_priced(guess, np.zeros(len(program.row_lower))))
         self._router = Router(self._anatomy, guess[self._anatomy.routes], self._deadline)
         self._nodes = [_Node(0.0, program.lower[program.sites], program.upper[program.sites])]
         while self._deadline.left:
