@@ -12,15 +12,19 @@ function hasGraphicsCard() {
 
 let graphicsCard, unwatch;
 
-export default function ({ data: known, setStateValue }) {
+export default function ({ data: known, parentElement, setStateValue }) {
   unwatch?.();
   graphicsCard ??= hasGraphicsCard();
   let waiting;
   const observer = new ResizeObserver(([{ contentRect }]) => {
     clearTimeout(waiting);
     const width = Math.round(contentRect.width);
-    if (!width || (known && Math.abs(width / known.width - 1) <= NEAR)) return;
-    waiting = setTimeout(setStateValue, known ? RESIZED_MS : 0, "screen", { width, graphics_card: graphicsCard });
+    const news = width && !(known && Math.abs(width / known.width - 1) <= NEAR);
+    parentElement.ariaBusy = "true";
+    waiting = setTimeout(() => {
+      if (news) setStateValue("screen", { width, graphics_card: graphicsCard });
+      parentElement.ariaBusy = "false";
+    }, news && known ? RESIZED_MS : 0);
   });
   observer.observe(document.querySelector('[data-testid="stMainBlockContainer"]'));
   unwatch = () => {
