@@ -135,9 +135,11 @@ def _site(kind: str, place: str) -> Site:
 
 
 def _describe(imported: "Imported", out: str) -> None:
+    from lapcore.intake.families import PLUS
     from lapcore.plan.words import amount, counted
 
     study, roles = imported.study, imported.layout.roles
+    roles = roles | ({"quantity": PLUS.join(names)} if (names := imported.layout.families.names) else {})
     print(f"{counted(len(study.customers), 'customer')} and {counted(len(study.sites), 'site')}, in {out}.")
     print(f"It covers {imported.window.in_words()}.")
     print(f"{imported.located_percent:g}% of the quantity is placed as precisely as named.\n")

@@ -8,7 +8,7 @@ import numpy as np
 
 from lapcore.intake import content
 from lapcore.intake.evidence import FINE, by_content, is_weight_of_one, measure_column, weight_unit_column
-from lapcore.intake.roles import CUES, PLACE_ROLES, ROLES, side_of
+from lapcore.intake.roles import CUES, PART_OF_A_LINE, PLACE_ROLES, ROLES, side_of
 from lapcore.intake.table import Field, listed
 from lapcore.intake.units import mass_unit
 from lapcore.intake.vocabulary import words_of
@@ -132,7 +132,7 @@ def _fits(field: Field, role: str) -> bool:
             if role == "status"
             else lambda text: content.says_return(text) or content.says_no_sale(text)
         )
-        if "cancelled" in notions and ("count" in notions or "weight" in notions):
+        if "cancelled" in notions and notions & PART_OF_A_LINE:
             return False  # a cancelled part of a line does not cancel the whole
         values = field.table.text(field.header).values[1:]
         return bool(len(values)) if "cancelled" in notions else len(values) < 50 and any(map(says, values))

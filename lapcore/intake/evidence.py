@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
+from lapcore.geo.sphere import Floats
 from lapcore.intake import content
 from lapcore.intake.roles import CUES, side_of
 from lapcore.intake.table import Field
@@ -99,6 +101,12 @@ def measure_column(fields: Mapping[str, Field]) -> str | None:
             if any(map(content.is_money, texts)) and any(CUES["quantity"].score(one) > 50 for one in notions):
                 return label
     return None
+
+
+def rough_amounts(field: Field) -> Floats:
+    """Each line's number, or 0. Good enough to compare columns by."""
+    cells = field.text()
+    return np.nan_to_num(content.rough_numbers(pd.Series(cells.values, dtype="str")))[cells.codes]
 
 
 def is_weight_of_one(weight: Field, count: Field, fields: Mapping[str, Field]) -> bool:

@@ -1,13 +1,20 @@
 """Says what an import did not use, so that nothing is dropped silently."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from lapcore.intake.content import says_return
+from lapcore.intake.evidence import rough_amounts
+from lapcore.intake.families import how_to_choose, like_columns
 from lapcore.intake.imported import Imported
 from lapcore.intake.joining import Join
 from lapcore.intake.layout import Layout
 from lapcore.intake.ledger import Ledger, Reason
-from lapcore.intake.table import Remarks, counted, listed
+from lapcore.intake.mapping import ImportMapping
+from lapcore.intake.roles import CUES, PART_OF_A_LINE
+from lapcore.intake.table import Field, Remarks, counted, listed
+from lapcore.intake.vocabulary import meaning
 from lapcore.problems import Problem
 
 _SHOWN_PLACES = 3
@@ -58,6 +65,57 @@ def _remark_on_join(join: Join, has_quantity: bool, remarks: Remarks) -> None:
         cause = f"No order line has this key, so its weight is not read. That holds for {rows}."
         remedy = "Add the lines, or import this table on its own."
         remarks.problems.append(join.table.problem(int(alone[0]), join.keys[0], cause, remedy))
+
+
+def remark_on_families(layout: Layout, mapping: ImportMapping, remarks: Remarks) -> None:
+    """Which columns are added up as families, and which look like further ones."""
+    families, place = layout.families, layout.orders.place
+    used = layout.quantity_columns or [layout.roles.get("quantity", "")]
+    if families.names:
+        why = f", as they add up to “{families.total}”" if families.total else ""
+        said = f"The columns {_quoted(used)} are taken as product families{why}."
+        remarks.assume(said, "demand")
+        named = any(CUES["quantity"].score(meaning(label)) for label in (*used, families.total))
+        if not named and "quantity" not in mapping.columns:
+            remedy = "Check that they hold quantities, and not money."
+            remarks.problems.append(Problem(f"No header names a quantity. {said}", remedy, place))
+    settled = layout.across or families.total or ("quantity" in mapping.columns and not families.names)
+    if not settled and (alike := like_columns(layout.fields, layout.roles, families)):
+        rest = [label for label in alike if label not in used]
+        cause = f"The quantity is that of {_quoted(used)}, without {_quoted(rest)}."
+        remarks.problems.append(Problem(cause, how_to_choose(alike), place))
+
+
+def remark_on_parts_taken_back(layout: Layout, remarks: Remarks) -> None:
+    """Nothing tells whether a quantity still includes what was cancelled, so that is not netted unasked."""
+    used = layout.quantity_columns or [layout.roles.get("quantity", "")]
+    netted = None if layout.quantity_columns else layout.roles.get("returned")
+    delivered = any(meaning(label) & {"shipped", "delivery", "invoice"} for label in used)
+    for label, field in layout.fields.items():
+        if label in (netted, layout.roles.get("status"), *used) or not (rows := _rows_taken_back(field)):
+            continue
+        cause = f"“{label}” has an amount in {counted(rows, 'row')}, which is not taken off the quantity."
+        if delivered and "cancelled" in field.notions:
+            remarks.notes.append(f"{cause} What was delivered is without it already.")
+            continue
+        remedy = "If the quantity still includes it, take it off in the file."
+        if not (netted or layout.quantity_columns):
+            remedy += (
+                f' If both are in one unit, you can choose it as returned (--column "returned={label}").'
+            )
+        remarks.problems.append(Problem(cause, remedy, layout.orders.place))
+
+
+def _rows_taken_back(field: Field) -> int:
+    """In how many rows a column of cancelled or returned amounts has one."""
+    amounts = PART_OF_A_LINE if "cancelled" in field.notions else PART_OF_A_LINE - {"value", "money"}
+    if not (field.notions & {"cancelled", "returned"} and field.notions & amounts):
+        return 0
+    return int(np.count_nonzero(rough_amounts(field)))
+
+
+def _quoted(labels: Iterable[str]) -> str:
+    return listed([f"“{label}”" for label in labels], 8)
 
 
 def assume_unplaced(ledger: Ledger, unit: str, remarks: Remarks) -> None:

@@ -120,6 +120,7 @@ class Imported:
             "rows_left_out": {what: rows for what, rows, _ in left_out},
             "columns": {role: fields[label].header for role, label in self.layout.roles.items()},
             "period_columns": list(self.layout.across),
+            "family_columns": list(self.layout.families.names),
             "unit": self.lines.unit,
             "quantity_read": read,
             "quantity_in_study": in_study,
@@ -150,6 +151,7 @@ class Imported:
                 ("Note", f"The lists in this workbook stop at their {_LISTED_ROWS:,} largest rows.")
             )
         columns = [(ROLES[role][0], label) for role, label in self.layout.roles.items()]
+        columns += [(f"Quantity of {name}", label) for label, name in self.layout.families.names.items()]
         tables = {
             "Reconciliation": self.reconciliation.assign(Unit=self.lines.unit),
             "Rows left out": left_out.head(_LISTED_ROWS),

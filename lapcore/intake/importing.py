@@ -9,7 +9,13 @@ import pandas as pd
 
 from lapcore.intake.assembly import assemble
 from lapcore.intake.filling import Filler
-from lapcore.intake.gaps import assume_unplaced, remark_on_gaps, remark_on_sheets
+from lapcore.intake.gaps import (
+    assume_unplaced,
+    remark_on_families,
+    remark_on_gaps,
+    remark_on_parts_taken_back,
+    remark_on_sheets,
+)
 from lapcore.intake.imported import Imported
 from lapcore.intake.labels import at
 from lapcore.intake.layout import Layout, arrange, read_upload
@@ -112,6 +118,8 @@ class Upload:
 def _read(layout: Layout, mapping: ImportMapping) -> _Read:
     remarks = Remarks()
     remark_on_sheets(layout, remarks)
+    remark_on_families(layout, mapping, remarks)
+    remark_on_parts_taken_back(layout, remarks)
     layout.encode_columns(("customer", *PLACE_ROLES))
     filler = Filler(layout, remarks)
     named, of_row = name_places(filler, mapping)

@@ -1,39 +1,27 @@
 """Works out what each sheet is: order lines, details to look up, sites, or nothing of use."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lapcore.intake.columns import Roles, best, count_column, guess_roles, place_groups
 from lapcore.intake.content import says_return
-from lapcore.intake.dating import period_headers, periods_across
+from lapcore.intake.dating import periods_across
+from lapcore.intake.families import Families, has_families, roles_and_families
 from lapcore.intake.joining import Join, find_join
 from lapcore.intake.mapping import ImportMapping
 from lapcore.intake.roles import PLACE_ROLES
 from lapcore.intake.site_sheets import lists_sites
+from lapcore.intake.stacking import is_history, stacked
 from lapcore.intake.table import Field, Part, Table, listed
 from lapcore.intake.vocabulary import meaning, words_of
 from lapcore.problems import InputError, Problem
 from lapcore.sheets import limits
-from lapcore.sheets.dates import month_number
 from lapcore.sheets.read import read_sheets
 from lapcore.sheets.sheet import Sheet
 from lapcore.sheets.source import Source
 from lapcore.sheets.threads import side_by_side
 
-_ALIKE = 0.8  # the share of their headers that two sheets of one shape have in common
 _MOST_TRIED = 6
-_NOT_HISTORY = {
-    "total",
-    "summary",
-    "pivot",
-    "budget",
-    "forecast",
-    "riepilogo",
-    "totale",
-    "gesamt",
-    "resumen",
-    "synthese",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +36,12 @@ class Layout:
     site_tables: tuple[Table, ...] = ()
     unused: tuple[Sheet, ...] = ()
     unmatched: tuple[Sheet, ...] = ()  # those of them that the user did not set aside
+    families: Families = field(default_factory=Families)
+
+    @property
+    def quantity_columns(self) -> list[str]:
+        """The columns of quantities, where there is one for each period or family."""
+        return list(self.across or self.families.names)
 
     def column(self, role: str) -> Field | None:
         return self.fields.get(self.roles.get(role, ""))
@@ -136,9 +130,11 @@ def arrange(sheets: Sequence[Sheet], mapping: ImportMapping) -> Layout:
     sites += [join.table for join in layout.joins if join.subject == "site"]
     joins = tuple(join for join in layout.joins if join.subject != "site")
     in_use = {sheet for table in (layout.orders, *joined, *sites) for sheet in table.sheets}
-    roles = guess_roles(layout.fields, mapping.columns)
     across = {} if mapping.columns.get("quantity") else layout.across
-    if across:
+    if not across:
+        roles, families = roles_and_families(layout.fields, mapping.columns)
+    else:
+        roles, families = guess_roles(layout.fields, mapping.columns), Families()
         roles = {
             role: label
             for role, label in roles.items()
@@ -147,70 +143,14 @@ def arrange(sheets: Sequence[Sheet], mapping: ImportMapping) -> Layout:
         roles |= {"year": year} if (year := best(layout.fields, "year")) else {}
     unused = tuple(sheet for sheet in sheets if sheet not in in_use)
     unmatched = tuple(sheet for sheet in unused if not says_return(sheet.name) and said[sheet] != "ignore")
-    return Layout(layout.orders, joins, layout.fields, roles, across, tuple(sites), unused, unmatched)
+    return Layout(
+        layout.orders, joins, layout.fields, roles, across, tuple(sites), unused, unmatched, families
+    )
 
 
 def _use_given(sheet: Sheet, mapping: ImportMapping) -> str:
     return next(
         (mapping.sheets[name] for name in (sheet.place, sheet.name, sheet.file) if name in mapping.sheets), ""
-    )
-
-
-def stacked(sheets: Sequence[Sheet], uses: dict[Sheet, str] | None = None) -> list[Table]:
-    """Sheets of one shape become one table. A hidden or summary sheet among them would count demand twice."""
-    said = uses or dict.fromkeys(sheets, "")
-    stacks: list[list[Sheet]] = []
-    for sheet in sheets:
-        alike = (s for s in stacks if said[s[0]] in (said[sheet], "") or not said[sheet])
-        if stack := next((s for s in alike if _same_shape(s[0], sheet)), None):
-            stack.append(sheet)
-        else:
-            stacks.append([sheet])
-    tables = []
-    for stack in stacks:
-        plain = [s for s in stack if said[s] or not (s.hidden or _NOT_HISTORY.intersection(words_of(s.name)))]
-        spelled: dict[str, str] = {}
-        parts = []
-        for sheet in sorted(plain or stack, key=lambda sheet: not said[sheet]):
-            headers: dict[str, str] = {}
-            for own in sheet.cells:
-                common = spelled.setdefault(_spelling(own), own)
-                headers[own if common in headers else common] = own
-            parts.append(Part(sheet, headers))
-        tables.append(Table(tuple(parts)))
-    return tables
-
-
-def _spelling(header: str) -> str:
-    """The same for "Weight (kg)" and "WEIGHT (t)", whose units are converted."""
-    notions = meaning(header)
-    if (
-        "weight" in notions
-        and "unknown" not in notions
-        and not any(map(str.isdigit, header))
-        and not any(map(month_number, words_of(header)))
-    ):
-        return " ".join(sorted(notions - {"kg", "tonne", "pound", "gram"}))
-    return "".join(words_of(header))
-
-
-def _same_shape(one: Sheet, other: Sheet) -> bool:
-    ours, theirs = (
-        {
-            _spelling(header)
-            for header in sheet.cells.columns.difference(list(period_headers(list(sheet.cells))))
-        }
-        for sheet in (one, other)
-    )
-    essential = {"weight", "count", "volume", "pallets", "date"}
-    only_one_has = {
-        h for s in (one, other) for h in s.cells if _spelling(h) in ours ^ theirs and meaning(h) & essential
-    }
-    across = [bool(period_headers(list(sheet.cells))) for sheet in (one, other)]
-    return (
-        across[0] == across[1]
-        and not only_one_has
-        and len(ours & theirs) >= _ALIKE * max(len(ours), len(theirs), 1)
     )
 
 
@@ -223,18 +163,19 @@ def _own_roles(table: Table) -> Roles:
     if says_return(table.name) and "quantity" not in roles:
         own = table.fields
         roles |= {"quantity": label} if (label := best(own, "returned")) else {}
-        if dated := next((label for label, field in own.items() if "date" in field.notions), None):
+        if dated := next((label for label in own if "date" in own[label].notions), None):
             roles.setdefault("date", dated)
     return {role: label for role, label in roles.items() if role != "returned" or not says_return(table.name)}
 
 
 def _has_quantity(table: Table, mapping: ImportMapping) -> bool:
     if chosen := mapping.columns.get("quantity"):
-        return words_of(chosen) in map(words_of, table.headers)
+        return words_of(chosen) in map(words_of, table.headers) or has_families(table.fields, chosen)
     # The weights in a list of articles are those of one piece.
     articles = meaning(table.name) - {"unknown"} == {"item"} and not _essentials(table) & {"place", "date"}
     weight_alone = articles and not count_column(table.fields)
-    return bool(best(table.fields, "quantity") and not weight_alone) or bool(periods_across(table))
+    in_one_column = bool(best(table.fields, "quantity") and not weight_alone)
+    return in_one_column or bool(periods_across(table)) or has_families(table.fields, "")
 
 
 def _joined(orders: Table, others: list[Table]) -> Layout:
@@ -267,7 +208,7 @@ def _promise(layout: Layout, mapping: ImportMapping) -> tuple[int, ...]:
     roles = guess_roles(layout.fields, {})
     own = _has_quantity(layout.orders, mapping)
     sheet = layout.orders.sheets[0]
-    history = not (says_return(sheet.name) or sheet.hidden or _NOT_HISTORY.intersection(words_of(sheet.name)))
+    history = is_history(sheet) and not says_return(sheet.name)
     placed = any(role in roles for role in PLACE_ROLES)
     dated = "date" in roles or bool(layout.across)
     # Where another table has several quantities for one key, that is the table of lines.
@@ -275,7 +216,7 @@ def _promise(layout: Layout, mapping: ImportMapping) -> tuple[int, ...]:
     amounts = (layout.fields[roles[role]] for role in ("quantity", "unit_weight") if role in roles)
     return (
         own,
-        own or any(field.rows is not None for field in amounts),
+        own or any(amount.rows is not None for amount in amounts),
         placed,
         history,
         dated,

@@ -76,7 +76,7 @@ class Ledger:
         The quantity in the study is the demand table's own, so the sum is a check and not a definition.
         """
         count = len(_REASONS) + 1
-        # With periods across, a row is in the study if any of its cells is, and blank only if all are.
+        # With columns side by side, a row is in the study if any of its cells is, and blank only if all are.
         blank = self.reasons == _REASONS.index(Reason.NOTHING)
         by_row = np.full(len(self.orders), count)
         np.minimum.at(by_row, self.rows[~blank], self.reasons[~blank])

@@ -9,7 +9,7 @@ from lapcore.geo.sphere import Floats
 from lapcore.intake import content, dating
 from lapcore.intake.dating import Dates
 from lapcore.intake.filling import Filler
-from lapcore.intake.labels import Codes, Labels, at, combinations
+from lapcore.intake.labels import Codes, Labels, at, combinations, sums
 from lapcore.intake.ledger import Reason
 from lapcore.intake.mapping import ImportMapping
 from lapcore.intake.quantities import read_quantities, shared_out
@@ -56,10 +56,14 @@ def read_lines(filler: Filler, mapping: ImportMapping) -> Lines:
         Reason.NOTHING: quantities.values == 0,
     }
     if dates := _dates(filler, mapping):
+        if layout.families.names:
+            dates = Dates(dates.days[rows], dates.unreadable[rows], dates.real)
         faults[Reason.NO_DATE] = np.isnat(dates.days)
-    money, currency = _money(filler, quantities.values, mapping)
+    money, currency = _money(filler, quantities.values, rows, mapping)
     site = filler.text("site") if layout.column("site") else filler.text("site_city")
-    products = filler.given("product")
+    products = filler.given("product").unified().take(rows)
+    if names := layout.families.names:
+        products = Labels.of(names.values(), np.arange(len(rows)) // len(layout.orders))
     return Lines(
         rows=rows,
         quantity=quantities.values,
@@ -68,7 +72,7 @@ def read_lines(filler: Filler, mapping: ImportMapping) -> Lines:
         dates=dates,
         customer=filler.text("customer").take(rows),
         customer_name=filler.text("customer_name").take(rows),
-        product=products.unified().take(rows),
+        product=products,
         area=filler.text("area").unified().take(rows),
         site=site.unified().take(rows),
         delivery_days=at(_delivery_days(filler), rows),
@@ -144,7 +148,9 @@ def _duration(text: str, header: str) -> float:
     return days if days <= 3650 else np.nan
 
 
-def _money(filler: Filler, quantity: Floats, mapping: ImportMapping) -> tuple[dict[str, Floats], str]:
+def _money(
+    filler: Filler, quantity: Floats, rows: Codes, mapping: ImportMapping
+) -> tuple[dict[str, Floats], str]:
     """Freight and sales, and their currency. Amounts in any other currency count as not known."""
     layout, remarks = filler.layout, filler.remarks
     amounts = {role: np.full(len(quantity), np.nan) for role in ("freight", "value")}
@@ -161,8 +167,17 @@ def _money(filler: Filler, quantity: Floats, mapping: ImportMapping) -> tuple[di
         if foreign.any():
             others = listed([own for own in by_row.used() if own != currency])
             remarks.notes.append(f"“{column.header}” is used where it is in {currency}, and not in {others}.")
-        amounts[role] = np.where(foreign, np.nan, shared_out(column, values, quantity.copy, filler))
+        of_rows = np.where(
+            foreign, np.nan, shared_out(column, values, lambda: sums(rows, abs(quantity)), filler)
+        )
+        amounts[role] = _split(of_rows, quantity, rows) if layout.families.names else of_rows
     return amounts, currency
+
+
+def _split(amounts: Floats, quantity: Floats, rows: Codes) -> Floats:
+    """Each row's amount, shared between its families by their quantities."""
+    totals = sums(rows, np.abs(quantity))[rows]
+    return amounts[rows] * np.abs(quantity) / np.where(totals > 0, totals, np.nan)
 
 
 def _optional_numbers(column: Field, filler: Filler, mapping: ImportMapping) -> tuple[Floats, str] | None:

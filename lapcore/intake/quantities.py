@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from lapcore.geo.sphere import Floats
 from lapcore.intake import content
 from lapcore.intake.columns import count_column
+from lapcore.intake.evidence import rough_amounts
+from lapcore.intake.families import how_to_choose, like_columns
 from lapcore.intake.filling import Filler
 from lapcore.intake.labels import Codes, Labels, first_rows
 from lapcore.intake.layout import Layout
@@ -18,6 +19,7 @@ from lapcore.intake.mapping import ImportMapping
 from lapcore.intake.roles import CUES
 from lapcore.intake.table import Field, Remarks, Values, counted, listed
 from lapcore.intake.units import KILOGRAMS, mass_unit, scale_in, unit_in_cell, unit_in_header, unit_in_titles
+from lapcore.intake.vocabulary import meaning
 from lapcore.problems import InputError, Problem
 from lapcore.sheets import limits
 from lapcore.sheets.grid import Mask
@@ -32,7 +34,7 @@ _ISSUES = 0.7  # the share of negative lines from which the file is a stock ledg
 
 @dataclass(frozen=True, eq=False)
 class Quantities:
-    """One entry for each line: a row of the orders, or with periods across, a cell. `rows` says which row."""
+    """One entry for each line: a row of the orders, or a cell of columns side by side, in its `rows`."""
 
     rows: Codes
     values: Floats  # 0 where there is none
@@ -45,11 +47,11 @@ def read_quantities(filler: Filler, mapping: ImportMapping) -> Quantities:
     layout, remarks = filler.layout, filler.remarks
     fields = _quantity_fields(layout)
     read = [_amounts(field, mapping, remarks) for field in fields]
-    if "quantity" not in layout.roles and not layout.across:
+    if "quantity" not in layout.roles and not layout.quantity_columns:
         read = [Values(np.ones(len(layout.orders)), read[0].unreadable, read[0].units)]
         remarks.assume("There is no quantity column, so each line counts as one article.", "demand")
     elif (
-        not layout.across
+        not layout.quantity_columns
         and "quantity" not in mapping.columns
         and not CUES["quantity"].score(fields[0].notions)
     ):
@@ -76,7 +78,7 @@ def read_quantities(filler: Filler, mapping: ImportMapping) -> Quantities:
         units = _units_of(each, weights).take(rows)
         remarks.notes.append(f"“{each.header}” is the weight of one, so it is multiplied by the quantity.")
     values, unit, faults[Reason.OTHER_UNIT] = _in_one_unit(np.nan_to_num(values), units, fields[0], remarks)
-    weighed = bool(each) or "weight" in fields[0].notions
+    weighed = bool(each) or "weight" in fields[0].notions | meaning(layout.families.total)
     size, unit = _chosen_unit(unit, weighed, mapping, remarks)
     return Quantities(rows, values / size, unit, size, faults)
 
@@ -121,16 +123,18 @@ def _is_for_whole_orders(amounts: Floats, orders: Labels) -> bool:
 
 
 def _quantity_fields(layout: Layout) -> list[Field]:
-    if layout.across:
-        cells = len(layout.orders) * len(layout.across)
-        limits.check_count(layout.orders.place, cells, _MOST_CELLS, "cells of quantities by period")
-        return [layout.fields[header] for header in layout.across]
+    if layout.quantity_columns:
+        cells = len(layout.orders) * len(layout.quantity_columns)
+        limits.check_count(layout.orders.place, cells, _MOST_CELLS, "cells of quantities side by side")
+        return [layout.fields[header] for header in layout.quantity_columns]
     if field := layout.column("quantity") or layout.column("unit_weight"):
         return [field]
     cause = f"No column was recognised as the quantity or weight. It has {listed(list(layout.fields), 12)}."
     remedy = (
         "Add the file of order lines, or choose the column (--column quantity=HEADER on the command line)."
     )
+    if alike := like_columns(layout.fields, layout.roles, layout.families):
+        remedy += f" {listed([f'“{label}”' for label in alike])} hold numbers. {how_to_choose(alike)}"
     raise InputError(Problem(cause, remedy, layout.orders.place))
 
 
@@ -152,10 +156,8 @@ def _amounts(field: Field, mapping: ImportMapping, remarks: Remarks) -> Values:
 
 def _counts(layout: Layout) -> Floats:
     """Good enough to share an order's weight out by."""
-    if not (label := count_column(layout.fields)):
-        return np.ones(len(layout.orders))
-    cells = layout.fields[label].text()
-    return content.rough_numbers(pd.Series(cells.values, dtype="str"))[cells.codes]
+    label = count_column(layout.fields)
+    return rough_amounts(layout.fields[label]) if label else np.ones(len(layout.orders))
 
 
 def _unreadable(fields: list[Field], read: list[Values], remarks: Remarks) -> Mask:
@@ -183,11 +185,12 @@ def _units_of(field: Field, read: Values) -> Labels:
 
 def _units(filler: Filler, fields: list[Field], read: list[Values]) -> Labels:
     """Each line's unit, from the unit column, else the cell, the header, or the sheet's title."""
-    table = filler.layout.orders
+    layout, table = filler.layout, filler.layout.orders
     weighed = "weight" in fields[0].notions
     titled = [unit_in_titles(sheet) for sheet in table.sheets]
     # A title that speaks of tonnes says nothing about a column of pieces.
-    titled = [unit if filler.layout.across or (weighed and unit in KILOGRAMS) else "" for unit in titled]
+    titled = [unit if layout.quantity_columns or (weighed and unit in KILOGRAMS) else "" for unit in titled]
+    titled = [unit_in_header(layout.families.total) or unit for unit in titled]
     by_row, by_sheet = filler.given("unit").renamed(unit_in_cell), Labels.of(titled, table.part_of_row)
     columns = []
     for field, values in zip(fields, read, strict=True):
@@ -214,7 +217,7 @@ def _signed(values: Floats, rows: Codes, no_sale: Mask, filler: Filler, mapping:
     if turned := int((back & (values > 0)).sum()):
         remarks.notes.append(f"Marked as a return or credit note, so taken off: {counted(turned, 'row')}.")
     values = np.where(back, -np.abs(values), values)
-    if (returned := layout.column("returned")) and not layout.across:
+    if (returned := layout.column("returned")) and not layout.quantity_columns:
         read = returned.numbers(mapping.decimal, remarks)
         remarks.problems += returned.faults(read.unreadable, "a quantity", "Nothing is taken off for it.")
         taken = np.abs(np.nan_to_num(shared_out(returned, read.values, values.copy, filler)))

@@ -8,11 +8,11 @@ from lapcore.geo.locate import locate
 from lapcore.intake.addresses import AXES
 from lapcore.intake.costs import Scale, propose_costs, rates_table, site_tables
 from lapcore.intake.editing import follow
-from lapcore.intake.layout import stacked
 from lapcore.intake.mapping import ImportMapping, Site
 from lapcore.intake.places import find_places, town_of
 from lapcore.intake.site_sheets import lists_sites, read_sites, site_currency
 from lapcore.intake.sites import History, choose_sites
+from lapcore.intake.stacking import stacked
 from lapcore.intake.table import Remarks
 from lapcore.problems import InputError, Problem
 from lapcore.sheets.sheet import Sheet

@@ -62,6 +62,7 @@ class Cue:
 _MONEY = "price cost value other_money money currency"
 _WHERE = "city postcode state region country address latitude longitude"
 _AMOUNT = "weight count pallets volume cases tally"
+PART_OF_A_LINE = frozenset({*_AMOUNT.split(), "value", "money"})  # what can be cancelled or returned in part
 _NO_PLACE = f"agent contact item date {_AMOUNT} price cost"
 _NO_NAME = f"{_WHERE} {_AMOUNT} price cost money date type status group family agent contact method lead area"
 _NO_QUANTITY = (

@@ -132,7 +132,10 @@ _WORDS = {
     "status": "status stato statut etat situacion",
     "returned": "return returns returned reso resi resa retoure retouren retour retours retournee "
     "devolucion devoluciones devuelta refund refunds refunded gutschrift gutschriften avoirs abonos",
-    "cancelled": "cancelled canceled annullato storniert annule anulado",
+    "cancelled": "cancelled canceled annullato storniert annule anulado annullata annullati annullate "
+    "stornierte annulee annulees anulada anuladas",
+    "cancelled count": "cancel_qty cancel_quantity qty_cancel cancellation_qty cancellation_quantity "
+    "stornomenge cantidad_cancelada",
     "limit": "max maximum min minimum massimo maximo limit",
     "capacity": "capacity capacita kapazitat kapazitaet capacite capacidad",
     "not_demand": "open backorder backordered remaining outstanding offen offene residua reste pendiente "

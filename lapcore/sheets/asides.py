@@ -11,6 +11,7 @@ from lapcore.sheets.body import Body, is_amount
 from lapcore.sheets.chunks import may_start_with, picked
 from lapcore.sheets.grid import Mask, Row, mask, matches
 from lapcore.sheets.header import RULE, is_figure
+from lapcore.sheets.subtotals import find_subtotals
 from lapcore.sheets.totals import TOTAL, find_totals, total_suspects
 
 _FOOTER_ROWS = 30
@@ -26,10 +27,11 @@ _PROSE = re.compile(
 )
 
 
-def find_asides(body: Body, heads: list[Row], names: Container[str]) -> dict[int, str]:
+def find_asides(body: Body, heads: list[Row], names: Container[str], *, report: bool) -> dict[int, str]:
     """The reason for each row of the body that is not data, by its place.
 
-    `heads` are the header and the rows above it. A row that starts with one of the `names` is data.
+    `heads` are the header and the rows above it. A row that starts with one of the `names` is data. Only a
+    `report` is searched for subtotals that do not say so.
     """
     if not len(body):
         return {}
@@ -50,8 +52,12 @@ def find_asides(body: Body, heads: list[Row], names: Container[str]) -> dict[int
     if start := _second_table(body, repeats):
         first_table = Body(body.grid, body.positions[:start], body.filled[:, :start])
         rest = dict.fromkeys(range(start, len(body)), "second table")
-        return find_asides(first_table, heads, names) | rest
+        return find_asides(first_table, heads, names, report=report) | rest
     reasons |= find_totals(body, rows(total_suspects(body)), list(reasons))
+    if report and (subtotals := find_subtotals(body, list(reasons))):
+        reasons |= dict.fromkeys(subtotals, "subtotal")
+        # A total without a label adds up only now.
+        reasons |= find_totals(body, rows(total_suspects(body)), list(reasons))
     few = body.counts <= max(1, body.usual.sum() / 2)
     at_end = np.arange(len(body)) >= len(body) - _FOOTER_ROWS
     data = ~few

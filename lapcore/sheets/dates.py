@@ -30,7 +30,7 @@ _MONTH_NAMES = (
     "november novembre noviembre",
     "december dicembre dezember decembre diciembre",
 )
-_MONTHS = {
+MONTHS = {
     name[:length]: month
     for month, names in enumerate(_MONTH_NAMES, 1)
     for name in names.split()
@@ -104,7 +104,7 @@ def looks_like_date(text: str) -> bool:
 
 def month_number(text: str) -> int | None:
     """1 for "Jan", "janv." or "Enero"."""
-    return _MONTHS.get(_folded(text).strip(". "))
+    return MONTHS.get(_folded(text).strip(". "))
 
 
 def _without_time(texts: pa.Array) -> pa.Array:
@@ -172,9 +172,9 @@ def _with_words(words: list[str], numbers: list[str]) -> Date | None:
             return Date.fromisocalendar(start.year, int(count), 1)
         except ValueError:
             return None
-    if any(word not in _MONTHS and word not in _FILLERS for word in words):
+    if any(word not in MONTHS and word not in _FILLERS for word in words):
         return None
-    months = [_MONTHS[word] for word in words if word in _MONTHS]
+    months = [MONTHS[word] for word in words if word in MONTHS]
     if len(numbers) == 3:  # after the name of a weekday
         one, other = _both_readings(" ".join(numbers))
         return one or other if one == other or not (one and other) else None

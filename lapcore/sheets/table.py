@@ -50,7 +50,8 @@ def find_table(
             body, mend_long_rows(grid, body, in_use, header.names, int(width)), assume_unique=True
         )
 
-    asides = find_asides(Body(grid, body, in_use.take(body, axis=1)), rows[: header.last + 1], names)
+    under = Body(grid, body, in_use.take(body, axis=1))
+    asides = find_asides(under, rows[: header.last + 1], names, report=known is None)
     reasons |= {int(body[place]): reason for place, reason in asides.items()}
     if second := [position for position, reason in reasons.items() if reason == "second table"]:
         grid.notes.append(

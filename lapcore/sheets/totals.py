@@ -8,11 +8,12 @@ import re
 from collections import defaultdict
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lapcore.sheets.body import Body, is_amount
 from lapcore.sheets.chunks import picked
 from lapcore.sheets.grid import Mask, Row, matches
-from lapcore.sheets.numbers import both_readings
+from lapcore.sheets.numbers import Floats, both_readings
 from lapcore.sheets.sheet import PLACEHOLDERS, distinct
 
 _NEVER_A_NAME = (
@@ -119,16 +120,24 @@ def _names_group(body: Body, place: int, label: str) -> bool:
     return False
 
 
-class _Sums:
+def amounts_of(body: Body) -> Floats:
     """The numeric columns under both decimal marks: by mark, column and place."""
+    columns = []
+    for column in np.flatnonzero(body.numeric).tolist():
+        texts, codes = distinct(body.column(column))
+        readings = both_readings(texts)
+        columns.append(np.stack([readings.point, readings.comma]).take(codes, axis=1))
+    return np.stack(columns, axis=1)
 
+
+def adds_up(values: Floats, sums: Floats, rows: ArrayLike) -> Mask:
+    """A total may be of unrounded figures."""
+    return np.abs(values - sums) <= np.minimum(np.abs(values) * 1e-3, np.multiply(0.5, rows))
+
+
+class _Sums:
     def __init__(self, body: Body) -> None:
-        columns = []
-        for column in np.flatnonzero(body.numeric).tolist():
-            texts, codes = distinct(body.column(column))
-            readings = both_readings(texts)
-            columns.append(np.stack([readings.point, readings.comma])[:, codes])
-        self.values = np.stack(columns, axis=1)
+        self.values = amounts_of(body)
         self.leave_out([])
 
     def leave_out(self, places: list[int]) -> None:
@@ -144,8 +153,6 @@ class _Sums:
         values = self.values[..., place]
         hits = np.zeros(values.shape, dtype=bool)
         for start, stop in ((group, place), (0, place), (0, self.values.shape[2])):
-            # The total may be of unrounded figures.
-            slack = np.minimum(np.abs(values) * 1e-3, 0.5 * (stop - start))
-            hits |= np.abs(values - (self.running[..., stop] - self.running[..., start])) <= slack
+            hits |= adds_up(values, self.running[..., stop] - self.running[..., start], stop - start)
         given = (np.abs(values) > 0).any(axis=0)
         return float(hits[:, given].any(axis=0).mean()) if given.any() else 0.0

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from lapcore.analysis.formats import counted, shortened
+from lapcore.intake.families import PLUS, like_columns
 from lapcore.intake.layout import Layout
 from lapcore.intake.roles import ROLES
 from lapcore.problems import InputError
@@ -37,6 +38,7 @@ _READINGS: dict[str, tuple[str, dict[Any, str]]] = {
 def show_columns(pending: Pending, layout: Layout) -> None:
     roles = list(ROLES)
     _choose_roles(pending, layout, roles[:_ALWAYS_SHOWN])
+    _choose_families(pending, layout)
     used = [ROLES[role][0].lower() for role in roles[_ALWAYS_SHOWN:] if role in layout.roles]
     with st.expander("More columns" + (f" (in use: {', '.join(used)})" if used else ""), key="more-columns"):
         _choose_roles(pending, layout, roles[_ALWAYS_SHOWN:])
@@ -49,8 +51,9 @@ def _choose_roles(pending: Pending, layout: Layout, roles: list[str]) -> None:
     for start in range(0, len(roles), _ACROSS):
         for column, role in zip(st.columns(_ACROSS), roles[start : start + _ACROSS], strict=False):
             now = layout.roles.get(role)
-            across = bool(layout.across) and role in ("quantity", "date")
-            none = counted(len(layout.across), "period column") if across else "—"
+            kind, given = ("period", "date") if layout.across else ("family", "product")
+            across = bool(layout.quantity_columns) and role in ("quantity", given)
+            none = counted(len(layout.quantity_columns), f"{kind} column") if across else "—"
             with column.container(gap="xxsmall"):
                 chosen = st.selectbox(
                     ROLES[role][0],
@@ -59,12 +62,28 @@ def _choose_roles(pending: Pending, layout: Layout, roles: list[str]) -> None:
                     format_func=(dict(zip(labels, labels, strict=True)) | {"": none}).__getitem__,
                     help=ROLES[role][1],
                     key=f"role-{role}-{pending.key}",
-                    disabled=across and role == "date",
+                    disabled=across and role == given,
                 )
                 if now:
                     st.caption(plain(_examples(layout.fields[now].sample)))
             if chosen != (now or ""):
                 data_upload.choose(pending, columns=pending.mapping.columns | {role: chosen})
+
+
+def _choose_families(pending: Pending, layout: Layout) -> None:
+    now = list(layout.families.names)
+    if layout.across or not (now or like_columns(layout.fields, layout.roles, layout.families)):
+        return
+    chosen = st.multiselect(
+        "Families side by side",
+        list(layout.orders.fields),
+        now,
+        help="Where each product family has its own column of quantities, choose at least two of them.",
+        key=f"families-{pending.key}",
+    )
+    # One column is a choice that is still being made, unless it is what is left of several.
+    if chosen != now and (now or len(chosen) > 1):
+        data_upload.choose(pending, columns=pending.mapping.columns | {"quantity": PLUS.join(chosen)})
 
 
 def _examples(cells: pd.Series) -> str:

@@ -62,6 +62,14 @@ def test_a_failed_upload_leaves_the_open_study_untouched(study):
     assert saved_study() == study
 
 
+def test_families_side_by_side_are_chosen_on_the_page():
+    page = upload(Dashboard().open("Data"), "orders.csv", b"City,Country,Pumps,Valves\nLyon,FR,10,5")
+    assert page.set("multiselect", "Families side by side", ["Pumps"]).finding.startswith("This upload")
+    assert page.set("multiselect", "Families side by side", ["Pumps", "Valves"]).finding.startswith(
+        "15 units"
+    )
+
+
 def test_a_question_is_answered_with_a_button_and_a_bad_file_does_not_spoil_the_import():
     page = upload(Dashboard().open("Data"), "orders.csv", b"City;Country;kg\nLyon;FR;1.500")
     assert page.click("Decimal comma: 1.500 is 1500").finding.startswith("1,500 kg")

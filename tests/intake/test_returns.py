@@ -66,6 +66,24 @@ def test_a_column_of_returned_quantities_is_taken_off():
     assert demand_by(found.study, "customer") == {"Lyon": 7, "Nantes": 5}
 
 
+@pytest.mark.parametrize(
+    "header", ["Qty cancelled", "Stornomenge", "Qtà annullata", "Cancelled pallets", "Returned weight (kg)"]
+)
+def test_an_amount_that_is_not_taken_off_is_reported_and_can_be_chosen(header):
+    text = f"City,Country,Qty,{header}\nLyon,FR,10,3\nNantes,FR,5,0"
+    found = imported(text)
+    assert found.summary()["quantity_in_study"] == 15
+    assert f"“{header}” has an amount in 1 row" in flagged(found)
+    netted = imported(text, columns={"returned": header})
+    assert (netted.summary()["quantity_in_study"], flagged(netted)) == (12, "")
+
+
+def test_what_was_cancelled_is_not_in_a_quantity_shipped():
+    found = imported("City,Country,Qty shipped,Qty cancelled\nLyon,FR,10,3")
+    assert not found.problems
+    assert "“Qty cancelled” has an amount" in found.notes[0]
+
+
 def test_purchases_in_a_stock_ledger_are_not_returns():
     rows = [
         "Sale,Lyon,FR,-10",

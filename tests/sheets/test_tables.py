@@ -86,6 +86,37 @@ def test_totals(text, rows):
     assert list(skipped(read(text))) == rows
 
 
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ("Date,City,Qty;2025-01-03,Ulm,5;2025-01-09,Bonn,7;January,,12;2025-02-03,Ulm,2;February,,2", [4, 6]),
+        ("Date,City,Qty;März 2025,,12;2025-03-03,Ulm,5;2025-03-09,Bonn,7", [2]),
+        ("Month,City,Qty;Jan,Ulm,5;Jan,Bonn,7;Jan,,12;Feb,Ulm,1;Feb,Bonn,3;Feb,,4;,,16", [4, 7, 8]),
+        ("Month,City,Qty;Jan,Ulm,5;Jan,Bonn,7;Jan,All,12;Feb,Ulm,1;Feb,All,1;All,All,13", [4, 6, 7]),
+        ("City,Qty;Ulm,5;Bonn,7;January,12;Ulm,1;Bonn,3;February,4", [4, 7]),
+        ("City,Qty;All customers,12;Ulm,5;Bonn,7", [2]),
+        ("Area,City,Qty;North,,12;North,Ulm,5;North,Bonn,7;South,,4;South,Bari,1;South,Roma,3", [2, 5]),
+        ("City,Family,Qty;Ulm,A,5;Bonn,A,7;Ulm,B,1;Bonn,B,2;Ulm,(All),6;Bonn,(All),9", [6, 7]),
+        # These are data.
+        ("City,Qty;Ulm,5;Bonn,7;March,11", []),
+        ("Date,City,Qty;2025-01-03,Ulm,5;2025-01-04,Bonn,7;2025-01-05,,12", []),
+        ("Year,City,Family,Qty;2025,Ulm,A,5;2025,Ulm,All,5;2025,Bonn,A,7;2025,Bonn,All,2", []),
+        ("City,Family,Qty;Ulm,A,1;Ulm,B,1;Ulm,All,2;Bonn,A,7;Bonn,B,1;Bonn,All,2", []),
+    ],
+)
+def test_subtotals_that_do_not_say_so_have_to_add_up(text, rows):
+    assert list(skipped(read(text.replace(";", "\n")))) == rows
+
+
+def test_a_subtotal_that_does_not_add_up_among_those_that_do_is_named():
+    months = ["Jan", "Feb", "Mar", "Apr", "May"]
+    sheet = read(
+        "Month,City,Qty\n" + "".join(f"{m},Ulm,5\n{m},Bonn,7\n{m},,{12 + (m == 'May')}\n" for m in months)
+    )
+    assert list(skipped(sheet)) == [4, 7, 10, 13]
+    assert "read as data. The first is row 16" in sheet.notes[0]
+
+
 def test_codes_stay_as_typed():
     sheet = read('Postcode,Country,Note\n01067,NA,NULL\n="00123",DE,-\n')
     assert table(sheet)[1:] == [["01067", "NA", "NULL"], ["00123", "DE", "-"]]
