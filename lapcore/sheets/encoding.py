@@ -1,14 +1,17 @@
 """From a text file's bytes to its text."""
 
 import codecs
+import io
 import re
 from collections import Counter
+from collections.abc import Iterable
 from itertools import chain
 
 import numpy as np
 import pyarrow as pa
 
 from lapcore.problems import InputError, Problem
+from lapcore.sheets.raw import BLOCK, foreign_positions
 from lapcore.sheets.scripts import other_script
 from lapcore.sheets.source import Source
 
@@ -45,7 +48,6 @@ _ALPHABETS = (
 )
 _SYMBOLS = set("€£°–—‘’“”„«»®™©½¼¾²³×µ§•…´\u00a0")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,12}[\x80-\xff](?:[A-Za-z\x80-\xff]|(?<=[\x80-\xff])[@\[-`{}~])*")
-_FOREIGN_BYTE = bytes(byte >= 0x80 for byte in range(256))
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 
 
@@ -54,8 +56,10 @@ def as_utf8(source: Source, encoding: str | None = None) -> tuple[bytes, list[st
     encoding = encoding or _marked(source.data)
     if not encoding and _is_utf8(source.data):
         return source.data.removeprefix(codecs.BOM_UTF8), []
-    text, notes = _decode(source, encoding)
-    return text.encode("utf-8", "replace"), notes
+    pieces, notes = _decode(source, encoding)
+    data = io.BytesIO()
+    data.writelines(piece.encode("utf-8", "replace") for piece in pieces)
+    return data.getvalue(), notes
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -68,11 +72,12 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
-def _decode(source: Source, encoding: str | None) -> tuple[str, list[str]]:
+def _decode(source: Source, encoding: str | None) -> tuple[Iterable[str], list[str]]:
+    """The text, in pieces where that spares a long file a copy."""
     data = source.data
     if encoding:
         try:
-            return data.decode(encoding), []
+            return [data.decode(encoding)], []
         except LookupError:
             cause, remedy = f"There is no encoding called “{encoding}”.", "Try utf-8, cp1252 or cp1250."
         except UnicodeError:
@@ -85,13 +90,14 @@ def _decode(source: Source, encoding: str | None) -> tuple[str, list[str]]:
             f"{source.name} is UTF-8 with some letters in another encoding; those are read as Windows-1252."
         )
         text = data.decode("utf-8", "surrogateescape")
-        return re.sub("[\udc80-\udcff]", lambda stray: stray[0].translate(_STRAY_BYTES), text), [note]
+        return [re.sub("[\udc80-\udcff]", lambda stray: stray[0].translate(_STRAY_BYTES), text)], [note]
     encoding = _code_page(words)
     read = [word.decode(encoding, "replace") for word in words[:50]]
     example = max(read, key=lambda word: (word.isalpha(), len(word)))[:40].strip()
     name = _LATIN.get(encoding, encoding)
     note = f"{source.name} does not name its encoding. It is read as {name}: “{example}”."
-    return data.decode(encoding, "replace"), [note]
+    blocks = (data[start : start + BLOCK] for start in range(0, len(data), BLOCK))
+    return codecs.iterdecode(blocks, encoding, "replace"), [note]
 
 
 def _marked(data: bytes) -> str | None:
@@ -107,11 +113,11 @@ def _marked(data: bytes) -> str | None:
 
 def _foreign_words(data: bytes) -> list[bytes]:
     """The first different words that are not ASCII."""
-    flags = data.translate(_FOREIGN_BYTE)
+    positions = foreign_positions(data)
     words: dict[bytes, None] = {}
     end = 0
     for _ in range(5000):
-        start = flags.find(1, end)
+        start = next((at for at in positions if at >= end), -1)
         found = _FOREIGN_WORD.search(data, max(end, start - 12)) if start >= 0 else None
         if not found:
             break

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from lapcore.problems import Problem
 from lapcore.sheets import limits
 from lapcore.sheets.chunks import TEXT, Column, chunks_of, picked, text_bytes, trimmed
+from lapcore.sheets.raw import unusual_bytes
 
 Mask = NDArray[np.bool_]
 Row = list[str]
@@ -21,7 +22,6 @@ Row = list[str]
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _INVISIBLE = dict.fromkeys("\x00\x0c\x1a\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff", "")
 _PLAINER = _INVISIBLE | dict.fromkeys("\u00a0\u2007\u2009\u202f", " ")
-_BLOCK = 2**18  # bytes that stay in the processor's cache
 _CODE_OR_ACCENT = re.compile("[\x1b\u0300-\u036f]")
 
 
@@ -90,25 +90,13 @@ def tidy(text: str) -> str:
 
 def tidy_bytes(data: bytes) -> bytes:
     """`tidy` for a whole file in UTF-8, judged by its few characters that are not plain."""
-    # As signed bytes, the control characters and all beyond ASCII are less than a space.
-    found = b"".join(block.compress(block < ord(" ")).tobytes() for block in _blocks(data))
-    unusual = found.translate(None, b"\t\r\n").decode()
+    unusual = unusual_bytes(data).decode()
     if _CODE_OR_ACCENT.search(unusual) or not unicodedata.is_normalized("NFC", unusual):
         return tidy(data.decode()).encode()
     for character, plain in _PLAINER.items():
         if character in unusual:
             data = data.replace(character.encode(), plain.encode())
     return data
-
-
-def count_byte(data: bytes, byte: bytes) -> int:
-    """Several times faster than `bytes.count`."""
-    return sum(int(np.count_nonzero(block == ord(byte))) for block in _blocks(data))
-
-
-def _blocks(data: bytes) -> Iterator[NDArray[np.int8]]:
-    letters = np.frombuffer(data, np.int8)
-    return (letters[start : start + _BLOCK] for start in range(0, len(data), _BLOCK))
 
 
 def column_letter(position: int) -> str:

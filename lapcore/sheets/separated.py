@@ -13,8 +13,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from lapcore.sheets.chunks import TEXT, Column, chunks_of, joined, trimmed
-from lapcore.sheets.grid import Grid, check_shape, columns_of, count_byte, matches
+from lapcore.sheets.chunks import TEXT, Column, chunks_of, joined, text_bytes, trimmed
+from lapcore.sheets.grid import Grid, check_shape, columns_of, matches
+from lapcore.sheets.raw import count_lines, plain_line_ends
 from lapcore.sheets.threads import side_by_side
 
 _SEPARATORS = "\t;,|"
@@ -46,11 +47,10 @@ def find_separator(head: str) -> tuple[str, int]:
 def read_separated(file: str, name: str, data: bytes, separator: str, width: int) -> Grid:
     """`width` is the usual number of cells in a line. Lines may have more or fewer."""
     csv.field_size_limit(_LONGEST_CELL)
-    check_shape(file, lines := count_byte(data, b"\n"), width)
+    check_shape(file, lines := count_lines(data), width)
     grid = Grid(file, name, [], separator=separator)
     quoted = b'"' in data
-    # Arrow does not see a quote that follows a space.
-    if quoted and f'{separator} "'.encode() in data[:1_000_000]:
+    if quoted and _has_spaced_quotes(data[:1_000_000], separator.encode()):
         _fill(grid, _records(data, separator))
     else:
         try:
@@ -58,7 +58,7 @@ def read_separated(file: str, name: str, data: bytes, separator: str, width: int
         except pa.ArrowInvalid:
             _fill(grid, _records(data, separator))
     if quoted and _swallows_rows(grid, width, lines):
-        _fill(grid, [_line_cells(line, separator) for line in data.decode().split("\n")])
+        _fill(grid, [_line_cells(line, separator) for line in plain_line_ends(data).decode().split("\n")])
         grid.notes.append(
             f"{file} has a quotation mark that is never closed, so each line is read as one row."
         )
@@ -72,8 +72,16 @@ def read_separated(file: str, name: str, data: bytes, separator: str, width: int
     return grid
 
 
+def _has_spaced_quotes(head: bytes, separator: bytes) -> bool:
+    """Whether a cell opens with a space and then a quote, which Arrow does not see."""
+    spaced = separator + b' "'
+    quoted_cell = rb'(?<![^%b\n])"(?:[^"]|"")*+"(?![^%b\r\n])' % ((re.escape(separator),) * 2)
+    return spaced in head and spaced in re.sub(quoted_cell, b"x", head)
+
+
 def _records(data: bytes, separator: str) -> list[list[str]]:
-    return list(csv.reader(io.StringIO(data.decode()), delimiter=separator, skipinitialspace=True))
+    text = plain_line_ends(data).decode()
+    return list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
 
 
 def _fill(grid: Grid, rows: list[list[str]]) -> None:
@@ -85,7 +93,8 @@ def _fill_quickly(grid: Grid, data: bytes, width: int, lines: int) -> None:
     odd: dict[int, list[str]] = {}
 
     def set_aside(line: arrow_csv.InvalidRow) -> str:
-        odd[line.number - 1] = next(csv.reader(io.StringIO(line.text), delimiter=grid.separator), [])
+        text = line.text.replace("\r\n", "\n")
+        odd[line.number - 1] = next(csv.reader(io.StringIO(text), delimiter=grid.separator), [])
         return "skip"
 
     table = None
@@ -94,7 +103,12 @@ def _fill_quickly(grid: Grid, data: bytes, width: int, lines: int) -> None:
             table = _read_table(data, grid.separator, width, None)
     if table is None or len(table) != lines:
         table = _read_table(data, grid.separator, width, set_aside)
-    grid.columns = side_by_side(trimmed, table.columns, len(table))
+    columns = table.columns
+    if len(table) + len(odd) < lines and b"\r" in data:  # some line ends are inside cells
+        columns = [
+            pc.replace_substring(cells, "\r\n", "\n") if _has_breaks(cells) else cells for cells in columns
+        ]
+    grid.columns = side_by_side(trimmed, columns, len(table))
     grid.lengths = np.full(len(table) + len(odd), width)
     if odd:
         grid.lengths[list(odd)] = [len(row) for row in odd.values()]
@@ -135,6 +149,11 @@ def _put_back(usual: Column, odd: pa.Array, positions: list[int]) -> Column:
     return column if len(chunks_of(usual)) > 1 else joined(column)
 
 
+def _has_breaks(cells: Column) -> bool:
+    parts = map(text_bytes, chunks_of(cells))
+    return any((letters[edges[0] : edges[-1]] == ord("\n")).any() for letters, edges in parts)
+
+
 def _swallows_rows(grid: Grid, width: int, lines: int) -> bool:
     """Whether a cell runs over the end of its line and takes in what looks like a whole further row."""
     if grid.height >= lines:
@@ -144,9 +163,9 @@ def _swallows_rows(grid: Grid, width: int, lines: int) -> bool:
     pattern = f"\\n{row}[^\\n]*\\n|^{row}[^\\n]*\\n{row}"
     assert grid.lengths is not None
     for position, cells in enumerate(grid.columns):
-        broken = matches(cells, r"\n")
-        if not broken.any():
+        if not _has_breaks(cells):
             continue
+        broken = matches(cells, r"\n")
         breaks = cells.filter(broken)
         # A cell that ends in the same column of the next line has taken in one row's separators.
         one_row = (pc.count_substring(breaks, grid.separator).to_numpy() == width - 1) & (width > 3)

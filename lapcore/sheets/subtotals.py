@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from lapcore.sheets.body import Body
-from lapcore.sheets.chunks import picked
+from lapcore.sheets.chunks import TEXT, picked
 from lapcore.sheets.dates import MONTHS
 from lapcore.sheets.grid import Mask, mask, matches
 from lapcore.sheets.numbers import Floats
@@ -22,7 +22,7 @@ from lapcore.sheets.totals import adds_up, amounts_of
 Places = NDArray[np.int64]
 
 _BLANK, _NAME, _MONTH, _ALL = range(4)  # what a cell of text holds
-_ALL_WORDS = r"(?i)^[^\pL\pN]*(?:all|alle|tutt[ie]|tous|toutes|tod[oa]s)(?: \pL+)?[^\pL\pN]*$"
+_ALL_WORDS = r"(?i)^[[:punct:] ]*(?:all|alle|tutt[ie]|tous|toutes|tod[oa]s)(?: \S+){0,2}[[:punct:] ]*$"
 _ROWS_AT_EACH_END = 200
 _MOST_SHAPES = 12
 _NEARLY_ALL = 0.8
@@ -36,7 +36,7 @@ def find_subtotals(body: Body, others: list[int]) -> list[int]:
     if not suspects.any() or not body.numeric.any():
         return []
     places = np.flatnonzero(suspects)
-    kinds = np.array([_kinds(picked(body.grid.columns[column], body.positions[places])) for column in words])
+    kinds = _kinds_at(body, words, body.positions[places])
     shapes = pd.DataFrame(kinds.T).groupby(list(range(len(words)))).ngroup().to_numpy()
     amounts, counted = np.nan_to_num(amounts_of(body)), np.ones(len(body), dtype=bool)
     counted[others] = False
@@ -70,17 +70,24 @@ def _suspects(body: Body, words: Places) -> Mask:
     ends = body.positions
     if len(ends) > 2 * _ROWS_AT_EACH_END:
         ends = np.concatenate([ends[:_ROWS_AT_EACH_END], ends[-_ROWS_AT_EACH_END:]])
-    for column in words.tolist():
-        if 0 < (_kinds(picked(body.grid.columns[column], ends)) >= _MONTH).mean() < 1:
+    for column, seen in zip(words.tolist(), _kinds_at(body, words, ends), strict=True):
+        if 0 < (seen >= _MONTH).mean() < 1:
             texts, codes = distinct(body.column(column))
             kinds = _kinds(texts)[codes]
             suspects |= (kinds == _ALL) | ((kinds == _MONTH) & ((kinds == _MONTH).mean() <= 0.5))
     return suspects
 
 
+def _kinds_at(body: Body, words: Places, positions: Places) -> NDArray[np.int_]:
+    """By column, then by position."""
+    cells = [picked(body.grid.columns[column], positions).cast(TEXT) for column in words]
+    texts, codes = distinct(pa.chunked_array(cells, TEXT))
+    return _kinds(texts)[codes].reshape(len(words), len(positions))
+
+
 def _kinds(texts: pa.Array) -> NDArray[np.int_]:
     bare = pc.replace_substring_regex(
-        pc.utf8_normalize(pc.utf8_lower(texts), "NFKD"), r"\pM|[\s\d.:'/-]+$", ""
+        pc.utf8_normalize(pc.utf8_lower(texts), "NFKD"), r"[\x{300}-\x{36f}]|[\s\d.:'/-]+$", ""
     )
     months = mask(pc.is_in(bare, pa.array(list(MONTHS), bare.type)))
     return np.select(

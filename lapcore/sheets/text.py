@@ -6,6 +6,7 @@ from lapcore.problems import InputError, Problem
 from lapcore.sheets.aligned import aligned_columns, column_starts
 from lapcore.sheets.encoding import as_utf8
 from lapcore.sheets.grid import Grid, tidy_bytes
+from lapcore.sheets.raw import has_lone_returns, plain_line_ends
 from lapcore.sheets.separated import find_separator, read_separated
 from lapcore.sheets.source import EXPORT_AS_TABLE, Source
 
@@ -20,7 +21,9 @@ _JSON = re.compile(r'\s*(\[\s*)?\{\s*"')
 
 def text_grids(source: Source, encoding: str | None) -> list[Grid]:
     data, notes = as_utf8(source, encoding)
-    data = _with_plain_line_ends(tidy_bytes(data))
+    data = tidy_bytes(data)
+    if has_lone_returns(data):  # Windows line ends can stay, which spares a long file a copy
+        data = plain_line_ends(data)
     head = _head(data)
     if len(_CONTROL.findall(head)) > len(head) / 50 or _JSON.match(head):
         cause = "It is not a spreadsheet or a table of text."
@@ -28,7 +31,7 @@ def text_grids(source: Source, encoding: str | None) -> list[Grid]:
     if _MARKUP.match(head):
         from lapcore.sheets.markup import markup_grids
 
-        grids = markup_grids(source, data.decode())
+        grids = markup_grids(source, plain_line_ends(data).decode())
     else:
         grids = [_plain_grid(source, data if data.endswith(b"\n") else data + b"\n")]
     for grid in grids:
@@ -37,15 +40,7 @@ def text_grids(source: Source, encoding: str | None) -> list[Grid]:
 
 
 def _head(data: bytes) -> str:
-    return data[:_HEAD].decode(errors="ignore")
-
-
-def _with_plain_line_ends(data: bytes) -> bytes:
-    if b"\r" not in data:
-        return data
-    if b"\r\r\n" in data[:_HEAD]:
-        data = data.replace(b"\r\r\n", b"\n")
-    return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return plain_line_ends(data[:_HEAD]).decode(errors="ignore")
 
 
 def _plain_grid(source: Source, data: bytes) -> Grid:
@@ -56,7 +51,7 @@ def _plain_grid(source: Source, data: bytes) -> Grid:
     if named and named[1] != separator and named[1].isascii() and named[1] != '"':
         separator, width = named[1], max(line.count(named[1]) for line in head.split("\n")) + 1
     elif starts := column_starts(head, separator):
-        return Grid(source.name, source.stem, aligned_columns(source.name, data, starts))
+        return Grid(source.name, source.stem, aligned_columns(source.name, plain_line_ends(data), starts))
     # A single column may still be quoted, so it is read with a separator that it does not hold.
     grid = read_separated(source.name, source.stem, data, separator or "\x1f", width)
     if not separator:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lapcore.sheets import separated, table, threads, write
+from lapcore.sheets import encoding, raw, separated, table, threads, write
 from lapcore.sheets.chunks import TEXT, picked, trimmed
 from lapcore.sheets.grid import filled
 from lapcore.sheets.sheet import distinct
@@ -19,6 +19,8 @@ HEADER = "Date,City,Country,Warehouse,Qty"
 
 def as_if_long(monkeypatch):
     monkeypatch.setattr(separated, "_CHUNK", 256)
+    monkeypatch.setattr(raw, "BLOCK", 61)
+    monkeypatch.setattr(encoding, "BLOCK", 61)
     monkeypatch.setattr(table, "_LONG_RUN", 10)
     monkeypatch.setattr(threads, "_MANY_ROWS", 0)
     monkeypatch.setattr(write, "_ROWS_AT_ONCE", 7)
@@ -30,22 +32,21 @@ def as_if_long(monkeypatch):
         [HEADER, *LINES],
         ["Orders", "", HEADER, *LINES[:90], "Page 2", HEADER, *LINES[90:], "Total,,,,1"],
         [HEADER, *(line.replace("Bari, BA", "Bari\nBA") for line in LINES)],
+        [HEADER, *(line.replace("Bari, BA", 'Bari, ""BA""') for line in LINES)],
         [HEADER, *(line.replace('"', "") for line in LINES)],
         [HEADER, *(f"{line}\nNote: checked" for line in LINES)],
     ],
-    ids=["plain", "pages", "breaks in cells", "unquoted commas", "many odd lines"],
+    ids=["plain", "pages", "breaks in cells", "quotes in cells", "unquoted commas", "many odd lines"],
 )
-@pytest.mark.parametrize("end", ["\n", "\r\n"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 def test_chunks_and_threads_change_nothing(lines, end, monkeypatch):
-    data = "\n".join(lines).replace("\n", end).encode()
-
-    def outcome():
-        sheet = saved.read(data)
+    def outcome(end):
+        sheet = saved.read("\n".join(lines).replace("\n", end).encode("cp1252", "ignore"))
         return sheet.cells.to_dict("split"), sheet.skipped, sheet.notes, write.csv_bytes(sheet.cells)
 
-    short = outcome()
+    short = outcome("\n")
     as_if_long(monkeypatch)
-    assert outcome() == short
+    assert outcome(end) == short
 
 
 def test_an_import_on_several_cores_gives_the_same_study(monkeypatch):
