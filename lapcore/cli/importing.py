@@ -70,6 +70,9 @@ def run(options: argparse.Namespace) -> int:
 
     outputs = [options.out, options.save_mapping, options.reconciliation]
     protect_files(options.files, outputs, "an input of the same name")
+    # Once it has freed a block this large, glibc keeps the memory of smaller ones for the next array.
+    # Otherwise each is handed back and faulted in again, which takes a tenth of a long import's time.
+    bytes(30 * 2**20)
     mapping = ImportMapping()
     if options.mapping:
         saved = Source.from_path(options.mapping)

@@ -80,6 +80,19 @@ def read_clues(cells: Address, address: str = "") -> Clues:
     return Clues(postcode, city, region, country or country_prefix(postcode), notes, or_state)
 
 
+def plain_clues(postcode: str, city: str, region: str, country: str) -> Clues | None:
+    """What `read_clues` gives for a full address, provided that its country has a town of that name."""
+    if not (postcode and city and country):
+        return None
+    postcode, city = tidy(postcode), tidy(city)
+    region, code, notes = _read_areas(city, tidy(region), tidy(country))
+    return (
+        Clues(postcode, city, region, code)
+        if postcode and city and code and not (notes or city.isdigit())
+        else None
+    )
+
+
 def _read_areas(city: str, region: str, country_text: str) -> tuple[str, str, tuple[str, ...]]:
     """The region, the country's code and any doubts, where either may stand in the other's cell."""
     country, notes = _read_country(country_text)

@@ -64,8 +64,7 @@ class Town(NamedTuple):
 
     @property
     def label(self) -> str:
-        name, around = self.name, _surroundings(self.region, self.country)
-        return ", ".join(dict.fromkeys((name, *around)) if name else around)
+        return _label(self.name, self)
 
     def label_beside(self, other: "Town") -> str:
         """With the district too, where that is all that tells the two apart."""
@@ -125,6 +124,16 @@ def rows_of(name: str, key: bytes) -> slice:
     return slice(keys.searchsorted(key), keys.searchsorted(key, "right"))
 
 
+def rows_of_each(name: str, wanted: list[bytes]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The first row of each key, and how many it has."""
+    keys = column(name, "key")
+    # In order, each search starts where the last one ended.
+    ordered, back = np.unique(np.array(wanted, keys.dtype), return_inverse=True)
+    starts = keys.searchsorted(ordered)
+    counts = (keys.searchsorted(ordered, "right") - starts)[back]
+    return starts[back], counts * [len(key) <= keys.itemsize for key in wanted]
+
+
 def stored_key(name: str) -> bytes:
     return name_key(name).encode("utf-8")[:NAME_BYTES]
 
@@ -141,6 +150,18 @@ def _town_names() -> pa.Array:
 
 def town(number: int) -> Town:
     return Town(number, *_town_rows().item(number))
+
+
+def labelled_towns(numbers: NDArray[np.intp]) -> list[tuple[Town, str]]:
+    """Many towns with their labels, far faster than one by one."""
+    fields = (column("towns", field)[numbers].tolist() for field in Town._fields[1:])
+    towns = list(map(Town._make, zip(numbers.tolist(), *fields, strict=True)))
+    return list(zip(towns, map(_label, _town_names().take(numbers).to_pylist(), towns), strict=True))
+
+
+def _label(name: str, town: Town) -> str:
+    around = _surroundings(town.region, town.country)
+    return ", ".join(dict.fromkeys((name, *around)) if name else around)
 
 
 @cache

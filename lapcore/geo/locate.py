@@ -8,6 +8,7 @@ import pandas as pd
 
 from lapcore.geo import coordinates, gazetteer
 from lapcore.geo.addresses import Address
+from lapcore.geo.agreeing import place_agreeing
 from lapcore.geo.clues import Clues, learn_context, read_clues
 from lapcore.geo.matching import Match, match
 
@@ -42,10 +43,16 @@ def locate(places: pd.DataFrame) -> pd.DataFrame:
     - note: why it is doubtful or unplaced.
     """
     rows = list(zip(*(_texts(places, name) for name in (*Address._fields, "address")), strict=True))
-    read = {cells: read_clues(Address._make(cells[:-1]), cells[-1]) for cells in dict.fromkeys(rows)}
+    different = list(dict.fromkeys(rows))
+    agreeing = place_agreeing(different)
+    read = {
+        cells: agreeing[cells][0] if cells in agreeing else read_clues(Address._make(cells[:-1]), cells[-1])
+        for cells in different
+    }
     distinct = list(dict.fromkeys(read.values()))
     context = learn_context(distinct)
-    matches = {clues: match(clues, context) for clues in distinct}
+    settled = {} if context.zones else dict(agreeing.values())
+    matches = {clues: settled.get(clues) or match(clues, context) for clues in distinct}
     said = [read[cells] for cells in rows]
     named = [matches[clues] for clues in said]
     checked = coordinates.check(_numbers(places, "latitude"), _numbers(places, "longitude"), named)
@@ -81,7 +88,7 @@ def _by_name(clues: Clues, found: Match | None, coordinate_doubt: str) -> _Row:
             else "No place is given."
         )
         return _Row(note=" ".join(filter(None, (coordinate_doubt, *clues.notes, missing))))
-    note = " ".join(filter(None, (coordinate_doubt, *found.doubts)))
+    note = " ".join((coordinate_doubt, *found.doubts) if coordinate_doubt else found.doubts)
     code = found.town.country
     region = "" if found.precision == "country" else found.town.region_name
     # Coordinates that could not be used named a point, which a whole region does not stand for.

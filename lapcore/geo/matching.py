@@ -224,10 +224,13 @@ def _at_postcode(postcode: Postcode, town: Town) -> Match:
     return Match(postcode.latitude, postcode.longitude, "postcode", f"{postcode.code} {town.label}", town)
 
 
+def is_zone(code: str) -> bool:
+    return code.isdigit() and len(code) < 4
+
+
 def _agreed(clues: Clues, postcode: Postcode, town: Town) -> Match:
-    zone = postcode.code.isdigit() and len(postcode.code) < 4
     # Some postcodes' points are estimates, and then the town's own is the better one.
-    precise = postcode.exact and not zone and postcode.lies_at(town)
+    precise = postcode.exact and not is_zone(postcode.code) and postcode.lies_at(town)
     found = _at_postcode(postcode, town) if precise else _at_town(town)
     regions = clues.regions(town.country)
     # The postcode and the town outvote the region, unless the region has a town of that name too.

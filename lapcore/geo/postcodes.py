@@ -1,6 +1,7 @@
 """Where a postcode is, as it comes out of a spreadsheet: cut short, padded, or stripped of its zeros."""
 
 import re
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from lapcore.geo import gazetteer
 from lapcore.geo.gazetteer import Town
 from lapcore.geo.names import postcode_key
 
-_OUTSKIRTS_KM = 20
+OUTSKIRTS_KM = 20
 _REACH_KM = 30
 _KM_PER_DEGREE = 111
 _BRITISH = ("GB", "GG", "JE", "IM")
@@ -32,13 +33,23 @@ class Postcode(NamedTuple):
         """Whether an address in that town could have this code."""
         if town.number == self.town.number:
             return True
-        return self.lies_at(town, _REACH_KM if self.exact and len(self.code) > 2 else 2 * _REACH_KM)
+        return self.lies_at(town, reach_km(self.code, exact=self.exact))
 
-    def lies_at(self, town: Town, km: float = _OUTSKIRTS_KM) -> bool:
+    def lies_at(self, town: Town, km: float = OUTSKIRTS_KM) -> bool:
         """Whether its point is within that distance of the town's edge. A large city reaches farther."""
-        reach = km + town.population**0.5 / 50
+        reach = km + town_radius_km(town.population)
         nearby = abs(town.latitude - self.latitude) * _KM_PER_DEGREE < reach
         return nearby and town.km_to(self.latitude, self.longitude) < reach
+
+
+def reach_km(code: str, *, exact: bool) -> float:
+    """How far from a town's edge a code's point may be for an address in that town to have it."""
+    return _REACH_KM if exact and len(code) > 2 else 2 * _REACH_KM
+
+
+def town_radius_km(population: Any) -> Any:
+    """Takes a number or an array."""
+    return population**0.5 / 50
 
 
 @cache
@@ -108,6 +119,19 @@ def _exactly(code: str, country: str) -> Postcode | None:
     keys, key = _columns()[0], (country + form).encode()
     row = int(keys.searchsorted(key))
     return _listed(row, form, True) if form and row < len(keys) and keys.item(row) == key else None
+
+
+def listed_rows(written: Sequence[tuple[str, str]]) -> tuple[list[str], NDArray[np.intp]]:
+    """For each postcode and country, the code as the table would hold it, and its row there or -1."""
+    forms = [
+        _listed_form(postcode_key(text), country) if has_postcodes(country) else ""
+        for text, country in written
+    ]
+    keys = [
+        (country + form).encode() if form else b"" for form, (_, country) in zip(forms, written, strict=True)
+    ]
+    rows, counts = gazetteer.rows_of_each("postcodes", keys)
+    return forms, np.where(counts > 0, rows, -1)
 
 
 def find_postcode(text: str, country: str, *, zones: bool = False) -> Postcode | None:

@@ -98,11 +98,15 @@ def assemble(
         routes.assign(site=_named(depots, routes.site))[routes.invoiced],
         bool(lines.site.filled.any()),
     )
-    costs = propose_costs(siting.table, scale, mapping.costs)
+    costs, shippers = both(
+        lambda: propose_costs(siting.table, scale, mapping.costs),
+        lambda: _named(depots, sent.site),
+        len(kept),
+    )
     tables = site_tables(siting.table, scale, costs, mapping.costs, remarks)
     tables["rates"] = rates_table(siting.table, scale, costs, remarks)
     tables["demand"] = demand
-    tables["shipments"] = sent.assign(site=_named(depots, sent.site))[depots.notna().to_numpy()[sent.site]]
+    tables["shipments"] = sent.assign(site=shippers)[depots.notna().to_numpy()[sent.site]]
     tables["customers"] = customers[_CUSTOMER_COLUMNS]
     holding = tidy(costs.values["holding"] * window.years / window.periods)
     tables["products"] = pd.DataFrame({"product": demanded, "holding_cost": holding})

@@ -30,7 +30,7 @@ from lapcore.intake.window import Window, choose_window
 from lapcore.problems import InputError, Problem
 from lapcore.sheets.sheet import Sheet
 from lapcore.sheets.source import Source
-from lapcore.sheets.threads import both
+from lapcore.sheets.threads import both, side_by_side
 
 T = TypeVar("T")
 
@@ -120,13 +120,13 @@ def _read(layout: Layout, mapping: ImportMapping) -> _Read:
     remark_on_sheets(layout, remarks)
     remark_on_families(layout, mapping, remarks)
     remark_on_parts_taken_back(layout, remarks)
-    layout.encode_columns(("customer", *PLACE_ROLES))
+    side_by_side(lambda role: layout.encode([role]), ("customer", *PLACE_ROLES), len(layout.orders))
     filler = Filler(layout, remarks)
     named, of_row = name_places(filler, mapping)
-    # Locating is all Python and reading the lines is nearly none, so the two hardly wait for each other.
-    places, lines = both(
-        lambda: Places.located(named, of_row), lambda: read_lines(filler, mapping), len(of_row)
-    )
+    rest = [role for role in layout.roles if role != "order"]  # order numbers are many, and seldom read
+    # Locating is all Python and encoding is none, so neither waits for the other.
+    places, _ = both(lambda: Places.located(named, of_row), lambda: layout.encode(rest), len(of_row))
+    lines = read_lines(filler, mapping)
     sites = lines.site.take(np.arange(len(layout.orders)))
     return _Read(lines, places, ship_from_places(filler, sites, mapping), remarks)
 

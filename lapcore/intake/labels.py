@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from lapcore.sheets.grid import Mask
 
-Codes = NDArray[np.intp]
+Codes = NDArray[np.signedinteger]
+_FIRST_TABLE = 2**14  # pandas would make its hash table as large as the column
 _SPARSEST = 8  # possible combinations for each row
 
 
@@ -23,10 +24,10 @@ class Labels:
     values: NDArray[np.object_]
 
     @classmethod
-    def of(cls, values: Iterable[str], codes: NDArray[np.integer]) -> Self:
+    def of(cls, values: Iterable[str], codes: Codes) -> Self:
         """From values that may repeat or be blank."""
         merged, distinct = pd.factorize(np.array(["", *values], dtype=object))
-        return cls(merged[1:].take(codes), distinct)
+        return cls(merged[1:].astype(np.int32).take(codes), distinct)
 
     @classmethod
     def blank(cls, length: int) -> Self:
@@ -103,7 +104,7 @@ def combinations(columns: Sequence[NDArray[Any]]) -> tuple[Codes, Codes]:
         keys -= lowest
         size *= span
     if size > _SPARSEST * len(keys):
-        numbers, distinct = pd.factorize(keys)
+        numbers, distinct = pd.factorize(keys, size_hint=_FIRST_TABLE)
         return numbers, first_rows(numbers, len(distinct))
     # A table with a slot for every possible key is several times faster than hashing.
     slots = np.full(size, -1, dtype=np.int32)

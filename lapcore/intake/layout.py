@@ -19,7 +19,6 @@ from lapcore.sheets import limits
 from lapcore.sheets.read import read_sheets
 from lapcore.sheets.sheet import Sheet
 from lapcore.sheets.source import Source
-from lapcore.sheets.threads import side_by_side
 
 _MOST_TRIED = 6
 
@@ -46,13 +45,12 @@ class Layout:
     def column(self, role: str) -> Field | None:
         return self.fields.get(self.roles.get(role, ""))
 
-    def encode_columns(self, roles: Sequence[str]) -> None:
-        """Find the distinct texts of these columns all at once, and not one by one as they are read."""
-        fields = dict.fromkeys(filter(None, map(self.column, roles)))
-        columns = [
-            (p.sheet, p.headers[f.header]) for f in fields for p in f.table.parts if f.header in p.headers
-        ]
-        side_by_side(lambda column: Sheet.distinct(*column), columns, len(self.orders))
+    def encode(self, roles: Sequence[str]) -> None:
+        """Find the distinct texts of these columns ahead of their reading, which another core can do."""
+        for column in filter(None, map(self.column, roles)):
+            for part in column.table.parts:
+                if column.header in part.headers:
+                    part.sheet.distinct(part.headers[column.header])
 
     def second_address(self) -> dict[str, Field]:
         """The columns of the billing address or the like, for rows that have no ship-to address."""

@@ -11,20 +11,24 @@ _DEMAND_KEY = ("customer", "product", "period")
 
 
 def sum_shipments(keys: dict[str, Codes], quantity: Floats, freight: Floats) -> pd.DataFrame:
-    """What was shipped, net. Deliveries without an invoice stay apart, to keep freight per unit true."""
+    """What was shipped, net, from lines that are not 0.
+
+    Deliveries without an invoice stay apart, to keep freight per unit true.
+    """
     paid = _paid(quantity, freight)
     if not keys["site"].any() and not paid.any():
         return pd.DataFrame(keys).head(0).assign(quantity=0.0, freight_paid=0.0)
     cells, first = combinations(list(keys.values()))
     invoiced, back = paid > 0, quantity < 0
-    # A return comes off the invoiced deliveries, if there are any.
-    invoiced[back] = np.bincount(cells, paid)[cells[back]] > 0
+    if back.any():  # a return comes off the invoiced deliveries, if there are any
+        invoiced[back] = sums(cells, paid)[cells[back]] > 0
     if invoiced.any() and not invoiced.all():
         cells, first = combinations([cells, invoiced])
     net, total = sums(cells, quantity), sums(cells, paid)
     columns = {name: codes[first] for name, codes in keys.items()}
     columns |= {"quantity": net, "freight_paid": np.where(total > 0, tidied(total), np.nan)}
-    return pd.DataFrame(columns, copy=False)[net > 1e-12 * np.bincount(cells, np.abs(quantity))]
+    sent = pd.DataFrame(columns, copy=False)
+    return sent[net > 1e-12 * sums(cells, np.abs(quantity))] if back.any() else sent
 
 
 def cut_to_demand(sent: pd.DataFrame, demand: pd.DataFrame) -> pd.DataFrame:

@@ -30,7 +30,9 @@ def find_table(
     if not grid.height:
         return None
     grid = replace(grid, columns=list(grid.columns), notes=list(grid.notes), problems=list(grid.problems))
-    in_use = np.array([filled(column) for column in grid.columns])
+    in_use = np.empty((len(grid.columns), grid.height), dtype=bool)
+    for cells_in_use, column in zip(in_use, grid.columns, strict=True):
+        cells_in_use[:] = filled(column)
     positions = np.flatnonzero(in_use.any(axis=0))
     if not len(positions):
         return None
@@ -50,7 +52,8 @@ def find_table(
             body, mend_long_rows(grid, body, in_use, header.names, int(width)), assume_unique=True
         )
 
-    under = Body(grid, body, in_use.take(body, axis=1))
+    unbroken = len(body) and len(body) == grid.height - body[0]
+    under = Body(grid, body, in_use[:, body[0] :] if unbroken else in_use.take(body, axis=1))
     asides = find_asides(under, rows[: header.last + 1], names, report=known is None)
     reasons |= {int(body[place]): reason for place, reason in asides.items()}
     if second := [position for position, reason in reasons.items() if reason == "second table"]:

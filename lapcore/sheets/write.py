@@ -43,15 +43,18 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     fields = pa.concat_arrays([own for own, _ in columns])
     starts = np.cumsum([0, *(len(own) for own, _ in columns[:-1])])
 
-    def lines(first: int) -> pa.Buffer:
+    data = io.BytesIO()
+    # Without the byte-order mark Excel takes accents for a Windows code page.
+    data.write(b"" if _bytes_of(fields).to_pybytes().isascii() else codecs.BOM_UTF8)
+    for first in range(0, len(table) + 1, _ROWS_AT_ONCE):
         # Each field ends in its separator, so the fields of row after row are the text of the file.
         cells = np.column_stack([codes[first : first + _ROWS_AT_ONCE] for _, codes in columns]) + starts
-        taken = fields.take(cells.ravel())
-        return taken.buffers()[2][: taken.total_values_length]
+        data.write(_bytes_of(fields.take(cells.ravel())))
+    return data.getvalue()
 
-    # Without the byte-order mark Excel takes accents for a Windows code page.
-    mark = b"" if fields.buffers()[2].to_pybytes().isascii() else codecs.BOM_UTF8
-    return b"".join([mark, *side_by_side(lines, range(0, len(table) + 1, _ROWS_AT_ONCE), len(table))])
+
+def _bytes_of(fields: pa.Array) -> pa.Buffer:
+    return fields.buffers()[2][: fields.total_values_length]
 
 
 def _csv_column(values: pd.Series, end: bytes) -> tuple[pa.Array, NDArray[np.int32]]:
