@@ -46,7 +46,8 @@ _IDLE = """still => {
         && (!window.unansweredSince || performance.now() - window.unansweredSince > 20000)
         && document.querySelector('[data-testid="stMain"] [data-testid="stElementContainer"]')
         && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
-        && !document.querySelector(':is(.st-key-screen, [class*="st-key-map-"]):not(:has([aria-busy="false"]))');
+        && !document.querySelector(
+            ':is(.st-key-screen, [class*="st-key-map-"]):not(:has([aria-busy="false"]))');
     window.idleSince = idle ? window.idleSince ?? performance.now() : null;
     return idle && performance.now() - window.idleSince > still;
 }"""

@@ -84,7 +84,8 @@ def test_the_wheel_holds_the_whole_dashboard_and_no_secret(wheel):
         file.relative_to(ROOT).as_posix()
         for folder in ("pages", "data")
         for file in (ROOT / folder).rglob("*")
-        if file.is_file() and not {"__pycache__", "scripts", ".DS_Store"} & set(file.relative_to(ROOT).parts)
+        if file.is_file() and not {"__pycache__", ".DS_Store"} & set(file.relative_to(ROOT).parts)
+        if not file.is_relative_to(ROOT / "data" / "scripts")
     }
     assert bundled == {*wanted, "app.py", ".streamlit/config.toml"}
 
