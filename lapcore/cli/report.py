@@ -3,18 +3,18 @@
 import argparse
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from lapcore.analysis.whatif import ANALYSES
-from lapcore.cli.options import Commands, add_overruling_scenario, add_study, given_choices, protect_study
+from lapcore.cli.options import Commands, add_overruling_scenario, add_study, protect_study
 from lapcore.cli.output import DONE, EXIT_STATUS
 from lapcore.cli.sweep import show_progress
 from lapcore.problems import InputError, Problem
-from lapcore.study.scenario import Scenario
 
 if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison
     from lapcore.analysis.whatif.answer import Answer
+    from lapcore.cli.source import Source
 
 
 def register(commands: Commands) -> None:
@@ -45,6 +45,7 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    from lapcore.cli.source import open_source
     from lapcore.sheets.write import write_together
     from lapcore.views.report.contents import Report
     from lapcore.views.report.formats import FORMATS
@@ -56,7 +57,7 @@ def run(options: argparse.Namespace) -> int:
             remedy = f"End its name in one of: {', '.join(FORMATS)}."
             raise InputError(Problem(f"'{path}' is not a kind of report.", remedy))
         protect_study(options.study, path)
-    comparison, answers = _solved(options.study, given_choices(options), options.what_if)
+    comparison, answers = _solved(open_source(options), options.what_if)
     print(comparison)
     if comparison.to_be.plan is None:
         print("No report was written, because TO-BE has no plan.", file=sys.stderr)
@@ -67,18 +68,14 @@ def run(options: argparse.Namespace) -> int:
     return DONE
 
 
-def _solved(source: str, choices: dict[str, Any], analyses: list[str]) -> tuple["Comparison", list["Answer"]]:
-    """Options that are given overrule those of a saved study, and what it has solved is not solved again."""
+def _solved(source: "Source", analyses: list[str]) -> tuple["Comparison", list["Answer"]]:
+    """What a saved study has solved is not solved again, unless that run was stopped with no plan."""
     from lapcore.analysis.comparison import compare
-    from lapcore.runtime.archive import SUFFIX, open_file
     from lapcore.runtime.batch import solve_batch
     from lapcore.runtime.whatif import refuse_bad_input, what_if
     from lapcore.runtime.whatif_saved import current_answers
-    from lapcore.study.files import load
 
-    saved = open_file(Path(source)) if source.lower().endswith(SUFFIX) else None
-    study = saved.study if saved else load(source)
-    scenario = (saved.scenario if saved else Scenario()).replace(**choices)
+    study, scenario, saved = source.study, source.scenario, source.saved
     sides = (scenario.baseline(), scenario)
     known = [saved.result(side) if saved else None for side in sides]
     known = [result if result and result.status != "no_plan" else None for result in known]

@@ -3,24 +3,13 @@
 import argparse
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from lapcore.analysis.whatif import ANALYSES
-from lapcore.cli.options import (
-    Commands,
-    add_json,
-    add_overruling_scenario,
-    add_study,
-    given_choices,
-    protect_study,
-)
+from lapcore.cli.options import Commands, add_json, add_overruling_scenario, add_study, protect_study
 from lapcore.cli.output import print_json
 from lapcore.cli.sweep import add_scheduler, exit_status, factors, show_progress
 from lapcore.problems import InputError, Problem
 from lapcore.study.scenario import Scenario
-
-if TYPE_CHECKING:
-    from lapcore.study.study import Study
 
 _DRIVERS = {"demand": "demand", "freight": "freight", "fixed_cost": "fixed-cost"}
 
@@ -90,19 +79,20 @@ def _add_own_options(parsers: dict[str, argparse.ArgumentParser]) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from lapcore.analysis.whatif.catalogue import options_of
+    from lapcore.cli.source import open_source
     from lapcore.runtime.whatif import what_if
     from lapcore.sheets.write import workbook_bytes, write_atomic
 
     if options.out and not options.out.lower().endswith(".xlsx"):
         raise InputError(Problem(f"'{options.out}' is not a workbook.", "End its name in .xlsx."))
     protect_study(options.study, options.out)
-    study, base, saved = _opened(options.study)
-    base = base.replace(**given_choices(options))
+    source = open_source(options)
+    study, base = source.study, source.scenario
     known = options_of(options.analysis)
     given = {name: value for name in known if (value := getattr(options, name)) is not None}
     if "scenarios" in known:
         given["scenarios"] = [
-            *saved,
+            *(source.saved.scenarios.values() if source.saved else ()),
             *(_read_scenarios(options.scenarios, base) if options.scenarios else ()),
         ]
     answer = what_if(
@@ -115,17 +105,6 @@ def run(options: argparse.Namespace) -> int:
     if options.out and answer.tables:
         write_atomic(Path(options.out), workbook_bytes({table.title: table.rows for table in answer.tables}))
     return exit_status(list(answer.results.values()))
-
-
-def _opened(path: str) -> tuple["Study", Scenario, list[Scenario]]:
-    """The study, with its main and named scenarios if it was saved with any."""
-    from lapcore.runtime.archive import SUFFIX, open_file
-    from lapcore.study.files import load
-
-    if not path.lower().endswith(SUFFIX):
-        return load(path), Scenario(), []
-    saved = open_file(Path(path))
-    return saved.study, saved.scenario, list(saved.scenarios.values())
 
 
 def _read_scenarios(path: str, base: Scenario) -> list[Scenario]:

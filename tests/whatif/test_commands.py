@@ -84,6 +84,13 @@ def test_scenarios_from_a_file_into_a_workbook_with_names_as_typed(run, study, t
     assert (cell.value, cell.data_type) == (NORTH, "s")
 
 
+def test_a_scenario_with_no_demand_is_a_row_with_its_reason_and_no_cost_per_unit():
+    answer = lapcore.what_if(two_depots(), "scenarios", scenarios=[Scenario(name="None", demand_factor=0)])
+    row = answer.tables[0].rows.set_index("Scenario").loc["None"]
+    assert "Every quantity is 0" in row["Note"]
+    assert row.isna()["Cost per t (EUR)"]
+
+
 def test_a_downloaded_study_brings_its_base_and_options_overrule_it(run, tmp_path):
     saved = Workspace.create(Store.temporary(), two_depots(), Scenario(freight_factor=2, demand_factor=2))
     (path := tmp_path / "work.lapcore").write_bytes(saved.export())
