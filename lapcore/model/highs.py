@@ -10,6 +10,7 @@ import highspy
 import numpy as np
 
 from lapcore.geo.sphere import Floats
+from lapcore.model.callbacks import raised_again
 from lapcore.model.program import Flags, Indexes, Matrix
 
 Status = highspy.HighsModelStatus
@@ -26,6 +27,10 @@ class Deadline:
     @property
     def left(self) -> float:
         return max(self.at - time.monotonic(), 0.0)
+
+    def within(self, seconds: float) -> "Deadline":
+        """This one, or so many seconds from now if that is sooner."""
+        return Deadline(min(self.at, time.monotonic() + seconds))
 
 
 @dataclass(frozen=True)
@@ -116,13 +121,16 @@ def solve_within(
 
     if start is not None and ((lower - TOLERANCE <= start) & (start <= upper + TOLERANCE)).all():
         solver.setSolution(int(free.sum()), np.arange(free.sum(), dtype=np.int32), start[free])
-    if on_solution:
-        solver.cbMipImprovingSolution.subscribe(lambda event: on_solution(whole(event.data_out.mip_solution)))
-    if on_bound:
-        solver.cbMipInterrupt.subscribe(
-            lambda event: event.interrupt(on_bound(event.data_out.mip_dual_bound))
-        )
-    status = run(solver, deadline)
+    with raised_again() as watched:
+        if on_solution:
+            solver.cbMipImprovingSolution.subscribe(
+                watched(lambda event: on_solution(whole(event.data_out.mip_solution)))
+            )
+        if on_bound:
+            solver.cbMipInterrupt.subscribe(
+                watched(lambda event: event.interrupt(on_bound(event.data_out.mip_dual_bound)))
+            )
+        status = run(solver, deadline)
     if status in INFEASIBLE:
         return Outcome(None, math.inf)
     info = solver.getInfo()

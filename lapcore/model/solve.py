@@ -70,6 +70,7 @@ class _Solve:
         self._audited_at = self._started
         self._rejected: tuple[Finding, ...] = ()
         self._bound = -math.inf
+        self._unexplained: Result | None = None  # what to say if the search for causes is cut short
         self._report("Building the model")
         with self._timed("build"):
             self._blank = Result(
@@ -88,9 +89,12 @@ class _Solve:
         hopeless = bool(findings) or self._program.impossible
         if not hopeless and self._search(presolve=True):
             return self._outcome()
+        self._unexplained = self._cut_short(findings, proved=hopeless)
         self._report("Finding out why there is no plan")
         with self._timed("solve"):
-            findings = causes(self._study, self._instance, findings)
+            findings = causes(self._study, self._instance, findings, self._deadline)
+        if not self._deadline.left:
+            return self._finished(self._cut_short(findings, proved=hopeless or bool(findings)))
         # HiGHS's presolve has been wrong about big-M models.
         if not findings and not hopeless and self._search(presolve=False):
             return self._outcome()
@@ -102,6 +106,16 @@ class _Solve:
     def best_so_far(self) -> Result:
         self._audit_latest()
         return self._outcome()
+
+    def _cut_short(self, findings: list[Finding], proved: bool) -> Result:
+        if findings:
+            text = "Time ran out in the search for other causes, so there may be more."
+        elif proved:
+            text = "No plan meets all the rules, and time ran out before the cause was found."
+        else:
+            text = "No plan seems to meet all the rules, but time ran out before the cause was found."
+        said = (*findings, Finding("time_limit", f"{text} Allow more time to find out."))
+        return self._blank.changed(status="infeasible" if proved else "no_plan", findings=said)
 
     def _search(self, presolve: bool) -> bool:
         """Returns False if it is proved that there is no plan."""
@@ -154,6 +168,8 @@ class _Solve:
 
     def _outcome(self) -> Result:
         """The best audited plan, with the bound as it stands."""
+        if self._best is None and self._unexplained and not self._rejected:
+            return self._finished(self._unexplained)
         if self._best is None:
             text = "No plan was found in the time allowed. Allow more time, or cluster the customers."
             return self._finished(

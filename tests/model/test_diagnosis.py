@@ -1,8 +1,12 @@
 """A study with no plan names its causes, and the remedies that it offers work."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from lapcore import Scenario, solve
+from lapcore.model import highs
+from lapcore.model import solve as solving
 from lapcore.model.diagnosis import relaxed
 from lapcore.model.search.tree import Search
 from tests.studies import tiny_study
@@ -104,3 +108,28 @@ def test_a_wrong_verdict_of_presolve_is_not_believed(monkeypatch):
     monkeypatch.setattr(Search, "run", lambda search: float("inf"))
     result = solve(tiny_study())
     assert (result.status, result.objective) == ("optimal", pytest.approx(18))
+
+
+def test_with_no_time_the_plain_causes_are_named_and_nothing_more_is_tried(monkeypatch):
+    monkeypatch.delattr(relaxed, "compile_program")
+    result = solve(tiny_study(**SLOW_TO_NANTES), Scenario(time_limit=0))
+    assert result.status == "infeasible"
+    assert [finding.rule for finding in result.findings] == ["delivery_time", "time_limit"]
+
+
+def test_the_search_for_causes_ends_at_the_time_limit_and_says_so(monkeypatch):
+    clock, allowed = SimpleNamespace(monotonic=lambda: now), []
+    now = 0.0
+
+    def slow(instance, program, deadline, split):
+        nonlocal now
+        allowed.append(deadline.left)
+        now = deadline.at
+
+    for module in (highs, solving):
+        monkeypatch.setattr(module, "time", clock)
+    monkeypatch.setattr(relaxed, "stretch", slow)
+    monkeypatch.setattr(Search, "run", lambda search: float("inf"))
+    result = solve(tiny_study(), Scenario(time_limit=5))
+    assert (allowed, result.seconds, result.status) == ([5], 5, "no_plan")
+    assert "time ran out before the cause was found" in result.problems[0]

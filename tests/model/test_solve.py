@@ -106,6 +106,11 @@ def test_progress_has_a_bound_while_the_one_choice_of_sites_is_rounded(example, 
     assert min(progress.bound for progress in heard if progress.bound is not None) > 0
 
 
+def test_a_fault_in_a_listener_is_not_lost_inside_highs():
+    with pytest.raises(ZeroDivisionError):
+        solve(regional_study(), on_plan=lambda _: 1 / 0)
+
+
 def test_a_plan_that_fails_its_audit_is_shown_to_no_one(monkeypatch):
     honest, shown = solving.plan_of, []
 

@@ -2,6 +2,7 @@
 
 from lapcore.model.diagnosis.quick import quick_findings
 from lapcore.model.diagnosis.relaxed import with_relaxed_findings
+from lapcore.model.highs import Deadline
 from lapcore.model.instance import Instance
 from lapcore.plan.result import Finding
 from lapcore.study.changes import apply_scenario
@@ -11,15 +12,16 @@ from lapcore.study.study import Study
 _REACH = ("dispatch", "delivery_time", "forced_sites")
 
 
-def causes(study: Study, instance: Instance, quick: list[Finding]) -> list[Finding]:
+def causes(study: Study, instance: Instance, quick: list[Finding], deadline: Deadline) -> list[Finding]:
     """`study` is as it was given, and `quick` is what the quick checks found in its instance.
 
     What is wrong with capacities depends on who can be reached and when, so they are judged with that mended.
     """
     unit = study.settings.unit
-    if mended := [finding for finding in quick if finding.rule in _REACH and finding.changes]:
+    mended = [finding for finding in quick if finding.rule in _REACH and finding.changes]
+    if mended and deadline.left:
         changes = {name: value for finding in mended for name, value in finding.changes.items()}
         scenario = instance.network.scenario.replace(**changes)
         instance = Instance.of(Network.of(apply_scenario(study, scenario), scenario))
         quick = mended + [finding for finding in quick_findings(instance, unit) if finding not in mended]
-    return with_relaxed_findings(instance, quick, unit)
+    return with_relaxed_findings(instance, quick, unit, deadline)

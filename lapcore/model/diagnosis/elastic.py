@@ -65,7 +65,10 @@ def stretch(instance: Instance, program: Program, deadline: Deadline, *, split: 
         ),
         values=np.concatenate([program.values, *(-give.weights for give in gives)]),
     )
-    outcome = solve_within(matrix, matrix.lower, matrix.upper, deadline, mip_abs_gap=1e-4)
+    # Python hears of Ctrl+C only while HiGHS calls back.
+    outcome = solve_within(
+        matrix, matrix.lower, matrix.upper, deadline, on_bound=lambda _: False, mip_abs_gap=1e-4
+    )
     if outcome.x is None or outcome.bound < 0.95 * matrix.objective(outcome.x) - 1e-3:
         return None
     amounts = zip(gives, outcome.x[size:].tolist(), strict=True)

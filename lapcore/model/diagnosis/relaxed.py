@@ -1,7 +1,6 @@
 """Says, in the user's terms, what had to give in the relaxed model."""
 
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -27,17 +26,23 @@ _WOULD = {
 }
 
 
-def with_relaxed_findings(instance: Instance, known: list[Finding], unit: str) -> list[Finding]:
+def with_relaxed_findings(
+    instance: Instance, known: list[Finding], unit: str, deadline: Deadline
+) -> list[Finding]:
     """The `known` causes, and any others that would be left once those are mended."""
+    if not deadline.left:
+        return known
     network, large = instance.network, len(instance.routes) > LARGE
     mergeable = large and network.sites.max_customers.isna().all()
     simpler, groups = with_like_demands_merged(instance) if mergeable else (instance, None)
     program = compile_program(simpler)
-    shared = stretch(simpler, program, _within(_SECONDS_IF_EXPLAINED if known else _SECONDS), split=True)
+    shared = stretch(
+        simpler, program, deadline.within(_SECONDS_IF_EXPLAINED if known else _SECONDS), split=True
+    )
     if shared is None or (known and not shared.gives):
         return known
     splitting = network.scenario.sourcing == "split"
-    whole = None if splitting or large else stretch(instance, program, _within(_SECONDS), split=False)
+    whole = None if splitting or large else stretch(instance, program, deadline.within(_SECONDS), split=False)
     telling = _Telling(instance, program, whole or shared, unit, groups, exact=splitting or bool(whole))
     if not shared.gives and not splitting and (whole is None or whole.gives):
         split = instance.routes[:0] if mergeable else _split_routes(instance, program, shared)
@@ -54,10 +59,6 @@ def with_relaxed_findings(instance: Instance, known: list[Finding], unit: str) -
         elif not (same or (finding.rule == "demand" and known)):
             findings.append(finding)
     return findings
-
-
-def _within(seconds: float) -> Deadline:
-    return Deadline(time.monotonic() + seconds)
 
 
 def _split_routes(instance: Instance, program: Program, shared: Stretched) -> pd.DataFrame:
