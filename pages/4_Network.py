@@ -21,8 +21,9 @@ with frame.page("Network"):
         period = filters.choose_period(pair.to_be.network.horizon)
         family = filters.choose_family(families(pair.to_be))
         charts = maps.zoomed(network_maps(compared.sides, period, family), pair.to_be.study)
+    whole = "Logistics" if period is None and family is None else "In all, logistics"
     notes = {
-        side: f"Logistics {compared.units.money(result.logistics_cost or 0, short=True)} {compared.span}, "
+        side: f"{whole} {compared.units.money(result.logistics_cost or 0, short=True)} {compared.span}, "
         f"{counted(len(result.open_sites), 'warehouse')}"
         for side, result in compared.sides.items()
     }

@@ -12,6 +12,7 @@ from lapcore.analysis.cost_lines import (
     ITEMS,
     LOGISTICS,
     PRODUCTION,
+    charged_for_changes,
     cost_lines,
     difference,
     site_costs,
@@ -67,7 +68,8 @@ class Comparison:
     @property
     def span(self) -> str:
         """What the amounts are for: "a year", or "over 91 days"."""
-        return span(next(reversed(self.sides.values())).network.horizon)
+        recurs = not any(charged_for_changes(result) for result in self.sides.values())
+        return span(next(reversed(self.sides.values())).network.horizon, recurs)
 
     @cached_property
     def lines(self) -> pd.DataFrame:
@@ -165,9 +167,7 @@ class Comparison:
         measures: list[tuple[str, str, list[float | None]]] = [
             ("Warehouses open", "count", [len(result.open_sites) for result in results]),
         ]
-        charged: list[float | None] = [
-            result.costs["opening"] + result.costs["closing"] for result in results
-        ]
+        charged: list[float | None] = [charged_for_changes(result) for result in results]
         if any(charged):
             measures.append((money("Opening and closing RDCs, already in the cost"), "money", charged))
         for kind in ("opening", "closing"):

@@ -77,3 +77,8 @@ def steps(costs: pd.DataFrame) -> pd.Series:
     """By how much each row rises from the first side to the second. Rows that stay the same are left out."""
     rises = pd.Series(difference(costs.iloc[:, 1], costs.iloc[:, 0]), index=costs.index)
     return rises[rises != 0]
+
+
+def charged_for_changes(result: Result) -> float:
+    """What the open/closed model has in its total for opening and closing RDCs."""
+    return result.costs["opening"] + result.costs["closing"]

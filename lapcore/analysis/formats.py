@@ -111,10 +111,13 @@ def period_ranges(periods: Iterable[int]) -> str:
     return " and ".join(filter(None, ["the lead-in" * (count < len(chosen)), text])) or "no period"
 
 
-def span(horizon: Horizon) -> str:
-    """What an amount for the whole horizon is for: "a year", or "over 91 days"."""
+def span(horizon: Horizon, recurs: bool = True) -> str:
+    """What an amount for the whole horizon is for: "a year", or "over 91 days".
+
+    One that holds the cost of opening or closing a site does not recur.
+    """
     if horizon.years == 1:
-        return "a year"
+        return "a year" if recurs else "in the first year"
     return f"over {counted(round(horizon.periods * horizon.period_days, 1), 'day')}"
 
 

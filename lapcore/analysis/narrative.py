@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from lapcore.analysis.cost_lines import LOGISTICS, difference
+from lapcore.analysis.cost_lines import LOGISTICS, charged_for_changes, difference
 from lapcore.analysis.emissions import share_without_factor
 from lapcore.analysis.formats import counted, duration, number, percent
 from lapcore.analysis.site_changes import changes_in_words
@@ -41,7 +41,7 @@ def headline(comparison: "Comparison") -> str:
         text = f"{after} saves {money(saving, short=True)} {comparison.span}"
         if comparison.saving_share:
             text += f", {percent(comparison.saving_share)} of the {before} logistics cost"
-        if charged := _changes_in_total(comparison):
+        if charged := charged_for_changes(comparison.to_be):
             text += f", after {money(charged, short=True)} to open and close RDCs"
     else:
         text = f"{after} costs {money(-saving, short=True)} more than {before} {comparison.span}"
@@ -129,14 +129,10 @@ def _production(comparison: "Comparison") -> str:
     return f"The logistics cost {amounts[0]} and the production cost {amounts[1]}; the result counts both."
 
 
-def _changes_in_total(comparison: "Comparison") -> float:
-    return comparison.to_be.costs["opening"] + comparison.to_be.costs["closing"]
-
-
 def payback(comparison: "Comparison") -> str:
     money, one_off, years = comparison.units.money, comparison.one_off_cost, comparison.payback_years
     parts = []
-    if charged := _changes_in_total(comparison):
+    if charged := charged_for_changes(comparison.to_be):
         parts.append(f"The total already holds {money(charged, short=True)} for opening and closing RDCs.")
     if one_off and one_off > 0:
         end = "which no saving pays back" if years is None else f"paid back in {duration(years)}"
@@ -223,7 +219,7 @@ def _payback_figure(comparison: "Comparison") -> tuple[str, str, str]:
     one_off, years = comparison.one_off_cost or 0.0, comparison.payback_years
     if one_off > 0:
         note = "Not paid back" if years is None else f"Paid back in {duration(years)}"
-    elif charged := _changes_in_total(comparison):
+    elif charged := charged_for_changes(comparison.to_be):
         one_off, note = charged, "Already in the cost"
     else:
         one_off, note = 0.0, "Nothing to pay back"

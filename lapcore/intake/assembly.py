@@ -23,6 +23,7 @@ from lapcore.intake.table import Remarks
 from lapcore.intake.window import Window
 from lapcore.problems import InputError, Problem
 from lapcore.sheets.chunks import TEXT
+from lapcore.sheets.currencies import currency_of
 from lapcore.sheets.sheet import as_pandas
 from lapcore.sheets.threads import both
 from lapcore.study.network import ALL_PRODUCTS
@@ -31,7 +32,6 @@ from lapcore.study.study import Study
 
 MAX_FAMILIES = 30
 _CUSTOMER_COLUMNS = ["customer", "latitude", "longitude", "area", "max_lead_days"]
-_CURRENCIES = {"US": "USD", "GB": "GBP", "CH": "CHF", "CA": "CAD", "AU": "AUD", "NZ": "NZD"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ def assemble(
         window.years,
         window.periods,
         lines.unit,
-        lines.currency or _currency(customers, remarks),
+        mapping.currency or _currency(lines.currency, customers, remarks),
         _sales_per_unit(at(lines.value, kept), quantity),
         routes.assign(site=_named(depots, routes.site))[routes.invoiced],
         bool(lines.site.filled.any()),
@@ -164,8 +164,12 @@ def _sales_per_unit(value: Floats, quantity: Floats) -> float:
     return float(np.abs(value[known]).sum() / quantity[known].sum()) if known.any() else np.nan
 
 
-def _currency(customers: pd.DataFrame, remarks: Remarks) -> str:
+def _currency(named: str, customers: pd.DataFrame, remarks: Remarks) -> str:
+    """Where the files name none, or only a sign such as $, the main market decides."""
     shares = customers.groupby("country_code").quantity.sum() / customers.quantity.sum()
-    currency = _CURRENCIES.get(shares.idxmax(), "EUR") if shares.max() > 0.5 else "EUR"
-    remarks.assume(f"The files name no currency. Money is labelled {currency}.", "settings")
+    currency = currency_of(shares.idxmax() if shares.max() > 0.5 else "", named)
+    if not named:
+        remarks.assume(f"The files name no currency. Money is labelled {currency}.", "settings")
+    elif currency not in (named, "USD"):
+        remarks.assume(f"“{named}” in the files is taken to mean {currency}.", "settings")
     return currency

@@ -132,15 +132,13 @@ def remark_on_gaps(imported: Imported, remarks: Remarks) -> None:
         remarks.notes.append(
             f"Returns of {returned:,.8g} {imported.lines.unit} are taken off the deliveries."
         )
-    who = imported.lines.customer
-    named = np.count_nonzero(np.bincount(who.codes[ledger.kept])[1:])
-    if named > len(imported.study.customers):
+    if (named := imported.named_customers) > len(imported.study.customers):
         remarks.notes.append(
             f"The orders in the study name {named:,} customers. Each ship-to place counts as one customer, "
             f"which makes {len(imported.study.customers):,}."
         )
     places = imported.to_check()
-    remedy = "Make any correction under Places (--place on the command line)."
+    remedy = "Make any correction under Places on the Data page, or with --place."
     for chosen, what in (
         (places[places.latitude.isna() & (places.written != "")], "not found, and left out"),
         (places[places.latitude.notna()], "in doubt"),

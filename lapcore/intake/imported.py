@@ -6,6 +6,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lapcore.intake.layout import Layout
@@ -64,6 +65,11 @@ class Imported:
     @property
     def notes(self) -> list[str]:
         return list(dict.fromkeys(self.remarks.notes))
+
+    @cached_property
+    def named_customers(self) -> int:
+        """How many the orders in the study name. Several at one place are one customer of the study."""
+        return int(np.count_nonzero(np.bincount(self.lines.customer.codes[self.ledger.kept])[1:]))
 
     @property
     def located_share(self) -> float:

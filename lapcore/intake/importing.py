@@ -28,6 +28,7 @@ from lapcore.intake.site_sheets import read_sites, site_currency
 from lapcore.intake.table import Remarks, counted, listed
 from lapcore.intake.window import Window, choose_window
 from lapcore.problems import InputError, Problem
+from lapcore.sheets.currencies import more_exact, same_currency
 from lapcore.sheets.sheet import Sheet
 from lapcore.sheets.source import Source
 from lapcore.sheets.threads import both, side_by_side
@@ -85,7 +86,7 @@ class Upload:
         remarks.notes += [
             f"{name} is the same as another of the files, and is read once." for name in self._twice
         ]
-        currency = mapping.currency or site_currency(layout.site_tables) or read.lines.currency
+        currency = mapping.currency or more_exact(site_currency(layout.site_tables), read.lines.currency)
         lines = _in_currency(read.lines, currency, mapping, remarks)
         places = read.places.corrected(mapping.places, remarks)
         ledger, window = _sifted(layout, lines, places, mapping, remarks)
@@ -133,7 +134,7 @@ def _read(layout: Layout, mapping: ImportMapping) -> _Read:
 
 def _in_currency(lines: Lines, currency: str, mapping: ImportMapping, remarks: Remarks) -> Lines:
     """Nothing is converted, so the orders' amounts are of use in their own currency only."""
-    if lines.currency in ("", currency) or mapping.currency:
+    if same_currency(lines.currency, currency) or mapping.currency:
         return replace(lines, currency=currency)
     remarks.notes.append(
         f"The sites' costs are in {currency}, so the orders' amounts in {lines.currency} are not used."

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -14,9 +15,9 @@ from lapcore.intake.ledger import Reason
 from lapcore.intake.mapping import ImportMapping
 from lapcore.intake.quantities import read_quantities, shared_out
 from lapcore.intake.table import Field, listed
-from lapcore.intake.units import currency_in
 from lapcore.intake.vocabulary import folded, meaning
 from lapcore.problems import InputError, Problem
+from lapcore.sheets.currencies import currency_in, more_exact, same_currency
 from lapcore.sheets.grid import Mask
 
 _NO = {"no", "n", "false", "0", "nein", "non", "falso", "falsch", "faux"}
@@ -160,12 +161,15 @@ def _money(
         if not (column := layout.column(role)) or not (read := _optional_numbers(column, filler, mapping)):
             continue
         values, unit = read
-        if unit and currency and unit != currency and not by_row.filled.any():
+        if not same_currency(unit, currency) and not by_row.filled.any():
+            remarks.notes.append(
+                f"“{column.header}” is not used: it is in {unit}, and freight in {currency}."
+            )
             continue
-        currency = unit or currency
-        foreign = by_row.filled & ~by_row.each(currency.__eq__) & (not unit)
+        currency = more_exact(unit, currency)
+        foreign = ~by_row.each(partial(same_currency, currency)) & (not unit)
         if foreign.any():
-            others = listed([own for own in by_row.used() if own != currency])
+            others = listed([own for own in by_row.used() if not same_currency(own, currency)])
             remarks.notes.append(f"“{column.header}” is used where it is in {currency}, and not in {others}.")
         of_rows = np.where(
             foreign, np.nan, shared_out(column, values, lambda: sums(rows, abs(quantity)), filler)

@@ -15,6 +15,7 @@ from lapcore.intake.sites import History, choose_sites
 from lapcore.intake.stacking import stacked
 from lapcore.intake.table import Remarks
 from lapcore.problems import InputError, Problem
+from lapcore.sheets.currencies import currency_named, same_currency
 from lapcore.sheets.sheet import Sheet
 from lapcore.study.checks import depots
 from lapcore.study.horizon import years_in
@@ -30,7 +31,8 @@ def only_sites(sheets: Sequence[Sheet]) -> bool:
 def with_site_list(study: Study, sheets: Sequence[Sheet], mapping: ImportMapping) -> tuple[Study, Remarks]:
     """The listed sites in place of the study's. Its rates stay, and missing costs are proposed."""
     remarks, settings, tables = Remarks(), study.settings, stacked(sheets)
-    if (currency := site_currency(tables)) and settings.currency not in ("", currency):
+    currency = site_currency(tables)
+    if not same_currency(currency, currency_named(settings.currency) or settings.currency):
         cause = f"The list's costs are in {currency}, and the study's in {settings.currency}."
         remarks.problems.append(
             Problem(cause, "Convert the list, or correct the currency and rates of the study.")

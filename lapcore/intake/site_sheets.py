@@ -1,8 +1,10 @@
 """Lists of warehouses and plants, as companies keep them."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import fields, replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -13,10 +15,11 @@ from lapcore.intake.columns import best, place_columns
 from lapcore.intake.mapping import SITE_AMOUNTS, ImportMapping, Site
 from lapcore.intake.roles import Cue
 from lapcore.intake.table import Field, Remarks, Table
-from lapcore.intake.units import KILOGRAMS, currency_in, scale_in, unit_in_cell, unit_in_header
+from lapcore.intake.units import KILOGRAMS, scale_in, unit_in_cell, unit_in_header
 from lapcore.intake.vocabulary import folded, meaning, words_of
 from lapcore.problems import Problem
 from lapcore.sheets import limits
+from lapcore.sheets.currencies import currency_in, more_exact, same_currency
 
 MAX_SITES = 500
 _NO_LIST = 5000  # so many rows are not sites
@@ -103,9 +106,10 @@ def lists_sites(table: Table) -> bool:
 def read_sites(tables: Sequence[Table], unit: str, mapping: ImportMapping, remarks: Remarks) -> list[Site]:
     """The sites of all the tables, with yearly amounts in the study's unit. Rows of one name are merged."""
     sites: dict[str, Site] = {}
+    currency = site_currency(tables)
     for table in tables:
         limits.check_count(table.place, len(table), MAX_SITES, "sites", "List only warehouses and plants.")
-        for site in _sites_in(table, unit, mapping, remarks):
+        for site in _sites_in(table, unit, currency, mapping, remarks):
             key = folded(site.name)
             if (known := sites.get(key)) and known.role and site.role not in ("", known.role):
                 site = replace(
@@ -121,7 +125,32 @@ def read_sites(tables: Sequence[Table], unit: str, mapping: ImportMapping, remar
 
 
 def site_currency(tables: Sequence[Table]) -> str:
-    return next(filter(None, (currency_in(header) for table in tables for header in table.headers)), "")
+    """The currency of most of the costs, or else one that another header names."""
+    costs = [field for table in tables for name, field in _columns(table.fields).items() if "cost" in name]
+    named = Counter(currency for field in costs for currency in _currencies(field))
+    headers = (currency_in(header) for table in tables for header in table.headers)
+    return reduce(more_exact, [*(currency for currency, _ in named.most_common()), *headers], "")
+
+
+def _currencies(cost: Field) -> list[str]:
+    """For each row with an amount: the currency in its cell, its header, or a column of currencies."""
+    cells, header = cost.text().texts(), currency_in(cost.header)
+    stated = (field for field in cost.table.fields.values() if "currency" in field.notions)
+    beside = next((field.text().texts() for field in stated if field.number_share < 0.5), [""] * len(cells))
+    return [
+        cell and (currency_in(cell) or header or currency_in(own) or own.upper())
+        for cell, own in zip(cells, beside, strict=True)
+    ]
+
+
+def _usable(name: str, field: Field, currency: str, remarks: Remarks) -> np.ndarray | float:
+    """1 for an amount that can be used, and NaN for a cost in another currency: nothing is converted."""
+    if "cost" not in name:
+        return 1.0
+    foreign = np.array([not same_currency(own, currency) for own in _currencies(field)])
+    remedy = f"It counts as not given. Convert it to {currency}."
+    remarks.problems += field.faults(foreign, f"in {currency}, as the other costs are", remedy)
+    return np.where(foreign, np.nan, 1.0)
 
 
 def _columns(own: dict[str, Field]) -> dict[str, Field]:
@@ -160,7 +189,7 @@ def _is_candidate(text: str) -> bool:
     return bool(_CANDIDATE.search(folded(text)) or _CLOSED.search(folded(text)))
 
 
-def _sites_in(table: Table, unit: str, mapping: ImportMapping, remarks: Remarks) -> list[Site]:
+def _sites_in(table: Table, unit: str, currency: str, mapping: ImportMapping, remarks: Remarks) -> list[Site]:
     own = table.fields
     columns = _columns(own)
     where = {role: own[header] for role, header in place_columns(own).items()}
@@ -170,7 +199,7 @@ def _sites_in(table: Table, unit: str, mapping: ImportMapping, remarks: Remarks)
     texts = {name: field.text().texts() for name, field in columns.items() if name not in SITE_AMOUNTS}
     towns = where["city"].text().texts() if "city" in where else places
     amounts = {
-        name: _amounts(name, field, unit, mapping, remarks)
+        name: _amounts(name, field, unit, mapping, remarks) * _usable(name, field, currency, remarks)
         for name, field in columns.items()
         if name in SITE_AMOUNTS
     }

@@ -24,7 +24,7 @@ _POINTS_AT_ONCE = 512  # their distances stay in the processor's cache
 _SPACING = 0.4  # between sites, as a share of the mean distance from the centre of demand
 _LEAST_SPACING_KM = 40
 _KNOWN_TOWN = 50_000  # inhabitants: any word of a name may be some smaller place
-_CITIES = ((500_000, 40), (200_000, 120), (50_000, 60))  # a site goes to the first that is within so many km
+_CITIES = ((500_000, 40), (200_000, 25), (50_000, 40))  # a site goes to the first that is within so many km
 
 
 @dataclass(frozen=True, eq=False)
@@ -286,14 +286,16 @@ def _with_candidates(
     }
     ranked = customers.assign(**sizes).sort_values([*sizes, "quantity"], ascending=False, kind="stable")
     towns = ranked.drop_duplicates("area").head(20 * count)
-    free = km_between(towns, table[table.role != "plant"]).min(axis=1) >= spacing
+    others = table[table.role != "plant"]
+    free = km_between(towns, others).min(axis=1) >= spacing
     apart = km_between(towns, towns) >= spacing
     chosen: dict[str, tuple[float, float]] = {}
     for row, customer in enumerate(towns.itertuples()):
         if free[row] and len(chosen) < count:
             town, north, east = _town_at(customer)
             free &= apart[row]
-            if f"{town} RDC" not in table.name.to_numpy():
+            clear = great_circle_km(others.latitude, others.longitude, north, east).min() >= spacing / 2
+            if clear and f"{town} RDC" not in table.name.to_numpy():
                 chosen.setdefault(town, (north, east))
     if not chosen:
         return table

@@ -1,4 +1,4 @@
-"""Units of quantity and currencies, as headers and cells name them."""
+"""Units of quantity, as headers and cells name them."""
 
 import re
 
@@ -19,12 +19,6 @@ _MASS_CODES = {
     "oz": "oz",
 }
 _PIECES = {"pc", "pce", "ea", "st", "nr", "n", "un", "u", "ud", "unit", "each", "piece", "item"}
-_SYMBOLS = {"€": "EUR", "$": "USD", "£": "GBP", "euro": "EUR"}
-_CURRENCY = re.compile(
-    r"[€$£]|(?<![a-z])(?:euro?|usd|gbp|chf|cad|aud|sek|nok|dkk|pln|czk|jpy|cny|inr|brl|mxn)(?![a-z])"
-)
-
-
 _SCALES = {
     1e6: re.compile(r"\b(?:millions?|mio|mln|m ?(?:eur|usd|gbp))\b|\bm ?[€$£]|[€$£] ?m\b"),
     1e3: re.compile(
@@ -69,8 +63,3 @@ def unit_in_titles(sheet: Sheet) -> str:
     texts = [row.text for row in sheet.skipped if row.reason in ("title", "units")] + [sheet.name]
     units = {unit_in_header(part) for text in texts for part in text.split(" | ")} - {""}
     return units.pop() if len(units) == 1 else ""
-
-
-def currency_in(text: str) -> str:
-    found = _CURRENCY.search(text.lower())
-    return _SYMBOLS.get(found[0], found[0].upper()) if found else ""

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from lapcore.sheets.currencies import currency_in
+
 Meaning = frozenset[str]
 
 # Notions, and the words for them. "_" joins the words of a phrase.
@@ -195,7 +197,7 @@ def meaning(header: str) -> Meaning:
         notions = (notions - {"to", "unknown"}) | {"weight", "tonne"}
     if re.search(r"[(\[]\s*(in )?gr?\s*[)\]]|[ _]gr?$", header) and "weight" in notions:
         notions = (notions - {"unknown"}) | {"gram"}
-    if re.search("[€$£]", header):
+    if currency_in(header):
         notions.add("money")
     if "%" in header:
         notions.add("other_money")
@@ -205,7 +207,7 @@ def meaning(header: str) -> Meaning:
 
 
 def _word_meaning(word: str) -> Meaning:
-    if word.isdigit():
+    if word.isdigit() or (word not in _NOTIONS and currency_in(word)):
         return frozenset()
     for spelling in (word, word.rstrip("0123456789")):
         if spelling in _NOTIONS:

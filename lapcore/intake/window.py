@@ -104,13 +104,23 @@ def choose_window(dates: Dates | None, live: Mask, mapping: ImportMapping, remar
     if window.periods > MAX_PERIODS:
         cause = f"The window has {window.periods:,} {period}s; the limit is {MAX_PERIODS} periods."
         raise InputError(Problem(cause, "Choose a longer period or a shorter window."))
-    if window.years < 0.9:
-        remarks.assume(
-            f"The study covers {counted(window.days, 'day')}, so its costs are for that time, not for a "
-            "year.",
-            "settings",
-        )
+    _say_length(window, remarks)
     return window
+
+
+def _say_length(window: Window, remarks: Remarks) -> None:
+    said = []
+    if window.years < 0.9:
+        said.append(
+            f"The orders cover {counted(window.days, 'day')}, so costs are for that time, not a year."
+        )
+    if window.years != 1 and abs((planned := window.periods * window.period_days) - window.days) > 0.1:
+        said.append(
+            f"The {window.days} days are planned as {counted(window.periods, window.period)}, which is "
+            f"{planned:.4g} days, and yearly costs are scaled to that."
+        )
+    if said:
+        remarks.assume(" ".join(said), "settings")
 
 
 def _month(day: date) -> int:

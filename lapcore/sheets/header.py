@@ -6,9 +6,10 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from lapcore.sheets.currencies import CURRENCY
 from lapcore.sheets.dates import looks_like_date, month_number
 from lapcore.sheets.grid import Row, column_letter
-from lapcore.sheets.units import CURRENCY, MEASURE
+from lapcore.sheets.units import MEASURE
 
 SEARCHED_ROWS = 80
 RULE = re.compile(r"[-=_+:*~` ]*[-=_~`][-=_+:*~` ]*|```\w*")  # a line drawn across the table

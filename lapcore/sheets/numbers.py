@@ -13,9 +13,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from lapcore.problems import Problem
+from lapcore.sheets.currencies import CURRENCY
 from lapcore.sheets.grid import Mask, mask, matches
 from lapcore.sheets.sheet import Question, Reading, Sheet, is_placeholder, sample
-from lapcore.sheets.units import CURRENCY, MEASURE, unit_name
+from lapcore.sheets.units import MEASURE, unit_name
 
 Floats = NDArray[np.float64]
 

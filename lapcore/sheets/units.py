@@ -1,9 +1,5 @@
-"""The currencies and units that stand beside numbers, or in a row of their own under the header."""
+"""The units that stand beside numbers, or in a row of their own under the header."""
 
-CURRENCY = (
-    r"(?:US|AU?|CA?|NZ|HK|NT|MX|R|S)?\$|[€£¥₹₩₺₽₪฿]|euros?|eur|usd|gbp|chf|jpy|cny|rmb|cad|aud|nzd|sek|nok"
-    r"|dkk|pln|czk|huf|ron|try|brl|mxn|inr|zar|twd|sgd|hkd|aed|krw|zł|kč|kr|s?fr"
-)
 # No "k", "m" or "mio": they may be thousands and millions, so such a cell is reported, not read.
 MEASURE = (
     r"%|°|kgs?|g|tonnes?|tons?|to|t|lbs?|pcs?|pieces?|pièces?|stk|stück|st|pz|pezzi|uds?|units?|unités?|ea"

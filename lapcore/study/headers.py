@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import cache
 
-from lapcore.sheets.units import CURRENCY, MEASURE
+from lapcore.sheets.currencies import CURRENCY
+from lapcore.sheets.units import MEASURE
 from lapcore.study.schema import SETTINGS, TABLES
 
 # English, Italian, German, French and Spanish. Case, accents, spaces and punctuation do not count.

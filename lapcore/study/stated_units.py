@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import dataclass, field
+from operator import eq
 
 import pandas as pd
 
 from lapcore.problems import Problem
-from lapcore.sheets.units import CURRENCY, unit_name
+from lapcore.sheets.currencies import currency_named, same_currency
+from lapcore.sheets.units import unit_name
 from lapcore.study.locating import Remarks
 from lapcore.study.schema import Column
 
@@ -22,10 +24,8 @@ _OTHER_UNITS = {
 _PER_TIME = re.compile(
     r"year|annum|p\.?a\b|month|week|jahr|monat|ann[oé]|año|/ ?an?\b|mois|mes", re.IGNORECASE
 )
+_WORD = re.compile(r"[A-Z]{0,2}\$|[\w³]+|[^\w\s]")
 _QUANTITIES = {"g", "kg", "t", "lb", "m3", "pallets"}
-# These signs stand for several currencies.
-_VAGUE = {"$": {"cad", "aud", "nzd", "sgd", "hkd", "twd", "mxn", "brl"}, "¥": {"jpy", "cny", "rmb"}}
-_KNOWN_CURRENCY = re.compile(r"[€£$¥]|[a-z]{3}")
 
 
 @dataclass
@@ -48,27 +48,21 @@ class StatedUnits:
             meaning = f"{column.help} ({column.unit})"
             self.remarks.notes.append(f"{table}, column {column.name}: “{unit}” is not converted. {meaning}")
         if column.unit.startswith(("money", "units")):
-            self._seen += [(word, table, row, column.name) for word in re.findall(r"[\w³]+|[€£$¥]", unit)]
+            self._seen += [(word, table, row, column.name) for word in _WORD.findall(unit)]
 
     def compare(self, settings: pd.DataFrame | None) -> None:
         """A study has one currency and one unit: that of its settings, or else the first that is stated."""
         given = dict(settings.to_numpy()) if settings is not None and settings.shape[1] == 2 else {}
-        for setting, is_one in (("currency", _is_currency), ("unit", _QUANTITIES.__contains__)):
+        for setting, named, same in (("currency", currency_named, same_currency), ("unit", _quantity, eq)):
             stated = [(given.get(setting, ""), "settings", None, setting), *self._seen]
-            stated = [found for found in stated if is_one(unit_name(found[0]))]
+            stated = [found for found in stated if named(found[0])]
             for word, table, row, column in dict.fromkeys(stated[1:]):
                 first, where, _, under = stated[0]
-                if not _alike(unit_name(word), unit_name(first)):
+                if not same(named(word), named(first)):
                     cause = f"Its numbers are in “{word}”, but {where}, {under} has “{first}”."
                     remedy = f"A study has one {setting}: convert the numbers, and correct the label."
                     self.remarks.problems.append(Problem(cause, remedy, table, row, column))
 
 
-def _is_currency(name: str) -> bool:
-    return bool(_KNOWN_CURRENCY.fullmatch(name) and re.fullmatch(CURRENCY, name)) and name != "sfr"
-
-
-def _alike(one: str, other: str) -> bool:
-    return one == other or any(
-        {one, other} - {sign} < meant and sign in (one, other) for sign, meant in _VAGUE.items()
-    )
+def _quantity(word: str) -> str:
+    return name if (name := unit_name(word)) in _QUANTITIES else ""

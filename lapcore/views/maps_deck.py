@@ -138,7 +138,7 @@ def _sites(sites: pd.DataFrame, view: View, dark: bool) -> list[pydeck.Layer]:
     # Symbols that were shrunk to fit grow back as the map is zoomed in.
     growing = {"size_units": "'common'", "size_min_pixels": size, "size_max_pixels": SYMBOL_PIXELS}
     for kind, key in reversed(SITES.items()):
-        icon = {"url": key.url, "width": 2 * SYMBOL_PIXELS, "height": 2 * SYMBOL_PIXELS}
+        icon = {"url": key.themed(dark).url, "width": 2 * SYMBOL_PIXELS, "height": 2 * SYMBOL_PIXELS}
         symbols = [{"p": at[row], "t": tips[row], "i": icon} for row in np.flatnonzero(sites.kind == kind)]
         layers.append(_icons(f"sites-{kind}", symbols, get_size=size / 2**view.zoom, **growing))
     return [layer for layer in layers if layer.data]

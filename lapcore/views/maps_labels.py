@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from lapcore.analysis.formats import shortened
-from lapcore.views.maps_symbols import INK, svg_url
+from lapcore.views.maps_symbols import DARK_INK, DARK_PAPER, INK, svg_url
 from lapcore.views.maps_view import View
 
 _FONT_SIZE, _LABEL_HEIGHT = 12, 16
@@ -106,7 +106,7 @@ def label_icon(text: str, label: Label, *, minor: bool, dark: bool) -> dict[str,
     (dx, dy), half = label.offset, math.ceil((label.box[2] - label.box[0]) / 2)
     left, top = min(dx - half - 8, -2), min(dy - _LABEL_HEIGHT, -2)
     width, height = max(dx + half + 8, 2) - left, max(dy + _LABEL_HEIGHT, 2) - top
-    ink, halo = ("#F1F6F8", "#0F171C") if dark else (INK, "#FFFFFF")
+    ink, halo = (DARK_INK, DARK_PAPER) if dark else (INK, "#FFFFFF")
     # The width is an estimate, so the text starts from the end that is nearest to its place.
     side = 0 if abs(dx) < half else 1 if dx > 0 else -1
     x, anchor = dx - side * (half - 2), ("middle", "start", "end")[side]

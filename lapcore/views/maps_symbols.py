@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 SYMBOL_PIXELS = 26
 INK = "#16252D"
+DARK_INK, DARK_PAPER = "#F1F6F8", "#0F171C"
 SUPPLY = "#8A63B8"
 STOCK = "#E0A800"
 CUSTOMER, DOUBTFUL = "#1B8A93", "#D9481F"
@@ -26,6 +27,11 @@ class Key:
     @property
     def url(self) -> str:
         return svg_url(self.shapes, SYMBOL_PIXELS, SYMBOL_PIXELS)
+
+    def themed(self, dark: bool) -> "Key":
+        """On a dark ground, ink and paper change places, or a filled symbol would look hollow."""
+        shapes = self.shapes.replace(INK, DARK_INK).replace('"#fff"', f'"{DARK_PAPER}"')
+        return Key(self.meaning, shapes) if dark else self
 
 
 # In the order in which they get a label. Those that come first are drawn on top.

@@ -122,7 +122,9 @@ def show_places(pending: Pending, imported: Imported) -> None:
         )
         _correct(pending, imported, doubts, "doubts")
     else:
-        st.markdown(f"**All {counted(len(places), 'place')} {'was' if len(places) == 1 else 'were'} found.**")
+        st.markdown(
+            f"**All {len(places):,} places were found.**" if len(places) > 1 else "**The place was found.**"
+        )
     picture, precision = st.columns([5, 2], gap="medium")
     with picture:
         dots = places[places.latitude.notna()].rename(columns={"written": "customer"})

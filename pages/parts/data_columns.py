@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from lapcore.analysis.formats import counted, shortened
+from lapcore.analysis.formats import counted, listing, shortened
 from lapcore.intake.families import PLUS, like_columns
 from lapcore.intake.layout import Layout
 from lapcore.intake.roles import ROLES
@@ -18,6 +18,7 @@ _ALWAYS_SHOWN = 12
 _ACROSS = 4
 _EXAMPLE_LETTERS = 36
 _PREVIEW_ROWS = 50
+_SPARE_NAMED = 20
 _USES = {"orders": "Order lines", "details": "Details to join", "sites": "Sites", "ignore": "Not used"}
 _ENCODINGS = {
     "utf-8": "Unicode (UTF-8)",
@@ -42,6 +43,10 @@ def show_columns(pending: Pending, layout: Layout) -> None:
     used = [ROLES[role][0].lower() for role in roles[_ALWAYS_SHOWN:] if role in layout.roles]
     with st.expander("More columns" + (f" (in use: {', '.join(used)})" if used else ""), key="more-columns"):
         _choose_roles(pending, layout, roles[_ALWAYS_SHOWN:])
+    taken = {*layout.roles.values(), *layout.quantity_columns, layout.families.total}
+    taken |= {key for join in layout.joins for key in join.keys}
+    if spare := [label for label, field in layout.fields.items() if not taken & {label, field.header}]:
+        st.caption(plain(f"Columns with no role: {listing(spare, _SPARE_NAMED)}."))
     with st.expander("The first rows of the file"):
         st.dataframe(layout.orders.sheets[0].cells.head(_PREVIEW_ROWS), alt="The first rows")
 

@@ -109,9 +109,11 @@ def _headline(imported: Imported) -> None:
     if most := max(left_out, key=lambda part: part["Rows"], default=None):
         reason = _OUTSIDE.get(most["What"], f"left out ({most['What'].lower()})")
         why = f"; {most['Rows']:,} {'is' if most['Rows'] == 1 else 'are'} {reason}" * bool(most["Rows"])
+    who = counted(max(imported.named_customers, len(study.customers)), "customer")
+    if imported.named_customers > len(study.customers):
+        who += f" at {counted(len(study.customers), 'point')} of demand"
     text.finding(
-        f"{units.quantity(kept['Quantity'])} for {counted(len(study.customers), 'customer')}, "
-        f"over {imported.window.in_words()}",
+        f"{units.quantity(kept['Quantity'])} for {who}, over {imported.window.in_words()}",
         f"{kept['Rows']:,} of the {counted(read['Rows'], 'row')} read went into the study{why}. "
         f"The place was found for {imported.located_percent:g}% of the quantity. Check the guesses below.",
     )

@@ -68,8 +68,7 @@ def _draw(chart: MapChart, alt: str, height: int, share: float) -> None:
         return
     width = max(round((window.width + _GAP) * share) - _GAP, 200)
     height = round(height * min(max(window.width / screen.LAPTOP_WIDTH, 1), _TALLEST))
-    dark, fitting = st.context.theme.type == "dark", state.visit().get("map-fitting", 0)
-    deck = chart.deck(_serve, width, height, dark=dark, fitting=fitting)
+    deck = chart.deck(_serve, width, height, dark=window.dark, fitting=state.visit().get("map-fitting", 0))
     if window.graphics_card:
         st.pydeck_chart(deck, height=height, alt=alt)
         return
@@ -83,11 +82,10 @@ def _draw(chart: MapChart, alt: str, height: int, share: float) -> None:
 
 
 def _below(charts: Sequence[MapChart], name: str) -> None:
+    keys = [key.themed((screen.current() or screen.Screen()).dark) for key in legend(charts)]
     with st.container(gap=None):
         with st.container(horizontal=True, vertical_alignment="top", wrap=False):
-            st.html(
-                legend_html(legend(charts), f"{charts[0].scale} Click a map, then scroll to zoom.".strip())
-            )
+            st.html(legend_html(keys, f"{charts[0].scale} Click a map, then scroll to zoom.".strip()))
             st.button("Fit", icon=":material/fit_screen:", type="tertiary", key=f"fit-{name}", on_click=_fit)
         if unplaced := max(chart.unplaced for chart in charts):
             st.caption(f"Not on the map, for want of coordinates: {counted(unplaced, 'place')}.")

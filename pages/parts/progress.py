@@ -81,6 +81,6 @@ def _cells(run: Run, units: Units) -> dict[str, str]:
         "Network": f"{name} ({side})" if name else side,
         "Phase": phase[:1].upper() + phase[1:],
         "Best total cost": units.money(now.total_cost) if now and now.total_cost is not None else "–",
-        "Gap": percent(now.gap) if now and now.gap is not None else "–",
+        "Gap": "–" if now is None or now.gap is None else "over 100%" if now.gap > 1 else percent(now.gap),
         "Time": f"{now.seconds:.0f} s" if now else "–",
     }

@@ -1,4 +1,4 @@
-"""What only the browser knows: how wide the page is, and whether there is a graphics card."""
+"""What only the browser knows: how wide the page is, its theme, and whether there is a graphics card."""
 
 from dataclasses import asdict, dataclass
 from functools import cache
@@ -17,6 +17,7 @@ _WIDEST = 10_000
 class Screen:
     width: int = LAPTOP_WIDTH
     graphics_card: bool = True
+    dark: bool = False
 
 
 @cache
@@ -50,8 +51,8 @@ def _listen(step: str) -> None:
             data=known and asdict(known), key=f"screen-{step}", on_screen_change=lambda: None
         )
         match said.get("screen"):
-            case {"width": int(width), "graphics_card": bool(card)} if 0 < width < _WIDEST:
-                if (told := Screen(width, card)) != known:
+            case {"width": int(width), "graphics_card": bool(card), "dark": bool(dark)}:
+                if 0 < width < _WIDEST and (told := Screen(width, card, dark)) != known:
                     state.visit()["screen"] = told
                     if state.visit().get("screen-asked"):
                         st.rerun()

@@ -148,3 +148,11 @@ def test_co2_is_shown_only_where_factors_are_given():
     assert comparison.co2.loc["To customer"].tolist() == approx([9, 2])
     assert "On the lanes that have a factor, CO2 falls from 9 to 2 tonnes" in str(comparison)
     assert "50.0% of what is moved has no factor" in exhibits.emissions(comparison).points[0]
+
+
+def test_a_saving_that_holds_a_closing_cost_is_not_called_yearly():
+    study = two_depots({"period_days": 182.5})
+    study = study.replace(sites=study.sites.assign(opening_cost=1.0, closing_cost=1.0))
+    for model, span in (("scmp2s", "a year"), ("open-closed", "in the first year")):
+        scenario = Scenario(model=model)
+        assert f" {span}," in compare(solve(study, scenario.baseline()), solve(study, scenario)).headline

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from lapcore.model.solve import solve
 from lapcore.study.scenario import Scenario
+from lapcore.views.maps_symbols import SITES
 from lapcore.views.maps_view import View
 from lapcore.views.palette import AS_IS, TO_BE
 from tests.browser.test_names import CODE, FORMULA, MATHS, awkward_study
@@ -116,3 +117,13 @@ def test_without_webgl_maps_are_dragged_together_and_keep_their_view_until_fitte
         check_tooltip(visit.idle(), study, FORMULA, shift=60)
     visit.click("Fit")
     eventually(visit, "TO-BE", lambda seen: unlike(seen, fitted) == 0)
+
+
+def test_a_double_click_zooms_both_maps_and_a_change_of_theme_redraws_the_symbols(study, visit):
+    fitted = drawn(visit.open("Network"), "TO-BE")
+    visit.maps.first.dblclick(position={"x": 30, "y": 100})
+    eventually(visit, "TO-BE", lambda seen: unlike(seen, fitted) > _ANOTHER_MAP)
+
+    visit.page.emulate_media(color_scheme="dark")
+    symbol = visit.main.locator(".map-legend img").first
+    expect(symbol).to_have_attribute("src", SITES["cdc"].themed(True).url)

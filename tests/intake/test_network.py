@@ -159,3 +159,8 @@ def test_the_examples_export_gives_the_examples_study():
     columns = ["site", "role", "status", "ships_direct", "fixed_cost", "handling_cost", "throughput_capacity"]
     assert study.sites[columns].equals(example.sites[columns])
     assert study.shipments.freight_paid.sum() == pytest.approx(example.shipments.freight_paid.sum(), rel=1e-3)
+
+
+def test_a_proposed_site_stays_near_its_demand():
+    found = imported("City,Country,Tonnes\nBremen,DE,900\nEmden,DE,400\nFlensburg,DE,200", candidates=None)
+    assert set(sites_of(found).index) == {"Bremen CDC", "Emden RDC", "Flensburg RDC"}

@@ -148,3 +148,8 @@ def test_a_window_that_cannot_work_is_refused(days, choices, message):
 def test_an_empty_column_is_refused_as_the_date():
     with pytest.raises(InputError, match="It holds no dates"):
         imported("City,When,Qty\nLyon,,1", columns={"date": "When"})
+
+
+def test_a_horizon_that_is_not_the_windows_length_is_an_assumption():
+    found = imported("Date,City,Country,kg\n2025-07-01,Lyon,FR,1\n2025-07-09,Lyon,FR,1\n2025-12-31,Lyon,FR,1")
+    assert "184 days are planned as 13 fortnights, which is 182 days" in assumed(found)

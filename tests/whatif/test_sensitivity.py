@@ -51,7 +51,7 @@ def test_an_infeasible_run_is_a_row_with_its_reason_and_the_limit_is_found():
     assert column(answer, "Logistics cost (EUR)")["Demand +23%"] is None
     assert column(answer, "Note")["Demand +23%"].startswith("Infeasible.")
     assert "36" in column(answer, "Note")["Demand +23%"]
-    assert "Between demand +20% and +21%, no plan is feasible." in answer.details
+    assert "For demand, past a point between +20% and +21%, no plan is feasible." in answer.details
 
 
 def test_a_failed_run_is_a_row_and_no_flip():
@@ -138,5 +138,5 @@ def test_an_input_that_leaves_the_network_alone_is_said_to():
     answer = ask(two_depots(), "sensitivity", freight=[0.5], fixed_cost=[0.8], find_flips=False)
     assert answer.details[:2] == [
         "The network is the same for freight from −50% to 0%.",
-        f"Between fixed costs 0% and −20%, the best network keeps {SOUTH} open.",
+        f"For fixed costs, past a point between 0% and −20%, the best network keeps {SOUTH} open.",
     ]

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
+from lapcore.analysis.cost_lines import charged_for_changes
 from lapcore.analysis.formats import Units, span
 from lapcore.plan.result import Result
 from lapcore.study.horizon import Horizon
@@ -44,6 +45,7 @@ class Difference:
     late: float
     proved: bool  # solving both to the end could not undo the difference in money
     finished: bool  # neither solve ended early
+    recurs: bool  # no cost of opening or closing a site is in it
 
     @classmethod
     def of(cls, reference: Result, other: Result, measure: Measure = TOTAL) -> Self | None:
@@ -58,7 +60,8 @@ class Difference:
             late = 0.0
         # Only the dearer plan's gap matters: a better plan for the cheaper one would widen the difference.
         proved = abs(money) > slack(other if money > 0 else reference)
-        return cls(money, late, proved, reference.status == other.status == "optimal")
+        recurs = math.isclose(charged_for_changes(reference), charged_for_changes(other))
+        return cls(money, late, proved, reference.status == other.status == "optimal", recurs)
 
     @property
     def note(self) -> str:
@@ -75,7 +78,8 @@ class Difference:
     def phrase(self, study: Study) -> str:
         """Such as "costs EUR 41,000 a year, with 12 t more delivered late"."""
         if self.proved:
-            money = f"{'costs' if self.money > 0 else 'saves'} {over_horizon(abs(self.money), study)}"
+            amount = over_horizon(abs(self.money), study, self.recurs)
+            money = f"{'costs' if self.money > 0 else 'saves'} {amount}"
         else:
             money = "makes no difference in cost" + (" beyond the gap" if self.note else "")
         if not self.late:
@@ -105,8 +109,8 @@ def best_of(results: Iterable[Result]) -> Result | None:
     return min(planned, key=lambda run: TOTAL.of(run) + weight * (run.late_quantity or 0.0), default=None)
 
 
-def over_horizon(amount: float, study: Study) -> str:
-    return f"{Units.of(study).money(amount)} {span(Horizon.of(study))}"
+def over_horizon(amount: float, study: Study, recurs: bool = True) -> str:
+    return f"{Units.of(study).money(amount)} {span(Horizon.of(study), recurs)}"
 
 
 def one_off_cost(result: Result) -> float:

@@ -46,7 +46,7 @@ class Flip:
     @property
     def sentence(self) -> str:
         between = f"{change(self.near.factor)} and {change(self.far.factor)}"
-        return f"Between {self.far.words} {between}, {self.what}."
+        return f"For {self.far.words}, past a point between {between}, {self.what}."
 
 
 def outcome_of(result: Result) -> Outcome | None:

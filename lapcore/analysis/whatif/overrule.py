@@ -40,9 +40,9 @@ def overrule(study: Study, base: Scenario, *, sites: Sequence[str] = ()) -> Step
     order = sorted(runs, key=lambda site: (site not in moves, moves[site].money if site in moves else 0.0))
     # What a board asks first is why a site that it has today should go.
     closed = Footprint.today(study).sites - set(best.open_sites)
-    sentences = [
-        _sentence(study, best, site, runs[site]) for site in sorted(order, key=lambda s: s not in closed)
-    ]
+    # The caveats say which runs have no plan, and why.
+    told = sorted((site for site in order if site in moves), key=lambda s: s not in closed) or order[:1]
+    sentences = [_sentence(study, best, site, runs[site]) for site in told]
     named = {_decision(best, site): runs[site] for site in order}
     return Answer(
         finding=sentences[0],

@@ -12,6 +12,7 @@ import pandas as pd
 
 from lapcore.analysis import movements
 from lapcore.analysis.customer_tables import assignment_table
+from lapcore.analysis.formats import shortened
 from lapcore.analysis.table import Table
 from lapcore.sheets.write import SHEET_ROWS, new_workbook
 from lapcore.views.exhibit import Exhibit
@@ -34,6 +35,7 @@ _PIXELS = 4 / 3  # in a point
 _WIDEST, _NARROWEST_HEADING = 330, 480  # points
 _BUTTON, _TALLEST = 14, 409
 _HEADER_ROW = 3
+_LONGEST_LINK = 48  # a sheet's own name is cut at 31 letters
 _MOST_ROWS = SHEET_ROWS - _HEADER_ROW - 1
 _FILTERED_FROM = 12
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -89,12 +91,13 @@ def workbook_bytes(report: Report) -> bytes:
         book = _Book(workbook, report.small_print)
         summary = book.add_sheet("Summary")
         _assumptions(book, report)
-        contents = {"Assumptions": "The gaps, any lateness, the assumed inputs and the rules."}
+        about = "The gaps, any lateness, the assumed inputs and the rules."
+        contents = {"Assumptions": ("Assumptions", about)}
         for exhibit in _exhibits(report):
             table = exhibit.table or Table(exhibit.title, pd.DataFrame())
             for start in range(0, len(table.rows), _MOST_ROWS):
                 part = replace(table, rows=table.rows.iloc[start : start + _MOST_ROWS])
-                contents[_table_sheet(book, exhibit, part).name] = exhibit.finding
+                contents[_table_sheet(book, exhibit, part).name] = (table.title, exhibit.finding)
         _summary(book, summary, report, contents)
     return buffer.getvalue()
 
@@ -121,7 +124,7 @@ def _exhibits(report: Report) -> Iterator[Exhibit]:
     yield from report.what_ifs
 
 
-def _summary(book: _Book, sheet: Any, report: Report, contents: dict[str, str]) -> None:
+def _summary(book: _Book, sheet: Any, report: Report, contents: dict[str, tuple[str, str]]) -> None:
     comparison, widths = report.comparison, [270.0, 110.0, 110.0, 190.0]
     _set_widths(sheet, widths)
     opening = [(report.title, "title"), (f"{report.subtitle}. {report.date}.", "note"), ("", "text")]
@@ -133,8 +136,15 @@ def _summary(book: _Book, sheet: Any, report: Report, contents: dict[str, str]) 
     texts += [(warning, "text") for warning in report.warnings]
     row = _paragraphs(book, sheet, row + 1, [*texts, ("", "text"), ("Sheets", "heading")], widths)
     link = book.look(font_color=BRAND, underline=1)
-    for number, (name, finding) in enumerate(contents.items(), start=row):
-        sheet.write_url(number, 0, "internal:'{}'!A1".format(name.replace("'", "''")), link, name)
+    for number, (name, (title, finding)) in enumerate(contents.items(), start=row):
+        target = "internal:'{}'!A1".format(name.replace("'", "''"))
+        sheet.write_url(
+            number,
+            0,
+            target,
+            link,
+            shortened(title, _LONGEST_LINK),
+        )
         book.paragraph(sheet, number, finding, "text", widths, first=1)
 
 

@@ -18,6 +18,12 @@ function pointer(event) {
   if (event.type !== "pointermove" && event.type !== "pointerdown" && event.isPrimary) dragged = null;
 }
 
+// deck.gl makes its own double click out of the pointer's events, and ignores this one.
+function dblclick(event) {
+  const map = event.target.closest?.(".canvas-map");
+  if (map && event.isTrusted) mirror(event, map);
+}
+
 function key(event) {
   if (event.isTrusted && event.target.matches?.(MAP)) mirror(event, event.target);
 }
@@ -37,7 +43,8 @@ function mirror(event, map) {
   }
 }
 
-const LISTENERS = { wheel, keydown: key, pointerdown: pointer, pointermove: pointer, pointerup: pointer, pointercancel: pointer };
+const LISTENERS = { wheel, dblclick, keydown: key };
+for (const phase of ["down", "move", "up", "cancel"]) LISTENERS[`pointer${phase}`] = pointer;
 
 for (const [type, listener] of Object.entries(LISTENERS)) {
   document.addEventListener(type, listener, { capture: true, passive: true });

@@ -1,4 +1,4 @@
-// Tells the server how wide the page is and whether there is a graphics card, when it does not know yet.
+// Tells the server how wide the page is, its theme and whether there is a graphics card, when it does not know yet.
 const SOFTWARE = /swiftshader|llvmpipe|softpipe|basic render|software/i;
 const RESIZED_MS = 250, NEAR = 0.04;
 
@@ -15,21 +15,30 @@ let graphicsCard, unwatch;
 export default function ({ data: known, parentElement, setStateValue }) {
   unwatch?.();
   graphicsCard ??= hasGraphicsCard();
-  let waiting;
-  const observer = new ResizeObserver(([{ contentRect }]) => {
+  const app = document.querySelector('[data-testid="stApp"]');
+  let waiting, width;
+  function tell() {
     clearTimeout(waiting);
-    const width = Math.round(contentRect.width);
-    const news = width && !(known && Math.abs(width / known.width - 1) <= NEAR);
+    const dark = getComputedStyle(app).colorScheme === "dark";
+    const resized = !(known && Math.abs(width / known.width - 1) <= NEAR);
+    const news = width && (resized || dark !== known.dark);
     parentElement.ariaBusy = "true";
     waiting = setTimeout(() => {
-      if (news) setStateValue("screen", { width, graphics_card: graphicsCard });
+      if (news) setStateValue("screen", { width, graphics_card: graphicsCard, dark });
       parentElement.ariaBusy = "false";
-    }, news && known ? RESIZED_MS : 0);
+    }, resized && known ? RESIZED_MS : 0);
+  }
+  const resizing = new ResizeObserver(([{ contentRect }]) => {
+    width = Math.round(contentRect.width);
+    tell();
   });
-  observer.observe(document.querySelector('[data-testid="stMainBlockContainer"]'));
+  const restyling = new MutationObserver(tell);
+  resizing.observe(document.querySelector('[data-testid="stMainBlockContainer"]'));
+  restyling.observe(app, { attributeFilter: ["class"] });
   unwatch = () => {
     clearTimeout(waiting);
-    observer.disconnect();
+    resizing.disconnect();
+    restyling.disconnect();
   };
   return unwatch;
 }
