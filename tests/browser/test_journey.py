@@ -69,4 +69,6 @@ def test_a_click_on_a_step_that_the_server_forgets_still_opens_it(visit):
     for step in ("Solve", "Start"):
         visit.page.evaluate(_LOSE_NEXT_MESSAGE)
         assert visit.go(step).page.title() == f"{step} · lapcore"
-        assert visit.page.evaluate("window.lostOne")
+        assert visit.page.evaluate("window.lostOne"), "the app was loaded afresh, which ends a guest's visit"
+    visit.page.go_back()
+    visit.page.wait_for_function("document.title.startsWith('Solve')")
