@@ -72,3 +72,15 @@ def test_a_click_on_a_step_that_the_server_forgets_still_opens_it(visit):
         assert visit.page.evaluate("window.lostOne"), "the app was loaded afresh, which ends a guest's visit"
     visit.page.go_back()
     visit.page.wait_for_function("document.title.startsWith('Solve')")
+
+
+def test_a_page_that_grows_says_nothing_that_could_displace_an_upload(visit):
+    sent = []
+    visit.page.on(
+        "websocket", lambda connection: connection.on("framesent", lambda frame: sent.append(frame))
+    )
+    visit.open()
+    while_loading = len(sent)
+    visit.main.get_by_text("Open a downloaded study").click()
+    assert visit.idle().main.get_by_test_id("stFileUploader").is_visible()
+    assert len(sent) == while_loading > 0

@@ -24,7 +24,11 @@ export default function ({ data: known, parentElement, setStateValue }) {
     const news = width && (resized || dark !== known.dark);
     parentElement.ariaBusy = "true";
     waiting = setTimeout(() => {
-      if (news) setStateValue("screen", { width, graphics_card: graphicsCard, dark });
+      if (news) {
+        // So that it is said only once: Streamlit loses an upload or a click that it sends in one batch with this.
+        known = { width, graphics_card: graphicsCard, dark };
+        setStateValue("screen", known);
+      }
       parentElement.ariaBusy = "false";
     }, resized && known ? RESIZED_MS : 0);
   }
