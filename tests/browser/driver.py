@@ -54,9 +54,14 @@ _IDLE = """still => {
 
 
 def launch_chromium(playwright):
-    """The system's Chromium if there is one, else Playwright's own."""
-    names = ("chromium", "chromium-browser", "google-chrome")
-    return playwright.chromium.launch(executable_path=next(filter(None, map(shutil.which, names)), None))
+    """The system's Chromium if there is one, else Playwright's own. It can reach no other machine."""
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    # Playwright could block requests too, but that turns the browser's cache off.
+    rules = "MAP * ~NOTFOUND" + "".join(f", EXCLUDE {host}" for host in sorted(_LOOPBACK))
+    return playwright.chromium.launch(
+        executable_path=next(filter(None, map(shutil.which, names)), None),
+        args=["--no-proxy-server", f"--host-resolver-rules={rules}"],
+    )
 
 
 class Server:
@@ -117,25 +122,21 @@ class Visit:
         self.server, self.outside, self.errors = server, [], []
         self.context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **context})
         self.context.set_default_timeout(PATIENCE_MS)
-        self.context.route(lambda url: urlsplit(url).hostname not in _LOOPBACK, self._block)
+        self.context.on("request", self._note_address)
         self.context.add_init_script(_NOTE_REQUESTS)
         if graphics_card:
             self.context.add_init_script(_CLAIM_GRAPHICS_CARD)
         self.page = self.context.new_page()
-        self.page.on("websocket", self._note_socket)
+        self.page.on("websocket", self._note_address)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("console", self._note_map_error)
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
         self.maps = self.main.get_by_role("figure", name=re.compile("^Map of"))
 
-    def _block(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
-
-    def _note_socket(self, connection):
-        if urlsplit(connection.url).hostname not in _LOOPBACK:
-            self.outside.append(connection.url)
+    def _note_address(self, request):
+        if urlsplit(request.url).hostname not in {None, *_LOOPBACK}:  # data and blobs have no host
+            self.outside.append(request.url)
 
     def _note_map_error(self, message):
         # deck.gl drops a layer that it cannot draw, and says so on the console alone.
