@@ -4,7 +4,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.parts import data_upload, frame, saved, state, text
+from pages.parts.data import upload
+from pages.parts.frame import frame, saved, state, text
 
 _SKETCH = Path(frame.__file__).with_name("welcome.svg")
 _OUTLINE = {
@@ -41,7 +42,7 @@ with frame.page("Start"):
             "confirm what was recognised."
         )
         if st.button("Upload your data", icon=":material/upload:"):
-            data_upload.start()
+            upload.start()
             frame.go("Data")
 
     if not (listings := state.saved_studies()):

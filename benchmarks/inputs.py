@@ -6,8 +6,8 @@ from pathlib import Path
 
 from benchmarks import studies
 from benchmarks.orders import QUANTITY, order_lines
-from lapcore.study.files import load, save
-from lapcore.study.study import Study
+from lapcore.inputs.study_files.files import load, save
+from lapcore.modelling.study.study import Study
 
 # The studies that a folder of cases may supply in place of the generated ones, with their names there.
 SUPPLIED = {

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.studies import SEED
-from lapcore.geo import gazetteer
+from lapcore.inputs.places import gazetteer
 from lapcore.resources import EXAMPLE_STUDY
 
 QUANTITY = "Net weight (t)"

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from benchmarks.bench import ENVIRONMENT, HERE, Bench, Outcome, Run
-from lapcore.study.scenario import DEFAULT_GAP
+from lapcore.modelling.study.scenario import DEFAULT_GAP
 
 Row: TypeAlias = Callable[[Bench], Iterator[Outcome]]
 

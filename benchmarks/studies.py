@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from lapcore.inputs.study_files.files import load
+from lapcore.modelling.study.study import Study
 from lapcore.resources import EXAMPLE_STUDY
-from lapcore.study.files import load
-from lapcore.study.study import Study
 
 SEED = 2008
 _LIMITS = ["throughput_capacity", "storage_capacity"]

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from lapcore.analysis.comparison import compare
-    from lapcore.model.solve import solve
-    from lapcore.plan.result import Result
+    from lapcore.inputs.study_files.files import load, save
+    from lapcore.jobs.what_if import what_if
+    from lapcore.modelling.plan.result import Result
+    from lapcore.modelling.solve import solve
+    from lapcore.modelling.study.clustering import cluster
+    from lapcore.modelling.study.scenario import NewSite, Scenario
+    from lapcore.modelling.study.study import Study
     from lapcore.problems import InputError
-    from lapcore.runtime.whatif import what_if
-    from lapcore.study.clustering import cluster
-    from lapcore.study.files import load, save
-    from lapcore.study.scenario import NewSite, Scenario
-    from lapcore.study.study import Study
 
 __all__ = [
     "InputError",
@@ -31,16 +31,16 @@ __all__ = [
 # Loaded on first use, so that `lapcore --help` does not wait for pandas and Pyomo.
 _HOMES = {
     "InputError": "problems",
-    "NewSite": "study.scenario",
-    "Result": "plan.result",
-    "Scenario": "study.scenario",
-    "Study": "study.study",
-    "cluster": "study.clustering",
+    "NewSite": "modelling.study.scenario",
+    "Result": "modelling.plan.result",
+    "Scenario": "modelling.study.scenario",
+    "Study": "modelling.study.study",
+    "cluster": "modelling.study.clustering",
     "compare": "analysis.comparison",
-    "load": "study.files",
-    "save": "study.files",
-    "solve": "model.solve",
-    "what_if": "runtime.whatif",
+    "load": "inputs.study_files.files",
+    "save": "inputs.study_files.files",
+    "solve": "modelling.solve",
+    "what_if": "jobs.what_if",
 }
 
 

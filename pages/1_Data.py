@@ -1,16 +1,18 @@
 """Data: from uploaded files to a study, and the tables of the study that is open."""
 
-from pages.parts import data_draft, data_review, data_study, data_upload, frame, state
+from pages.parts.data import review, unfinished, upload
+from pages.parts.data import study as data_study
+from pages.parts.frame import frame, state
 
 with frame.page("Data"):
-    pending = data_upload.pending()
-    if pending is None and not data_upload.welcoming() and (study := state.study()) is not None:
+    pending = upload.pending()
+    if pending is None and not upload.welcoming() and (study := state.study()) is not None:
         data_study.show_study(study)
     elif pending is None:
-        data_upload.show_welcome()
+        upload.show_welcome()
     elif pending.kind == "orders":
-        data_review.show_import(pending)
+        review.show_import(pending)
     elif pending.kind == "sites":
-        data_draft.show_site_list(pending)
+        unfinished.show_site_list(pending)
     else:
-        data_draft.show_draft(pending)
+        unfinished.show_draft(pending)

@@ -3,10 +3,12 @@
 import streamlit as st
 
 from lapcore.analysis.areas import areas
-from lapcore.views.charts import Chart, Series
-from lapcore.views.maps_customers import areas_map
-from lapcore.views.maps_symbols import CUSTOMER
-from pages.parts import frame, maps, options, text, widgets
+from lapcore.views.charts.charts import Chart, Series
+from lapcore.views.maps.customers import areas_map
+from lapcore.views.maps.symbols import CUSTOMER
+from pages.parts.frame import frame, text, widgets
+from pages.parts.maps import maps
+from pages.parts.results import options
 
 with frame.page("Customers"):
     study = frame.require_study()

@@ -3,9 +3,10 @@
 import streamlit as st
 
 from lapcore.analysis.formats import counted
-from lapcore.runtime.workspace import Pair
-from lapcore.study.study import Study
-from pages.parts import frame, no_plan, options, progress, results, state, text
+from lapcore.modelling.study.study import Study
+from lapcore.storage.workspace import Pair
+from pages.parts.frame import frame, progress, state, text
+from pages.parts.results import no_plan, options, results
 
 
 def solve_button(label: str, *, ready: bool, primary: bool = True) -> None:

@@ -3,12 +3,14 @@
 import streamlit as st
 
 from lapcore.analysis.formats import counted
-from lapcore.analysis.mapping import site_table
+from lapcore.analysis.map_data import site_table
 from lapcore.analysis.movements import families
 from lapcore.analysis.narrative import network
-from lapcore.views import exhibits_operations
-from lapcore.views.maps import network_maps
-from pages.parts import filters, frame, maps, results, text, widgets
+from lapcore.views.exhibits import operations
+from lapcore.views.maps.networks import network_maps
+from pages.parts.frame import frame, text, widgets
+from pages.parts.maps import maps
+from pages.parts.results import filters, results
 
 with frame.page("Network"):
     pair = results.require_pair()
@@ -33,7 +35,7 @@ with frame.page("Network"):
         tab = widgets.tabs(["Flows and stock by site", "Flow diagram"], "network-tab")
         side, result = filters.choose_side(compared)
     if tab == "Flow diagram":
-        widgets.show_exhibit(exhibits_operations.sankey(result, period, family), name=side)
+        widgets.show_exhibit(operations.sankey(result, period, family), name=side)
     else:
         widgets.show_rows(site_table(result, period, family), side)
     results.offer_families(pair)

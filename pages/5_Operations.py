@@ -3,16 +3,17 @@
 import streamlit as st
 
 from lapcore.analysis.movements import families
-from lapcore.views import exhibits_operations
-from pages.parts import filters, frame, results, text, widgets
+from lapcore.views.exhibits import operations
+from pages.parts.frame import frame, text, widgets
+from pages.parts.results import filters, results
 
 _TABS = {
-    "Production": exhibits_operations.production,
-    "Stock": exhibits_operations.stock,
-    "Shipments": exhibits_operations.shipments,
-    "Late deliveries": exhibits_operations.lateness,
-    "Open sites": exhibits_operations.open_calendar,
-    "Capacity use": exhibits_operations.capacity_use,
+    "Production": operations.production,
+    "Stock": operations.stock,
+    "Shipments": operations.shipments,
+    "Late deliveries": operations.lateness,
+    "Open sites": operations.open_calendar,
+    "Capacity use": operations.capacity_use,
 }
 
 with frame.page("Operations"):

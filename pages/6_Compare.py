@@ -8,10 +8,11 @@ import streamlit as st
 from lapcore.analysis.comparison import Comparison
 from lapcore.analysis.cost_to_serve import By
 from lapcore.analysis.narrative import TERMS
-from lapcore.views import exhibits_comparison as exhibits
-from lapcore.views.exhibit import Exhibit
-from pages.parts import filters, frame, results, text, widgets
-from pages.parts.caveats import show_assumptions
+from lapcore.views.exhibits import comparison as exhibits
+from lapcore.views.exhibits.exhibit import Exhibit
+from pages.parts.frame import frame, text, widgets
+from pages.parts.results import filters, results
+from pages.parts.results.caveats import show_assumptions
 
 _SAVING, _COST_TO_SERVE = "Costs", "Cost to serve"
 _TABS: dict[str, list[Callable[[Comparison], Exhibit | None]]] = {

@@ -2,15 +2,17 @@
 
 import streamlit as st
 
-from lapcore.analysis.whatif import ANALYSES, TITLES
-from lapcore.runtime import whatif_live
-from lapcore.runtime.whatif_saved import saved_record
-from pages.parts import frame, state, text, whatif_answer, whatif_options, whatif_running, whatif_scenarios
+from lapcore.analysis.what_if import ANALYSES, TITLES
+from lapcore.storage import what_if_live
+from lapcore.storage.what_if_saved import saved_record
+from pages.parts.frame import frame, state, text
+from pages.parts.what_if import answer, options, scenarios
+from pages.parts.what_if import running as whatif_running
 
 
 def choose_analysis() -> str:
     """The page opens on the analysis that was run last."""
-    last = next((name for name in TITLES if name == state.document(whatif_options.LAST_RUN)), "scenarios")
+    last = next((name for name in TITLES if name == state.document(options.LAST_RUN)), "scenarios")
     tabs = st.tabs(list(TITLES.values()), default=TITLES[last], key="what-if-tab", on_change="rerun")
     return next((name for name, tab in zip(TITLES, tabs, strict=True) if tab.open), last)
 
@@ -20,10 +22,10 @@ with frame.page("What-if"):
     workspace = state.workspace()
     assert workspace
     analysis = choose_analysis()
-    if analysis == "scenarios" and whatif_scenarios.editing(workspace):
+    if analysis == "scenarios" and scenarios.editing(workspace):
         st.stop()
 
-    inquiry = whatif_live.unanswered(workspace, analysis)
+    inquiry = what_if_live.unanswered(workspace, analysis)
     record = saved_record(workspace, analysis)
     # One that has found its answer only just now is not saved yet, and must not pass for stopped.
     running = inquiry is not None and (inquiry.running or inquiry.record is not None)
@@ -32,16 +34,16 @@ with frame.page("What-if"):
         if record and not running:
             text.finding(record.answer.finding)
         else:
-            text.finding(ANALYSES[analysis], whatif_options.PURPOSES[analysis])
+            text.finding(ANALYSES[analysis], options.PURPOSES[analysis])
     with st.container(key="what-if-options"):
         asked = inquiry.question if inquiry else record.question if record else None
-        whatif_options.offer(workspace, analysis, asked, running=running, answered=record is not None)
+        options.offer(workspace, analysis, asked, running=running, answered=record is not None)
     with st.container(key="what-if-status"):
         whatif_running.show_status(workspace, inquiry, record, running)
     with st.container(key="what-if-answer"):
         if record and not running:
-            whatif_answer.show_answer(workspace, record)
+            answer.show_answer(workspace, record)
     if analysis == "scenarios":
-        whatif_scenarios.show_scenarios(workspace)
+        scenarios.show_scenarios(workspace)
     if record and not running:
-        whatif_answer.show_small_print(workspace, record)
+        answer.show_small_print(workspace, record)

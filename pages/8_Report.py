@@ -4,10 +4,12 @@ from functools import partial
 
 import streamlit as st
 
-from lapcore.sheets.write import safe_file_name
-from lapcore.views.report.contents import Report
-from lapcore.views.report.formats import FORMATS
-from pages.parts import frame, results, text, whatif_report
+from lapcore.inputs.spreadsheets.write import safe_file_name
+from lapcore.views.reports.contents import Report
+from lapcore.views.reports.formats import FORMATS
+from pages.parts.frame import frame, text
+from pages.parts.results import results
+from pages.parts.what_if import report as whatif_report
 
 _OFFERS = {
     ".pptx": (

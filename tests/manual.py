@@ -11,9 +11,9 @@ from pkgutil import iter_modules
 
 from lapcore import cli
 from lapcore.cli.options import add_scenario
-from lapcore.sheets import limits
-from lapcore.study.reference import described
-from lapcore.study.schema import MAX_PERIODS, SETTINGS, TABLES
+from lapcore.inputs.spreadsheets import limits
+from lapcore.inputs.study_files.reference import described
+from lapcore.modelling.study.schema import MAX_PERIODS, SETTINGS, TABLES
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

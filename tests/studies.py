@@ -4,7 +4,7 @@ import io
 
 import pandas as pd
 
-from lapcore.study.study import Study
+from lapcore.modelling.study.study import Study
 
 
 def table(text):

@@ -15,10 +15,10 @@ from collections import defaultdict
 import pyomo.environ as pyo
 from pyomo.contrib.solver.solvers.highs import Highs
 
-from lapcore.study.files import load
-from lapcore.study.horizon import DAY_TOLERANCE
-from lapcore.study.network import Network
-from lapcore.study.scenario import DEFAULT_GAP, Scenario
+from lapcore.inputs.study_files.files import load
+from lapcore.modelling.study.horizon import DAY_TOLERANCE
+from lapcore.modelling.study.network import Network
+from lapcore.modelling.study.scenario import DEFAULT_GAP, Scenario
 
 
 def build(network: Network) -> pyo.ConcreteModel:

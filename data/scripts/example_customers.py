@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from data.scripts.example_network import place_of
-from lapcore.geo import gazetteer
-from lapcore.geo.sphere import great_circle_km
+from lapcore.inputs.places import gazetteer
+from lapcore.modelling.study.distances import great_circle_km
 
 CUSTOMERS = 1100
 _AREA_RADIUS_KM = 650

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from lapcore.geo import gazetteer
-from lapcore.geo.cities import Place, find_city
+from lapcore.inputs.places import gazetteer
+from lapcore.inputs.places.cities import Place, find_city
 
 PERIODS, PERIOD_DAYS = 26, 14
 SETTINGS = {

@@ -6,7 +6,7 @@ import pandas as pd
 
 from data.scripts.example_customers import Dice
 from data.scripts.example_network import PERIOD_DAYS, PERIODS, PRODUCTS, SETTINGS
-from lapcore.study.network import Network
+from lapcore.modelling.study.network import Network
 
 CDC = "Bologna CDC"
 # By family: material, kg a piece.

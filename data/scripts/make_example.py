@@ -12,13 +12,13 @@ import pandas as pd
 from data.scripts.example_customers import Dice, make_customers
 from data.scripts.example_network import network_tables, site_sheet
 from data.scripts.example_orders import make_orders, order_export, summed, with_freight
+from lapcore.inputs.spreadsheets.write import csv_bytes, workbook_bytes, write_atomic
+from lapcore.inputs.study_files.files import save
+from lapcore.modelling.study.network import Network
+from lapcore.modelling.study.scenario import Scenario
+from lapcore.modelling.study.schema import TABLES
+from lapcore.modelling.study.study import Study
 from lapcore.resources import EXAMPLE_STUDY
-from lapcore.sheets.write import csv_bytes, workbook_bytes, write_atomic
-from lapcore.study.files import save
-from lapcore.study.network import Network
-from lapcore.study.scenario import Scenario
-from lapcore.study.schema import TABLES
-from lapcore.study.study import Study
 
 SEED = 2008
 

@@ -19,10 +19,10 @@ import pyarrow.json
 import pyarrow.parquet
 
 from data.scripts.place_areas import keys_of, read_countries, read_regions, read_tsv
-from lapcore.geo.gazetteer import FOLDER, NO_REGION, STEPS_PER_DEGREE, Naming
-from lapcore.geo.names import NAME_BYTES, POSTCODE_BYTES, name_key, postcode_key
-from lapcore.geo.nearest import nearest
-from lapcore.geo.sphere import great_circle_km, unit_vectors
+from lapcore.inputs.places.gazetteer import FOLDER, NO_REGION, STEPS_PER_DEGREE, Naming
+from lapcore.inputs.places.names import NAME_BYTES, POSTCODE_BYTES, name_key, postcode_key
+from lapcore.inputs.places.nearest import nearest
+from lapcore.modelling.study.distances import great_circle_km, unit_vectors
 
 # These countries' postcodes name a street or a building; the first digits are precise enough.
 POSTCODE_DIGITS = {"PT": 4, "SG": 3, "JP": 5, "BR": 5, "RO": 4, "CA": 3}

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import pandas as pd
 
-from lapcore.geo.names import name_key
+from lapcore.inputs.places.names import name_key
 
 LANGUAGES = ["en", "it", "de", "fr", "es"]
 # What people write and CLDR does not list: everyday names, and the letters on number plates.

@@ -8,9 +8,9 @@ import pandas as pd
 
 from lapcore.analysis.formats import Units, counted, number
 from lapcore.analysis.table import Table
-from lapcore.geo.sphere import great_circle_km
-from lapcore.study.clustering import cluster
-from lapcore.study.study import Study
+from lapcore.modelling.study.clustering import cluster
+from lapcore.modelling.study.distances import great_circle_km
+from lapcore.modelling.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,9 +4,9 @@ import pandas as pd
 
 from lapcore.analysis.formats import Units, counted, listing, number
 from lapcore.analysis.table import Table
-from lapcore.analysis.whatif.changes import changes
-from lapcore.plan.result import Result
-from lapcore.study.scenario import MODELS, SOURCING, Scenario
+from lapcore.analysis.what_if.changes import changes
+from lapcore.modelling.plan.result import Result
+from lapcore.modelling.study.scenario import MODELS, SOURCING, Scenario
 
 
 def basis(result: Result) -> Table:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from lapcore.analysis.movements import ALL_PLANTS, by_period, deliveries, plan_of
-from lapcore.plan.result import Result
-from lapcore.study.network import POOLED_PLANT
+from lapcore.modelling.plan.result import Result
+from lapcore.modelling.study.network import POOLED_PLANT
 
 # Use within this share of a limit counts as reaching it.
 _FULL = 1 - 1e-6

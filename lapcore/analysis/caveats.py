@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from lapcore.analysis.formats import Units, counted, percent
-from lapcore.plan.result import Result
+from lapcore.modelling.plan.result import Result
 
 if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison

@@ -23,7 +23,7 @@ from lapcore.analysis.formats import Units, span
 from lapcore.analysis.service import Service
 from lapcore.analysis.site_changes import depot_moves, site_changes
 from lapcore.analysis.table import Table
-from lapcore.plan.result import Result
+from lapcore.modelling.plan.result import Result
 from lapcore.problems import InputError, Problem
 
 _LINE_WIDTH = 100

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lapcore.plan.result import Result
+from lapcore.modelling.plan.result import Result
 
 LOGISTICS, PRODUCTION, TOTAL = "Total logistics", "Production", "Total cost"
 _TRANSPORT = {

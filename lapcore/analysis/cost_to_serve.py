@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lapcore.analysis.movements import deliveries
-from lapcore.plan.result import Result
+from lapcore.modelling.plan.result import Result
 
 By = Literal["customer", "area", "family"]
 NO_AREA = "No area"

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from lapcore.analysis.movements import LEGS, moves, transported
-from lapcore.plan.result import Result
+from lapcore.modelling.plan.result import Result
 
 _KG_PER_TONNE = 1000
 

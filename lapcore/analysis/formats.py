@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
-from lapcore.study.horizon import Horizon
-from lapcore.study.study import Study
+from lapcore.modelling.study.horizon import Horizon
+from lapcore.modelling.study.study import Study
 
 MINUS = "\N{MINUS SIGN}"
 _SCALES = ((1e12, "tn"), (1e9, "bn"), (1e6, "M"), (1e3, "k"))

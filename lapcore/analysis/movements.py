@@ -4,9 +4,9 @@ import pandas as pd
 
 from lapcore.analysis.formats import Units, period_label
 from lapcore.analysis.table import Table
-from lapcore.plan.plan import Plan
-from lapcore.plan.result import Result
-from lapcore.study.network import POOLED_PLANT
+from lapcore.modelling.plan.plan import Plan
+from lapcore.modelling.plan.result import Result
+from lapcore.modelling.study.network import POOLED_PLANT
 
 LEGS = {"plant": "Plant to CDC", "inbound": "CDC to RDC", "outbound": "To customer", "return": "Stock return"}
 ALL_PLANTS = "All plants"

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from lapcore.analysis.formats import counted, number
-from lapcore.plan.result import Result
-from lapcore.study.horizon import DAY_TOLERANCE
+from lapcore.modelling.plan.result import Result
+from lapcore.modelling.study.horizon import DAY_TOLERANCE
 
 UNKNOWN = "Not known"
 _EDGES = {

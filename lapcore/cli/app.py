@@ -36,7 +36,7 @@ def run(options: argparse.Namespace) -> int:
     command = [
         sys.executable,
         "-P",
-        str(APP_ROOT / "pages" / "parts" / "offline.py"),
+        str(APP_ROOT / "pages" / "parts" / "frame" / "offline.py"),
         "run",
         str(APP_ROOT / "app.py"),
     ]

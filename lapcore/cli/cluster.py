@@ -19,8 +19,8 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from lapcore.study.clustering import cluster
-    from lapcore.study.files import load, save
+    from lapcore.inputs.study_files.files import load, save
+    from lapcore.modelling.study.clustering import cluster
 
     protect_study(options.study, options.out)
     study = load(options.study)

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 from lapcore.cli.options import Commands, add_json, protect_files
 from lapcore.cli.output import DONE, print_json
-from lapcore.intake.mapping import COSTS, PERIOD_DAYS, SHEET_USES, ImportMapping, Site
-from lapcore.intake.roles import ROLES
+from lapcore.inputs.importer.mapping import COSTS, PERIOD_DAYS, SHEET_USES, ImportMapping, Site
+from lapcore.inputs.importer.roles import ROLES
 from lapcore.problems import InputError, Problem
 
 if TYPE_CHECKING:
-    from lapcore.intake.imported import Imported
+    from lapcore.inputs.importer.imported import Imported
 
 _ANSWERS = {
     "decimal": "Add --decimal point or --decimal comma.",
@@ -62,11 +62,11 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from lapcore.intake.importing import import_files
-    from lapcore.sheets.sheet import Question
-    from lapcore.sheets.source import Source
-    from lapcore.sheets.write import write_atomic
-    from lapcore.study.files import is_study, save
+    from lapcore.inputs.importer.importing import import_files
+    from lapcore.inputs.spreadsheets.sheet import Question
+    from lapcore.inputs.spreadsheets.source import Source
+    from lapcore.inputs.spreadsheets.write import write_atomic
+    from lapcore.inputs.study_files.files import is_study, save
 
     outputs = [options.out, options.save_mapping, options.reconciliation]
     protect_files(options.files, outputs, "an input of the same name")
@@ -138,8 +138,8 @@ def _site(kind: str, place: str) -> Site:
 
 
 def _describe(imported: "Imported", out: str) -> None:
-    from lapcore.intake.families import PLUS
-    from lapcore.plan.words import amount, counted
+    from lapcore.inputs.importer.families import PLUS
+    from lapcore.modelling.wording import amount, counted
 
     study, roles = imported.study, imported.layout.roles
     roles = roles | ({"quantity": PLUS.join(names)} if (names := imported.layout.families.names) else {})

@@ -6,8 +6,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from lapcore.modelling.study.scenario import DEFAULT_GAP, MODELS, SOURCING, Scenario
 from lapcore.problems import InputError, Problem
-from lapcore.study.scenario import DEFAULT_GAP, MODELS, SOURCING, Scenario
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 

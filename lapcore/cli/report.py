@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lapcore.analysis.whatif import ANALYSES
+from lapcore.analysis.what_if import ANALYSES
 from lapcore.cli.options import Commands, add_overruling_scenario, add_study, protect_study
 from lapcore.cli.output import DONE, EXIT_STATUS
 from lapcore.cli.sweep import show_progress
@@ -13,7 +13,7 @@ from lapcore.problems import InputError, Problem
 
 if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison
-    from lapcore.analysis.whatif.answer import Answer
+    from lapcore.analysis.what_if.answer import Answer
     from lapcore.cli.source import Source
 
 
@@ -46,10 +46,10 @@ def register(commands: Commands) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from lapcore.cli.source import open_source
-    from lapcore.sheets.write import write_together
-    from lapcore.views.report.contents import Report
-    from lapcore.views.report.formats import FORMATS
-    from lapcore.views.whatif_exhibits import exhibits
+    from lapcore.inputs.spreadsheets.write import write_together
+    from lapcore.views.exhibits.what_if import exhibits
+    from lapcore.views.reports.contents import Report
+    from lapcore.views.reports.formats import FORMATS
 
     paths = [Path(name) for name in options.out]
     for path in paths:
@@ -71,9 +71,9 @@ def run(options: argparse.Namespace) -> int:
 def _solved(source: "Source", analyses: list[str]) -> tuple["Comparison", list["Answer"]]:
     """What a saved study has solved is not solved again, unless that run was stopped with no plan."""
     from lapcore.analysis.comparison import compare
-    from lapcore.runtime.batch import solve_batch
-    from lapcore.runtime.whatif import refuse_bad_input, what_if
-    from lapcore.runtime.whatif_saved import current_answers
+    from lapcore.jobs.batch import solve_batch
+    from lapcore.jobs.what_if import refuse_bad_input, what_if
+    from lapcore.storage.what_if_saved import current_answers
 
     study, scenario, saved = source.study, source.scenario, source.saved
     sides = (scenario.baseline(), scenario)

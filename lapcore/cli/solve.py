@@ -10,7 +10,7 @@ from lapcore.cli.options import Commands, add_json, add_scenario, add_study, pro
 from lapcore.cli.output import EXIT_STATUS, print_json
 
 if TYPE_CHECKING:
-    from lapcore.plan.result import Progress, Result
+    from lapcore.modelling.plan.result import Progress, Result
 
 _SECONDS_BETWEEN_LINES = 2.0
 
@@ -30,9 +30,9 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from lapcore.model.solve import solve_until_interrupted
-    from lapcore.plan.export import save_result
-    from lapcore.study.files import load
+    from lapcore.inputs.study_files.files import load
+    from lapcore.modelling.solve import solve_until_interrupted
+    from lapcore.views.reports.plan_files import save_result
 
     scenario, started = scenario_of(options), time.monotonic()
     study = load(options.study)
@@ -67,8 +67,8 @@ class _ProgressLines:
 
 
 def _lines(result: "Result") -> Iterator[str]:
-    from lapcore.plan.costs import COST_LABELS
-    from lapcore.plan.words import amount
+    from lapcore.modelling.plan.costs import COST_LABELS
+    from lapcore.modelling.wording import amount
 
     if result.plan is None:
         yield "There is no plan." if result.status == "infeasible" else "Stopped with no plan."

@@ -4,11 +4,11 @@ import argparse
 from dataclasses import dataclass
 
 from lapcore.cli.options import given_choices
-from lapcore.runtime.archive import SUFFIX, open_file
-from lapcore.runtime.workspace import Workspace
-from lapcore.study.files import load
-from lapcore.study.scenario import Scenario
-from lapcore.study.study import Study
+from lapcore.inputs.study_files.files import load
+from lapcore.modelling.study.scenario import Scenario
+from lapcore.modelling.study.study import Study
+from lapcore.storage.archive import SUFFIX, open_file
+from lapcore.storage.workspace import Workspace
 
 
 @dataclass(frozen=True)

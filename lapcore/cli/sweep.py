@@ -9,7 +9,7 @@ from lapcore.cli.options import Commands, add_json, add_scenario, add_study, sce
 from lapcore.cli.output import DONE, INFEASIBLE, NO_PLAN, print_json
 
 if TYPE_CHECKING:
-    from lapcore.plan.result import Result
+    from lapcore.modelling.plan.result import Result
 
 
 def register(commands: Commands) -> None:
@@ -30,10 +30,10 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from lapcore.analysis.whatif.sweep import sweep_table
-    from lapcore.runtime.batch import solve_batch
-    from lapcore.runtime.whatif import refuse_bad_input
-    from lapcore.study.files import load
+    from lapcore.analysis.what_if.sweep import sweep_table
+    from lapcore.inputs.study_files.files import load
+    from lapcore.jobs.batch import solve_batch
+    from lapcore.jobs.what_if import refuse_bad_input
 
     base = scenario_of(options)
     scenarios = [base.replace(demand_factor=base.demand_factor * factor) for factor in options.demand_factors]

@@ -4,12 +4,12 @@ import argparse
 import json
 from pathlib import Path
 
-from lapcore.analysis.whatif import ANALYSES
+from lapcore.analysis.what_if import ANALYSES
 from lapcore.cli.options import Commands, add_json, add_overruling_scenario, add_study, protect_study
 from lapcore.cli.output import print_json
 from lapcore.cli.sweep import add_scheduler, exit_status, factors, show_progress
+from lapcore.modelling.study.scenario import Scenario
 from lapcore.problems import InputError, Problem
-from lapcore.study.scenario import Scenario
 
 _DRIVERS = {"demand": "demand", "freight": "freight", "fixed_cost": "fixed-cost"}
 
@@ -78,10 +78,10 @@ def _add_own_options(parsers: dict[str, argparse.ArgumentParser]) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from lapcore.analysis.whatif.catalogue import options_of
+    from lapcore.analysis.what_if.catalogue import options_of
     from lapcore.cli.source import open_source
-    from lapcore.runtime.whatif import what_if
-    from lapcore.sheets.write import workbook_bytes, write_atomic
+    from lapcore.inputs.spreadsheets.write import workbook_bytes, write_atomic
+    from lapcore.jobs.what_if import what_if
 
     if options.out and not options.out.lower().endswith(".xlsx"):
         raise InputError(Problem(f"'{options.out}' is not a workbook.", "End its name in .xlsx."))

@@ -1,1 +1,1 @@
-"""The page frame, the widgets, and the visit's state."""
+"""What the pages are made of."""

@@ -7,7 +7,7 @@ from lapcore import InputError, Scenario, compare, solve
 from lapcore.analysis.capacity import limits_used
 from lapcore.analysis.customer_tables import serving_costs
 from lapcore.analysis.service import demand_by_band
-from lapcore.views import exhibits_comparison as exhibits
+from lapcore.views.exhibits import comparison as exhibits
 from tests.analysis.solved import both, by_hand, case, two_depots, without_as_is
 
 

@@ -8,8 +8,8 @@ from lapcore.analysis.capacity import limits_used, production_load
 from lapcore.analysis.cost_lines import ITEMS
 from lapcore.analysis.cost_to_serve import assignments, cost_to_serve
 from lapcore.analysis.service import demand_by_band
-from lapcore.plan.costs import COST_LABELS
-from lapcore.views.sankey import Sankey
+from lapcore.modelling.plan.costs import COST_LABELS
+from lapcore.views.charts.sankey import Sankey
 from tests.analysis.solved import CASES, case
 
 every_case = pytest.mark.parametrize("name", CASES)

@@ -13,9 +13,9 @@ from benchmarks.inputs import Inputs
 from benchmarks.rivals import printed
 from benchmarks.rows import ROWS, disagreement
 from lapcore.cli.main import main as lapcore
-from lapcore.model.solve import solve
-from lapcore.study.files import save
-from lapcore.study.scenario import Scenario
+from lapcore.inputs.study_files.files import save
+from lapcore.modelling.solve import solve
+from lapcore.modelling.study.scenario import Scenario
 
 
 @pytest.fixture(scope="module")

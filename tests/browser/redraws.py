@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from lapcore.model.solve import solve
-from lapcore.study.scenario import Scenario
+from lapcore.modelling.solve import solve
+from lapcore.modelling.study.scenario import Scenario
 from tests.browser.driver import SETTLED_MS, own_visit
 from tests.pages.driver import save
 from tests.studies import regional_study

@@ -11,11 +11,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from lapcore.runtime.store import Store
-from lapcore.runtime.workspace import Workspace
+from lapcore.storage.store import Store
+from lapcore.storage.workspace import Workspace
 from tests.browser.driver import Server
-from tests.runtime.screenless import screenless_visit
-from tests.runtime.support import ENDLESS, client_study, gone, hard_study, solver_processes, until
+from tests.storage.screenless import screenless_visit
+from tests.storage.support import ENDLESS, client_study, gone, hard_study, solver_processes, until
 
 CROWD = int(os.environ.get("LAPCORE_TEST_VISITORS", "3"))
 HOSTED = {"LAPCORE_HOSTED": "1", "LAPCORE_SOLVES": "1"}

@@ -8,10 +8,10 @@ import pytest
 from PIL import Image, ImageFilter
 from playwright.sync_api import expect
 
-from lapcore.model.solve import solve
-from lapcore.study.scenario import Scenario
-from lapcore.views.maps_symbols import SITES
-from lapcore.views.maps_view import View
+from lapcore.modelling.solve import solve
+from lapcore.modelling.study.scenario import Scenario
+from lapcore.views.maps.symbols import SITES
+from lapcore.views.maps.view import View
 from lapcore.views.palette import AS_IS, TO_BE
 from tests.browser.test_names import CODE, FORMULA, MATHS, awkward_study
 from tests.pages.driver import save

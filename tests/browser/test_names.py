@@ -1,7 +1,7 @@
 """Names that a page, a chart or a map could take for markup, a formula or code appear as typed."""
 
-from lapcore.model.solve import solve
-from lapcore.study.scenario import Scenario
+from lapcore.modelling.solve import solve
+from lapcore.modelling.study.scenario import Scenario
 from tests.pages.driver import save
 from tests.studies import regional_study, table
 

@@ -4,8 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
-from lapcore.sheets.read import read_sheets
-from lapcore.sheets.source import Source
+from lapcore.inputs.spreadsheets.read import read_sheets
+from lapcore.inputs.spreadsheets.source import Source
 
 ORDERS = """Date;Customer;City;Country;Weight (kg)
 2025-01-10;Alba;Lyon;France;1000

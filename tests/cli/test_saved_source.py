@@ -2,11 +2,11 @@
 
 from lapcore import Scenario, solve
 from lapcore.cli.main import main
-from lapcore.runtime import batch
-from lapcore.runtime.archive import open_file
-from lapcore.runtime.job import without_plan
-from lapcore.runtime.store import Store
-from lapcore.runtime.workspace import Workspace
+from lapcore.jobs import batch
+from lapcore.jobs.job import without_plan
+from lapcore.storage.archive import open_file
+from lapcore.storage.store import Store
+from lapcore.storage.workspace import Workspace
 from tests.studies import tiny_study
 
 

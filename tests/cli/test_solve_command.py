@@ -7,7 +7,7 @@ import pytest
 
 from lapcore import load, save
 from lapcore.cli.main import main
-from lapcore.plan.costs import COST_LABELS
+from lapcore.modelling.plan.costs import COST_LABELS
 from tests.studies import regional_study, tiny_study
 
 

@@ -8,9 +8,9 @@ import pytest
 
 from lapcore import save
 from lapcore.cli.main import main
-from lapcore.model import solve as solving
-from lapcore.model.incumbent import Incumbent
-from lapcore.model.search import tree
+from lapcore.modelling import solve as solving
+from lapcore.modelling.solver.incumbent import Incumbent
+from lapcore.modelling.solver.search import branch_and_bound
 from tests.studies import regional_study, tiny_study
 
 
@@ -32,7 +32,7 @@ def command(tmp_path, capsys):
     return solve
 
 
-@pytest.mark.parametrize("small", [0, tree.SMALL], ids=["in the search", "inside HiGHS"])
+@pytest.mark.parametrize("small", [0, branch_and_bound.SMALL], ids=["in the search", "inside HiGHS"])
 def test_the_best_plan_is_audited_and_kept(small, command, press_ctrl_c, monkeypatch, tmp_path):
     offer, audit, events = Incumbent.offer, solving.audit, []
 
@@ -42,7 +42,7 @@ def test_the_best_plan_is_audited_and_kept(small, command, press_ctrl_c, monkeyp
             events.append("plan")
             press_ctrl_c()
 
-    monkeypatch.setattr(tree, "SMALL", small)
+    monkeypatch.setattr(branch_and_bound, "SMALL", small)
     monkeypatch.setattr(Incumbent, "offer", interrupted)
     monkeypatch.setattr(solving, "audit", lambda *case: events.append("audit") or audit(*case))
     study = regional_study()
@@ -61,7 +61,7 @@ def test_it_is_heard_when_it_strikes_inside_highspy(command, press_ctrl_c, monke
 
 
 def test_before_any_plan_it_exits_with_4(command, press_ctrl_c, monkeypatch):
-    monkeypatch.setattr(tree.Search, "run", press_ctrl_c)
+    monkeypatch.setattr(branch_and_bound.Search, "run", press_ctrl_c)
     status, answer = command(tiny_study())
     assert (status, answer["status"]) == (4, "no_plan")
 

@@ -6,16 +6,16 @@ import pandas as pd
 import pytest
 
 from data.scripts.make_example import make_example
-from lapcore.analysis.whatif.as_shipped import as_shipped
-from lapcore.analysis.whatif.candidates import candidates
-from lapcore.geo.locate import locate
-from lapcore.geo.sphere import great_circle_km
-from lapcore.model.solve import solve
+from lapcore.analysis.what_if.as_shipped import as_shipped
+from lapcore.analysis.what_if.candidates import candidates
+from lapcore.inputs.places.locate import locate
+from lapcore.inputs.spreadsheets.write import csv_bytes
+from lapcore.inputs.study_files.files import load
+from lapcore.modelling.solve import solve
+from lapcore.modelling.study.clustering import cluster
+from lapcore.modelling.study.distances import great_circle_km
+from lapcore.modelling.study.scenario import Scenario
 from lapcore.resources import EXAMPLE_STUDY
-from lapcore.sheets.write import csv_bytes
-from lapcore.study.clustering import cluster
-from lapcore.study.files import load
-from lapcore.study.scenario import Scenario
 
 ORDERS, SITES = EXAMPLE_STUDY.with_name("orders.csv"), EXAMPLE_STUDY.with_name("sites.xlsx")
 KEPT = ["Bologna CDC", "Indianapolis RDC", "Taoyuan RDC"]

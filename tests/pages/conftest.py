@@ -4,10 +4,10 @@ import pytest
 from streamlit import config
 from streamlit.components.v2.component_manager import BidiComponentManager
 
-from lapcore.model.solve import solve
-from lapcore.runtime.pool import shared_pool
-from lapcore.study.scenario import Scenario
-from pages.parts import state
+from lapcore.jobs.pool import shared_pool
+from lapcore.modelling.solve import solve
+from lapcore.modelling.study.scenario import Scenario
+from pages.parts.frame import state
 from tests.pages.driver import Dashboard, save
 from tests.studies import regional_study
 

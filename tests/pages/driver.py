@@ -7,9 +7,9 @@ import time
 
 from streamlit.testing.v1 import AppTest
 
-from lapcore.runtime.store import Store
-from lapcore.runtime.workspace import Workspace
-from pages.parts.frame import STEPS
+from lapcore.storage.store import Store
+from lapcore.storage.workspace import Workspace
+from pages.parts.frame.frame import STEPS
 from tests.browser.driver import PATIENCE_MS, ROOT
 
 _TEXTS = ("title", "header", "subheader", "markdown", "caption", "error", "warning", "info", "success")

@@ -11,14 +11,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lapcore.analysis.mapping import links, site_nodes
-from lapcore.study.scenario import Scenario
-from lapcore.views import maps
-from lapcore.views.maps import network_maps
-from lapcore.views.maps_customers import places_map
-from lapcore.views.maps_labels import place_labels
-from lapcore.views.maps_places import regions
-from lapcore.views.maps_view import View
+from lapcore.analysis.map_data import links, site_nodes
+from lapcore.modelling.study.scenario import Scenario
+from lapcore.views.maps import networks
+from lapcore.views.maps.customers import places_map
+from lapcore.views.maps.labels import place_labels
+from lapcore.views.maps.networks import network_maps
+from lapcore.views.maps.places import regions
+from lapcore.views.maps.view import View
 from lapcore.views.palette import TO_BE
 
 PLACES = st.lists(st.tuples(st.floats(-60, 70), st.floats(-180, 180)), min_size=1, max_size=12)
@@ -82,8 +82,8 @@ def test_the_lines_carry_all_the_demand_and_all_the_freight(solved, regional):
 
 
 def test_many_customers_share_lines_that_still_carry_all_the_demand(solved, regional, monkeypatch):
-    monkeypatch.setattr(maps, "MOST_LINES", 5)
-    monkeypatch.setattr(maps, "_BUNDLES_ACROSS", 1)
+    monkeypatch.setattr(networks, "MOST_LINES", 5)
+    monkeypatch.setattr(networks, "_BUNDLES_ACROSS", 1)
     chart = network_maps({"TO-BE": solved(regional, Scenario())})["TO-BE"]
     lines, dots = (marks.rows for marks in chart.marks if marks.colour == TO_BE)
     assert len(lines) < len(dots) == 8

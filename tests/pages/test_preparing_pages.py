@@ -2,13 +2,13 @@
 
 import pytest
 
-from lapcore.plan.result import Progress, fingerprint
-from lapcore.runtime.archive import SUFFIX
-from lapcore.runtime.runs import Run
-from lapcore.runtime.store import Store
-from lapcore.runtime.workspace import Workspace
-from lapcore.study.scenario import Scenario
-from pages.parts import state
+from lapcore.modelling.plan.result import Progress, fingerprint
+from lapcore.modelling.study.scenario import Scenario
+from lapcore.storage.archive import SUFFIX
+from lapcore.storage.runs import Run
+from lapcore.storage.store import Store
+from lapcore.storage.workspace import Workspace
+from pages.parts.frame import state
 from tests.pages.driver import Dashboard, save
 
 

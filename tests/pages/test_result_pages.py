@@ -3,10 +3,10 @@
 import pytest
 
 from lapcore.analysis.comparison import compare
-from lapcore.runtime.job import without_plan
-from lapcore.runtime.store import Store
-from lapcore.runtime.workspace import Workspace
-from lapcore.study.scenario import MODELS, Scenario
+from lapcore.jobs.job import without_plan
+from lapcore.modelling.study.scenario import MODELS, Scenario
+from lapcore.storage.store import Store
+from lapcore.storage.workspace import Workspace
 from tests.pages.driver import Dashboard, save
 from tests.studies import make_study, table
 

@@ -8,8 +8,8 @@ import openpyxl
 from pptx import Presentation
 from pptx.enum.shapes import MSO_SHAPE_TYPE
 
-from lapcore.views.report.contents import Report
-from lapcore.views.report.formats import FORMATS
+from lapcore.views.reports.contents import Report
+from lapcore.views.reports.formats import FORMATS
 
 
 @cache

@@ -1,6 +1,6 @@
 import math
 
-from lapcore.views.charts import Chart, Series, Waterfall
+from lapcore.views.charts.charts import Chart, Series, Waterfall
 
 
 def test_a_bridge_says_where_its_axis_is_cut():

@@ -5,8 +5,8 @@ from streamlit import config
 
 from lapcore import Scenario, save, solve
 from lapcore.cli.main import main
-from lapcore.runtime import batch, whatif
-from lapcore.runtime.pool import shared_pool
+from lapcore.jobs import batch, what_if
+from lapcore.jobs.pool import shared_pool
 from tests.analysis.solved import by_hand, two_depots
 from tests.pages import driver
 from tests.views import opened
@@ -21,7 +21,7 @@ def solves(monkeypatch):
         asked.extend(runs)
         return [solve(*run) for run in runs]
 
-    for module in (batch, whatif):
+    for module in (batch, what_if):
         monkeypatch.setattr(module, "solve_batch", solve_batch)
     return asked
 

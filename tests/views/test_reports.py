@@ -11,12 +11,12 @@ from pytest import approx
 
 from lapcore import InputError, compare
 from lapcore.analysis.table import Table
-from lapcore.sheets.write import csv_bytes
-from lapcore.views.charts import Calendar, Chart, Series
-from lapcore.views.exhibit import Exhibit
-from lapcore.views.report import workbook as workbook_writer
-from lapcore.views.report.contents import Report
-from lapcore.views.report.formats import FORMATS
+from lapcore.inputs.spreadsheets.write import csv_bytes
+from lapcore.views.charts.charts import Calendar, Chart, Series
+from lapcore.views.exhibits.exhibit import Exhibit
+from lapcore.views.reports import workbook as workbook_writer
+from lapcore.views.reports.contents import Report
+from lapcore.views.reports.formats import FORMATS
 from tests.analysis.solved import AWKWARD, awkward, both, by_hand, renamed, two_depots, without_as_is
 from tests.views import opened
 from tests.views.opened import all_text, rendered, report_of

@@ -1,0 +1,112 @@
+"""A plan as places and the flows between them, for maps."""
+
+from functools import lru_cache
+
+import pandas as pd
+
+from lapcore.analysis.formats import Units, period_ranges
+from lapcore.analysis.movements import moves, plan_of, transported
+from lapcore.analysis.table import Table
+from lapcore.modelling.plan.result import Result
+
+_AT = ["latitude", "longitude"]
+_STATES = {
+    "cdc": "Open",
+    "new_cdc": "New",
+    "open": "Open",
+    "new": "New",
+    "seasonal": "Open in some periods",
+    "shut": "Shut",
+    "candidate": "Candidate, not open",
+}
+# Two maps and a table are made of the same rows.
+_moves = lru_cache(maxsize=2)(moves)
+
+
+def site_nodes(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:
+    """Each site's role, place, `kind` and `open_periods`, the `quantity` it sends, and its peak `stock`.
+
+    The kinds are plant, cdc, new_cdc, open, new, seasonal, shut and candidate.
+    """
+    plan, sites = plan_of(result), result.study.sites.set_index("site")
+    rows = _moves(result, period, family)
+    # What a CDC passes to its own shelves leaves it again for customers, and must count once.
+    sent = transported(rows).groupby("origin").quantity.sum()
+    stock = plan.stock if family is None else plan.stock[plan.stock["product"] == family]
+    stock = stock if period is None else stock[stock.period == period]
+    held = stock.groupby(["depot", "period"]).quantity.sum().groupby("depot").max()
+    opened = plan.open_sites if period is None else plan.open_sites[plan.open_sites.period == period]
+    counts = opened.groupby("site").size()
+    throughout = result.network.horizon.periods if period is None else 1
+
+    def kind(site: str, role: str, status: str) -> str:
+        if role == "plant":
+            if site in result.scenario.force_shut:
+                return "shut" if status == "existing" else "candidate"
+            return "candidate" if result.scenario.as_is and status == "candidate" else "plant"
+        if site not in counts:
+            return "shut" if status == "existing" else "candidate"
+        if counts[site] < throughout:
+            return "seasonal"
+        if role == "cdc":
+            return "cdc" if status == "existing" else "new_cdc"
+        return "open" if status == "existing" else "new"
+
+    nodes = sites[["role", *_AT]].assign(
+        kind=[kind(*site) for site in zip(sites.index, sites.role, sites.status, strict=True)],
+        open_periods=counts.reindex(sites.index, fill_value=0),
+        quantity=sent.reindex(sites.index, fill_value=0.0),
+        stock=held.reindex(sites.index, fill_value=0.0),
+    )
+    return nodes.rename_axis("name").reset_index()
+
+
+def site_table(result: Result, period: int | None = None, family: str | None = None) -> Table:
+    """The figures of a map's warehouses."""
+    nodes, rows = site_nodes(result, period, family), _moves(result, period, family)
+    nodes = nodes[nodes.role != "plant"].sort_values("quantity", ascending=False, kind="stable")
+    served = rows[rows.stage == "outbound"].groupby("origin")
+    delivered = nodes.name.map(served.quantity.sum()).fillna(0.0)
+    title = Units.of(result.study).quantity_title
+    amounts = {
+        title("To customers"): delivered,
+        title("To other sites"): (nodes.quantity - delivered).round(9),
+        title("Peak stock" if period is None else "Stock at the end"): nodes.stock,
+    }
+    described = {
+        "Site": nodes.name,
+        "Role": nodes.role.str.upper(),
+        "State": nodes.kind.map(_STATES),
+        "Points served": nodes.name.map(served.destination.nunique()).fillna(0).astype("int64"),
+    }
+    scope = f"{family or 'All products'}, in {'all periods' if period is None else period_ranges([period])}."
+    note = f"{scope} Goods count when they leave for a site, or are due at a customer."
+    shown = pd.DataFrame(described | amounts).reset_index(drop=True)
+    return Table("Flows and stock by site", shown, dict.fromkeys(amounts, "quantity"), note)
+
+
+def customer_nodes(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:
+    """Each point of demand that is served: its name, place, `quantity`, `late_quantity` and main `depot`."""
+    rows = _moves(result, period, family)
+    rows = rows[rows.stage == "outbound"].rename(columns={"destination": "name", "origin": "depot"})
+    by_depot = rows.groupby(["name", "depot"], as_index=False)[["quantity", "late_quantity"]].sum()
+    nodes = by_depot.sort_values("quantity", ascending=False, kind="stable").groupby("name", as_index=False)
+    totals = nodes.agg(
+        quantity=("quantity", "sum"),
+        late_quantity=("late_quantity", "sum"),
+        depot=("depot", "first"),
+        depots=("depot", "size"),
+    )
+    return totals.join(result.network.customers[_AT], on="name")
+
+
+def links(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:
+    """The quantity and cost between each two places, by stage, with the coordinates of both ends."""
+    rows = transported(_moves(result, period, family))
+    rows = rows.groupby(["stage", "origin", "destination"], as_index=False)[["quantity", "cost"]].sum()
+    sites, outbound = result.study.sites.set_index("site")[_AT], rows.stage == "outbound"
+    ends = [
+        rows[outbound].join(result.network.customers[_AT].add_prefix("to_"), on="destination"),
+        rows[~outbound].join(sites.add_prefix("to_"), on="destination"),
+    ]
+    return pd.concat(ends, ignore_index=True).join(sites, on="origin")

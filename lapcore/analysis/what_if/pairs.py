@@ -1,0 +1,47 @@
+"""One scenario against another. Only where demand, prices and model are the same can one be said to save."""
+
+from collections.abc import Mapping
+
+from lapcore.analysis.comparison import Comparison
+from lapcore.analysis.cost_lines import ITEMS, difference
+from lapcore.analysis.formats import Units, counted
+from lapcore.analysis.table import Table
+from lapcore.analysis.what_if.answer import reason
+from lapcore.analysis.what_if.differences import Difference, Measure
+from lapcore.analysis.what_if.footprint import Footprint, without_site_choices
+from lapcore.modelling.plan.result import Result
+from lapcore.modelling.study.study import Study
+
+
+def against(study: Study, reference: Result, name: str, result: Result) -> str:
+    """For a result with a plan."""
+    move = Difference.of(reference, result, Measure())
+    if move is None:
+        return f"{name} opens {counted(len(Footprint.of(result).rdcs), 'RDC')}."
+    network = Footprint.of(result).against(Footprint.of(reference)) or "keeps the network"
+    alike = without_site_choices(study, result.scenario) == without_site_choices(study, reference.scenario)
+    if alike and (total := Difference.of(reference, result)):
+        return f"{name} {network}. That {total.phrase(study)}."
+    cost = "the same, within the gap"
+    if move.proved:
+        cost = f"{Units.of(study).money(abs(move.money))} {'higher' if move.money > 0 else 'lower'}"
+    late = f", with {move.lateness(study)} delivered late" if move.late else ""
+    return f"{name} {network}. Logistics cost is {cost}{late}."
+
+
+def side_by_side(study: Study, two: Mapping[str, Result]) -> tuple[list[str], list[Table]]:
+    """The sentences and tables that lead from the first scenario to the second."""
+    (first, before), (second, after) = two.items()
+    if lacking := [f"{name}: {reason(result)}" for name, result in two.items() if result.plan is None]:
+        return lacking, []
+    # The prefixes keep a scenario's name from being taken for another column's.
+    compared = Comparison(before, after, (f"From: {first}", f"To: {second}"))
+    lines, units = compared.lines, compared.units
+    rows = lines.rename(columns=units.money_title)
+    rise = difference(lines.iloc[:, 1], lines.iloc[:, 0])
+    rows[units.money_title("Change")] = rise
+    formats = dict.fromkeys(rows, "money") | {"Change, %": "percent"}
+    rows["Change, %"] = rise / lines.iloc[:, 0].where(lines.iloc[:, 0] > 0)
+    totals = [position for position, line in enumerate(lines.index) if line not in ITEMS]
+    costs = Table("Costs", rows.rename_axis("Cost").reset_index(), formats, strong=totals)
+    return [f"Against {first}, {against(study, before, second, after)}"], [costs, compared.beside_cost]

@@ -1,1 +1,0 @@
-"""Distances, the map projection and the offline gazetteer."""

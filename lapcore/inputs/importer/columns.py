@@ -1,0 +1,263 @@
+"""Guesses which column plays which role, from its header and from what it holds."""
+
+import re
+from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
+
+import numpy as np
+
+from lapcore.inputs.importer import content
+from lapcore.inputs.importer.evidence import (
+    FINE,
+    by_content,
+    is_weight_of_one,
+    measure_column,
+    weight_unit_column,
+)
+from lapcore.inputs.importer.roles import CUES, PART_OF_A_LINE, PLACE_ROLES, ROLES, side_of
+from lapcore.inputs.importer.table import Field, listed
+from lapcore.inputs.importer.units import mass_unit
+from lapcore.inputs.importer.vocabulary import words_of
+from lapcore.inputs.spreadsheets.dates import month_number
+from lapcore.problems import InputError, Problem
+
+Fields = Mapping[str, Field]  # by the label under which the user knows each
+Roles = dict[str, str]  # role to label
+
+_FEW_ARTICLES = 12  # so few can stand for families
+_FEWEST_AREAS = 15  # fewer, such as four sales regions, would blur where demand is
+_NUMERIC = ("quantity", "unit_weight", "returned", "freight", "value", "year")
+_ORDER_NAME = re.compile(r"#\w{0,4}\d+\w{0,4}")
+_SIDE_RANK = {"to": 3, "": 2, "bill": 1}
+# What a joined table may supply, by what its key names. A supplier's city is not where the goods went.
+_SUPPLIES = {
+    "item": {"product", "unit_weight"},
+    "family": {"product"},
+    "agent": set(),
+    "site": set(),
+    "customer": {*PLACE_ROLES, "customer_name", "area", "delivery_time", "site"},
+    "place": {*PLACE_ROLES, "area", "delivery_time"},
+}
+
+
+def guess_roles(fields: Fields, chosen: Mapping[str, str]) -> Roles:
+    """The `chosen` columns, and a guess for each other role that some column fits."""
+    roles = {role: label_named(fields, header, role) if header else "" for role, header in chosen.items()}
+
+    def offer(role: str, label: str | None) -> None:
+        if label and role not in roles:
+            roles[role] = label
+
+    def free() -> Fields:
+        return {label: field for label, field in fields.items() if label not in roles.values()}
+
+    offer("quantity", best(free(), "quantity"))
+    weight = fields.get(roles.get("quantity", ""))
+    if weight and "weight" in weight.notions and not {"quantity", "unit_weight"} & chosen.keys():
+        count = count_column(free())
+        if count and is_weight_of_one(weight, fields[count], fields):
+            roles |= {"quantity": count, "unit_weight": roles["quantity"]}
+    for role, label in (next(place_groups(fields, roles), None) or {}).items():
+        offer(role, label)
+    for role, label in place_columns(
+        {k: f for k, f in free().items() if side_of(f.notions) == "from"}
+    ).items():
+        offer(f"site_{role}", label if f"site_{role}" in ROLES else None)
+    for role in CUES:
+        if role not in (*PLACE_ROLES, "unit"):
+            offer(role, best(free(), role))
+    for role, guess in by_content(fields, roles):
+        offer(role, guess)
+    offer("unit", measure_column(free()))
+    if quantity := fields.get(roles.get("quantity", "")):
+        offer("unit", _unit_column(free(), quantity))
+    _drop_pointless(fields, roles, chosen)
+    return {role: roles[role] for role in ROLES if roles.get(role)}
+
+
+def label_named(fields: Fields, header: str, role: str) -> str:
+    if header in fields:
+        return header
+    spelled = {"".join(words_of(label)): label for label in reversed(list(fields))}
+    if found := spelled.get("".join(words_of(header))):
+        return found
+    close = get_close_matches(header, list(fields), n=1)
+    remedy = f"Is it “{close[0]}”?" if close else f"Choose one of: {listed(list(fields), 30)}."
+    raise InputError(Problem(f"There is no column “{header}” to use as the {role}.", remedy))
+
+
+def best(fields: Fields, role: str) -> str | None:
+    scores = {label: _score(field, role) for label, field in fields.items()}
+    return max((label for label in scores if scores[label] > 15), key=scores.__getitem__, default=None)
+
+
+def _score(field: Field, role: str) -> float:
+    notions = field.notions
+    if role not in _SUPPLIES.get(field.subject, ROLES):
+        return 0
+    if notions == {"name"} and content.share(field.sample, _ORDER_NAME.fullmatch) == 1:
+        notions = frozenset({"order"})
+    if role == "type" and words_of(field.header) in (["art"], ["vorgang"], ["mouvement"], ["movimento"]):
+        notions = frozenset({"type"})
+    if field.subject == "item" and role == "unit_weight":
+        notions |= {"each"}
+    if field.subject == "family" and "name" in notions:
+        notions |= {"family"}
+    score = CUES[role].score(notions)
+    if not score or not _fits(field, role):
+        return 0
+    cells = field.sample
+    filled = field.filled_share
+    if role == "quantity":
+        if field.rows is not None and "weight" not in notions:
+            return 0
+        # A weight that most rows lack gives way to a count that they have.
+        filled = float((np.nan_to_num(content.rough_numbers(cells)) != 0).mean())
+        return (
+            score
+            - 60 * (filled < 0.5) * ("weight" in notions)
+            - 10 * (1 - filled)
+            - 3 * (field.rows is not None)
+        )
+    if role == "region":
+        score += 15 * content.share(cells, content.is_region)
+    if role in PLACE_ROLES:  # of two columns called City, the one that never changes is the sender's
+        score += cells.nunique() > 1
+    if role == "customer_name" and notions <= {"name", "text", "unknown"} and "text" in notions:
+        return score * (field.subject == "customer")
+    if role in ("product", "customer_name"):
+        score -= 6 * field.number_share
+    return score - (60 if role == "date" else 8) * min(1 - filled, 0.4)
+
+
+def _fits(field: Field, role: str) -> bool:
+    cells, notions = field.sample, field.notions
+    if role in ("type", "status"):
+        says = (
+            content.says_cancelled
+            if role == "status"
+            else lambda text: content.says_return(text) or content.says_no_sale(text)
+        )
+        if "cancelled" in notions and notions & PART_OF_A_LINE:
+            return False  # a cancelled part of a line does not cancel the whole
+        values = field.table.text(field.header).values[1:]
+        return bool(len(values)) if "cancelled" in notions else len(values) < 50 and any(map(says, values))
+    if not field.filled_share:
+        return False
+    if role in _NUMERIC:
+        return field.number_share >= 0.5
+    if role in ("latitude", "longitude"):
+        return (
+            field.number_share >= 0.5
+            or content.share(
+                cells, lambda text: content.POINT.fullmatch(text) or abs(content.sexagesimal(text)) < 360
+            )
+            >= 0.5
+        )
+    if role == "date":
+        numbers = content.rough_numbers(cells[cells != ""])
+        if field.date_share >= 0.5 or ((numbers > 20_000) & (numbers < 73_000)).mean() >= 0.5:
+            return True
+        return "date" not in notions and (
+            content.share(cells, month_number) >= 0.5 or field.number_share >= 0.9
+        )
+    if role == "product":
+        return (
+            bool(notions & {"family", "group", "type"})
+            or field.subject == "family"
+            or cells.nunique() <= _FEW_ARTICLES
+        )
+    if role == "area":
+        return cells.nunique() >= _FEWEST_AREAS
+    if role == "country":
+        return content.share(cells, content.is_country) > 0 or field.number_share > 0.9
+    if role == "region":
+        return content.share(cells, content.is_region) >= 0.3 or field.number_share > 0.9
+    if role in ("city", "customer_name"):
+        return field.number_share < 0.5
+    return role not in ("order", "site", "customer") or field.date_share < 0.5 or field.number_share > 0.5
+
+
+def place_columns(fields: Fields) -> Roles:
+    found: Roles = {}
+    for role in ("latitude", "longitude", "postcode", "city", "country", "region", "address"):
+        # One column may hold both coordinates, or both postcode and town.
+        shared = {"longitude": "latitude", "city": "postcode"}.get(role)
+        taken = [label for other, label in found.items() if other != shared]
+        if label := best({k: field for k, field in fields.items() if k not in taken}, role):
+            found[role] = label
+    if "city" in found and found.get("postcode") == found["city"]:
+        del found["postcode"]
+    if ("latitude" in found) != ("longitude" in found):
+        found = {role: label for role, label in found.items() if role not in ("latitude", "longitude")}
+    return found
+
+
+def place_groups(fields: Fields, chosen: Roles) -> Iterator[Roles]:
+    """Sets of columns that each describe one address, ship-to first: no town goes with another's postcode."""
+    sides: dict[tuple[int, str], dict[str, Field]] = {}
+    picked = {label for role, label in chosen.items() if role in PLACE_ROLES}
+    for label, field in fields.items():
+        if label in picked or label not in chosen.values() or label == chosen.get("area"):
+            sides.setdefault((id(field.table), side_of(field.notions)), {})[label] = field
+    groups = {key: place_columns(members) for key, members in sides.items()}
+
+    def rank(key: tuple[int, str]) -> tuple[bool, bool, int]:
+        fine = bool(groups[key].keys() & FINE) or (
+            "address" in groups[key]
+            and content.share(fields[groups[key]["address"]].sample, content.is_address) > 0.4
+        )
+        return bool(picked & sides[key].keys()), fine, _SIDE_RANK.get(key[1], 0)
+
+    for key in sorted(groups, key=rank, reverse=True):
+        if not groups[key] or (key[1] == "from" and not rank(key)[0]):
+            continue
+        found = groups[key]
+        for (table, side), other in groups.items():
+            by_place = any(fields[label].subject == "place" for label in other.values())
+            rival = bool(other.keys() & found.keys() & FINE)
+            if by_place or (table == key[0] and side in ("", "to") and not rival):
+                found = other | found
+        yield found
+
+
+def _unit_column(fields: Fields, quantity: Field) -> str | None:
+    """An export may have one column for the unit of its counts and another for that of its weights."""
+    beside = {label: field for label, field in fields.items() if field.table is quantity.table}
+    if "weight" in quantity.notions:
+        return None if mass_unit(quantity.header) else weight_unit_column(beside)
+    others = {
+        k: f for k, f in beside.items() if not f.notions & {"weight", "volume"} and f.number_share < 0.5
+    }
+    return best(others, "unit")
+
+
+def count_column(fields: Fields) -> str | None:
+    """The order lines' own count, where a weight is the quantity."""
+    return best({k: f for k, f in fields.items() if f.rows is None and "weight" not in f.notions}, "quantity")
+
+
+def _drop_pointless(fields: Fields, roles: Roles, chosen: Mapping[str, str]) -> None:
+    """Take back the guesses that make no sense beside the others."""
+
+    def notions(role: str) -> frozenset[str]:
+        return fields[roles[role]].notions if roles.get(role) else frozenset()
+
+    if "customer" not in roles and roles.get("customer_name") and "customer_name" not in chosen:
+        roles["customer"] = roles.pop("customer_name")
+    weighed = "weight" in notions("quantity")
+    pointless = {
+        "unit_weight": weighed
+        or "quantity" in chosen
+        or not ("count" in notions("quantity") or not roles.get("quantity")),
+        "value": roles.get("value") == roles.get("quantity"),
+        "returned": weighed != ("weight" in notions("returned")),
+        "year": not roles.get("date") or "date" in notions("date"),
+        # A bill-to name would mislabel a ship-to number.
+        "customer_name": side_of(notions("customer_name")) == "bill" != side_of(notions("customer"))
+        or "customer" in chosen
+        or roles.get("customer_name") == roles.get("city"),
+    }
+    for role, needless in pointless.items():
+        if needless and role not in chosen:
+            roles.pop(role, None)

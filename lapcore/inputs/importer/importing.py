@@ -1,0 +1,186 @@
+"""From uploaded files and a mapping to a study that reconciles with them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from lapcore.inputs.importer.assembly import assemble
+from lapcore.inputs.importer.filling import Filler
+from lapcore.inputs.importer.imported import Imported
+from lapcore.inputs.importer.labels import at
+from lapcore.inputs.importer.layout import Layout, arrange, read_upload
+from lapcore.inputs.importer.lines import Lines, read_lines
+from lapcore.inputs.importer.mapping import ImportMapping
+from lapcore.inputs.importer.places import Places, name_places, ship_from_places
+from lapcore.inputs.importer.reconciliation import IN_STUDY, Ledger, Reason
+from lapcore.inputs.importer.roles import PLACE_ROLES
+from lapcore.inputs.importer.site_sheets import read_sites, site_currency
+from lapcore.inputs.importer.table import Remarks, counted, listed
+from lapcore.inputs.importer.warnings import (
+    assume_unplaced,
+    remark_on_families,
+    remark_on_gaps,
+    remark_on_parts_taken_back,
+    remark_on_sheets,
+)
+from lapcore.inputs.importer.window import Window, choose_window
+from lapcore.inputs.spreadsheets.currencies import more_exact, same_currency
+from lapcore.inputs.spreadsheets.sheet import Sheet
+from lapcore.inputs.spreadsheets.source import Source
+from lapcore.inputs.spreadsheets.threads import both, side_by_side
+from lapcore.problems import InputError, Problem
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class _Read:
+    """The slow part of an import, which no choice of window, sites or costs changes."""
+
+    lines: Lines
+    places: Places
+    ship_from: dict[str, str]
+    remarks: Remarks
+
+
+def import_files(sources: Sequence[Source], mapping: ImportMapping | None = None) -> Imported:
+    return Upload(sources).imported(mapping or ImportMapping())
+
+
+class Upload:
+    """Files to import. Each step keeps its last outcome, so that trying another choice is quick."""
+
+    def __init__(self, sources: Sequence[Source]) -> None:
+        self.sources: list[Source] = []
+        self._twice: list[str] = []
+        for source in sources:
+            if any(source.data == earlier.data for earlier in self.sources):
+                self._twice.append(source.name)
+            else:
+                self.sources.append(source)
+        self._last: dict[str, tuple[object, Any]] = {}
+
+    def sheets(self, mapping: ImportMapping) -> list[Sheet]:
+        return self._step("sheets", mapping.encoding, lambda: read_upload(self.sources, mapping.encoding))
+
+    def layout(self, mapping: ImportMapping) -> Layout:
+        choices = (mapping.encoding, mapping.sheets, mapping.columns)
+        return self._step("layout", choices, lambda: arrange(self.sheets(mapping), mapping))
+
+    def imported(self, mapping: ImportMapping) -> Imported:
+        return self._step("imported", mapping, lambda: self._import(mapping))
+
+    def _step(self, name: str, choices: object, work: Callable[[], T]) -> T:
+        if name not in self._last or self._last[name][0] != choices:
+            self._last[name] = (choices, work())
+        return self._last[name][1]
+
+    def _import(self, mapping: ImportMapping) -> Imported:
+        layout = self.layout(mapping)
+        choices = (layout, mapping.decimal, mapping.day_first, mapping.unit, mapping.unit_size)
+        read = self._step("read", choices, lambda: _read(layout, mapping))
+        remarks = read.remarks.copy()
+        remarks.notes += [
+            f"{name} is the same as another of the files, and is read once." for name in self._twice
+        ]
+        currency = mapping.currency or more_exact(site_currency(layout.site_tables), read.lines.currency)
+        lines = _in_currency(read.lines, currency, mapping, remarks)
+        places = read.places.corrected(mapping.places, remarks)
+        ledger, window = _sifted(layout, lines, places, mapping, remarks)
+        assume_unplaced(ledger, lines.unit, remarks)
+        sites = mapping.sites
+        if sites is None:
+            sites = tuple(read_sites(layout.site_tables, lines.unit, mapping, remarks))
+        name = mapping.name or Source(layout.orders.sheets[0].file, b"").stem.replace("_", " ")
+        built = assemble(
+            lines, ledger, window, places, sites, read.ship_from, mapping.replace(name=name), remarks
+        )
+        ledger = ledger.with_excess(built.excess)
+        by_place = _by_place(lines, places)
+        imported = Imported(
+            built.study,
+            mapping,
+            layout,
+            lines,
+            window,
+            ledger,
+            by_place,
+            built.siting.given,
+            built.costs.values,
+            remarks,
+        )
+        remark_on_gaps(imported, remarks)
+        return imported
+
+
+def _read(layout: Layout, mapping: ImportMapping) -> _Read:
+    remarks = Remarks()
+    remark_on_sheets(layout, remarks)
+    remark_on_families(layout, mapping, remarks)
+    remark_on_parts_taken_back(layout, remarks)
+    side_by_side(lambda role: layout.encode([role]), ("customer", *PLACE_ROLES), len(layout.orders))
+    filler = Filler(layout, remarks)
+    named, of_row = name_places(filler, mapping)
+    rest = [role for role in layout.roles if role != "order"]  # order numbers are many, and seldom read
+    # Locating is all Python and encoding is none, so neither waits for the other.
+    places, _ = both(lambda: Places.located(named, of_row), lambda: layout.encode(rest), len(of_row))
+    lines = read_lines(filler, mapping)
+    sites = lines.site.take(np.arange(len(layout.orders)))
+    return _Read(lines, places, ship_from_places(filler, sites, mapping), remarks)
+
+
+def _in_currency(lines: Lines, currency: str, mapping: ImportMapping, remarks: Remarks) -> Lines:
+    """Nothing is converted, so the orders' amounts are of use in their own currency only."""
+    if same_currency(lines.currency, currency) or mapping.currency:
+        return replace(lines, currency=currency)
+    remarks.notes.append(
+        f"The sites' costs are in {currency}, so the orders' amounts in {lines.currency} are not used."
+    )
+    unknown = np.full(len(lines.rows), np.nan)
+    return replace(lines, currency=currency, freight=unknown, value=unknown)
+
+
+def _sifted(
+    layout: Layout, lines: Lines, places: Places, mapping: ImportMapping, remarks: Remarks
+) -> tuple[Ledger, Window]:
+    def ledger_of(faults: dict[Reason, np.ndarray]) -> Ledger:
+        ledger = Ledger.of(layout.orders, lines.rows, lines.quantity, faults)
+        if not (ledger.quantity[ledger.kept] > 0).any():
+            raise InputError(_nothing_left(ledger, places))
+        return ledger
+
+    window = choose_window(lines.dates, ledger_of(lines.faults).kept, mapping, remarks)
+    place = at(places.of_row, lines.rows)
+    faults = lines.faults | {
+        Reason.NO_PLACE: (places.table.written == "").to_numpy()[place],
+        Reason.NOT_FOUND: places.table.latitude.isna().to_numpy()[place],
+    }
+    if lines.dates:
+        faults[Reason.BEFORE] = lines.dates.days < np.datetime64(window.start)
+        faults[Reason.AFTER] = lines.dates.days > np.datetime64(window.end)
+    return ledger_of(faults), window
+
+
+def _nothing_left(ledger: Ledger, places: Places) -> Problem:
+    if places.table.latitude.isna().all():
+        examples = listed([f"“{text}”" for text in places.table.written if text][:3] or ["all are blank"])
+        remedy = "Check which columns are the city, postcode and country, or add them to the export."
+        return Problem(f"None of its places could be located: {examples}.", remedy, ledger.orders.place)
+    table = ledger.table(0).iloc[1:]
+    table = table[table.What != IN_STUDY]
+    reasons = "; ".join(f"{what.lower()}: {counted(rows, 'row')}" for what, rows, _ in table.to_numpy())
+    cause = f"No delivery is left to plan for ({reasons or 'all rows are returns'})."
+    return Problem(cause, "Check the columns and the window.", ledger.orders.place)
+
+
+def _by_place(lines: Lines, places: Places) -> pd.DataFrame:
+    """Each place with the rows and the deliveries that name it, at any date, the largest first."""
+    count = len(places.table)
+    table = places.table.assign(
+        rows=np.bincount(places.of_row, minlength=count),
+        quantity=np.bincount(at(places.of_row, lines.rows), np.maximum(lines.quantity, 0), count),
+    )
+    return table.sort_values("quantity", ascending=False, kind="stable", ignore_index=True)

@@ -1,0 +1,155 @@
+"""Finds the key that ties two tables together. Each order line gets one row of the other table at most."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lapcore.inputs.importer.labels import Codes, Labels, combinations
+from lapcore.inputs.importer.roles import subject_of
+from lapcore.inputs.importer.table import Field, Table
+from lapcore.inputs.importer.vocabulary import Meaning, meaning, words_of
+from lapcore.inputs.spreadsheets.numbers import number_share
+
+_NO_KEY = {
+    "weight",
+    "count",
+    "volume",
+    "pallets",
+    "price",
+    "cost",
+    "other_money",
+    "date",
+    "latitude",
+    "longitude",
+}
+_NO_KEY |= {"month", "year", "week", "period", "status", "type", "uom", "currency", "freight", "lead"}
+_PLACES = {"city", "postcode", "country", "state", "region", "area"}
+_BARE = {"id", "name", "line"}
+
+
+@dataclass(frozen=True)
+class Join:
+    """`rows` is each order line's row of `table`, or -1. `clashes` repeat a key with other details."""
+
+    table: Table
+    keys: tuple[str, ...]
+    subject: str
+    rows: Codes
+    clashes: Codes
+
+
+def find_join(fields: dict[str, Field], table: Table) -> Join | None:
+    """The best way to look `table` up from the columns that the order lines have so far."""
+    pairs = [
+        (kinship, field, header)
+        for header in table.headers
+        for field in fields.values()
+        if (kinship := _kinship(field, table, header))
+    ]
+    best, best_score = None, 0.0
+    for kinship, field, header in pairs:
+        keys = table.text(header)
+        sought = set(map(_key, field.sample)) - {""}
+        unique = (len(keys.values) - 1) / max(keys.filled.sum(), 1)
+        if not sought or (kinship == 1 and unique < 0.99):
+            continue
+        found = len(sought.intersection(map(_key, keys.values))) / len(sought)
+        if found >= (0.9 if kinship == 1 else 0.3) and unique >= 0.1:
+            score = (
+                kinship / 4 + found + unique + 0.2 * ("to" in field.notions) - bool(field.notions & _PLACES)
+            )
+            if score > best_score:
+                best, best_score = (field, header), score
+    if best is None:
+        return None
+    links = [best]
+    if _repeats([table.text(best[1])]):
+        # Customer and ship-to number, or company and order number, are one key in two columns.
+        for kinship, field, header in pairs:
+            wider = [*links, (field, header)]
+            if kinship == 3 and header != best[1] and field.table is best[0].table:
+                before, after = ([table.text(name) for _, name in keys] for keys in (links, wider))
+                if _repeats(after) < _repeats(before) and (_rows(wider, table) >= 0).mean() > 0.5:
+                    links = wider
+    columns = [table.text(header) for _, header in links]
+    if _repeats(columns) > len(table) / 2:
+        return None
+    subject = _subject(best[0], table, best[1])
+    return Join(
+        table, tuple(header for _, header in links), subject, _rows(links, table), _clashes(table, columns)
+    )
+
+
+def _about(notions: Meaning, table: Table) -> str:
+    """A bare "ID" names what its table is about."""
+    return subject_of(notions) or (subject_of(meaning(table.name)) if notions and notions <= _BARE else "")
+
+
+def _kinship(field: Field, table: Table, header: str) -> int:
+    """3 for the same header, 2 for headers about the same thing, 1 where only the values can tell, else 0."""
+    ours, theirs = field.notions, meaning(header)
+    if (ours | theirs) & _NO_KEY:
+        return 0
+    bare = ours <= _BARE and bool(ours)
+    if words_of(field.header) == words_of(header) and not bare:
+        return 3
+    if ours & _PLACES or theirs & _PLACES:
+        return 2 if ours & _PLACES == theirs & _PLACES else 0
+    if (
+        (subject := _about(ours, field.table))
+        and subject == _about(theirs, table)
+        and "line" not in ours | theirs
+    ):
+        return 2
+    # Any two columns that count from 1 overlap.
+    cells = field.sample
+    return (
+        int(number_share(cells) < 0.5 or cells[cells != ""].str.len().min() >= 4)
+        if table.headers.index(header) < 3
+        else 0
+    )
+
+
+def _subject(field: Field, table: Table, header: str) -> str:
+    if field.subject in ("agent", "site"):
+        return field.subject
+    if field.notions & _PLACES:
+        return "place" if field.subject not in ("item", "family") else "agent"
+    subject = subject_of(field.notions) or _about(meaning(header), table) or subject_of(meaning(table.name))
+    return subject or field.subject
+
+
+def _key(text: str) -> str:
+    """One spelling for a key that a spreadsheet has turned into a number: 000123, 123 and 123.0."""
+    text = text.removesuffix(".0")
+    return (text.lstrip("0") or "0") if text.isdigit() else text.casefold()
+
+
+def _rows(links: list[tuple[Field, str]], table: Table) -> Codes:
+    columns = []
+    for field, header in links:
+        ours, theirs = field.text(), table.text(header)
+        # Keys that differ only by their zeros are different keys where the table has both.
+        if len(loose := theirs.renamed(_key).values) == len(theirs.values):
+            ours, known = ours.renamed(_key), loose
+        else:
+            known = theirs.values
+        columns.append(np.concatenate([theirs.codes, pd.Index(known).get_indexer(ours.values)[ours.codes]]))
+    numbers, first = combinations(columns)
+    rows = first[numbers[len(table) :]]
+    return np.where((rows < len(table)) & (columns[0][len(table) :] > 0), rows, -1)
+
+
+def _repeats(columns: list[Labels]) -> int:
+    numbers = combinations([column.codes for column in columns])[0][columns[0].filled]
+    return len(numbers) - len(np.unique(numbers))
+
+
+def _clashes(table: Table, keys: list[Labels]) -> Codes:
+    numbers, first = combinations([column.codes for column in keys])
+    if len(first) == len(table):
+        return np.array([], dtype=np.intp)
+    _, different = combinations([table.text(header).codes for header in table.headers])
+    different = different[keys[0].filled[different]]
+    return different[different != first[numbers[different]]]

@@ -1,0 +1,108 @@
+"""Other sites for a study that exists: a list in place of its own, or one more by its town."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from lapcore.inputs.importer.addresses import AXES
+from lapcore.inputs.importer.costs import Scale, propose_costs, rates_table, site_tables
+from lapcore.inputs.importer.editing import follow
+from lapcore.inputs.importer.mapping import ImportMapping, Site
+from lapcore.inputs.importer.places import find_places, town_of
+from lapcore.inputs.importer.site_sheets import lists_sites, read_sites, site_currency
+from lapcore.inputs.importer.sites import History, choose_sites
+from lapcore.inputs.importer.stacking import stacked
+from lapcore.inputs.importer.table import Remarks
+from lapcore.inputs.places.locate import locate
+from lapcore.inputs.spreadsheets.currencies import currency_named, same_currency
+from lapcore.inputs.spreadsheets.sheet import Sheet
+from lapcore.modelling.study.checks import depots
+from lapcore.modelling.study.horizon import years_in
+from lapcore.modelling.study.study import Study
+from lapcore.problems import InputError, Problem
+
+_COPIED = ["fixed_cost", "handling_cost", "production_cost", "opening_cost", "closing_cost"]
+
+
+def only_sites(sheets: Sequence[Sheet]) -> bool:
+    return all(map(lists_sites, stacked(sheets)))
+
+
+def with_site_list(study: Study, sheets: Sequence[Sheet], mapping: ImportMapping) -> tuple[Study, Remarks]:
+    """The listed sites in place of the study's. Its rates stay, and missing costs are proposed."""
+    remarks, settings, tables = Remarks(), study.settings, stacked(sheets)
+    currency = site_currency(tables)
+    if not same_currency(currency, currency_named(settings.currency) or settings.currency):
+        cause = f"The list's costs are in {currency}, and the study's in {settings.currency}."
+        remarks.problems.append(
+            Problem(cause, "Convert the list, or correct the currency and rates of the study.")
+        )
+    listed = read_sites(tables, settings.unit, mapping, remarks)
+    customers = _customers(study)
+    sites = choose_sites(listed, History(), customers, 0, remarks).table
+    years = years_in(study.periods * settings.period_days)
+    scale = Scale(customers, years, study.periods, settings.unit or "units", settings.currency)
+    costs = propose_costs(sites, scale, {})
+    new = site_tables(sites, scale, costs, {}, remarks)
+    roles = study.sites.set_index("site").role
+    same = roles.index[roles == sites.set_index("name").role.reindex(roles.index)]
+    kept, lost = follow(study, "sites", {}, set(roles.index) - set(same))
+    kept = study.tables() | kept
+    remarks.notes += lost
+    serving = new["sites"].site[depots(new["sites"])]
+    for name in ("shipments", "opening_stock", "opening_backlog"):
+        new[name] = kept[name][kept[name].site.isin(serving)]
+    if len(new["capacity"]):
+        old = kept["capacity"]
+        new["capacity"] = pd.concat(
+            [old[(old.plant != "") & ~old.plant.isin(new["capacity"].plant)], new["capacity"]]
+        )
+    else:
+        del new["capacity"]
+    proposing = Remarks()
+    proposed = rates_table(sites, scale, costs, proposing)
+    missing = proposed[~proposed.leg.isin(kept["rates"].leg)]
+    if len(missing):
+        new["rates"] = pd.concat([kept["rates"], missing])
+        legs = " and ".join(missing.leg.unique())
+        remarks.assume(
+            f"The study had no rates for {legs}, so placeholders for road freight were added.", "rates"
+        )
+    said = pd.DataFrame(remarks.assumptions, columns=["assumption", "table"])
+    new["assumptions"] = pd.concat([study.assumptions[study.assumptions.table != "sites"], said])
+    return Study.from_tables(kept | new), remarks
+
+
+def with_site(study: Study, site: Site) -> Study:
+    """One more site, at its `place`, with the usual costs of those of its role."""
+    found = find_places([site.place], _customers(study)).iloc[0]
+    if not found.as_named:
+        remedy = "Type a town and its country, or coordinates: 45.76, 4.83."
+        raise InputError(Problem(f"“{site.place}” was not found.", remedy))
+    name = site.name or f"{town_of(found.matched)} {site.role if site.role == 'plant' else site.role.upper()}"
+    if name in set(study.sites.site):
+        raise InputError(Problem(f"There already is a site called “{name}”.", "Give this one another name."))
+    like = study.sites[study.sites.role == site.role]
+    row = {
+        "site": name,
+        "role": site.role,
+        "status": site.status,
+        **found[list(AXES)],
+        **like[_COPIED].median(),
+    }
+    row["ships_direct"] = "yes" if site.role == "cdc" else "no"
+    costs = "the usual costs of its kind" if len(like) else "no costs yet"
+    said = {"assumption": f"{name} was added at {found.matched}, with {costs}.", "table": "sites"}
+    return study.replace(
+        sites=pd.concat([study.sites, pd.DataFrame([row])]),
+        assumptions=pd.concat([study.assumptions, pd.DataFrame([said])]),
+    )
+
+
+def _customers(study: Study) -> pd.DataFrame:
+    quantity = study.customers.customer.map(study.demand.groupby("customer").quantity.sum())
+    customers = study.customers.assign(quantity=quantity).dropna(subset=["quantity", *AXES])
+    if customers.empty:
+        cause = "The study's customers have no coordinates, so sites cannot be placed among them."
+        raise InputError(Problem(cause, "Edit the sites and lanes tables instead."))
+    return customers.join(locate(customers[list(AXES)])[["matched", "country_code"]])

@@ -1,0 +1,150 @@
+"""The parts that a column can play, and how well a header speaks for each."""
+
+from dataclasses import dataclass, field
+
+from lapcore.inputs.importer.vocabulary import Meaning
+
+PLACE_ROLES = ("address", "postcode", "city", "region", "country", "latitude", "longitude")
+# Each role's label and help, in the order in which they are shown.
+ROLES = {
+    "quantity": ("Quantity", "How much was delivered. A weight is best, since freight follows it."),
+    "date": ("Date", "When it was due. Without one, the file counts as one year."),
+    "customer": ("Customer", "Who got it: a number or a name."),
+    "product": ("Product family", "A few groups of products, not single articles."),
+    "city": ("City", "The town that it went to."),
+    "postcode": ("Postcode", "The postcode that it went to."),
+    "region": ("State or province", "It tells towns of one name apart."),
+    "country": ("Country", "A name or a code."),
+    "area": ("Area", "Customers of one area are merged for solving. Without it, areas are made for you."),
+    "delivery_time": ("Delivery time", "The most days that the customer will wait."),
+    "site": ("Shipping site", "The warehouse that shipped it."),
+    "freight": ("Freight paid", "What the delivery cost."),
+    "latitude": ("Latitude", "Coordinates come before any name."),
+    "longitude": ("Longitude", "Coordinates come before any name."),
+    "address": ("Address", "A whole address in one cell. It is read where there is no city."),
+    "customer_name": ("Customer name", "Shown in place of the customer's number."),
+    "unit": ("Unit", "Each row's unit, such as KG or LB."),
+    "unit_weight": ("Weight per unit", "The quantity is multiplied by it."),
+    "returned": ("Quantity returned", "It is taken off the quantity."),
+    "type": (
+        "Document type",
+        "Returns and credit notes count as negative. Quotes and transfers are left out.",
+    ),
+    "status": ("Order status", "Rows marked as cancelled are left out."),
+    "order": ("Order number", "It ties the lines of one order together."),
+    "year": ("Year", "Goes with a date column of month or week numbers."),
+    "value": ("Sales value", "It scales the proposed freight rates where nothing better does."),
+    "currency": ("Currency", "The currency of freight and sales."),
+    "site_city": ("Ship-from city", "Where the shipping site is."),
+    "site_postcode": ("Ship-from postcode", "Where the shipping site is."),
+    "site_country": ("Ship-from country", "Where the shipping site is."),
+    "site_latitude": ("Ship-from latitude", "Where the shipping site is."),
+    "site_longitude": ("Ship-from longitude", "Where the shipping site is."),
+}
+
+
+@dataclass(frozen=True)
+class Cue:
+    """A header needs one of the `signs`, which give its score, and none of the notions in `never`."""
+
+    signs: dict[str, float]
+    never: str = ""
+    extras: dict[str, float] = field(default_factory=dict)
+
+    def score(self, notions: Meaning) -> float:
+        signs = [score for sign, score in self.signs.items() if notions.issuperset(sign.split())]
+        if not signs or notions.intersection(self.never.split()):
+            return 0
+        extras = {"unknown": -8, **self.extras}
+        return max(max(signs) + sum(score for extra, score in extras.items() if extra in notions), 0)
+
+
+_MONEY = "price cost value other_money money currency"
+_WHERE = "city postcode state region country address latitude longitude"
+_AMOUNT = "weight count pallets volume cases tally"
+PART_OF_A_LINE = frozenset({*_AMOUNT.split(), "value", "money"})  # what can be cancelled or returned in part
+_NO_PLACE = f"agent contact item date {_AMOUNT} price cost"
+_NO_NAME = f"{_WHERE} {_AMOUNT} price cost money date type status group family agent contact method lead area"
+_NO_QUANTITY = (
+    "price cost other_money money date limit capacity not_demand uom id returned cancelled type name"
+)
+
+CUES = {
+    "quantity": Cue(
+        {"weight": 100, "count": 70, "pallets": 58, "volume": 54, "cases": 50, "tally": 40},
+        f"{_NO_QUANTITY} each days lead",
+        {"shipped": 4, "delivery": 4, "invoice": 3, "gross": 2, "total": 1, "order": -1, "value": -12},
+    ),
+    "unit_weight": Cue({"weight each": 50, "weight pieces": 40}, _NO_QUANTITY, {"gross": 2}),
+    "unit": Cue({"uom": 50, "each": 40}, f"{_MONEY} id", {"unknown": -30}),
+    "returned": Cue({"returned count": 50, "returned weight": 50}, f"{_MONEY} date"),
+    "date": Cue(
+        {"date": 50, "month": 36, "week": 38, "period": 34, "quarter": 30, "year": 24},
+        f"contact cancelled returned lead {_AMOUNT} price cost",
+        {"delivery": 9, "shipped": 8, "invoice": 5, "order": 4, "required": -1, "actual": 1},
+    ),
+    "year": Cue({"year": 50}, f"month week {_AMOUNT} {_MONEY}"),
+    "customer": Cue(
+        {"customer": 50, "to id": 50, "to name": 48, "shipped name": 40, "delivery name": 40},
+        f"{_NO_NAME} order invoice item from",
+        {"to": 12, "id": 4, "name": -2, "bill": -3, "value": -20},
+    ),
+    "customer_name": Cue(
+        {"customer": 40, "to name": 50, "shipped name": 60, "delivery name": 60, "name": 20},
+        f"{_NO_NAME} order invoice item from id site line",
+        {"to": 12, "name": 6, "bill": -3},
+    ),
+    "product": Cue(
+        {"family": 60, "item group": 58, "item type": 52, "item": 30},
+        f"{_AMOUNT} price cost customer agent date status",
+        {"sub": -10, "name": 3, "id": -2, "item": 2, "line": -3},
+    ),
+    "area": Cue({"area": 50}, "contact id storage", {"name": 2}),
+    "delivery_time": Cue({"lead": 50, "limit days": 40, "required days": 40}, "actual date production agent"),
+    "site": Cue(
+        {"site": 50, "from": 42},
+        f"{_NO_NAME} to customer order invoice",
+        {"plant": -6, "vague": -4, "from": 5, "shipped": 5, "name": 2, "unknown": -25},
+    ),
+    "freight": Cue(
+        {"freight": 50, "shipped cost": 48, "delivery cost": 46, "shipped price": 40},
+        f"weight count date id type method agent each name other_money {_WHERE}",
+        {"cost": 5},
+    ),
+    "value": Cue(
+        {"value": 50, "total money": 40, "total price": 40},
+        f"other_money each freight id date order agent area weight count {_WHERE}",
+        {"net": 2},
+    ),
+    "currency": Cue({"currency": 50}, "price value"),
+    "order": Cue(
+        {"order": 50, "invoice": 46, "delivery": 44, "shipped id": 44},
+        f"{_NO_NAME} line item customer to site name place",
+        {"id": 5},
+    ),
+    "type": Cue({"type": 40}, "item customer agent", {"order": 10, "invoice": 10, "line": -2, "unknown": -2}),
+    "status": Cue({"status": 40, "state": 30, "cancelled": 45}, "", {"order": 10, "unknown": -2}),
+    "address": Cue({"address": 50}, f"{_NO_PLACE} id name city postcode state country", {"street": -10}),
+    "postcode": Cue({"postcode": 50}, _NO_PLACE),
+    "city": Cue({"city": 50}, _NO_PLACE, {"id": -20}),
+    "region": Cue({"state": 50, "region": 40}, f"{_NO_PLACE} value order country", {"name": 1}),
+    "country": Cue({"country": 50}, _NO_PLACE),
+    "latitude": Cue({"latitude": 50}, f"{_NO_PLACE} name", {"longitude": -5}),
+    "longitude": Cue({"longitude": 50}, f"{_NO_PLACE} name", {"latitude": -5}),
+}
+
+
+def side_of(notions: Meaning) -> str:
+    """Whose place a header names: "from", "to", "bill", or "" where it does not say."""
+    if "from" in notions or ("site" in notions and not notions & {"to", "customer", "delivery"}):
+        return "from"
+    if notions & {"bill", "invoice"}:
+        return "bill"
+    return "to" if notions & {"to", "shipped", "delivery"} else ""
+
+
+def subject_of(notions: Meaning) -> str:
+    """What a key column or a sheet is about, or ""."""
+    subjects = ("agent", "family", "customer", "item", "site", "order", "invoice", "delivery", "shipped")
+    found = next((subject for subject in subjects if subject in notions), "")
+    return "order" if found in ("invoice", "delivery", "shipped") else found

@@ -1,0 +1,86 @@
+"""Sheets of one shape, such as one for each month, stacked into one table."""
+
+from collections.abc import Sequence
+
+from lapcore.inputs.importer.periods import period_headers
+from lapcore.inputs.importer.table import Part, Table
+from lapcore.inputs.importer.vocabulary import meaning, words_of
+from lapcore.inputs.spreadsheets.dates import month_number
+from lapcore.inputs.spreadsheets.sheet import Sheet
+
+_ALIKE = 0.8  # the share of their headers that two sheets of one shape have in common
+_NOT_HISTORY = {
+    "total",
+    "summary",
+    "pivot",
+    "budget",
+    "forecast",
+    "riepilogo",
+    "totale",
+    "gesamt",
+    "resumen",
+    "synthese",
+}
+
+
+def is_history(sheet: Sheet) -> bool:
+    """Whether it is neither hidden nor called a summary or a budget."""
+    return not (sheet.hidden or _NOT_HISTORY.intersection(words_of(sheet.name)))
+
+
+def stacked(sheets: Sequence[Sheet], uses: dict[Sheet, str] | None = None) -> list[Table]:
+    """Sheets of one shape become one table. A hidden or summary sheet among them would count demand twice."""
+    said = uses or dict.fromkeys(sheets, "")
+    stacks: list[list[Sheet]] = []
+    for sheet in sheets:
+        alike = (s for s in stacks if said[s[0]] in (said[sheet], "") or not said[sheet])
+        if stack := next((s for s in alike if _same_shape(s[0], sheet)), None):
+            stack.append(sheet)
+        else:
+            stacks.append([sheet])
+    tables = []
+    for stack in stacks:
+        plain = [s for s in stack if said[s] or is_history(s)]
+        spelled: dict[str, str] = {}
+        parts = []
+        for sheet in sorted(plain or stack, key=lambda sheet: not said[sheet]):
+            headers: dict[str, str] = {}
+            for own in sheet.cells:
+                common = spelled.setdefault(_spelling(own), own)
+                headers[own if common in headers else common] = own
+            parts.append(Part(sheet, headers))
+        tables.append(Table(tuple(parts)))
+    return tables
+
+
+def _spelling(header: str) -> str:
+    """The same for "Weight (kg)" and "WEIGHT (t)", whose units are converted."""
+    notions = meaning(header)
+    if (
+        "weight" in notions
+        and "unknown" not in notions
+        and not any(map(str.isdigit, header))
+        and not any(map(month_number, words_of(header)))
+    ):
+        return " ".join(sorted(notions - {"kg", "tonne", "pound", "gram"}))
+    return "".join(words_of(header))
+
+
+def _same_shape(one: Sheet, other: Sheet) -> bool:
+    ours, theirs = (
+        {
+            _spelling(header)
+            for header in sheet.cells.columns.difference(list(period_headers(list(sheet.cells))))
+        }
+        for sheet in (one, other)
+    )
+    essential = {"weight", "count", "volume", "pallets", "date"}
+    only_one_has = {
+        h for s in (one, other) for h in s.cells if _spelling(h) in ours ^ theirs and meaning(h) & essential
+    }
+    across = [bool(period_headers(list(sheet.cells))) for sheet in (one, other)]
+    return (
+        across[0] == across[1]
+        and not only_one_has
+        and len(ours & theirs) >= _ALIKE * max(len(ours), len(theirs), 1)
+    )

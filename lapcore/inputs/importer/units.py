@@ -1,0 +1,65 @@
+"""Units of quantity, as headers and cells name them."""
+
+import re
+
+from lapcore.inputs.importer.vocabulary import folded, meaning
+from lapcore.inputs.spreadsheets.sheet import Sheet
+
+KILOGRAMS = {"kg": 1.0, "t": 1000.0, "lb": 0.45359237, "g": 0.001, "oz": 0.028349523125}
+_MASS_NOTIONS = {"kg": "kg", "tonne": "t", "pound": "lb", "gram": "g"}
+_MASS_CODES = {
+    "t": "t",
+    "to": "t",
+    "mt": "t",
+    "tne": "t",
+    "tm": "t",
+    "kgm": "kg",
+    "g": "g",
+    "gr": "g",
+    "oz": "oz",
+}
+_PIECES = {"pc", "pce", "ea", "st", "nr", "n", "un", "u", "ud", "unit", "each", "piece", "item"}
+_SCALES = {
+    1e6: re.compile(r"\b(?:millions?|mio|mln|m ?(?:eur|usd|gbp))\b|\bm ?[€$£]|[€$£] ?m\b"),
+    1e3: re.compile(
+        r"(?<![\d.,] )(?<![\d.,])\b(?:x ?1[.,]?|in 1[.,]?)?000s?\b"
+        r"|\b(?:thousands?|tsd|teur|migliaia|milliers|k ?(?:eur|usd|gbp))\b|\b[kt] ?[€$£]|[€$£] ?k\b"
+    ),
+}
+
+
+def scale_in(header: str) -> float:
+    """1000 for "Cost (k€)" or "Volume (000 units)"."""
+    text = folded(header).replace("_", " ")
+    return next((scale for scale, words in _SCALES.items() if words.search(text)), 1)
+
+
+def mass_unit(text: str) -> str:
+    """The unit of weight that a header or a cell names, or ""."""
+    notions = meaning(text)
+    named = (unit for notion, unit in _MASS_NOTIONS.items() if notion in notions)
+    return _MASS_CODES.get(folded(text).strip(". ")) or next(named, "")
+
+
+def unit_in_header(header: str) -> str:
+    notions = meaning(header)
+    if unit := mass_unit(header):
+        return unit
+    if found := re.search(
+        r"\b(?:(m3|cbm)|(hl)|(l|lit(?:re|er|ri|ro)s?))\b", folded(header).replace("_", " ")
+    ):
+        return "m3" if found[1] else "hl" if found[2] else "l"
+    named = (unit for unit in ("pallets", "cases") if unit in notions)
+    return next(named, "units" if "pieces" in notions else "")
+
+
+def unit_in_cell(text: str) -> str:
+    word = folded(text).strip(". ")
+    return "units" if word in _PIECES else unit_in_header(text) or {"pal": "pallets"}.get(word, word)
+
+
+def unit_in_titles(sheet: Sheet) -> str:
+    """From a row of units, a title such as "Shipped tonnes 2025", or the sheet's name, if they agree."""
+    texts = [row.text for row in sheet.skipped if row.reason in ("title", "units")] + [sheet.name]
+    units = {unit_in_header(part) for text in texts for part in text.split(" | ")} - {""}
+    return units.pop() if len(units) == 1 else ""

@@ -1,0 +1,232 @@
+"""What the words of a header mean, in English, Italian, German, French and Spanish, and in SAP."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from lapcore.inputs.spreadsheets.currencies import currency_in
+
+Meaning = frozenset[str]
+
+# Notions, and the words for them. "_" joins the words of a phrase.
+_WORDS = {
+    "weight": "weight weights wt wgt wght peso pesi gewicht gew poids pds tonnage tonnellaggio tonelaje "
+    "mass masse",
+    "weight gross": "brgew btgew bruttogew",
+    "weight net": "ntgew",
+    "weight kg": "kg kgs kilo kilos kilogram kilograms kilogramm chili chilogrammi kilogramos kilogrammes",
+    "weight tonne": "tonne tonnes tons ton tonnen tonnellate toneladas tn",
+    "weight pound": "lb lbs pounds",
+    "weight gram": "grams gramm grammi grammes gramos",
+    "gross": "gross brutto lordo brut bruto",
+    "net": "net netto nette neto",
+    "count": "quantity quantities qty qnty quant quantita qta menge mengen quantite quantites qte qt "
+    "cantidad quantidade aantal cantidades cant ctd demand domanda bedarf nachfrage demande demanda absatz "
+    "kwmeng fkimg offtake",
+    "count shipped": "lfimg",
+    "count pieces": "units pieces pcs pezzi pz stuck stueck stk stuckzahl unites unidades uds piezas eaches",
+    "tally": "anzahl anz count nombre_de nb nbre number_of numero_di numero_de",
+    "pallets": "pallet pallets paletten palette palettes bancali bancale pedane pales palets plt plts",
+    "cases": "cases cartons boxes parcels packages colli cartoni kartons kolli colis caisses cajas bultos",
+    "volume": "volume volumes vol volumen volum volumi m3 cbm litres liters liter litri litros hl",
+    "each": "unit unitario unitaria unitaire einzel per pro each par por je unita unite unidad einheit",
+    "uom": "uom um udm me meins vrkme unit_of_measure unita_di_misura mengeneinheit unite_de_mesure "
+    "unidad_de_medida sales_unit base_unit measure",
+    "uom weight": "gewei wun",
+    "total": "total totale tot gesamt summe sum totals ytd",
+    "price": "price prices prezzo preis prix precio pu pvp rate tariff tarif tarifa tariffa",
+    "cost": "cost costs costo costi kosten cout couts coste costes costos charge charges fee fees paid "
+    "spend spese frais gastos opex expense expenses",
+    "cost fixed": "rent affitto miete loyer alquiler fixkosten overhead",
+    "value": "sales revenue revenues turnover amount amt value valore importo fatturato ricavi umsatz "
+    "betrag wert erlos montant valeur ca chiffre_d_affaires importe valor ventas ingresos netwr subtotal "
+    "vendite ventes",
+    "other_money": "discount sconto rabatt remise descuento tax taxes vat iva mwst tva profit margin "
+    "margine marge percent pct gewinn beneficio",
+    "money": "eur euro usd gbp chf keur",
+    "currency": "currency valuta divisa wahrung waehrung devise moneda waerk waers curr ccy",
+    "freight": "freight fracht nolo noli trasporto fret flete portes carriage porto transport "
+    "transportation transporte",
+    "date": "date dates dt data datum dat fecha timestamp datetime",
+    "date day": "day giorno tag jour dia",
+    "date shipped": "wadat wadat_ist goods_issue gi_date warenausgang",
+    "date delivery": "lfdat liefertermin",
+    "date order": "audat erdat created created_at created_on erstellt angelegt",
+    "date invoice": "fkdat budat",
+    "year": "year yr anno jahr jaar annee ano anio ejercicio esercizio exercice fy gjahr",
+    "yearly": "yearly annual annually annuo annui annuale annua jahres jahrlich jaehrlich annuel annuels "
+    "annuelle anual anuales p_a annum an",
+    "month": "month mese monat maand mois mes monthly mensile mensili monatlich mensuel mensual",
+    "week": "week wk settimana woche kw semaine semana weekly settimanale wochentlich hebdomadaire semanal",
+    "fortnight": "fortnight fortnightly quindicina quinzaine quincena",
+    "quarter": "quarter qtr trimestre quartal",
+    "period": "period periodo periode",
+    "days": "days giorni gg tage tagen jours dias daily",
+    "hours": "hours hrs ore stunden heures horas",
+    "lead": "lead_time lead lead_days leadtime delivery_time delivery_days sla lieferzeit lieferfrist delai "
+    "plazo tempo_di_consegna tempo_consegna tempi_di_consegna giorni_consegna giorni_di_consegna "
+    "tiempo_de_entrega service_days service_time deliver_within delivery_within",
+    "customer": "customer customers cust client clients cliente clienti clientes cli kunde kunden kd kdnr "
+    "account accounts acct debitor debtor kunnr ragione_sociale rag_soc raison_sociale razon_social company "
+    "firma klant buyer partner store stores shop outlet filiale tienda punto_vendita dealer tiers",
+    "customer to": "ship_to shipto deliver_to consignee recipient receiver warenempfanger warenempfaenger "
+    "empfanger empfaenger warenempf empf destinatario destinataire kunwe delivery_point client_livre",
+    "to": "to destination dest dst destinazione destino ziel nach arrivee arrivo drop unloading scarico "
+    "entlade ablade dechargement descarga",
+    "bill": "bill billing fatturazione facturation facturacion sede_legale fiscal siege hq",
+    "customer bill": "bill_to sold_to sell_to payer invoice_to auftraggeber rechnungsempfanger regulierer "
+    "kunag donneur_d_ordre client_facture solicitante committente",
+    "from": "from ship_from shipped_from origin orig source src origine origen partenza provenienza von "
+    "abgang absender depart sender shipper mittente expediteur remitente pickup loading carico belade "
+    "verlade lade chargement enlevement carga recogida ritiro abhol herkunft",
+    "site": "warehouse warehouses wh whs whse depot depots dc dcs rdc cdc distribution_center "
+    "distribution_centre distribution_centers distribution_centres hub hubs magazzino magazzini mag "
+    "deposito depositi lager lagerort lgort versandstelle vstel shipping_point entrepot entrepots "
+    "plateforme almacen almacenes bodega facility facilities fulfillment_center fulfilment_centre "
+    "location_code invent_location niederlassung",
+    "site vague": "site sites sito siti sitio sitios standort standorte centro centros branch",
+    "site plant": "plant plants factory factories werk werke werks stabilimento stabilimenti usine usines "
+    "planta plantas fabrica fabricas",
+    "shipped": "ship shipped shipping shipment shipments shpt dispatch dispatched despatch despatched "
+    "spedizione spedita spedito spediti sped versand expedition expediee expedie envio enviada expedicion "
+    "ddt bolla",
+    "delivery": "delivery deliveries delivered deliv dlv consegna consegnata consegne liefer lieferung "
+    "lieferungen geliefert gelieferte livraison livraisons livree livre livr entrega entregada entregas "
+    "servida lieferschein albaran bl evasa",
+    "order": "order orders ordered ord so ordine ordini ordinata auftrag auftrage bestell bestellung "
+    "commande commandes commandee cde pedido pedidos pedida document doc documento beleg vbeln transaction "
+    "purchase",
+    "invoice": "invoice invoiced invoices inv fattura fatturata rechnung faktura facture facturee factura "
+    "posting billed",
+    "required": "required requested due promised expected planned richiesta wunsch souhaitee prevue "
+    "solicitada prevista",
+    "actual": "actual act effettiva ist reelle real",
+    "line": "line lines lineitem row riga righe position pos posnr ligne linea zeile detail details",
+    "id": "id no nr num number numero nummer n code codice cod codigo key ref reference nro iso iso2 iso3 cd",
+    "name": "name nome nom nombre naam denominazione intitule",
+    "name text": "bezeichnung description descrizione descr desc libelle descripcion designation",
+    "city": "city cities town citta comune localita ort ort01 stadt ville commune localite ciudad poblacion "
+    "cidade plaats localidad municipio municipality suburb locality",
+    "place": "location place luogo lieu lugar ubicacion",
+    "postcode": "postcode post_code postal postal_code zip zip_code cap plz postleitzahl pstlz code_postal "
+    "cp codigo_postal cod_postal codice_postale pincode",
+    "state": "state province provincia prov pr county bundesland departement dept dpt canton kanton regio "
+    "estado",
+    "region": "region regione comunidad",
+    "country": "country ctry cntry country_region nation nazione paese naz land land1 lander staat pays pais",
+    "address": "address addr indirizzo adresse anschrift direccion domicilio",
+    "address street": "street strasse stras via rue calle",
+    "latitude": "latitude lat latitudine breitengrad breite latitud",
+    "longitude": "longitude lon lng long longitudine langengrad laengengrad lange longitud",
+    "latitude longitude": "coordinates coords gps coordinate koordinaten coordonnees coordenadas geolocation",
+    "family": "family families category categories famiglia categoria familie kategorie warengruppe sparte "
+    "famille categorie gamme familia matkl product_line linea_prodotto produktlinie ligne_de_produit "
+    "commodity division merceologico merceologica prodh",
+    "group": "group grp gruppo gruppe groupe grupo class classe klasse segment segments range hierarchy",
+    "sub": "sub sotto unter sous",
+    "item": "product products prod item items sku material materials article articles art part prodotto "
+    "prodotti articolo articoli artikel produkt produit produits producto productos articulo matnr goods "
+    "merce waren",
+    "area": "area areas zone zona territory district gebiet bezirk secteur territorio distretto bzirk "
+    "cluster",
+    "type": "type typ tipo tipologia kind causale nature role ruolo rolle rol function tier echelon",
+    "type order": "auart lfart fkart belegart auftragsart lieferart fakturaart bewegungsart",
+    "status": "status stato statut etat situacion",
+    "returned": "return returns returned reso resi resa retoure retouren retour retours retournee "
+    "devolucion devoluciones devuelta refund refunds refunded gutschrift gutschriften avoirs abonos",
+    "cancelled": "cancelled canceled annullato storniert annule anulado annullata annullati annullate "
+    "stornierte annulee annulees anulada anuladas",
+    "cancelled count": "cancel_qty cancel_quantity qty_cancel cancellation_qty cancellation_quantity "
+    "stornomenge cantidad_cancelada",
+    "limit": "max maximum min minimum massimo maximo limit",
+    "capacity": "capacity capacita kapazitat kapazitaet capacite capacidad",
+    "not_demand": "open backorder backordered remaining outstanding offen offene residua reste pendiente "
+    "stock inventory bestand giacenza on_hand reorder budget forecast target avg average tare tara "
+    "fulfillable frachtpfl frachtpflichtig frachtpflichtiges chargeable volumetric tassabile taxable",
+    "agent": "carrier vendor supplier suppliers employee employees rep salesperson manager agent agente "
+    "fornitore vettore lieferant spediteur vertreter fournisseur transporteur proveedor transportista "
+    "vendedor contact seller shippers",
+    "contact": "phone tel telefon telefono fax email mail ip web birth",
+    "method": "mode method terms condition priority",
+    "vehicle": "ftl ltl truck trucks vehicle lkw camion",
+    "fixed": "fixed fix fixe fixes fisso fissi fijo fijos operating running betrieb",
+    "handling": "handling movimentazione umschlag manutention manipulacion variable variabile variabili",
+    "opening": "opening apertura eroffnung ouverture setup",
+    "closing": "closing closure chiusura schliessung fermeture cierre exit",
+    "production": "production produzione produktion produccion manufacturing",
+    "throughput": "throughput durchsatz transito flux flujo",
+    "storage": "storage stoccaggio stockage almacenamiento",
+    "direct": "direct diretta diretto direkt directe directa directly",
+    "": "of the in at on di del della dei de du des la le el d l der a party point s ships",
+}
+_SHORTEST_PART = 3
+_LONG_WORD = 5
+
+
+def folded(text: str) -> str:
+    """Lower case, without accents."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+
+
+def words_of(text: str) -> list[str]:
+    """ "shipToCity", "SHIP_TO_CITY" and "Ship-to city" have the same words."""
+    spaced = re.sub(r"(?<=[a-zà-ÿ\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
+    return re.findall(r"[^\W_]+", folded(re.sub("[#°º]", " no ", spaced)))
+
+
+_NOTIONS = {
+    word.replace("_", ""): frozenset(notions.split())
+    for notions, words in _WORDS.items()
+    for word in words.split()
+}
+
+
+@lru_cache(maxsize=8192)
+def meaning(header: str) -> Meaning:
+    """The notions in a header or a sheet's name. "unknown" stands for any word that is not understood."""
+    header = unicodedata.normalize("NFKC", header)
+    words = words_of(header)[:12]
+    notions: set[str] = set()
+    while words:
+        # No phrase starts with a filler: "de chargement" is not "déchargement".
+        longest = 1 if _NOTIONS.get(words[0]) == frozenset() else min(4, len(words))
+        size = next((n for n in range(longest, 1, -1) if "".join(words[:n]) in _NOTIONS), 1)
+        notions |= _word_meaning("".join(words[:size]))
+        del words[:size]
+    if re.search(r"[(\[]\s*(in )?to?\s*[)\]]|[ _]in[ _]to?$|[ _]t$", header, re.IGNORECASE):
+        notions = (notions - {"to", "unknown"}) | {"weight", "tonne"}
+    if re.search(r"[(\[]\s*(in )?gr?\s*[)\]]|[ _]gr?$", header) and "weight" in notions:
+        notions = (notions - {"unknown"}) | {"gram"}
+    if currency_in(header):
+        notions.add("money")
+    if "%" in header:
+        notions.add("other_money")
+    if "/" in header and notions & {"cost", "price", "weight"} and notions & {"pieces", "item"}:
+        notions.add("each")
+    return frozenset(notions)
+
+
+def _word_meaning(word: str) -> Meaning:
+    if word.isdigit() or (word not in _NOTIONS and currency_in(word)):
+        return frozenset()
+    for spelling in (word, word.rstrip("0123456789")):
+        if spelling in _NOTIONS:
+            return _NOTIONS[spelling]
+    if len(word) <= 40 and (parts := _compound(word)) is not None:
+        return parts
+    # The end of a compound says what it is: a "Frachtbriefgewicht" is a weight.
+    endings = (word[start:] for start in range(3, len(word) - _LONG_WORD + 1))
+    return next((_NOTIONS[end] for end in endings if end in _NOTIONS), frozenset()) | {"unknown"}
+
+
+def _compound(word: str) -> Meaning | None:
+    """The notions of a word that consists wholly of known ones, as "Lieferort" and "ORDERDATE" do."""
+    if word in _NOTIONS and (len(word) >= _SHORTEST_PART or word in ("id", "no", "nr", "kg", "dt")):
+        return _NOTIONS[word]
+    for cut in range(len(word) - 2, 1, -1):
+        first, rest = word[:cut], word[cut:]
+        if first in _NOTIONS and (cut >= _SHORTEST_PART or first in ("to", "id", "dt")):
+            for tail in dict.fromkeys((rest, rest.removeprefix("s"), rest.removeprefix("n"))):
+                if (others := _compound(tail)) is not None:
+                    return _NOTIONS[first] | others
+    return None

@@ -1,0 +1,158 @@
+"""Says what an import did not use, so that nothing is dropped silently."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from lapcore.inputs.importer.content import says_return
+from lapcore.inputs.importer.evidence import rough_amounts
+from lapcore.inputs.importer.families import how_to_choose, like_columns
+from lapcore.inputs.importer.imported import Imported
+from lapcore.inputs.importer.joining import Join
+from lapcore.inputs.importer.layout import Layout
+from lapcore.inputs.importer.mapping import ImportMapping
+from lapcore.inputs.importer.reconciliation import Ledger, Reason
+from lapcore.inputs.importer.roles import CUES, PART_OF_A_LINE
+from lapcore.inputs.importer.table import Field, Remarks, counted, listed
+from lapcore.inputs.importer.vocabulary import meaning
+from lapcore.problems import Problem
+
+_SHOWN_PLACES = 3
+_REMEDIES = {
+    Reason.REPEATED: "The files overlap, so each of these counts once.",
+    Reason.NO_SALE: "They are quotes, purchases or transfers. Choose no document type to count them.",
+    Reason.NO_WEIGHT: "Add their weights, or choose no weight per unit.",
+    Reason.NOTHING: "If they were deliveries, choose a quantity column that they fill.",
+    Reason.NO_DATE: "Fill in their dates, or choose another date column.",
+    Reason.NO_PLACE: "Add their ship-to place to the export, or to the table that it is joined to.",
+    Reason.UNMATCHED: "Their customers got less of that family in the window than they sent back.",
+}
+
+
+def remark_on_sheets(layout: Layout, remarks: Remarks) -> None:
+    for sheet, use, words in layout.uses():
+        if use != "ignore":
+            remarks.notes += sheet.notes
+            remarks.problems += sheet.problems
+        if use == "details":
+            remarks.notes.append(f"{sheet.place}: {words[0].lower()}{words[1:]}.")
+        if use != "orders" and says_return(sheet.name) and "returned" not in layout.roles:
+            rows = counted(len(sheet.cells), "row")
+            cause = f"Its {rows} cannot be netted: it has no quantity that is tied to a customer or an order."
+            remedy = "The orders stay in full. Add the quantity returned, in the orders' unit."
+            remarks.problems.append(Problem(cause, remedy, sheet.place))
+    if layout.unused:
+        remarks.notes.append(f"Not used: {listed([sheet.name for sheet in layout.unused], 8)}.")
+    used = {sheet.file for sheet, use, _ in layout.uses() if use != "ignore"}
+    for file in dict.fromkeys(sheet.file for sheet in layout.unmatched if sheet.file not in used):
+        cause = "It is not used: it has other columns than the orders, and no key in common with them."
+        remedy = "If it holds orders or sites, say so under Files on the Data page, or with --sheet."
+        remarks.problems.append(Problem(cause, remedy, file))
+    for join in layout.joins:
+        roles = {role for role, label in layout.roles.items() if layout.fields[label].table is join.table}
+        if roles:
+            _remark_on_join(join, "quantity" in roles, remarks)
+
+
+def _remark_on_join(join: Join, has_quantity: bool, remarks: Remarks) -> None:
+    if len(join.clashes):
+        rows = counted(len(join.clashes), "row")
+        cause = f"An earlier row has the same key but other details. That holds for {rows}."
+        remedy = "The first row of each key is used."
+        remarks.problems.append(join.table.problem(int(join.clashes[0]), join.keys[0], cause, remedy))
+    if has_quantity and len(alone := np.setdiff1d(np.arange(len(join.table)), join.rows)):
+        rows = counted(len(alone), "row")
+        cause = f"No order line has this key, so its weight is not read. That holds for {rows}."
+        remedy = "Add the lines, or import this table on its own."
+        remarks.problems.append(join.table.problem(int(alone[0]), join.keys[0], cause, remedy))
+
+
+def remark_on_families(layout: Layout, mapping: ImportMapping, remarks: Remarks) -> None:
+    """Which columns are added up as families, and which look like further ones."""
+    families, place = layout.families, layout.orders.place
+    used = layout.quantity_columns or [layout.roles.get("quantity", "")]
+    if families.names:
+        why = f", as they add up to “{families.total}”" if families.total else ""
+        said = f"The columns {_quoted(used)} are taken as product families{why}."
+        remarks.assume(said, "demand")
+        named = any(CUES["quantity"].score(meaning(label)) for label in (*used, families.total))
+        if not named and "quantity" not in mapping.columns:
+            remedy = "Check that they hold quantities, and not money."
+            remarks.problems.append(Problem(f"No header names a quantity. {said}", remedy, place))
+    settled = layout.across or families.total or ("quantity" in mapping.columns and not families.names)
+    if not settled and (alike := like_columns(layout.fields, layout.roles, families)):
+        rest = [label for label in alike if label not in used]
+        cause = f"The quantity is that of {_quoted(used)}, without {_quoted(rest)}."
+        remarks.problems.append(Problem(cause, how_to_choose(alike), place))
+
+
+def remark_on_parts_taken_back(layout: Layout, remarks: Remarks) -> None:
+    """Nothing tells whether a quantity still includes what was cancelled, so that is not netted unasked."""
+    used = layout.quantity_columns or [layout.roles.get("quantity", "")]
+    netted = None if layout.quantity_columns else layout.roles.get("returned")
+    delivered = any(meaning(label) & {"shipped", "delivery", "invoice"} for label in used)
+    for label, field in layout.fields.items():
+        if label in (netted, layout.roles.get("status"), *used) or not (rows := _rows_taken_back(field)):
+            continue
+        cause = f"“{label}” has an amount in {counted(rows, 'row')}, which is not taken off the quantity."
+        if delivered and "cancelled" in field.notions:
+            remarks.notes.append(f"{cause} What was delivered is without it already.")
+            continue
+        remedy = "If the quantity still includes it, take it off in the file."
+        if not (netted or layout.quantity_columns):
+            remedy += (
+                f' If both are in one unit, you can choose it as returned (--column "returned={label}").'
+            )
+        remarks.problems.append(Problem(cause, remedy, layout.orders.place))
+
+
+def _rows_taken_back(field: Field) -> int:
+    """In how many rows a column of cancelled or returned amounts has one."""
+    amounts = PART_OF_A_LINE if "cancelled" in field.notions else PART_OF_A_LINE - {"value", "money"}
+    if not (field.notions & {"cancelled", "returned"} and field.notions & amounts):
+        return 0
+    return int(np.count_nonzero(rough_amounts(field)))
+
+
+def _quoted(labels: Iterable[str]) -> str:
+    return listed([f"“{label}”" for label in labels], 8)
+
+
+def assume_unplaced(ledger: Ledger, unit: str, remarks: Remarks) -> None:
+    """As an assumption, it reaches those who see the results and never the reconciliation."""
+    unplaced = ledger.quantity[ledger.left_out_for(Reason.NO_PLACE, Reason.NOT_FOUND)].sum()
+    if unplaced > 0:
+        said = f"Deliveries of {unplaced:,.8g} {unit} could not be placed, and are in no cost or saving."
+        remarks.assume(said, "demand")
+
+
+def remark_on_gaps(imported: Imported, remarks: Remarks) -> None:
+    ledger = imported.ledger
+    if returned := -np.minimum(ledger.quantity - ledger.excess, 0)[ledger.kept].sum():
+        remarks.notes.append(
+            f"Returns of {returned:,.8g} {imported.lines.unit} are taken off the deliveries."
+        )
+    if (named := imported.named_customers) > len(imported.study.customers):
+        remarks.notes.append(
+            f"The orders in the study name {named:,} customers. Each ship-to place counts as one customer, "
+            f"which makes {len(imported.study.customers):,}."
+        )
+    places = imported.to_check()
+    remedy = "Make any correction under Places on the Data page, or with --place."
+    for chosen, what in (
+        (places[places.latitude.isna() & (places.written != "")], "not found, and left out"),
+        (places[places.latitude.notna()], "in doubt"),
+    ):
+        if len(chosen):
+            share = chosen.quantity.sum() / imported.places.quantity.sum()
+            size = "under 0.1%" if share < 0.001 else f"{share:.1%}"
+            names = listed([f"“{text}”" for text in chosen.written], _SHOWN_PLACES)
+            subject = f"{counted(len(chosen), 'place')} with {size} of the quantity"
+            cause = f"{subject} {'is' if len(chosen) == 1 else 'are'} {what}: {names}."
+            remarks.problems.append(Problem(cause, remedy))
+    for what, rows, quantity in imported.reconciliation.to_numpy():
+        if what in _REMEDIES:
+            sizes = [counted(rows, "row")] * bool(rows) + [f"{quantity:,.8g} {imported.lines.unit}"] * bool(
+                quantity
+            )
+            remarks.problems.append(Problem(f"{what}: {' with '.join(sizes)} left out.", _REMEDIES[what]))

@@ -1,0 +1,95 @@
+"""Coordinates as given, with the usual slips caught: (0, 0), swapped axes and a lost minus sign."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lapcore.inputs.places import gazetteer
+from lapcore.inputs.places.matching import Match
+from lapcore.inputs.places.nearest import nearest
+from lapcore.modelling.study.distances import Floats, great_circle_km
+
+_INHABITED_KM = 40
+_REMOTE_KM = 200
+_OUTLIER_KM = 2000
+# How far coordinates may lie from the centre of what the row names.
+_TOLERANCE_KM = {"postcode": 100, "city": 100, "region": 1000, "country": 3000}
+_SWAPPED = "Latitude and longitude were swapped, and have been put right."
+
+
+class Checked(NamedTuple):
+    """NaN where a row has no usable coordinates. `town` is the number of the nearest town."""
+
+    latitude: Floats
+    longitude: Floats
+    town: NDArray[np.intp]
+    km_to_town: Floats
+    doubts: list[str]
+
+
+def nearest_towns(latitude: Floats, longitude: Floats) -> tuple[NDArray[np.intp], Floats]:
+    """The nearest town to each point and how far it is: infinitely far from a point that is not on Earth."""
+    valid = (abs(latitude) <= 90) & (abs(longitude) <= 180)
+    towns, km = np.zeros(len(latitude), dtype=np.intp), np.full(len(latitude), np.inf)
+    if valid.any():
+        places = (gazetteer.column("towns", axis) for axis in ("latitude", "longitude"))
+        towns[valid], km[valid] = nearest(latitude[valid], longitude[valid], *places)
+    return towns, km
+
+
+def check(latitude: Floats, longitude: Floats, named: list[Match | None]) -> Checked:
+    """`named` is where the other cells of each row put it."""
+    lat, lon = latitude.copy(), np.where((longitude > 180) & (longitude <= 360), longitude - 360, longitude)
+    doubts = np.full(len(lat), "", dtype=object)
+    doubts[np.isnan(lat) != np.isnan(lon)] = "Only one of latitude and longitude is given."
+    origin = (lat == 0) & (lon == 0)
+    doubts[origin] = "The coordinates (0, 0) stand for “not known”, and were not used."
+    lat[origin] = np.nan
+    towns, km = nearest_towns(lat, lon)
+    swapped_towns, swapped_km = nearest_towns(lon, lat)
+    impossible = np.isinf(km) & np.isinf(swapped_km) & ~np.isnan(lat) & ~np.isnan(lon)
+    doubts[impossible] = "The coordinates are out of range, and were not used."
+
+    swap = _look_swapped(lat, lon, km, swapped_km)
+    mirror = np.zeros(len(lat), dtype=bool)
+    for row in np.flatnonzero(np.isfinite(np.minimum(km, swapped_km))):
+        if place := named[row]:
+            readings = [(lat[row], lon[row]), (lon[row], lat[row]), (lat[row], -lon[row])]
+            fits = [_fits(place, *reading) for reading in readings]
+            if any(fits):
+                swap[row], mirror[row] = fits.index(True) == 1, fits.index(True) == 2
+            elif not place.doubts and not swap[row]:
+                doubts[row] = f"The coordinates are not near {place.label}. The coordinates were used."
+    lat, lon = np.where(swap, lon, lat), np.where(swap, lat, np.where(mirror, -lon, lon))
+    towns, km = np.where(swap, swapped_towns, towns), np.where(swap, swapped_km, km)
+    towns[mirror], km[mirror] = nearest_towns(lat[mirror], lon[mirror])
+    doubts[swap] = _SWAPPED
+    doubts[mirror] = "The longitude had the wrong sign, and has been put right."
+    usable = np.isfinite(km)
+    doubts[usable & (km > _REMOTE_KM) & (doubts == "")] = "The coordinates are far from any town."
+    return Checked(np.where(usable, lat, np.nan), np.where(usable, lon, np.nan), towns, km, doubts.tolist())
+
+
+def _fits(place: Match, latitude: float, longitude: float) -> bool:
+    tolerance = _TOLERANCE_KM[place.precision]
+    return abs(latitude) <= 90 and place.town.km_to(latitude, longitude) <= tolerance
+
+
+def _look_swapped(lat: Floats, lon: Floats, km: Floats, swapped_km: Floats) -> NDArray[np.bool_]:
+    """Judged by the points alone: people live near towns, and a firm's customers near each other."""
+    given = np.isfinite(np.minimum(km, swapped_km))
+    inhabited, inhabited_swapped = km < _INHABITED_KM, swapped_km < _INHABITED_KM
+    swap = given & (np.isinf(km) | ((km > _REMOTE_KM) & inhabited_swapped))
+    # Swapped columns put part of Europe on land in Africa, so the whole file is judged as one too.
+    gained, lost = (inhabited_swapped & ~inhabited).sum(), (inhabited & ~inhabited_swapped).sum()
+    if swap.any() and gained > given.sum() / 3 and not lost:
+        return swap | np.isfinite(swapped_km)
+    settled = inhabited & ~swap
+    if settled.sum() < 3:
+        return swap
+    middle = np.median(lat[settled]), np.median(lon[settled])
+    away, away_swapped = great_circle_km(*middle, lat, lon), great_circle_km(*middle, lon, lat)
+    extent = np.quantile(away[settled], 0.75, method="lower")
+    stray = (away > max(_OUTLIER_KM, 4 * extent)) & (away_swapped < 2 * extent + _INHABITED_KM)
+    return swap | (stray & inhabited_swapped & (swapped_km < km))

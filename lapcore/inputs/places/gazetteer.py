@@ -1,0 +1,256 @@
+"""The shipped tables of countries, regions and towns, and the look-up of a name in them."""
+
+import math
+import re
+from enum import IntEnum
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet
+from numpy.typing import NDArray
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
+from lapcore.inputs.places.names import NAME_BYTES, name_key
+from lapcore.modelling.study.distances import EARTH_RADIUS_KM
+from lapcore.resources import DATA
+
+FOLDER = DATA / "places"
+STEPS_PER_DEGREE = 1000  # coordinates are stored as whole numbers, to about 100 m
+NO_REGION = -1
+_COMPASS = {"N": "North", "S": "South", "E": "East", "W": "West"}
+# Places that have a code of their own, but are often addressed as part of another country.
+_ADDRESSED_WITH = {
+    "CH": ("LI",),
+    "CN": ("HK", "MO"),
+    "DK": ("FO", "GL"),
+    "FI": ("AX",),
+    "FR": ("GP", "MQ", "GF", "RE", "YT", "NC", "PF", "MC"),
+    "GB": ("GG", "JE", "IM", "GI"),
+    "IT": ("SM", "VA"),
+    "US": ("PR", "VI", "GU", "AS", "MP"),
+}
+
+
+class Naming(IntEnum):
+    """How a name belongs to a town: "Frankfurt am Main", "Frankfurt", "Francfort"."""
+
+    OWN = 0
+    SHORT = 1
+    OTHER = 2
+
+
+class Town(NamedTuple):
+    """`region` and `district` number its two levels of region. A village's population is 0: not known."""
+
+    number: int
+    country: str
+    region: int
+    district: int
+    latitude: float
+    longitude: float
+    population: int
+    suburb: bool
+
+    @property
+    def name(self) -> str:
+        return _town_names()[self.number].as_py()
+
+    @property
+    def region_name(self) -> str:
+        return "" if self.region == NO_REGION else region(self.region).name
+
+    @property
+    def label(self) -> str:
+        return _label(self.name, self)
+
+    def label_beside(self, other: "Town") -> str:
+        """With the district too, where that is all that tells the two apart."""
+        if self.label != other.label or self.district == NO_REGION:
+            return self.label
+        return f"{self.name}, {region(self.district).name}"
+
+    def km_to(self, latitude: float, longitude: float) -> float:
+        """The great-circle distance. For one pair of points, NumPy takes ten times as long."""
+        a, b = math.radians(self.latitude), math.radians(latitude)
+        east = math.radians(longitude - self.longitude)
+        haversine = math.sin((b - a) / 2) ** 2 + math.cos(a) * math.cos(b) * math.sin(east / 2) ** 2
+        return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(max(haversine, 0), 1)))
+
+    def lies_in(self, regions: frozenset[int]) -> bool:
+        return self.region in regions or self.district in regions
+
+
+class Area(NamedTuple):
+    """A country or a region. `centre` is the number of the town nearest to its centre of population."""
+
+    country: str
+    name: str
+    top_level: bool
+    centre: int
+
+
+Candidates = tuple[tuple[Town, int], ...]  # each town with its Naming
+
+
+@cache
+def table(name: str) -> pa.Table:
+    with pyarrow.parquet.ParquetFile(FOLDER / f"{name}.parquet") as file:
+        return file.read().combine_chunks()
+
+
+@cache
+def column(name: str, field: str) -> NDArray[Any]:
+    """One column as an array. Keys are sorted, and are searched where they lie, with no index to build."""
+    values = table(name)[field].chunk(0)
+    if field == "key":
+        return np.frombuffer(values.buffers()[1], dtype=f"S{values.type.byte_width}", count=len(values))
+    if field == "country":
+        codes = values.dictionary_encode()
+        return np.array(codes.dictionary.to_pylist())[codes.indices.to_numpy()]
+    numbers = values.to_numpy(zero_copy_only=False)
+    return numbers / STEPS_PER_DEGREE if field in ("latitude", "longitude") else numbers
+
+
+def rows_starting(name: str, start: bytes) -> slice:
+    keys = column(name, "key")
+    return slice(keys.searchsorted(start), keys.searchsorted(start[: keys.itemsize - 1] + b"\xff"))
+
+
+def rows_of(name: str, key: bytes) -> slice:
+    keys = column(name, "key")
+    return slice(keys.searchsorted(key), keys.searchsorted(key, "right"))
+
+
+def rows_of_each(name: str, wanted: list[bytes]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The first row of each key, and how many it has."""
+    keys = column(name, "key")
+    # In order, each search starts where the last one ended.
+    ordered, back = np.unique(np.array(wanted, keys.dtype), return_inverse=True)
+    starts = keys.searchsorted(ordered)
+    counts = (keys.searchsorted(ordered, "right") - starts)[back]
+    return starts[back], counts * [len(key) <= keys.itemsize for key in wanted]
+
+
+def stored_key(name: str) -> bytes:
+    return name_key(name).encode("utf-8")[:NAME_BYTES]
+
+
+@cache
+def _town_rows() -> NDArray[Any]:
+    return np.rec.fromarrays([column("towns", field) for field in Town._fields[1:]]).view(np.ndarray)
+
+
+@cache
+def _town_names() -> pa.Array:
+    return table("towns")["name"].chunk(0)
+
+
+def town(number: int) -> Town:
+    return Town(number, *_town_rows().item(number))
+
+
+def labelled_towns(numbers: NDArray[np.intp]) -> list[tuple[Town, str]]:
+    """Many towns with their labels, far faster than one by one."""
+    fields = (column("towns", field)[numbers].tolist() for field in Town._fields[1:])
+    towns = list(map(Town._make, zip(numbers.tolist(), *fields, strict=True)))
+    return list(zip(towns, map(_label, _town_names().take(numbers).to_pylist(), towns), strict=True))
+
+
+def _label(name: str, town: Town) -> str:
+    around = _surroundings(town.region, town.country)
+    return ", ".join(dict.fromkeys((name, *around)) if name else around)
+
+
+@cache
+def region(number: int) -> Area:
+    return Area(*(table("regions")[field][number].as_py() for field in Area._fields))
+
+
+@cache
+def _surroundings(number: int, country: str) -> tuple[str, ...]:
+    """The names of a town's region and country."""
+    names = ("" if number == NO_REGION else region(number).name, countries()[country].name)
+    return tuple(dict.fromkeys(filter(None, names)))
+
+
+@cache
+def countries() -> dict[str, Area]:
+    rows = table("countries").to_pylist()
+    return {row["code"]: Area(row["code"], row["name"], True, row["centre"]) for row in rows}
+
+
+@cache
+def population_of(country: str) -> int:
+    return int(column("countries", "population")[list(countries()).index(country)])
+
+
+@cache
+def _country_codes() -> dict[str, str]:
+    # Where two countries share a name, the more populous comes last and keeps it.
+    rows = table("countries").sort_by("population").to_pylist()
+    return {key: row["code"] for row in rows for key in row["keys"]}
+
+
+@cache
+def territories(country: str) -> tuple[str, ...]:
+    return (country, *_ADDRESSED_WITH.get(country, ()))
+
+
+@lru_cache(maxsize=16_384)
+def country_named(name: str) -> str:
+    """The code of the country with that name or code, or ""."""
+    key = name_key(name)
+    return _country_codes().get(key.zfill(3) if key.isdigit() else key, "")
+
+
+def country_spelled_like(name: str) -> str:
+    key = name_key(name)
+    found = process.extractOne(
+        key, list(_country_codes()), scorer=OSA.distance, score_cutoff=allowed_slips(key)
+    )
+    return _country_codes()[found[0]] if found and len(key) > 4 else ""
+
+
+@lru_cache(maxsize=16_384)
+def regions_named(name: str, country: str = "") -> frozenset[int]:
+    """The regions of either level with that name or code, in the country if one is given."""
+    numbers = column("region_names", "region")[rows_of("region_names", stored_key(name))].tolist()
+    return frozenset(n for n in numbers if not country or region(n).country in territories(country))
+
+
+@lru_cache(maxsize=1024)
+def regions_abbreviated(name: str, country: str) -> frozenset[int]:
+    """The regions that "Mass.", "W. Yorks" or "Co. Down" stand for in a country."""
+    bare = re.sub(r"^(co|county|prov|kt|lk)\b\.?", "", name, flags=re.IGNORECASE)
+    bare = re.sub(r"^[NSEW]\b", lambda letter: _COMPASS[letter[0]], bare)
+    if found := regions_named(bare, country):
+        return found
+    start = stored_key(bare)
+    rows = rows_starting("region_names", start) if len(start) > 2 else slice(0)
+    numbers = [n for n in column("region_names", "region")[rows].tolist() if region(n).country == country]
+    found = frozenset(filter(lambda n: region(n).top_level, numbers)) or frozenset(numbers)
+    return found if len(found) == 1 else frozenset()
+
+
+@lru_cache(maxsize=65_536)
+def towns_named(name: str, country: str = "") -> Candidates:
+    return towns_keyed(stored_key(name), country)
+
+
+def towns_keyed(key: bytes, country: str) -> Candidates:
+    rows = rows_of("town_names", key)
+    numbers, namings = column("town_names", "town")[rows], column("town_names", "naming")[rows]
+    wanted = territories(country)
+    return tuple(
+        (Town(number, *row), naming)
+        for number, naming in zip(numbers.tolist(), namings.tolist(), strict=True)
+        if (row := _town_rows().item(number))[0] in wanted or not country
+    )
+
+
+def allowed_slips(key: str | bytes) -> int:
+    """How many slips of the keys a name of this length can take and still be known."""
+    return 0 if len(key) < 4 else 1 if len(key) < 9 else 2

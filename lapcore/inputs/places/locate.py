@@ -1,0 +1,109 @@
+"""Put a table of places on the map, offline, saying how precisely and with what doubts."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lapcore.inputs.places import coordinates, gazetteer
+from lapcore.inputs.places.addresses import Address
+from lapcore.inputs.places.agreeing import place_agreeing
+from lapcore.inputs.places.clues import Clues, learn_context, read_clues
+from lapcore.inputs.places.matching import Match, match
+
+_ASHORE_KM = 200
+
+
+class _Row(NamedTuple):
+    latitude: float = np.nan
+    longitude: float = np.nan
+    precision: str = "none"
+    matched: str = ""
+    country_code: str = ""
+    country: str = ""
+    region: str = ""
+    as_named: bool = False
+    doubtful: bool = False
+    note: str = ""
+
+
+def locate(places: pd.DataFrame) -> pd.DataFrame:
+    """Locate each row by its coordinates, else its postcode, city, region or country.
+
+    `places` has any of the columns latitude, longitude, postcode, city, region, country and address, which
+    is free text and is read where there is no city. Rows without a country are judged by the other rows.
+
+    The result has the same index, and these columns:
+    - latitude, longitude: NaN where the row could not be placed;
+    - precision: "coordinates", "postcode", "city", "region", "country" or "none";
+    - matched, country_code, country, region: what was found, in English;
+    - as_named: the row is placed as precisely as it is named;
+    - doubtful: it is placed, but someone should check it;
+    - note: why it is doubtful or unplaced.
+    """
+    rows = list(zip(*(_texts(places, name) for name in (*Address._fields, "address")), strict=True))
+    different = list(dict.fromkeys(rows))
+    agreeing = place_agreeing(different)
+    read = {
+        cells: agreeing[cells][0] if cells in agreeing else read_clues(Address._make(cells[:-1]), cells[-1])
+        for cells in different
+    }
+    distinct = list(dict.fromkeys(read.values()))
+    context = learn_context(distinct)
+    settled = {} if context.zones else dict(agreeing.values())
+    matches = {clues: settled.get(clues) or match(clues, context) for clues in distinct}
+    said = [read[cells] for cells in rows]
+    named = [matches[clues] for clues in said]
+    checked = coordinates.check(_numbers(places, "latitude"), _numbers(places, "longitude"), named)
+    points = zip(*(values.tolist() for values in checked[:-1]), checked.doubts, strict=True)
+    located = [
+        _by_name(clues, found, point[-1]) if math.isnan(point[0]) else _by_point(clues, *point)
+        for clues, found, point in zip(said, named, points, strict=True)
+    ]
+    table = pd.DataFrame(located, index=places.index, columns=list(_Row._fields))
+    return table.astype({"latitude": float, "longitude": float, "as_named": bool, "doubtful": bool})
+
+
+def _texts(places: pd.DataFrame, name: str) -> list[str]:
+    if name not in places:
+        return [""] * len(places)
+    return places[name].astype("string").to_numpy(dtype=object, na_value="").tolist()
+
+
+def _numbers(places: pd.DataFrame, name: str) -> np.ndarray:
+    if name not in places:
+        return np.full(len(places), np.nan)
+    return pd.to_numeric(places[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+
+
+def _by_name(clues: Clues, found: Match | None, coordinate_doubt: str) -> _Row:
+    if not found:
+        name = clues.city or clues.postcode or clues.region
+        missing = (
+            f"“{name}” was not found."
+            if name
+            else ""
+            if coordinate_doubt or clues.notes
+            else "No place is given."
+        )
+        return _Row(note=" ".join(filter(None, (coordinate_doubt, *clues.notes, missing))))
+    note = " ".join((coordinate_doubt, *found.doubts) if coordinate_doubt else found.doubts)
+    code = found.town.country
+    region = "" if found.precision == "country" else found.town.region_name
+    # Coordinates that could not be used named a point, which a whole region does not stand for.
+    as_named = found.as_named and not (coordinate_doubt and found.precision in ("region", "country"))
+    country = gazetteer.countries()[code].name
+    return _Row(*found[:4], code, country, region, as_named, bool(note), note)
+
+
+def _by_point(clues: Clues, latitude: float, longitude: float, nearest: int, km: float, doubt: str) -> _Row:
+    row = _Row(latitude, longitude, "coordinates", as_named=True, doubtful=bool(doubt), note=doubt)
+    if km > _ASHORE_KM:
+        return row._replace(matched=f"{latitude:.3f}, {longitude:.3f}")
+    town = gazetteer.town(nearest)
+    # Beside a border the nearest town may be across it.
+    code = clues.country if clues.country and not doubt else town.country
+    region = town.region_name if code == town.country else ""
+    country = gazetteer.countries()[code].name
+    return row._replace(matched=f"near {town.label}", country_code=code, country=country, region=region)

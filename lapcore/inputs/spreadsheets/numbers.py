@@ -1,0 +1,257 @@
+"""Numbers as people write them. The decimal mark is decided for a column as a whole."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from lapcore.inputs.spreadsheets.currencies import CURRENCY
+from lapcore.inputs.spreadsheets.grid import Mask, matches
+from lapcore.inputs.spreadsheets.sheet import Question, Reading, Sheet, is_placeholder, sample
+from lapcore.inputs.spreadsheets.units import MEASURE, unit_name
+from lapcore.modelling.study.text_columns import mask
+from lapcore.problems import Problem
+
+Floats = NDArray[np.float64]
+
+_MARKS = {".": "point", ",": "comma"}
+_UNIT = f"{CURRENCY}|{MEASURE}"
+_DRESSED = re.compile(
+    rf"(?P<before>[-+( ]*)(?P<currency>{CURRENCY})?(?P<between>[-+( ]*)"
+    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?(?:e[-+]?\d+)?)(?:[.,]-{1,2}|[.,])?"
+    rf"(?P<after>[-) ]*)(?P<unit>{_UNIT})?\.?(?P<last>[-) ]*)",
+    re.IGNORECASE | re.ASCII,
+)
+_ACCOUNTING_DASH = re.compile(rf"(?:{CURRENCY})? *-+ *(?:{CURRENCY})?", re.IGNORECASE)
+_LOOKALIKES = str.maketrans("−–—‐’‘`", "----'''")
+_SIGNS = {"": "", "+": "", "-": "-", "()": "-", "(-)": "-"}
+
+
+def _pattern(mark: str, group: str) -> str:
+    # Pairs of digits before the last three are the Indian grouping: 12,34,567.
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
+    return rf"^-?(?:(?:{whole})(?:[{mark}]\d+)?|[{mark}]\d+)(?:[eE][-+]?\d{{1,3}})?$"
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Texts read once with a decimal point and once with a decimal comma: NaN where that cannot be."""
+
+    point: Floats
+    comma: Floats
+    blank: Mask
+    units: NDArray[np.object_]
+
+    @property
+    def readable(self) -> Mask:
+        return ~(np.isnan(self.point) & np.isnan(self.comma))
+
+    @property
+    def ambiguous(self) -> Mask:
+        return np.abs(self.point - self.comma) > 0
+
+    def shown_marks(self, among: Mask | slice = slice(None)) -> set[str]:
+        """The decimal marks that some text cannot be read without."""
+        no_point, no_comma = np.isnan(self.point[among]), np.isnan(self.comma[among])
+        return {
+            mark for mark, only in ((".", no_comma & ~no_point), (",", no_point & ~no_comma)) if only.any()
+        }
+
+
+def read_numbers(
+    sheet: Sheet,
+    column: str,
+    *,
+    decimal: str | None = None,
+    bounds: tuple[float, float] | None = None,
+    others: Iterable[Sheet] = (),
+) -> Reading:
+    """Read a column. A cell with one possible reading gets that; the decimal mark matters for 1.234 alone.
+
+    Without `decimal` it is taken from the column, then from the `bounds` that its values must lie in, then
+    from the rest of the sheet and the `others`. If none of them tells, a `Question` is raised.
+    """
+    cells = sheet.cells[column]
+    texts, codes = sheet.distinct(column)
+    readings = both_readings(texts)
+    values = np.where(np.isnan(readings.point), readings.comma, readings.point)[codes]
+    typed = ~sheet.is_native(column)
+    in_doubt = readings.ambiguous[codes] & typed
+    notes = []
+    if in_doubt.any():
+        first = int(np.argmax(in_doubt))
+        among = np.bincount(codes[typed], minlength=len(texts)) > 0
+        mark, reason = (decimal, "") if decimal else _decide(sheet, column, readings, among, bounds, others)
+        if mark is None:
+            raise _question(sheet, column, first, readings.point[codes[first]], readings.comma[codes[first]])
+        if mark == ",":
+            values[in_doubt] = readings.comma[codes[in_doubt]]
+        if reason:
+            notes.append(
+                f"{sheet.place}, column {column}: “{cells.iloc[first]}” is read as {values[first]:.12g}, "
+                f"because {reason}."
+            )
+    unit, foreign = _common_unit(readings, codes, column)
+    values[foreign] = np.nan
+    unreadable = np.isnan(values) & ~readings.blank[codes]
+    return Reading(
+        pd.Series(values, cells.index, name=column, copy=False), cells[unreadable], tuple(notes), unit
+    )
+
+
+def number_share(cells: pd.Series) -> float:
+    """About which share of the cells that are not blank hold a number."""
+    texts = sample(cells)
+    return float(both_readings(texts).readable.mean()) if len(texts) else 0.0
+
+
+def both_readings(texts: pa.Array) -> Readings:
+    units = np.full(len(texts), "", dtype=object)
+    plain = _plain(texts)
+    if plain:
+        return Readings(*plain, mask(pc.equal(texts, "")), units)
+    point, comma = _read(texts, "."), _read(texts, ",")
+    blank = is_placeholder(texts)
+    rest = np.flatnonzero(np.isnan(point) & np.isnan(comma) & ~blank)
+    if len(rest):
+        bare = [_undress(text) for text in texts.take(rest).to_pylist()]
+        digits = pa.array([text for text, _ in bare], pa.string())
+        units[rest] = [unit for _, unit in bare]
+        scale = np.where(units[rest] == "%", 100, 1)
+        point[rest], comma[rest] = _read(digits, ".") / scale, _read(digits, ",") / scale
+        blank[rest] = mask(pc.equal(digits, ""))
+    return Readings(point, comma, blank, units)
+
+
+def _plain(texts: pa.Array) -> tuple[Floats, Floats] | None:
+    """Both readings at a fraction of the cost, if all texts are like 12, -0.25 or blank."""
+    if not matches(texts, r"^(?:-?\d{1,30}(?:\.\d+)?)?$").all():
+        return None
+    point = pc.if_else(pc.equal(texts, ""), None, texts).cast(pa.float64())
+    point = point.to_numpy(zero_copy_only=False, writable=True)
+    position, length = pc.find_substring(texts, ".").to_numpy(), pc.binary_length(texts).to_numpy()
+    grouped = (length - position == 4) & (position - (point < 0) <= 3) & (np.abs(point) >= 1)
+    grouped &= ~mask(pc.starts_with(pc.utf8_ltrim(texts, "-"), "0"))
+    return point, np.where(position < 0, point, np.where(grouped, np.round(point * 1000), np.nan))
+
+
+def _read(texts: pa.Array, mark: str) -> Floats:
+    valid = matches(texts, _PATTERNS[mark])
+    plain = texts.filter(valid)
+    for group in ("," if mark == "." else ".", " ", "'"):
+        plain = pc.replace_substring(plain, group, "")
+    if mark == ",":
+        # The Indian grouping passes the pattern, but never goes with a decimal comma.
+        single = pc.count_substring(plain, ",").to_numpy() < 2
+        valid[np.flatnonzero(valid)[~single]] = False
+        plain = pc.replace_substring(plain.filter(single), ",", ".")
+    values = np.full(len(texts), np.nan)
+    values[valid] = plain.cast(pa.float64()).to_numpy()
+    values[np.isinf(values)] = np.nan
+    return values
+
+
+def _undress(text: str) -> tuple[str, str]:
+    """The sign and digits of a cell, "" if it says that there is no number, and its unit."""
+    text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).removeprefix("'")
+    if text.startswith('="') and text.endswith('"'):
+        text = text[2:-1]
+    found = _DRESSED.fullmatch(text)
+    if not found:
+        return ("" if text in ("NA", "None") or _ACCOUNTING_DASH.fullmatch(text) else "?"), ""
+    sign = _SIGNS.get("".join(found.group("before", "between", "after", "last")).replace(" ", ""), "?")
+    return sign + found["digits"], unit_name(found["unit"] or found["currency"] or "")
+
+
+def _decide(
+    sheet: Sheet,
+    column: str,
+    readings: Readings,
+    among: Mask,
+    bounds: tuple[float, float] | None,
+    others: Iterable[Sheet],
+) -> tuple[str | None, str]:
+    """The decimal mark, if it can be told, and the reason where the column itself does not prove it."""
+    if shown := readings.shown_marks(among):
+        return (shown.pop() if len(shown) == 1 else None), ""
+    doubtful = among & readings.ambiguous
+    both = {".": readings.point[doubtful], ",": readings.comma[doubtful]}
+    if bounds:
+        fitting = [
+            mark for mark, values in both.items() if ((values >= bounds[0]) & (values <= bounds[1])).all()
+        ]
+        if len(fitting) == 1:
+            return fitting[0], ""
+    shown = _marks_in(sheet, column)
+    if sheet.separator == "," and "," not in shown:
+        # This is plain CSV. Only a quoted 1,234 leaves anything to explain.
+        plain = (np.abs(both["."]) < np.abs(both[","])).all()
+        return ".", "" if plain else "a file with commas between its columns has decimal points"
+    shown = shown or {mark for other in others if other is not sheet for mark in _marks_in(other)}
+    grouped = _grouped_whole_numbers(readings, among)
+    if len(shown | grouped) != 1:
+        return None, ""
+    if shown:
+        return (mark := shown.pop()), f"other columns have a decimal {_MARKS[mark]}"
+    return grouped.pop(), "the column's numbers under a thousand have no decimals"
+
+
+def _marks_in(sheet: Sheet, but: str = "") -> set[str]:
+    """The decimal marks that a sheet's columns of numbers show."""
+    shown = set()
+    for column, cells in sheet.cells.items():
+        if column != but:
+            texts = sample(cells[~sheet.is_native(column)], 2000)
+            if matches(texts, r"\d[.,]\d").any() and both_readings(texts[:50]).readable.mean() >= 0.9:
+                shown |= both_readings(texts).shown_marks()
+    return shown
+
+
+def _grouped_whole_numbers(readings: Readings, among: Mask) -> set[str]:
+    """The decimal mark that 850 beside 1.200 implies: no format prints 1.2 as 1.200, yet 850 bare."""
+    doubtful = among & readings.ambiguous
+    bare = np.abs(readings.point[among & readings.readable & ~readings.ambiguous])
+    if len(bare) and 100 <= bare.max() < 1000:
+        for mark, values in ((".", readings.point[doubtful]), (",", readings.comma[doubtful])):
+            if (np.abs(values) >= 1000).all() and (values % 10 == 0).any():
+                return {mark}
+    return set()
+
+
+def _common_unit(readings: Readings, codes: NDArray[np.int32], header: str) -> tuple[str, Mask]:
+    """The column's unit, and the cells in another: 3 t among kilograms must not be read as 3."""
+    named = readings.readable & (readings.units != "") & (readings.units != "%")
+    if not named.any():
+        return "", np.zeros(len(codes), dtype=bool)
+    unit, count = Counter(readings.units[codes[named[codes]]]).most_common(1)[0]
+    in_header = unit in map(unit_name, re.split(r"[\s_()\[\]]+", header))
+    if not (
+        in_header or re.fullmatch(CURRENCY, unit, re.IGNORECASE) or 2 * count > readings.readable[codes].sum()
+    ):
+        unit = ""
+    return unit, (named & (readings.units != unit))[codes]
+
+
+def _question(sheet: Sheet, column: str, position: int, point: float, comma: float) -> Question:
+    text = sheet.cells[column].iloc[position]
+    problem = Problem(
+        f"“{text}” is {point:.12g} with a decimal point and {comma:.12g} with a decimal comma, "
+        "and the file does not show which it uses.",
+        "Say which decimal mark is meant, or write the numbers without thousands separators and with "
+        "more or fewer than three decimals.",
+        sheet.place,
+        int(sheet.cells.index[position]),
+        column,
+    )
+    choices = {f"Decimal point: {text} is {point:.12g}": ".", f"Decimal comma: {text} is {comma:.12g}": ","}
+    return Question(problem, "decimal", choices)

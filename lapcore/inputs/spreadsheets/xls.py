@@ -1,0 +1,57 @@
+"""Workbooks of Excel 2003 and before.
+
+The reader of the newer formats takes these too, but one damaged byte can make it use up all memory, and it
+gives an error such as #REF! as a blank.
+"""
+
+import contextlib
+import io
+from collections.abc import Iterator
+
+import xlrd
+
+from lapcore.inputs.spreadsheets.page import ERROR_CODES, Page
+
+_AS_THEY_ARE = {xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK, xlrd.XL_CELL_TEXT, xlrd.XL_CELL_NUMBER}
+
+
+def xls_sheet_names(data: bytes) -> list[str]:
+    return list(_book(data).sheet_names())
+
+
+def xls_pages(data: bytes) -> Iterator[Page]:
+    try:
+        book = _book(data, formatting_info=True)  # for the merged cells
+    except (xlrd.XLRDError, AssertionError, LookupError):
+        book = _book(data)  # other programs than Excel often write formats that are not in order
+    for index in range(book.nsheets):
+        sheet = book.sheet_by_index(index)
+        rows = [sheet.row_values(row) for row in range(sheet.nrows)]
+        for row, values in enumerate(rows):
+            if not _AS_THEY_ARE.issuperset(kinds := sheet.row_types(row)):
+                values[:] = [_value(*cell, book.datemode) for cell in zip(kinds, values, strict=True)]
+        merged = [((top, left), (end - 1, right - 1)) for top, end, left, right in sheet.merged_cells]
+        yield Page(sheet.name, bool(sheet.visibility), rows, merged)
+        book.unload_sheet(index)
+
+
+def _book(data: bytes, formatting_info: bool = False) -> xlrd.Book:
+    return xlrd.open_workbook(
+        file_contents=data,
+        logfile=io.StringIO(),
+        formatting_info=formatting_info,
+        on_demand=True,
+        ignore_workbook_corruption=True,
+    )
+
+
+def _value(kind: int, value: float, epoch: int) -> object:
+    if kind == xlrd.XL_CELL_ERROR:
+        return ERROR_CODES.get(int(value), "#ERROR")
+    if kind == xlrd.XL_CELL_BOOLEAN:
+        return bool(value)
+    if kind == xlrd.XL_CELL_DATE:
+        with contextlib.suppress(OverflowError, ValueError):
+            moment = xlrd.xldate_as_datetime(value, epoch)
+            return moment.time() if 0 <= value < 1 else moment
+    return value

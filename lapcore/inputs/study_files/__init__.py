@@ -1,0 +1,1 @@
+"""A study from and to workbooks and CSV files."""

@@ -1,0 +1,235 @@
+"""A study from and to a workbook, a zip, or a folder of CSV files."""
+
+import io
+import logging
+import os
+import zipfile
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from lapcore.inputs.spreadsheets.grid import Grid
+from lapcore.inputs.spreadsheets.read import is_table_file, read_grids, sheet_names
+from lapcore.inputs.spreadsheets.sheet import Question, Sheet
+from lapcore.inputs.spreadsheets.source import Source
+from lapcore.inputs.spreadsheets.write import csv_bytes, workbook_bytes, write_atomic, write_together
+from lapcore.inputs.study_files.headers import setting_named, table_named
+from lapcore.inputs.study_files.locating import (
+    Remarks,
+    has_required_columns,
+    locate,
+    remark_unknown,
+    table_sheet,
+)
+from lapcore.inputs.study_files.reading import Reader
+from lapcore.modelling.study.schema import FORMAT_VERSION, TABLES
+from lapcore.modelling.study.study import Study
+from lapcore.problems import InputError, Problem
+
+_HEAD_BYTES = 20_000  # enough of a CSV file to tell what it is
+_REQUIRED = {name for name, table in TABLES.items() if table.required}
+_log = logging.getLogger("lapcore")
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A study as it was read: the `study` if there are no `problems`, and its tables either way.
+
+    `notes` say what was assumed or left out. `question` is set if the decimal mark has to be given.
+    It is `mendable` if all its problems lie in `tables`. A header in k€, say, does not: the file must change.
+    """
+
+    study: Study | None
+    problems: tuple[Problem, ...]
+    notes: tuple[str, ...]
+    question: Question | None
+    mendable: bool
+    _read: Mapping[str, pd.DataFrame] = field(repr=False)
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table with all its columns as text to mend, under the row numbers that the problems name."""
+        return {
+            name: Sheet.of(self._read.get(name, pd.DataFrame()).reindex(columns=table.names)).cells
+            for name, table in TABLES.items()
+        }
+
+
+def load(path: str | os.PathLike[str]) -> Study:
+    """Read a study from a workbook, a zip or a folder, or raise an InputError with all its problems.
+
+    What was assumed or left out in reading is logged as warnings of the logger "lapcore".
+    """
+    place, remarks = Path(path), Remarks()
+    sources = _folder_sources(place, remarks) if place.is_dir() else [Source.from_path(place)]
+    return _finished(_read(sources, remarks))
+
+
+def read_tables(
+    sources: Sequence[Source], *, decimal: str | None = None, encoding: str | None = None
+) -> Draft:
+    """Read as much of a study as possible. Only a newer format, or files with none of its tables, raise."""
+    return _read(sources, Remarks(), decimal, encoding)
+
+
+def study_from_cells(tables: Mapping[str, pd.DataFrame]) -> Study:
+    """A study from a draft's tables once they are mended. Rows that were added are numbered on."""
+    sheets = {name: Sheet.of(_numbered(cells), name) for name, cells in tables.items()}
+    return _finished(_draft(sheets, Remarks(), decimal="."))
+
+
+def is_study(sources: Sequence[Source]) -> bool:
+    """Whether the files are meant as a study, sound or not. An order export may have sheets of like names."""
+    names = {table_named(name) for source in sources for name in (source.stem, *sheet_names(source))}
+    if len(names - {None}) < 2 and len(sources) < 3:
+        return False
+    sheets = locate(_grids(sources, Remarks()), Remarks())
+    fitting = {table for table, sheet in sheets.items() if has_required_columns(sheet, table)}
+    return fitting >= _REQUIRED or (len(fitting) > 1 and bool(fitting & {"settings", "rates", "lanes"}))
+
+
+def save(study: Study, path: str | os.PathLike[str]) -> None:
+    """Write a study as a workbook (.xlsx), as a zip (.zip), or else as a folder of CSV files."""
+    place = Path(path)
+    if writer := {".xlsx": to_workbook, ".zip": to_zip}.get(place.suffix.lower()):
+        write_atomic(place, writer(study))
+        return
+    files = {place / name: data for name, data in _csv_files(study).items()}
+    # The sites go first and come last, so a save that is cut short cannot be loaded as a mix of two studies.
+    files[place / "sites.csv"] = files.pop(place / "sites.csv")
+    stale = [file for file in _older_tables(place) if file not in files]
+    write_together(files, remove=[place / "sites.csv", *stale])
+
+
+def to_workbook(study: Study) -> bytes:
+    values = {"format_version": FORMAT_VERSION, **vars(study.settings)}
+    settings = pd.DataFrame(
+        {"setting": list(values), "value": pd.Series(list(values.values()), dtype=object)}
+    )
+    return workbook_bytes(_filled_tables(study) | {"settings": settings})
+
+
+def to_zip(study: Study) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as package:
+        for name, data in _csv_files(study).items():
+            package.writestr(name, data)
+    return buffer.getvalue()
+
+
+def _filled_tables(study: Study) -> dict[str, pd.DataFrame]:
+    return {name: rows for name, rows in study.tables().items() if len(rows)}
+
+
+def _csv_files(study: Study) -> dict[str, bytes]:
+    return {f"{name}.csv": csv_bytes(rows) for name, rows in _filled_tables(study).items()}
+
+
+def _table_files(folder: Path) -> dict[Path, str | None]:
+    """The spreadsheets in a folder, each with the table that its name stands for."""
+    files = sorted(file for file in folder.iterdir() if is_table_file(file.name) and file.is_file())
+    return {file: table_named(file.stem) for file in files}
+
+
+def _older_tables(folder: Path) -> list[Path]:
+    """The files of an older study in the folder. Any other that would be read as a table is in the way."""
+    if not folder.exists():
+        return []
+    if not folder.is_dir():
+        remedy = "End the name in .xlsx or .zip, or name a folder."
+        raise InputError(
+            Problem("This is a file, so it cannot become a folder of tables.", remedy, str(folder))
+        )
+    older = {file: table for file, table in _table_files(folder).items() if table}
+    for file, table in older.items():
+        if file.name.lower() != f"{table}.csv" or not _holds(file, table):
+            cause = f"This file is not a table of an earlier study, but would be taken for the {table} table."
+            raise InputError(Problem(cause, "Move it, or save the study in another folder.", str(file)))
+    return list(older)
+
+
+def _holds(file: Path, table: str) -> bool:
+    try:
+        with file.open("rb") as stream:
+            head = stream.read(_HEAD_BYTES)
+        source = Source(file.name, head if len(head) < _HEAD_BYTES else head[: head.rfind(b"\n") + 1])
+        return all(has_required_columns(table_sheet(grid, table), table) for grid in read_grids(source))
+    except (InputError, OSError):
+        return False
+
+
+def _folder_sources(folder: Path, remarks: Remarks) -> list[Source]:
+    files = _table_files(folder)
+    if not files:
+        remedy = "Name a study's workbook, or the folder with its sites.csv, customers.csv and demand.csv."
+        raise InputError(Problem("This folder holds no tables.", remedy, str(folder)))
+    # A complete study may share its folder with reports and raw exports, which need not be opened.
+    if set(files.values()) >= _REQUIRED:
+        for file in [file for file, table in files.items() if not table]:
+            remark_unknown(file.stem, file.name, set(filter(None, files.values())), remarks)
+            del files[file]
+    return [Source.from_path(file) for file in files]
+
+
+def _grids(sources: Iterable[Source], remarks: Remarks, encoding: str | None = None) -> list[Grid]:
+    grids = []
+    for source in sources:
+        try:
+            grids += read_grids(source, encoding)
+        except InputError as error:
+            remarks.problems += error.problems
+    return grids
+
+
+def _read(
+    sources: Sequence[Source], remarks: Remarks, decimal: str | None = None, encoding: str | None = None
+) -> Draft:
+    sheets = locate(_grids(sources, remarks, encoding), remarks)
+    if "settings" in sheets:
+        _refuse_newer(sheets["settings"])
+    if not sheets:
+        cause = "This is not a study: it has no sites, customers or demand table."
+        remedy = "If it is an order history, import it first, on the Data page or with `lapcore import`."
+        raise InputError(
+            remarks.problems or Problem(cause, remedy, ", ".join(source.name for source in sources))
+        )
+    return _draft(sheets, remarks, decimal)
+
+
+def _refuse_newer(settings: Sheet) -> None:
+    """On its own: the tables and columns that a later version adds are no faults to mend."""
+    for row, name, value, *_ in settings.cells.assign(padding="").itertuples():
+        if setting_named(name) == "format_version" and value.isdecimal() and int(value[:9]) > FORMAT_VERSION:
+            cause = f"The study is in format version {value}, and this lapcore reads up to {FORMAT_VERSION}."
+            raise InputError(Problem(cause, "Install a newer lapcore.", "settings", row, "value"))
+
+
+def _draft(sheets: dict[str, Sheet], remarks: Remarks, decimal: str | None) -> Draft:
+    tables = Reader(sheets, remarks, decimal).tables()
+    study, mendable = None, not remarks.problems
+    try:
+        study = Study.from_tables(tables, numbered=True)
+    except InputError as error:
+        remarks.problems += error.problems
+    problems = tuple(remarks.problems)
+    study = None if problems else study
+    return Draft(study, problems, tuple(remarks.notes), remarks.question, mendable, tables)
+
+
+def _finished(draft: Draft) -> Study:
+    for note in draft.notes:
+        _log.warning("Note: %s", note)
+    if draft.study is None:
+        raise InputError(draft.problems)
+    return draft.study
+
+
+def _numbered(cells: pd.DataFrame) -> pd.DataFrame:
+    rows = pd.to_numeric(cells.index.to_series(), errors="coerce").reset_index(drop=True)
+    new = rows.isna() | rows.duplicated()
+    return cells.set_axis(
+        rows.mask(new, max(rows.fillna(1).to_numpy().max(initial=1), 1) + new.cumsum()).astype(int).to_numpy()
+    )

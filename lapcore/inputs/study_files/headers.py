@@ -1,0 +1,122 @@
+"""Which table a sheet's name means, and which column a header means, in five languages."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from difflib import get_close_matches
+from functools import cache
+
+from lapcore.inputs.spreadsheets.currencies import CURRENCY
+from lapcore.inputs.spreadsheets.units import MEASURE
+from lapcore.modelling.study.schema import SETTINGS, TABLES
+
+# English, Italian, German, French and Spanish. Case, accents, spaces and punctuation do not count.
+_TABLE_NAMES = {
+    "settings": "setting, impostazioni, Einstellungen, paramètres, ajustes, configuración",
+    "sites": "site, siti, Standorte, sitios, centros",
+    "customers": "customer, clienti, Kunden, clients, clientes",
+    "demand": "demands, domanda, Nachfrage, Bedarf, demande, demanda",
+    "products": "product, prodotti, Produkte, produits, productos",
+    "capacity": "capacities, capacità, Kapazität, Kapazitäten, capacité, capacités, capacidad",
+    "rates": "rate, tariffe, Tarife, tarifs, tarifas",
+    "lanes": "lane, tratte, Relationen, Strecken, liaisons, rutas",
+    "site_costs": "costi dei siti, Standortkosten, coûts des sites, costes de los sitios",
+    "opening_stock": "scorte iniziali, Anfangsbestand, stock initial, stock inicial",
+    "opening_backlog": "arretrati iniziali, Anfangsrückstand, arriéré initial, pendiente inicial",
+}
+_COLUMN_NAMES = {
+    "setting": "impostazione, Einstellung, paramètre, ajuste, parametro, parameter",
+    "value": "valore, Wert, valeur, valor",
+    "site": "site name, sito, Standort, sitio, centro",
+    "role": "site type, ruolo, Rolle, rol",
+    "latitude": "lat, latitudine, Breitengrad, Breite, latitud",
+    "longitude": "lon, lng, long, longitudine, Längengrad, Länge, longitud",
+    "status": "stato, statut, estado",
+    "fixed_cost": "fixed costs, costo fisso, costi fissi, Fixkosten, coût fixe, coûts fixes,"
+    " coste fijo, costo fijo",
+    "handling_cost": "costo di movimentazione, Umschlagkosten, coût de manutention, coste de manipulación",
+    "production_cost": "costo di produzione, Produktionskosten, coût de production, coste de producción",
+    "opening_cost": "costo di apertura, Eröffnungskosten, coût d'ouverture, coste de apertura",
+    "closing_cost": "costo di chiusura, Schließungskosten, coût de fermeture, coste de cierre",
+    "holding_cost": "costo di giacenza, Lagerkosten, coût de stockage, coste de almacenamiento",
+    "ships_direct": "consegna diretta, Direktlieferung, livraison directe, entrega directa",
+    "max_customers": "max clienti, max Kunden, max clients, max clientes",
+    "throughput_capacity": "capacità di transito, Umschlagkapazität, capacité de transit, capacidad de flujo",
+    "storage_capacity": "capacità di stoccaggio, Lagerkapazität, capacité de stockage,"
+    " capacidad de almacenamiento",
+    "customer": "customer name, cliente, Kunde, client",
+    "area": "zona, Gebiet, zone",
+    "max_lead_days": "giorni di consegna max, max Lieferzeit, délai max, plazo máximo",
+    "product": "family, product family, prodotto, famiglia, Produkt, produit, famille, producto, familia",
+    "period": "periodo, Periode",
+    "quantity": "qty, quantità, Menge, quantité, cantidad",
+    "freight_factor": "fattore di nolo, Frachtfaktor, facteur de fret, factor de flete",
+    "plant": "stabilimento, Werk, usine, planta",
+    "capacity": "capacità, Kapazität, capacité, capacidad",
+    "leg": "tratta, Abschnitt, tronçon, tramo",
+    "from": "origin, da, origine, von, de, desde, origen",
+    "to": "destination, a, destinazione, nach, vers, hasta, destino",
+    "mode": "modalità, Verkehrsträger, modo",
+    "cost_per_unit": "costo per unità, Kosten pro Einheit, coût par unité, coste por unidad",
+    "cost_per_unit_km": "costo per unità km, Kosten pro Einheit km, coût par unité km, coste por unidad km",
+    "detour_factor": "fattore di deviazione, Umwegfaktor, facteur de détour, factor de desvío",
+    "km_per_day": "km al giorno, km pro Tag, km par jour, km por día",
+    "fixed_days": "giorni fissi, feste Tage, jours fixes, días fijos",
+    "unit_cost": "cost per unit, costo unitario, Stückkosten, coût unitaire, coste unitario",
+    "lead_days": "giorni di consegna, Lieferzeit, délai, plazo",
+    "distance_km": "distance, distanza, Entfernung, distancia",
+    "allowed": "consentita, erlaubt, autorisée, permitida",
+}
+_CHOICES = {
+    "plant": "factory, stabilimento, Werk, usine, planta",
+    "existing": "esistente, bestehend, existant, existente",
+    "candidate": "candidato, Kandidat, candidat",
+}
+_BRACKETED_UNIT = re.compile(r"(.*?) *[(\[](.*)[)\]]\W*")
+_TRAILING_UNIT = re.compile(
+    rf"(.*?)[ _,]+(?:in )?((?:[km]?(?:{CURRENCY})|{MEASURE}|deg)(?: ?/ ?\w+)*)", re.IGNORECASE
+)
+
+
+def squashed(text: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+
+
+def table_named(name: str) -> str | None:
+    """The table that a sheet or file holds. A browser adds " (1)" to a file that it has saved before."""
+    return _spellings(tuple(TABLES), "tables").get(squashed(re.sub(r" ?\(\d+\)$", "", name)))
+
+
+def column_named(table: str, header: str) -> tuple[str, str] | None:
+    """The column that a header means, and the unit that the header adds to its name."""
+    spellings = _spellings(tuple(TABLES[table].names), "columns")
+    for pattern in (_BRACKETED_UNIT, re.compile("(.*)()", re.DOTALL), _TRAILING_UNIT):
+        if (parts := pattern.fullmatch(header)) and (name := spellings.get(squashed(parts[1]))):
+            # "cost per unit (km)" is a column of its own.
+            whole = spellings.get(squashed(header))
+            return (whole, "") if whole else (name, parts[2])
+    return None
+
+
+def setting_named(name: str) -> str | None:
+    return _spellings(tuple(setting.name for setting in SETTINGS), "columns").get(squashed(name))
+
+
+def choice_named(choices: tuple[str, ...], text: str) -> str | None:
+    return _spellings(choices, "choices").get(squashed(re.sub(r"\bto\b", "", text)))
+
+
+def misspelling_of(text: str, names: Iterable[str]) -> str | None:
+    """The one of `names` that a text which is none of them was probably meant to be."""
+    spellings = {squashed(name): name for name in names}
+    close = get_close_matches(squashed(text), spellings, n=1, cutoff=0.78)
+    return spellings[close[0]] if close else None
+
+
+@cache
+def _spellings(names: tuple[str, ...], kind: str) -> dict[str, str]:
+    others = {"tables": _TABLE_NAMES, "columns": _COLUMN_NAMES, "choices": _CHOICES}[kind]
+    spellings = {
+        squashed(other): name for name in names if name in others for other in others[name].split(",")
+    }
+    return spellings | {squashed(name): name for name in names}

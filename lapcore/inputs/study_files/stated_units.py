@@ -1,0 +1,68 @@
+"""Units that a study's headers and cells state. Nothing is converted, so one that would matter is refused."""
+
+import re
+from dataclasses import dataclass, field
+from operator import eq
+
+import pandas as pd
+
+from lapcore.inputs.spreadsheets.currencies import currency_named, same_currency
+from lapcore.inputs.spreadsheets.units import unit_name
+from lapcore.inputs.study_files.locating import Remarks
+from lapcore.modelling.study.schema import Column
+from lapcore.problems import Problem
+
+_SCALED = re.compile(
+    r"000|\b(?:thousands?|millions?|mio|mln|mn|tsd|teur|migliaia|milliers|cents?|ct)\b|^k$"
+    r"|\b[km] ?(?:[€$£]|eur|usd|gbp)|[€$£] ?[km]\b",
+    re.IGNORECASE,
+)
+_OTHER_UNITS = {
+    "day": r"h|hrs?|hours?|weeks?|wk|months?|ore|stunden|wochen|heures|semaines|horas|semanas|settimane",
+    "km": r"mi|miles?|m|nm",
+}
+_PER_TIME = re.compile(
+    r"year|annum|p\.?a\b|month|week|jahr|monat|ann[oé]|año|/ ?an?\b|mois|mes", re.IGNORECASE
+)
+_WORD = re.compile(r"[A-Z]{0,2}\$|[\w³]+|[^\w\s]")
+_QUANTITIES = {"g", "kg", "t", "lb", "m3", "pallets"}
+
+
+@dataclass
+class StatedUnits:
+    remarks: Remarks
+    _seen: list[tuple[str, str, int | None, str]] = field(default_factory=list)
+
+    def check(self, table: str, column: Column, unit: str, row: int | None) -> None:
+        if not unit or column.kind != "number":
+            return
+        wrong = [others for own, others in _OTHER_UNITS.items() if own in column.unit]
+        if _SCALED.search(unit) or any(
+            re.search(rf"\b(?:{others})\b", unit, re.IGNORECASE) for others in wrong
+        ):
+            cause = f"Its numbers are in “{unit}”, but it takes plain {column.unit or 'numbers'}."
+            remedy = "Convert the numbers, and take the unit out of the header."
+            self.remarks.problems.append(Problem(cause, remedy, table, row, column.name))
+            return
+        if _PER_TIME.search(unit):
+            meaning = f"{column.help} ({column.unit})"
+            self.remarks.notes.append(f"{table}, column {column.name}: “{unit}” is not converted. {meaning}")
+        if column.unit.startswith(("money", "units")):
+            self._seen += [(word, table, row, column.name) for word in _WORD.findall(unit)]
+
+    def compare(self, settings: pd.DataFrame | None) -> None:
+        """A study has one currency and one unit: that of its settings, or else the first that is stated."""
+        given = dict(settings.to_numpy()) if settings is not None and settings.shape[1] == 2 else {}
+        for setting, named, same in (("currency", currency_named, same_currency), ("unit", _quantity, eq)):
+            stated = [(given.get(setting, ""), "settings", None, setting), *self._seen]
+            stated = [found for found in stated if named(found[0])]
+            for word, table, row, column in dict.fromkeys(stated[1:]):
+                first, where, _, under = stated[0]
+                if not same(named(word), named(first)):
+                    cause = f"Its numbers are in “{word}”, but {where}, {under} has “{first}”."
+                    remedy = f"A study has one {setting}: convert the numbers, and correct the label."
+                    self.remarks.problems.append(Problem(cause, remedy, table, row, column))
+
+
+def _quantity(word: str) -> str:
+    return name if (name := unit_name(word)) in _QUANTITIES else ""

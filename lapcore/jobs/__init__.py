@@ -1,0 +1,1 @@
+"""Solver processes, batches and Dask."""

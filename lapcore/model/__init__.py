@@ -1,1 +1,0 @@
-"""The formulation and its solution: the only package that imports Pyomo and HiGHS."""

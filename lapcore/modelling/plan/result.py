@@ -1,0 +1,170 @@
+"""What a solve returns: an audited plan with its costs, or the reasons why there is none."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal, Self
+
+import pandas as pd
+
+from lapcore.modelling.plan import costs
+from lapcore.modelling.plan.flows import Flows
+from lapcore.modelling.plan.plan import Plan
+from lapcore.modelling.study.network import Network
+from lapcore.modelling.study.scenario import Scenario
+from lapcore.modelling.study.study import Study
+
+Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One reason why there is no plan. `text` names the cause, and the smallest change that would help.
+
+    Where that change is safe as a button, `action` is its label and `changes` the scenario's new fields.
+    """
+
+    rule: str
+    text: str
+    action: str = ""
+    changes: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a solve is. `total_cost` and `gap` are those of its best plan, once it has one."""
+
+    phase: str
+    seconds: float
+    total_cost: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+
+
+def fingerprint(study: Study, scenario: Scenario) -> str:
+    """Equal for equal inputs, so a result with another one is stale. A scenario's name is no input."""
+    choices = json.dumps(scenario.replace(name="").to_dict(), sort_keys=True)
+    return hashlib.sha256(f"{study.fingerprint}{choices}".encode()).hexdigest()
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """A value. Every figure is derived from `study`, `scenario` and `plan`; only `bound` is the solver's.
+
+    With no plan, the amounts are None, the collections are empty, and `problems` says why.
+    """
+
+    status: Status
+    study: Study  # as solved: with the scenario's changes, and clustered if it says so
+    scenario: Scenario
+    fingerprint: str  # of the study as given, and the scenario
+    plan: Plan | None = None
+    bound: float | None = None  # no plan has a lower objective
+    findings: tuple[Finding, ...] = ()
+    notes: tuple[str, ...] = ()  # what a reader of the plan should know
+    seconds: float = 0.0
+    timings: Mapping[str, float] = field(default_factory=dict)  # seconds to build, solve and audit
+
+    def changed(self, **changes: Any) -> Self:
+        """A copy with other fields. It keeps what has been worked out from those that are the same."""
+        copy = replace(self, **changes)
+        if not changes.keys() & {"study", "scenario"}:
+            worked_out = ["network"] if "plan" in changes else ["network", "flows", "ledger", "costs"]
+            vars(copy).update({name: vars(self)[name] for name in worked_out if name in vars(self)})
+        return copy
+
+    @cached_property
+    def network(self) -> Network:
+        return Network.of(self.study, self.scenario)
+
+    @cached_property
+    def flows(self) -> Flows:
+        """The plan's flows with their lanes' costs, distances and timing."""
+        return Flows.of(self.network, self._plan)
+
+    @cached_property
+    def ledger(self) -> pd.DataFrame:
+        """Every cost, by key, site, product and period."""
+        return costs.ledger(self.network, self._plan, self.flows)
+
+    @cached_property
+    def costs(self) -> dict[str, float]:
+        if self.plan is None:
+            return {}
+        totals = self.ledger.groupby("cost").amount.sum()
+        return {key: float(totals.get(key, 0.0)) for key in costs.COST_LABELS}
+
+    @cached_property
+    def one_off_costs(self) -> dict[str, float]:
+        """The costs of opening and closing sites that `total_cost` does not hold."""
+        if self.plan is None:
+            return {}
+        changes = costs.site_changes(self.network, self.plan)
+        beside = changes[~changes.in_total]
+        return {key: float(beside.amount[beside.cost == key].sum()) for key in ("opening", "closing")}
+
+    @property
+    def total_cost(self) -> float | None:
+        return None if self.plan is None else sum(self.costs.values())
+
+    @property
+    def logistics_cost(self) -> float | None:
+        """The total less production."""
+        return (
+            None
+            if self.plan is None
+            else sum(cost for key, cost in self.costs.items() if key != "production")
+        )
+
+    @property
+    def late_quantity(self) -> float | None:
+        return None if self.plan is None else float(self.plan.deliveries.late_quantity.sum())
+
+    @property
+    def objective(self) -> float | None:
+        """The total plus the late penalty, which steers the plan but is not money."""
+        total, late = self.total_cost, self.late_quantity
+        return None if total is None or late is None else total + late * self.network.late_penalty
+
+    @property
+    def gap(self) -> float | None:
+        """How much better the best plan could be, as a share of the logistics cost."""
+        objective = self.objective
+        if objective is None or self.bound is None:
+            return None
+        return max(objective - self.bound, 0.0) / max(self.logistics_cost or 0.0, 1.0)
+
+    @property
+    def open_sites(self) -> list[str]:
+        """The CDCs and RDCs that are open in any period."""
+        return [] if self.plan is None else sorted(self.plan.open_sites.site.unique())
+
+    @property
+    def problems(self) -> list[str]:
+        return [finding.text for finding in self.findings]
+
+    def summary(self) -> dict[str, Any]:
+        """The figures, as JSON holds them."""
+        names = (
+            "status objective total_cost logistics_cost costs one_off_costs late_quantity bound gap "
+            "open_sites seconds problems"
+        )
+        return {name: getattr(self, name) for name in names.split()} | {
+            "late_penalty": None if self.plan is None else self.network.late_penalty,
+            "notes": list(self.notes),
+            "assumptions": self.study.assumptions.assumption.tolist(),
+            "timings": dict(self.timings),
+        }
+
+    @property
+    def _plan(self) -> Plan:
+        if self.plan is None:
+            raise ValueError(f"This result has no plan: its status is {self.status}.")
+        return self.plan
+
+    def __repr__(self) -> str:
+        if self.plan is None:
+            return f"<Result {self.status}: {' '.join(self.problems)}>"
+        return f"<Result {self.status}: total cost {self.total_cost:,.2f}, open {', '.join(self.open_sites)}>"

@@ -1,0 +1,1 @@
+"""The matrix, the search and the diagnosis: the only users of HiGHS."""

@@ -1,0 +1,109 @@
+"""Causes of infeasibility that need no solver. Each one found is proof that there is no plan."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from lapcore.modelling.formulation.instance import Instance
+from lapcore.modelling.plan.result import Finding
+from lapcore.modelling.solver.diagnosis.reach import reach_findings, supplied_routes
+from lapcore.modelling.study.network import Network
+from lapcore.modelling.wording import amount, counted, listed
+
+_MARGIN = 1 + 1e-9
+
+
+def quick_findings(instance: Instance, unit: str) -> list[Finding]:
+    network = instance.network
+    if network.forced[network.sites.role == "cdc"][1].eq(0).all():
+        text = "No CDC is open, and all goods pass through one. Mark a CDC as existing, or let one open."
+        return [Finding("forced_sites", text)]
+    return [*_site_count(network), *_opening(instance), *reach_findings(instance), *_capacity(instance, unit)]
+
+
+def more_capacity(network: Network, text: str, factor: float) -> Finding:
+    """A shortage of production, which this factor on every capacity would end."""
+    other = "" if network.horizon.repeating else " A longer lead-in or opening stock would also help."
+    if math.isinf(factor):
+        return Finding("production_capacity", f"{text} Give a plant capacity then.{other}")
+    percent = math.ceil(round(1000 * (factor - 1), 6)) / 10
+    return Finding(
+        "production_capacity",
+        f"{text} It takes {percent:,g}% more capacity in every period.{other}",
+        f"Raise production capacity by {percent:,g}%",
+        {"capacity_factor": network.scenario.capacity_factor * (1 + percent / 100)},
+    )
+
+
+def _site_count(network: Network) -> Iterator[Finding]:
+    wanted, state = network.scenario.open_rdcs, network.forced[1][network.sites.role == "rdc"]
+    fewest, most = int(state.eq(1).sum()), int(state.ne(0).sum())
+    if wanted is not None and not fewest <= wanted <= most:
+        nearest = fewest if wanted < fewest else most
+        why = f"{fewest} must stay open" if wanted < fewest else f"only {most} may open"
+        text = f"The scenario asks for {counted(wanted, 'open RDC')}, but {why}."
+        yield Finding("site_count", text, f"Ask for {counted(nearest, 'RDC')}", {"open_rdcs": nearest})
+
+
+def _opening(instance: Instance) -> Iterator[Finding]:
+    network = instance.network
+    owed, stock, shut = (
+        network.opening_backlog,
+        network.opening_stock,
+        network.forced.index[network.forced[1] == 0],
+    )
+    stuck = stock.site[stock.site.isin(shut) & ~stock.site.isin(instance.returns.depot)]
+    for rule, sites, why in (
+        ("opening_backlog", owed.site[owed.site.isin(shut)], "opening backlog to ship"),
+        ("opening_stock", stuck, "opening stock, and no lane from a CDC to take it back on"),
+    ):
+        for site in sites.unique():
+            text = (
+                f"{site} is held shut at the start, but has {why}. Let it open, or move that to another site."
+            )
+            rest = [other for other in network.scenario.force_shut if other != site]
+            remedy = (
+                (f"Let {site} open", {"force_shut": rest})
+                if site in network.scenario.force_shut
+                else ("", {})
+            )
+            yield Finding(rule, text, *remedy)
+    if len(owed):
+        lanes = pd.MultiIndex.from_frame(network.stage("outbound")[["origin", "destination", "product"]])
+        laneless = owed[~pd.MultiIndex.from_frame(owed[["site", "customer", "product"]]).isin(lanes)]
+        for site, customers in laneless.groupby("site").customer:
+            text = (
+                f"{site} owes opening backlog to {listed(list(customers.unique()))}, but has no lane there. "
+                "Add one."
+            )
+            yield Finding("opening_backlog", text)
+
+
+def _capacity(instance: Instance, unit: str) -> Iterator[Finding]:
+    network, horizon = instance.network, instance.network.horizon
+    capacity = network.capacity.sum()
+    if horizon.repeating:
+        needed, available = network.demand.quantity.sum(), capacity.sum()
+        if needed > available * _MARGIN:
+            text = (
+                f"Demand is {amount(needed, unit)} in all, and production capacity only "
+                f"{amount(available, unit)}: {amount(needed - available, unit)} short."
+            )
+            yield more_capacity(network, text, needed / available if available else math.inf)
+        return
+    # The last period in which each demand can be started, if it takes the quickest way and leaves late.
+    routes = supplied_routes(instance)
+    latest = (np.minimum(routes.leaves + 1, horizon.periods) - routes.supply).groupby(routes.demand).max()
+    due = network.demand.quantity.groupby(latest).sum().reindex(horizon.all_periods, fill_value=0.0).cumsum()
+    due -= network.opening_stock.quantity.sum()
+    available = capacity[np.maximum(due.index, 1)].set_axis(due.index).cumsum()
+    if len(factors := (due / available)[due > available * _MARGIN]):
+        t = factors.idxmax()
+        text = (
+            f"Up to period {t}, production must start {amount(due[t], unit)} for demand to be met even one "
+            f"period late, and capacity until then is {amount(available[t], unit)}: "
+            f"{amount(due[t] - available[t], unit)} short."
+        )
+        yield more_capacity(network, text, factors[t])

@@ -1,0 +1,206 @@
+"""Demand that no goods can get to in time, whatever the capacities."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from lapcore.modelling.formulation.instance import Instance, fast_lanes
+from lapcore.modelling.plan.result import Finding
+from lapcore.modelling.study.network import Network
+from lapcore.modelling.study.schema import MAX_PERIODS
+from lapcore.modelling.wording import amount, counted, in_periods, listed
+
+_NAMED = 3
+_PAIR = ["customer", "product"]
+
+
+def supply_times(network: Network) -> pd.Series:
+    """The fewest periods from the start of production to a depot, by depot and product, if there is a way."""
+    usable = network.forced.index[network.forced.ne(0).any(axis="columns")]
+    plant, inbound = network.stage("plant"), network.stage("inbound")
+    plant = plant[plant.destination.isin(usable)]
+    to_cdc = plant.groupby(["destination", "product"])["shift"].min().rename("before")
+    ways = inbound.join(to_cdc, on=["origin", "product"], how="inner")
+    times = ways.before + ways["shift"] + network.production_shift
+    return times.groupby([ways.destination.rename("depot"), ways["product"]]).min()
+
+
+def supplied_routes(instance: Instance) -> pd.DataFrame:
+    """The routes whose depot can be supplied, with the periods that this takes as `supply`."""
+    times = supply_times(instance.network).rename("supply").reset_index()
+    return instance.routes.merge(times, on=["depot", "product"])
+
+
+def reach_findings(instance: Instance) -> Iterator[Finding]:
+    network = instance.network
+    stocked = network.opening_stock
+    # Opening stock may go back to a CDC and on to any depot, so with some, only the full model can tell.
+    routes = instance.routes
+    if stocked.empty:
+        routes = supplied_routes(instance)
+    unreached = network.demand[np.bincount(routes.demand, minlength=len(network.demand)) == 0]
+    if len(unreached):
+        yield from _out_of_reach(network, unreached, supply_times(network))
+    if not network.horizon.repeating:
+        too_soon = unreached
+        if stocked.empty:
+            spare = (routes.leaves + (routes.leaves < network.horizon.periods) - routes.supply).groupby(
+                routes.demand
+            )
+            latest = spare.max()
+            too_soon = pd.concat(
+                [unreached, network.demand.loc[latest.index[latest < network.horizon.first]]]
+            )
+        yield from cold_start(network, too_soon)
+    if network.scenario.sourcing == "fixed":
+        yield from _no_one_depot(routes)
+
+
+def cold_start(network: Network, demand: pd.DataFrame) -> Iterator[Finding]:
+    """The part of this demand that would be on time if the horizon began earlier."""
+    if demand.empty:
+        return
+    lanes = (
+        _outbound(network)
+        .query("fast and usable")
+        .join(supply_times(network).rename("supply"), on=["depot", "product"])
+    )
+    quickest = (
+        (lanes["shift"] + lanes.supply).groupby([lanes.customer, lanes["product"]]).min().rename("takes")
+    )
+    demand = demand.join(quickest, on=_PAIR)
+    demand = demand[demand.period - demand.takes < network.horizon.first]
+    if demand.empty:
+        return
+    worst = demand.loc[(demand.period - demand.takes).idxmin()]
+    lead_in = int(1 + worst.takes - worst.period)
+    text = (
+        "The horizon starts too late for the demand of "
+        f"{listed(list(demand.customer.unique()), _NAMED + 1)} in {in_periods(demand.period)}. Making goods "
+        f"and moving them to {worst.customer} takes {counted(worst.takes, 'period')}, and the lead-in is "
+        f"{network.horizon.lead_in}."
+    )
+    if lead_in > MAX_PERIODS:
+        yield Finding(
+            "dispatch", f"{text} No lead-in can be that long: check the lead times and period_days."
+        )
+        return
+    yield Finding(
+        "dispatch",
+        f"{text} Give a lead-in of {counted(lead_in, 'period')} (lead_in_periods), or opening stock to cover "
+        "the start.",
+        f"Start {counted(lead_in, 'period')} before period 1",
+        {"lead_in_periods": lead_in},
+    )
+
+
+def _outbound(network: Network) -> pd.DataFrame:
+    lanes = network.stage("outbound").rename(columns={"origin": "depot", "destination": "customer"})
+    usable = lanes.depot.map(network.forced.ne(0).any(axis="columns")).astype(bool)
+    return lanes.assign(fast=lanes.index.isin(fast_lanes(network).index), usable=usable)
+
+
+def _out_of_reach(network: Network, unreached: pd.DataFrame, times: pd.Series) -> Iterator[Finding]:
+    """Each customer is explained by the first of these causes that applies to it."""
+    needs = unreached.groupby(_PAIR, as_index=False).quantity.sum().sort_values("quantity", ascending=False)
+    lanes = needs.merge(_outbound(network), on=_PAIR)
+    lanes["supplied"] = pd.MultiIndex.from_frame(lanes[["depot", "product"]]).isin(times.index)
+
+    def without(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
+        return rows[~pd.MultiIndex.from_frame(rows[_PAIR]).isin(pd.MultiIndex.from_frame(others[_PAIR]))]
+
+    if len(laneless := without(needs, lanes)):
+        families = f" for {listed(list(laneless['product'].unique()))}" if len(network.products) > 1 else ""
+        hint = "" if network.sites.depot.all() else " A CDC serves customers only if its ships_direct is yes."
+        yield Finding(
+            "lanes",
+            f"No lane leads to {listed(list(laneless.customer.unique()))}{families}. Add a lane or a rate "
+            f"that reaches there, or raise a rate's max_km.{hint}",
+        )
+    sound = lanes[lanes.fast & lanes.usable & lanes.supplied]
+    yield from _shut_at_the_time(network, unreached, sound)
+    lanes = without(lanes, sound)
+    if len(shut := lanes[lanes.fast & ~lanes.usable]):
+        yield _held_shut(network, shut)
+    lanes = without(lanes, shut)
+    unsupplied = lanes[lanes.fast | ~lanes.groupby(_PAIR).supplied.transform("any")]
+    if len(unsupplied):
+        yield Finding(
+            "lanes",
+            f"{listed(list(unsupplied.customer.unique()))} can be served only from "
+            f"{listed(list(unsupplied.depot.unique()))}, and no lane brings goods there from production by "
+            "way of an open CDC. Add that lane or its rate.",
+        )
+    if len(slow := without(lanes, unsupplied)):
+        yield _too_slow(network, slow)
+
+
+def _too_slow(network: Network, lanes: pd.DataFrame) -> Finding:
+    fastest = lanes.sort_values(["usable", "supplied", "lead_days"], ascending=[False, False, True])
+    fastest = fastest.drop_duplicates(_PAIR).join(network.customers.max_lead_days, on="customer")
+    fastest = fastest.assign(over=fastest.lead_days - fastest.max_lead_days).sort_values(
+        "over", ascending=False
+    )
+    fastest = fastest.drop_duplicates("customer")
+    sentences = [
+        f"No site reaches {row.customer} in {counted(row.max_lead_days, 'day')}; the fastest is {row.depot}, "
+        f"in {amount(row.lead_days, up=True)}."
+        for row in fastest.head(_NAMED).itertuples()
+    ]
+    if len(fastest) > _NAMED:
+        sentences.append(f"The same goes for {listed(list(fastest.customer[_NAMED:]))}.")
+    extra = math.ceil(round(10 * fastest.over.max(), 8)) / 10
+    sentences.append(f"Raise max_lead_days there by {amount(extra)}, or add a nearer site or a faster mode.")
+    changes = {"extra_lead_days": network.scenario.extra_lead_days + extra}
+    return Finding(
+        "delivery_time", " ".join(sentences), f"Allow all deliveries {counted(extra, 'day')} more", changes
+    )
+
+
+def _held_shut(network: Network, lanes: pd.DataFrame) -> Finding:
+    scenario, left, needed = network.scenario, lanes, []
+    while len(left):  # few sites that between them reach everyone
+        needed.append(left.depot.value_counts().idxmax())
+        left = left[~left.customer.isin(left.customer[left.depot == needed[-1]])]
+    text = (
+        f"No open site reaches {listed(list(lanes.customer.unique()))} in time. {listed(needed)} would, but "
+    )
+    if scenario.as_is:
+        return Finding("forced_sites", text + "AS-IS has only today's sites. Open that, or allow more days.")
+    changes = {
+        "force_shut": [site for site in scenario.force_shut if site not in needed],
+        "open_periods": {site: when for site, when in scenario.open_periods.items() if site not in needed},
+    }
+    verb = "is" if len(needed) == 1 else "are"
+    return Finding("forced_sites", f"{text}{verb} forced shut.", f"Let {listed(needed)} open", changes)
+
+
+def _shut_at_the_time(network: Network, unreached: pd.DataFrame, lanes: pd.DataFrame) -> Iterator[Finding]:
+    ways = unreached.merge(lanes[[*_PAIR, "depot", "shift"]], on=_PAIR)
+    ways = ways[network.horizon.wrap(ways.period - ways["shift"]) >= network.horizon.first]
+    if len(ways):
+        depots = list(ways.depot.unique())
+        yield Finding(
+            "forced_sites",
+            f"Only {listed(depots)} can serve {listed(list(ways.customer.unique()))} in "
+            f"{in_periods(ways.period)}, and the scenario holds that shut when the goods must leave.",
+            f"Let {listed(depots)} open in any period",
+            {
+                "open_periods": {
+                    site: when for site, when in network.scenario.open_periods.items() if site not in depots
+                }
+            },
+        )
+
+
+def _no_one_depot(routes: pd.DataFrame) -> Iterator[Finding]:
+    best = routes.groupby(["customer", "depot"]).demand.nunique().groupby("customer").max()
+    if torn := list(best.index[best < routes.groupby("customer").demand.nunique()]):
+        yield Finding(
+            "sourcing",
+            f"No one depot can serve all the demand of {listed(torn)}, as fixed sourcing asks.",
+            "Let each order have its own depot",
+            {"sourcing": "single"},
+        )

@@ -1,0 +1,76 @@
+"""From flows in which some demands are split to a solution in which none is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lapcore.modelling.solver.highs import TOLERANCE, Deadline, solve_within
+from lapcore.modelling.solver.incumbent import Incumbent
+from lapcore.modelling.solver.search.routing import Routing
+from lapcore.modelling.solver.search.structure import Anatomy
+
+_FIRST_CORE = 60
+_GROWTH = 5
+_WAYS_OUT = 2
+_NODES = 200
+
+
+@dataclass(eq=False)
+class Rounding:
+    """Solves for the split demands and the routes that would cost least to switch to, with more each step.
+
+    Any other route raises the objective by at least its reduced cost, so `bound` holds for all of them.
+    """
+
+    anatomy: Anatomy
+    routing: Routing
+    bound: float
+    steps: int = 0
+    finished: bool = False
+
+    def step(self, incumbent: Incumbent, deadline: Deadline, on_bound: Callable[[], None]) -> None:
+        anatomy, routing, program = self.anatomy, self.routing, self.anatomy.program
+        x, routes = routing.x, anatomy.routes
+        if (np.abs(x - x.round())[program.integer] < TOLERANCE).all():
+            incumbent.offer(x)
+            if self.bound >= incumbent.cutoff:
+                self.finished = True
+                return
+        used = x[routes] > TOLERANCE
+        price = np.where(used, np.inf, routing.reduced)
+        worthwhile = np.flatnonzero(price < incumbent.cutoff - routing.bound)
+        size = _FIRST_CORE * _GROWTH**self.steps
+        core = np.zeros(len(routes), dtype=bool)
+        core[worthwhile[np.argsort(price[worthwhile], kind="stable")[:size]]] = True
+        # A demand that is split between full sites needs somewhere else to go.
+        split = np.bincount(anatomy.demands, used) > 1
+        for _ in range(_WAYS_OUT):
+            ways_out = anatomy.first_least(np.where(core, np.inf, price))[split]
+            core[np.intersect1d(ways_out, worthwhile)] = True
+        beyond = routing.bound + price[~core].min(initial=np.inf)
+        self.steps, self.finished = self.steps + 1, len(worthwhile) <= size
+
+        lower, upper = routing.lower.copy(), routing.upper.copy()
+        upper[routes[~(core | used)]] = 0.0
+        lower[routes[used & (np.bincount(anatomy.demands, core | used) == 1)[anatomy.demands]]] = 1.0
+
+        def enough(bound: float) -> bool:
+            self.bound = max(self.bound, min(bound, beyond))
+            on_bound()
+            return max(bound, self.bound) >= incumbent.cutoff
+
+        options = {} if self.finished else {"mip_max_nodes": _NODES}
+        outcome = solve_within(
+            program,
+            lower,
+            upper,
+            deadline,
+            start=incumbent.x,
+            on_solution=incumbent.offer,
+            on_bound=enough,
+            **options,
+        )
+        if outcome.x is not None:
+            incumbent.offer(outcome.x)
+        enough(outcome.bound)

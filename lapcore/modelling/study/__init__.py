@@ -1,0 +1,1 @@
+"""A study as values: its schema, checks, scenarios, lanes, distances and clustering."""

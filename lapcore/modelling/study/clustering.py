@@ -1,0 +1,139 @@
+"""Merges customers into points of demand at their areas' barycentres."""
+
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from lapcore.modelling.study.cells import faults
+from lapcore.modelling.study.distances import Floats, barycentre, unit_vectors
+from lapcore.modelling.study.study import Study
+from lapcore.problems import InputError, Problem
+
+DEFAULT_AREAS = 50
+_SEED = 2008
+_RESTARTS = 4
+_MAX_PASSES = 60
+
+
+def cluster(study: Study, by: Literal["area"] | int = "area") -> Study:
+    """One point of demand for each area and delivery time. `by` is "area", or a number of automatic areas.
+
+    A customer that is named in `lanes` or `opening_backlog`, or has no area, stays a point of its own.
+    """
+    customers = study.customers.assign(quantity=_demand_of(study))
+    apart = customers.customer.isin([*study.lanes.to.unique(), *study.opening_backlog.customer])
+    assumptions = study.assumptions
+    if by == "area" and customers.area.eq("").all() and not apart.all():
+        by = DEFAULT_AREAS
+        said = f"No customer has an area, so up to {by} areas were made automatically."
+        assumptions = pd.concat([assumptions, pd.DataFrame({"assumption": [said], "table": ["customers"]})])
+    if by == "area":
+        apart |= customers.area == ""
+    elif by < 1:
+        raise InputError(Problem(f"There cannot be {by} areas.", "Ask for 1 or more."))
+    merged = customers[~apart]
+    if merged.empty:
+        return study
+    _require_coordinates(merged)
+    if by != "area":
+        merged = merged.assign(area=automatic_areas(merged, by))
+    points, point_of = _points(merged, taken={*customers.customer[apart], *study.sites.site})
+    customers["point"] = point_of.reindex(customers.index).fillna(customers.customer)
+    renamed = customers.set_index("customer").point
+    members = (
+        study.members.assign(point=study.members.point.map(renamed)) if len(study.members) else customers
+    )
+    demand = study.demand.assign(customer=study.demand.customer.map(renamed))
+    return study.replace(
+        customers=pd.concat([points, study.customers[apart]]),
+        demand=demand.groupby(["customer", "product", "period"], as_index=False, sort=False).quantity.sum(),
+        shipments=study.shipments.assign(customer=study.shipments.customer.map(renamed)),
+        members=members[study.members.columns],
+        assumptions=assumptions,
+    )
+
+
+def _demand_of(study: Study) -> pd.Series:
+    return study.customers.customer.map(study.demand.groupby("customer").quantity.sum()).fillna(0)
+
+
+def _require_coordinates(customers: pd.DataFrame) -> None:
+    names = customers.customer[customers.latitude.isna()]
+    if len(names):
+        raise InputError(
+            faults(
+                "customers",
+                "latitude",
+                names.set_axis(names.index + 2),
+                lambda name: f"'{name}' has no coordinates, so it cannot join a barycentre.",
+                "Give its latitude and longitude, or solve without clustering.",
+            )
+        )
+
+
+def _points(customers: pd.DataFrame, taken: set[str]) -> tuple[pd.DataFrame, pd.Series]:
+    """The points of demand, and the name of each customer's point."""
+    centres = {
+        area: barycentre(rows.latitude, rows.longitude, rows.quantity)
+        for area, rows in customers.groupby("area")
+    }
+    groups = customers.groupby(["area", "max_lead_days"], dropna=False)
+    points = []
+    for area, days in groups.size().index:
+        name = area if np.isnan(days) else f"{area} ({days:g} day{'' if days == 1 else 's'})"
+        points.append((_unused(name, taken), *centres[area], area, days))
+    table = pd.DataFrame(points, columns=["customer", "latitude", "longitude", "area", "max_lead_days"])
+    return table, groups.ngroup().map(table.customer)
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    free, count = name, 1
+    while free in taken:
+        free = f"{name} area" if count == 1 else f"{name} area {count}"
+        count += 1
+    taken.add(free)
+    return free
+
+
+def automatic_areas(customers: pd.DataFrame, count: int) -> pd.Series:
+    """Demand-weighted k-means on the sphere. Each area is named after its largest customer.
+
+    Places are sorted and the seed is fixed, so neither a second run nor the order of rows changes the areas.
+    """
+    groups = customers.groupby(["latitude", "longitude"])
+    places = groups.quantity.sum().reset_index()
+    vectors = unit_vectors(places.latitude, places.longitude)
+    share = places.quantity.to_numpy() / (places.quantity.sum() or 1) + 1e-12
+    if count >= len(places):
+        labels = np.arange(len(places))
+    else:
+        random = np.random.default_rng(_SEED)
+        tries = [_k_means(vectors, share, count, random) for _ in range(_RESTARTS)]
+        labels = min(tries, key=lambda attempt: attempt[0])[1]
+    ranked = customers.assign(label=labels[groups.ngroup()]).sort_values(
+        ["quantity", "customer"], ascending=[False, True]
+    )
+    return "Around " + ranked.groupby("label").customer.transform("first")
+
+
+def _k_means(
+    vectors: Floats, share: Floats, count: int, random: np.random.Generator
+) -> tuple[float, np.ndarray]:
+    """The weighted spread and the labels of one run, from a k-means++ start."""
+    centres = np.empty((count, 3))
+    nearest = np.full(len(vectors), 4.0)
+    for index in range(count):
+        odds = share * nearest + 1e-300
+        centres[index] = vectors[random.choice(len(vectors), p=odds / odds.sum())]
+        nearest = np.minimum(nearest, ((vectors - centres[index]) ** 2).sum(axis=1))
+    labels = np.full(len(vectors), -1)
+    for _ in range(_MAX_PASSES):
+        moved = (vectors @ centres.T).argmax(axis=1)
+        if (moved == labels).all():
+            break
+        labels = moved
+        sums = np.column_stack([np.bincount(labels, share * axis, count) for axis in vectors.T])
+        length = np.linalg.norm(sums, axis=1, keepdims=True)
+        centres = np.divide(sums, length, out=centres, where=length > 0)
+    return float(share @ ((vectors - centres[labels]) ** 2).sum(axis=1)), labels

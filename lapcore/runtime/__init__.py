@@ -1,1 +1,0 @@
-"""Saved work, and the processes that solve."""

@@ -1,1 +1,0 @@
-"""The study: its schema, checks, files, scenarios, lanes and clustering."""

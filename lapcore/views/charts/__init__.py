@@ -1,0 +1,1 @@
+"""Charts as values, and their Plotly figures."""

@@ -1,0 +1,1 @@
+"""Findings with their charts and tables, for pages and reports alike."""

@@ -1,0 +1,242 @@
+"""What changes from AS-IS to TO-BE. Each function gives None where it has nothing to show."""
+
+import pandas as pd
+
+from lapcore.analysis import narrative
+from lapcore.analysis.comparison import Comparison
+from lapcore.analysis.cost_lines import LOGISTICS, PRODUCTION, TOTAL, site_costs
+from lapcore.analysis.cost_to_serve import By
+from lapcore.analysis.customer_tables import assignment_table, serving_costs, serving_table
+from lapcore.analysis.emissions import share_without_factor
+from lapcore.analysis.formats import counted, percent, period_ranges, shortened
+from lapcore.analysis.service import UNKNOWN, demand_by_band
+from lapcore.analysis.site_changes import SEASONAL, delivered
+from lapcore.analysis.table import Table
+from lapcore.modelling.plan import costs
+from lapcore.views import palette
+from lapcore.views.charts.charts import Chart, Series, Waterfall
+from lapcore.views.exhibits.exhibit import Exhibit
+
+_MOST_STEPS = 8
+_MOST_BARS = 10
+_VISIBLE = 0.005  # of a bar
+_LONGEST_END = 20  # of a route, so that both its ends fit one label
+
+
+def cost_table(comparison: Comparison) -> Exhibit | None:
+    if not comparison.sides:
+        return None
+    amounts = comparison.lines.loc[LOGISTICS].tolist()
+    first, last = (comparison.units.money(amount, short=True) for amount in (amounts[0], amounts[-1]))
+    if first == last and amounts[0] != amounts[-1]:
+        first, last = map(comparison.units.money, amounts)
+    change = f"{'falls' if amounts[-1] < amounts[0] else 'rises'} from {first} to" if first != last else "is"
+    finding = f"The logistics cost {change} {last} {comparison.span}."
+    return Exhibit("Costs", finding, comparison.table.note, table=comparison.table)
+
+
+def beside_cost(comparison: Comparison) -> Exhibit | None:
+    if not comparison.sides:
+        return None
+    payback = narrative.payback(comparison) if comparison.comparable else ""
+    table = comparison.beside_cost
+    return Exhibit(table.title, payback or narrative.lateness(comparison), table.note, table=table)
+
+
+def cost_bridge(comparison: Comparison) -> Exhibit | None:
+    if not comparison.comparable or comparison.bridge_by_cost.empty:
+        return None
+    rises = comparison.bridge_by_cost
+    chart = _waterfall(comparison, rises)
+    points = _largest(comparison, rises)
+    return Exhibit("Bridge by cost", narrative.drivers(comparison), "", chart, points=points)
+
+
+def site_bridge(comparison: Comparison) -> Exhibit | None:
+    if not comparison.comparable or comparison.bridge_by_site.empty:
+        return None
+    rises, money = comparison.bridge_by_site, comparison.units.money
+    ends = [(rises.index[0], rises.iloc[0])] * int(rises.iloc[0] < 0)
+    ends += [(rises.index[-1], rises.iloc[-1])] * int(rises.iloc[-1] > 0)
+    said = [
+        f"{'falls' if rise < 0 else 'rises'} most at {site} ({money(abs(rise), short=True)})"
+        for site, rise in ends
+    ]
+    steps = rises
+    if len(rises) > _MOST_STEPS:
+        small = rises.abs().nsmallest(len(rises) - _MOST_STEPS + 1).index
+        steps = pd.concat([rises.drop(small), pd.Series({f"{len(small)} other sites": rises[small].sum()})])
+    if comparison.production_rise:
+        steps = pd.concat([steps, pd.Series({PRODUCTION: comparison.production_rise})])
+    detail = (
+        "A site's cost is its own, with the transport to it, its stock and its deliveries. "
+        "It rises where a site takes on customers."
+    )
+    by_site = site_costs(comparison.sides)
+    by_site = by_site.iloc[(by_site.iloc[:, 1] - by_site.iloc[:, 0]).argsort()]
+    by_site = pd.concat([by_site, comparison.lines.loc[[LOGISTICS]]])
+    table = comparison.savings_table("Cost by site", "Site", by_site, detail, [len(by_site) - 1])
+    chart, points = _waterfall(comparison, steps), _largest(comparison, rises)
+    return Exhibit("Bridge by site", f"Cost {' and '.join(said)}.", detail, chart, table, points)
+
+
+def site_changes(comparison: Comparison) -> Exhibit | None:
+    if comparison.to_be.plan is None:
+        return None
+    changes, units, to_be = comparison.site_changes, comparison.units, comparison.to_be
+    said = [
+        f"Open in {period_ranges(periods)}" if change == SEASONAL else change
+        for change, periods in zip(changes.change, changes.periods, strict=True)
+    ]
+    rows = pd.DataFrame({"Role": changes.role, "Change": said})
+    formats = {}
+    for name, result in comparison.sides.items():
+        header = units.quantity_title(f"Delivers, {name}")
+        rows[header], formats[header] = delivered(result).reindex(rows.index, fill_value=0.0), "quantity"
+    charges = costs.site_changes(to_be.network, comparison.to_be.plan).groupby("site").amount.sum()
+    header = units.money_title("Opening and closing")
+    rows[header], formats[header] = charges.reindex(rows.index, fill_value=0.0), "money"
+    table = Table("Sites", rows.rename_axis("Site").reset_index(), formats)
+    detail = (
+        narrative.payback(comparison)
+        if comparison.comparable
+        else "Changes are from the sites that exist today."
+    )
+    return Exhibit("Sites", narrative.network(comparison, most=3), detail, table=table)
+
+
+def depot_moves(comparison: Comparison) -> Exhibit | None:
+    if not comparison.comparable:
+        return None
+    rows, finding = comparison.depot_moves, narrative.moves(comparison)
+    detail = "A customer's main depot is the one that sends it most."
+    moving = rows[rows.moves]
+    if moving.empty:
+        return Exhibit("Depot changes", finding, detail)
+    routes = moving.groupby(["before", "after"]).quantity.agg(["sum", "size"]).nlargest(_MOST_BARS, "sum")
+    title = comparison.units.quantity_title("Demand that moves")
+    series = [Series(title, routes["sum"].tolist(), palette.TO_BE)]
+    names = [" → ".join(shortened(site, _LONGEST_END) for site in route) for route in routes.index]
+    chart = Chart(names, series, title, horizontal=True)
+    points = [
+        f"From {before} to {after}: {counted(count, 'customer')}."
+        for (before, after), count in routes["size"].head(4).items()
+    ]
+    return Exhibit("Depot changes", finding, detail, chart, assignment_table(comparison, moving=True), points)
+
+
+def cost_to_serve(comparison: Comparison, by: By = "area") -> Exhibit | None:
+    if not comparison.sides:
+        return None
+    rows, units = serving_costs(comparison, by), comparison.units
+    things = "families" if by == "family" else f"{by}s"
+    if comparison.comparable and rows.saving.any():
+        gain, lose = rows[rows.saving > 0], rows[rows.saving < 0]
+        # Those who lose enough to see get their place, however small their loss is beside the gains.
+        seen = lose[-lose.saving > _VISIBLE * lose.logistics] if len(gain) else lose
+        losers = seen.tail(max(_MOST_BARS - len(gain), _MOST_BARS // 3))
+        top = pd.concat([gain.head(_MOST_BARS - len(losers)), losers]) if len(rows) > _MOST_BARS else rows
+        finding = f"The cost to serve falls for {len(gain):,} of {counted(len(rows), by, things)}"
+        finding += f", and rises for {len(lose):,}." if len(lose) else ", and rises for none."
+        points = [
+            f"{name} {verb} most: {units.money(abs(saving), short=True)} {comparison.span}."
+            for verb, end in (("gains", gain.head(1)), ("loses", lose.tail(1)))
+            for name, saving in end.saving.items()
+        ]
+        chosen = "gain or lose most"
+    else:
+        rates = rows[f"rate {len(comparison.sides) - 1}"].dropna()
+        finding = f"{rates.idxmax()} costs most to serve: {units.money(rates.max())} {units.per_unit}."
+        least = f"{rates.idxmin()} costs least: {units.money(rates.min())} {units.per_unit}."
+        points = [least] if len(rates) > 1 else []
+        top, chosen = rows.loc[rates.nlargest(_MOST_BARS).index], "cost most"
+    sides = range(len(comparison.sides))
+    means = [rows[f"cost {side}"].sum() / (rows[f"quantity {side}"].sum() or 1) for side in sides]
+    points.append(f"The mean {narrative.change(means, units.money)} {units.per_unit}.")
+    rates = pd.DataFrame({name: top[f"rate {side}"] for side, name in enumerate(comparison.sides)})
+    title = units.money_title(f"Logistics cost {units.per_unit}")
+    chart = Chart(list(top.index), _sides(comparison, rates), title, kind="money", horizontal=True)
+    table = serving_table(comparison, rows, by)
+    detail = table.note + (
+        f" The chart has the {len(top)} {things} that {chosen}." if len(top) < len(rows) else ""
+    )
+    return Exhibit(table.title, finding, detail, chart, table, points)
+
+
+def service_by_distance(comparison: Comparison) -> Exhibit | None:
+    if not any(result.flows.deliveries.distance_km.gt(0).any() for result in comparison.sides.values()):
+        return None
+    finding = narrative.reach(comparison) or "The delivery distance is known for only part of the demand."
+    return _service(
+        comparison, "distance_km", "Distance", finding, "From the depot to the customer, as travelled."
+    )
+
+
+def service_by_days(comparison: Comparison) -> Exhibit | None:
+    days = [side.mean_days for side in comparison.service.values()]
+    if not any(days):
+        return None
+    finding = f"The mean delivery time {narrative.trend(days, 'days')}."
+    detail = "Days on the way from the depot. No plan uses a lane that is slower than its customer accepts."
+    return _service(comparison, "lead_days", "Delivery time", finding, detail)
+
+
+def emissions(comparison: Comparison) -> Exhibit | None:
+    tonnes = comparison.co2
+    if tonnes.empty:
+        return None
+    detail = "Quantity times distance times each rate's factor. Warehouses and production are not counted."
+    points = [
+        f"In {name}, {percent(share)} of what is moved has no factor and is not counted."
+        for name, result in comparison.sides.items()
+        if (share := share_without_factor(result))
+    ]
+    if comparison.comparable:
+        points += [f"{leg}: CO2 {narrative.trend(row.tolist(), 'tonnes')}." for leg, row in tonnes.iterrows()]
+    chart = Chart(list(tonnes.index), _sides(comparison, tonnes), "CO2 (tonnes)")
+    rows = pd.concat([tonnes, tonnes.sum().to_frame("Total").T]).add_suffix(" (tonnes of CO2)")
+    table = Table("CO2", rows.rename_axis("Leg").reset_index(), note=detail, strong=[len(tonnes)])
+    return Exhibit("CO2", narrative.co2(comparison), detail, chart, table, points)
+
+
+def _service(comparison: Comparison, measure: str, what: str, finding: str, detail: str) -> Exhibit:
+    bands = demand_by_band(comparison.sides, measure)
+    chart = Chart(list(bands.index), _sides(comparison, bands), "Share of demand", what, kind="percent")
+    title = f"Service by {what.lower()}"
+    table = Table(
+        title, bands.rename_axis(what).reset_index(), dict.fromkeys(bands.columns, "percent"), detail
+    )
+    within = bands.drop(UNKNOWN, errors="ignore").cumsum().iloc[:-1]
+    middle = within.iloc[:, -1].sub(0.6).abs().nsmallest(2).index
+    points = [
+        f"The share within {band.removeprefix('Up to ').split('–')[-1]} "
+        f"{narrative.change(shares.tolist(), percent)}."
+        for band, shares in within[within.index.isin(middle)].iterrows()
+    ]
+    if measure == "lead_days":
+        points.append(narrative.lateness(comparison))
+    return Exhibit(title, finding, detail, chart, table, points)
+
+
+def _sides(comparison: Comparison, values: pd.DataFrame) -> list[Series]:
+    tint = dict(zip(comparison.names, (palette.AS_IS, palette.TO_BE), strict=True))
+    return [Series(name, values[name].tolist(), tint[name]) for name in comparison.sides]
+
+
+def _waterfall(comparison: Comparison, steps: pd.Series) -> Waterfall:
+    line, title = (TOTAL, "Total cost") if comparison.production_rise else (LOGISTICS, "Logistics cost")
+    before, after = comparison.names
+    start = float(comparison.lines.loc[line, before])
+    return Waterfall(
+        [before, *steps.index, after], start, steps.tolist(), comparison.units.money_title(title)
+    )
+
+
+def _largest(comparison: Comparison, rises: pd.Series) -> list[str]:
+    """What the falls and the rises add up to, and what is left."""
+    money, saving = comparison.units.money, -rises.sum()
+    falls, up = -rises[rises < 0].sum(), rises[rises > 0].sum()
+    if not falls or not up:
+        return []
+    net = f"That {'saves' if saving >= 0 else 'adds'} {money(abs(saving))} {comparison.span}."
+    return [f"The falls add up to {money(falls)}.", f"The rises add up to {money(up)}.", net]

@@ -1,0 +1,223 @@
+"""How one plan runs: production, stock, lateness, open sites, capacity and flows."""
+
+import pandas as pd
+
+from lapcore.analysis import movements
+from lapcore.analysis.capacity import limits_used, production_load
+from lapcore.analysis.formats import Units, counted, listing, percent, period_label, period_ranges, runs
+from lapcore.analysis.movements import ALL_PLANTS, by_period, period_labels, plan_of
+from lapcore.analysis.service import Service
+from lapcore.analysis.site_changes import delivered, open_periods
+from lapcore.analysis.table import Table
+from lapcore.modelling.plan.result import Result
+from lapcore.views import palette
+from lapcore.views.charts.charts import Calendar, Chart, Series
+from lapcore.views.charts.sankey import Sankey
+from lapcore.views.exhibits.exhibit import Exhibit
+
+_MOST_BARS = 10
+
+
+def production(result: Result) -> Exhibit:
+    units, load = Units.of(result.study), production_load(result)
+    made = by_period(result, plan_of(result).production, "product")
+    series = _stack(made, list(result.network.products.index), "families")
+    if len(series) == 1:
+        series = [Series("Production", series[0].values, series[0].colour)]
+    full, limited = list(load.index[load.full]), load.capacity.notna().any()
+    if limited:
+        series.append(Series("Capacity", load.capacity.tolist(), palette.EXTRA, line=True, dashed=True))
+    series.append(Series("Demand", load.due.tolist(), palette.NEUTRAL, line=True))
+    points = [f"The plan makes {units.quantity(load.made.sum())} in all."]
+    if full:
+        finding = f"Production runs at full capacity in {len(full)} of {counted(len(load), 'period')}"
+        finding += ", counting the lead-in." if load.index.min() < 1 else "."
+        points.append(f"Capacity is fully used in {_when(result, *full)}.")
+    elif (load.capacity > 0).any():
+        finding = (
+            f"Production never reaches capacity: it peaks at {percent((load.made / load.capacity).max())}."
+        )
+    else:
+        finding = f"Production has no limit, and peaks at {units.quantity(load.made.max())} a period."
+    if len(over := load.index[load.due > load.capacity]):
+        points.append(f"Demand exceeds capacity in {_when(result, *over)}.")
+    points.append(f"Demand peaks at {units.quantity(load.due.max())} in {_when(result, load.due.idxmax())}.")
+    if lead_in := load.made[load.index < 1].sum():
+        points.append(f"It makes {units.quantity(lead_in)} in the lead-in, before period 1.")
+    marked = [position for position, is_full in enumerate(load.full) if is_full]
+    chart = _over_time(result, series, units.quantity_title("Quantity"), marked)
+    detail = "Production counts in the period in which it starts, and demand in the one in which it is due."
+    return Exhibit("Production", finding, detail, chart, movements.production_plan(result), points)
+
+
+def stock(result: Result, family: str | None = None) -> Exhibit:
+    units, rows = Units.of(result.study), plan_of(result).stock
+    rows = rows if family is None else rows[rows["product"] == family]
+    detail = "Stock at the end of each period. The model holds no safety, cycle or pipeline stock."
+    subject = "stock" if family is None else f"stock of {family}"
+    if rows.empty:
+        return Exhibit("Stock", f"No {subject} is carried from one period to the next.", detail)
+    held = by_period(result, rows, "depot")
+    total, shares = held.sum(axis="columns"), held.sum().sort_values(ascending=False) / held.sum().sum()
+    finding = f"The {subject} peaks at {units.quantity(total.max())} in {_when(result, total.idxmax())}."
+    cost = rows.quantity @ rows["product"].map(result.network.products.holding_cost)
+    points = [
+        f"{shares.index[0]} holds {'all' if len(shares) == 1 else percent(shares.iloc[0])} of it.",
+        f"Stock is held in {_when(result, *total.index[total > 0])}.",
+        f"Holding it costs {units.money(cost)}.",
+    ]
+    chart = _over_time(result, _stack(held, _depots(result), "sites"), units.quantity_title("Stock"))
+    return Exhibit("Stock", finding, detail, chart, movements.stock_plan(result, family), points)
+
+
+def lateness(result: Result) -> Exhibit:
+    units, service = Units.of(result.study), Service.of(result)
+    detail = (
+        "A late unit arrives one period after it is due. Its penalty steers the plan and is never a cost."
+    )
+    if not service.late:
+        return Exhibit("Late deliveries", "Everything is delivered on time.", detail)
+    rows = result.flows.deliveries[result.flows.deliveries.late_quantity > 0]
+    share = percent(1 - service.on_time)
+    finding = f"{share} of demand, {units.quantity(service.late)}, is delivered one period late."
+    worst = rows.groupby("customer").late_quantity.sum().sort_values(ascending=False)
+    points = [f"It is due in {_when(result, *rows.period.unique())}.", f"It affects {listing(worst.index)}."]
+    series = _stack(by_period(result, rows, "depot", "late_quantity"), _depots(result), "sites")
+    chart = _over_time(result, series, units.quantity_title("Late"))
+    return Exhibit("Late deliveries", finding, detail, chart, movements.late_deliveries(result), points)
+
+
+def open_calendar(result: Result) -> Exhibit:
+    horizon, sites, opened = result.network.horizon, result.network.sites, open_periods(result)
+    seasonal = [site for site, periods in opened.items() if len(periods) < horizon.periods]
+    if len(seasonal) == 1:
+        finding = f"{seasonal[0]} is open in {period_ranges(opened[seasonal[0]])} only."
+    elif seasonal:
+        finding = f"{len(seasonal)} of {len(opened)} warehouses are open for part of the time only."
+    else:
+        finding = f"{counted(len(opened), 'warehouse is', 'warehouses are')} open from first period to last."
+    shown = [site for site in sites.index if site in opened or sites.status[site] == "existing"]
+    shown.sort(key=lambda site: -len(opened.get(site, ())))
+    chart = Calendar(
+        shown,
+        period_labels(result)[horizon.lead_in :],
+        [runs(period - 1 for period in opened.get(site, ())) for site in shown],
+        palette.AS_IS if result.scenario.as_is else palette.TO_BE,
+    )
+    rows = pd.DataFrame(
+        {
+            "Site": shown,
+            "Role": [sites.role[site].upper() for site in shown],
+            "Periods open": [len(opened.get(site, ())) for site in shown],
+            "Open in": [period_ranges(opened.get(site, ())) for site in shown],
+        }
+    )
+    detail = (
+        "" if result.scenario.switches.open_closed else "This model opens or shuts a site for all periods."
+    )
+    points = [
+        f"{site} is open in {period_ranges(opened[site])}." for site in seasonal[:6] if len(seasonal) > 1
+    ]
+    return Exhibit("Open sites", finding, detail, chart, Table("Open sites", rows), points)
+
+
+def capacity_use(result: Result) -> Exhibit:
+    rows = limits_used(result)
+    if rows.empty:
+        return Exhibit("Capacity use", "No plant or open warehouse has a limit on its capacity.")
+    limits = zip(rows.site, rows.limit_on, strict=True)
+    names = [limit if site == ALL_PLANTS else f"{limit} at {site}" for site, limit in limits]
+    reached = int((rows.periods_full > 0).sum())
+    if reached == 1:
+        finding = f"{names[0]} is the one limit that the plan reaches."
+    elif reached:
+        finding = f"The plan reaches {reached} of its {counted(len(rows), 'capacity limit')}."
+    else:
+        finding = f"No limit is reached. {names[0]} comes closest, at {percent(rows.peak_use[0])}."
+    top = rows.head(_MOST_BARS)
+    series = [
+        Series("Busiest period", top.peak_use.tolist(), palette.CATEGORIES[0]),
+        Series("Mean", top.mean_use.tolist(), palette.CATEGORIES[1]),
+    ]
+    series = series[: len(result.network.horizon.all_periods)]  # one period is its own mean
+    chart = Chart(names[:_MOST_BARS], series, "Share of the limit", kind="percent", horizontal=True)
+    headers = ["Site", "Limit on", "Limit", "Busiest period", "Peak use", "Mean use", "Periods at the limit"]
+    formats = {"Peak use": "percent", "Mean use": "percent", "Periods at the limit": "count"}
+    detail = "Limits are per period. Sites that are shut or have no limit are left out."
+    if len(rows) > len(top):
+        detail += f" The chart has the {len(top)} tightest."
+    points = [
+        f"{name}: at the limit in {counted(count, 'period')}."
+        for name, count in zip(names[:4], rows.periods_full, strict=False)
+        if count
+    ]
+    table = Table("Capacity use", rows.set_axis(headers, axis="columns"), formats)
+    return Exhibit("Capacity use", finding, detail, chart, table, points)
+
+
+def sankey(result: Result, period: int | None = None, family: str | None = None) -> Exhibit:
+    chart = Sankey.of(result, period, family)
+    detail = "The width of a band is its quantity. Customers that have an area are grouped by it."
+    if period is not None:
+        detail += (
+            " Within one period, stock and lead times make what enters a site differ from what leaves it."
+        )
+    finding = _flow_finding(result, period, family)
+    table = movements.lane_totals(result, period, family)
+    return Exhibit("Flows", finding, detail, chart if chart.links else None, table)
+
+
+def shipments(result: Result, period: int | None = None, family: str | None = None) -> Exhibit:
+    table = movements.shipment_plan(result, period, family)
+    lanes = len(table.rows.drop_duplicates(["Leg", "From", "To"]))
+    finding = f"The plan has {counted(len(table.rows), 'shipment')} on {counted(lanes, 'route')}."
+    return Exhibit("Shipments", finding, table.note, table=table)
+
+
+def _flow_finding(result: Result, period: int | None, family: str | None) -> str:
+    rows = movements.moves(result, period, family)
+    sent = rows[rows.stage == "outbound"].groupby("origin").quantity.sum()
+    scope = (f" of {family}" if family else "") + ("" if period is None else f" in {_when(result, period)}")
+    if sent.empty:
+        return f"No deliveries{scope} are due."
+    amount = Units.of(result.study).quantity(sent.sum())
+    if len(sent) == 1:
+        return f"{sent.index[0]} delivers all {amount}{scope}."
+    share = percent(sent.max() / sent.sum())
+    return f"{len(sent)} depots deliver {amount}{scope}; {sent.idxmax()} sends most, {share}."
+
+
+def _when(result: Result, *periods: int) -> str:
+    """With the dates by which the charts name them, where they are one stretch."""
+    horizon, stretches = result.network.horizon, runs(periods)
+    if not horizon.start_date or len(stretches) != 1:
+        return period_ranges(periods)
+    dates = " to ".join(dict.fromkeys(period_label(horizon, end) for end in stretches[0]))
+    return f"{period_ranges(periods)} ({'starting ' * (len(periods) > 1)}{dates})"
+
+
+def _depots(result: Result) -> list[str]:
+    """In the study's order, so that a site has one colour in both plans; by size where colours run out."""
+    sites = result.network.sites
+    depots = list(sites.index[sites.depot])
+    return depots if len(depots) <= len(palette.CATEGORIES) else list(delivered(result).index)
+
+
+def _stack(grid: pd.DataFrame, order: list[str], things: str) -> list[Series]:
+    """A series for each column. Where there are more than colours, the smallest are summed."""
+    most = len(palette.CATEGORIES)
+    if len(grid.columns) > most:
+        ranked = grid.sum().sort_values(ascending=False).index
+        rest = grid[ranked[most - 1 :]]
+        grid = grid[ranked[: most - 1]].assign(
+            **{f"{rest.shape[1]} other {things}": rest.sum(axis="columns")}
+        )
+    known = [*order, *grid.columns]
+    tint = palette.colours(known if len(set(known)) <= most else grid.columns)
+    return [Series(name, grid[name].tolist(), colour) for name, colour in tint.items() if name in grid]
+
+
+def _over_time(result: Result, series: list[Series], title: str, marked: list[int] | None = None) -> Chart:
+    axis = "Period starting" if result.network.horizon.start_date else "Period"
+    labels = period_labels(result)
+    return Chart(labels, series, title, axis, layout="stacked", marked=marked or (), marked_as="At capacity")

@@ -1,0 +1,1 @@
+"""Maps as tables of what to draw, and their deck.gl layers."""

@@ -1,0 +1,1 @@
+"""What goes on a slide: shapes, charts, tables and maps."""

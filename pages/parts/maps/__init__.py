@@ -1,0 +1,1 @@
+"""Maps on a page, and the scripts that paint and link them."""

@@ -1,0 +1,1 @@
+"""The parts of the Solve page and the result pages."""

@@ -1,0 +1,147 @@
+"""The form in which a named scenario is made, changed or renamed."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from lapcore.analysis.what_if.changes import FACTORS
+from lapcore.analysis.what_if.footprint import capitalised
+from lapcore.analysis.what_if.scenarios import described, free_name, name_after_change
+from lapcore.modelling.study.changes import apply_scenario
+from lapcore.modelling.study.scenario import MODELS, SOURCING, Scenario
+from lapcore.modelling.study.study import Study
+from lapcore.problems import InputError
+from lapcore.storage.workspace import Workspace
+from pages.parts.frame import state, text
+from pages.parts.frame.tables import show_problems
+from pages.parts.frame.text import plain
+
+_ACROSS = 4
+
+
+def edit(workspace: Workspace, saved: Scenario | None, key: str) -> bool:
+    """A new scenario starts as the main one. True once the user has saved or cancelled."""
+    study, start = workspace.study, saved or workspace.scenario
+    text.finding(f"What does '{saved.name}' change?" if saved else "What should the new scenario change?")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input(
+            "Name", start.name, placeholder="Blank: named after its changes", key=f"{key}-name"
+        )
+        save = st.button("Save the scenario", type="primary", icon=":material/check:")
+        if st.button("Cancel"):
+            return True
+    problems = st.container()
+    with st.container(border=True):
+        fields = _data(study, start, key)
+    with st.container(border=True):
+        fields |= _sites(study, start, key) | _model(start, key)
+    if not save:
+        return False
+    try:
+        scenario = start.replace(**fields)
+        apply_scenario(study, scenario.replace(cluster=None))  # refuses a name that the study no longer has
+        name, main, named = name.strip(), workspace.scenario, workspace.scenarios
+        if saved and name == saved.name:
+            name = name_after_change(saved, scenario, main, named)
+        name = name or free_name(described(scenario, main) or "Scenario", named)
+        state.save_scenario(scenario.replace(name=name), replaces=saved.name if saved else None)
+    except InputError as error:
+        with problems:
+            show_problems(error.problems)
+        return False
+    return True
+
+
+def _data(study: Study, start: Scenario, key: str) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    *columns, last = st.columns(len(FACTORS) + 1, vertical_alignment="bottom")
+    for column, (field, words) in zip(columns, FACTORS.items(), strict=True):
+        with column:
+            fields[field] = _factor(capitalised(words), getattr(start, field), f"{key}-{field}")
+    fields["extra_lead_days"] = last.number_input(
+        "Delivery times, days",
+        value=start.extra_lead_days,
+        step=1.0,
+        format="%g",
+        help="Added to each customer's longest delivery time: -1 is a day faster.",
+        key=f"{key}-days",
+    )
+    areas = sorted(set(study.customers.area) - {""})
+    left, right = st.columns(2)
+    with left:
+        fields["area_factors"] = _factors("Demand in single areas", areas, start.area_factors, f"{key}-areas")
+    with right:
+        label, families = "Demand for single families", study.product_names
+        fields["family_factors"] = _factors(label, families, start.family_factors, f"{key}-families")
+    return fields
+
+
+def _factor(label: str, factor: float, key: str) -> float:
+    shown = round((factor - 1) * 100, 6)
+    percent = st.number_input(plain(f"{label}, ±%"), -100.0, value=shown, step=5.0, format="%g", key=key)
+    return factor if percent == shown else round(1 + percent / 100, 8)
+
+
+def _factors(label: str, names: Sequence[str], factors: Mapping[str, float], key: str) -> dict[str, float]:
+    """They multiply with the factor on all demand."""
+    offered = list(dict.fromkeys([*names, *factors]))
+    placeholder = "Choose, then set each one's change" if offered else "The study names none"
+    chosen = st.multiselect(label, offered, list(factors), placeholder=placeholder, key=key)
+    found = {}
+    for position, name in enumerate(chosen):
+        if position % _ACROSS == 0:
+            columns = st.columns(min(len(chosen), _ACROSS), vertical_alignment="bottom")
+        with columns[position % _ACROSS]:
+            found[name] = _factor(name, factors.get(name, 1.0), f"{key}-{offered.index(name)}")
+    return {name: factor for name, factor in found.items() if factor != 1}
+
+
+def _sites(study: Study, start: Scenario, key: str) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    new = [site.name for site in start.new_sites]
+    if new:
+        new = st.multiselect("New sites on offer", new, new, key=f"{key}-new")
+        fields["new_sites"] = [site for site in start.new_sites if site.name in new]
+    opened, shut, number = st.columns([2, 2, 1])
+    for column, field, label, names in (
+        (opened, "force_open", "Must be open", study.sites.site[study.sites.role != "plant"]),
+        (shut, "force_shut", "Must be shut", study.sites.site),
+    ):
+        forced = getattr(start, field)
+        offered = list(dict.fromkeys([*names, *new, *forced]))
+        fields[field] = column.multiselect(
+            label, offered, forced, placeholder="The model decides", key=f"{key}-{field}"
+        )
+    count = None if start.open_rdcs is None else int(start.open_rdcs)
+    fields["open_rdcs"] = number.number_input(
+        "Number of RDCs", 0, value=count, placeholder="Any", key=f"{key}-count"
+    )
+    if start.open_periods and not st.checkbox(
+        plain(f"Keep the fixed seasons of {', '.join(start.open_periods)}"), True, key=f"{key}-seasons"
+    ):
+        fields["open_periods"] = {}
+    return fields
+
+
+def _model(start: Scenario, key: str) -> dict[str, Any]:
+    model, sourcing, switches = st.columns([2, 2, 1], vertical_alignment="bottom")
+    switches = switches.container(gap=None)
+    return {
+        "model": model.selectbox(
+            "What should be decided?",
+            list(MODELS),
+            list(MODELS).index(start.model),
+            format_func=lambda name: MODELS[name].decides,
+            key=f"{key}-model",
+        ),
+        "sourcing": sourcing.selectbox(
+            "Who serves a customer",
+            list(SOURCING),
+            list(SOURCING).index(start.sourcing),
+            format_func=SOURCING.__getitem__,
+            key=f"{key}-sourcing",
+        ),
+        "by_family": switches.toggle("Also by family", start.by_family, key=f"{key}-by-family"),
+        "open_closed": switches.toggle("Also by period", start.open_closed, key=f"{key}-by-period"),
+    }

@@ -1,0 +1,104 @@
+"""The Data page. Its grids take no edits here, so tests/browser/test_upload.py covers those."""
+
+from dataclasses import replace
+
+import pytest
+from streamlit import config
+
+from lapcore.inputs.study_files.files import to_workbook
+from lapcore.storage.store import Store
+from lapcore.storage.workspace import Workspace
+from tests.inputs.importer.exports import imported, workbook
+from tests.pages.driver import Dashboard, save
+
+ORDERS = b"Date,City,Country,Qty,kg\n2025-01-10,Lyon,FR,2,1000\n2025-12-30,**Nantes**,FR,3,500"
+TAB = "import-tab-True"
+
+
+@pytest.fixture(autouse=True)
+def _on_loopback():
+    config.set_option("server.address", "127.0.0.1")
+
+
+@pytest.fixture(scope="module")
+def study():
+    return imported(ORDERS.decode()).study
+
+
+def upload(page, name, data):
+    page.app.file_uploader[0].set_value([(name, data, "application/octet-stream")])
+    return page.run()
+
+
+def saved_study():
+    store = Store.default("")
+    (listing,) = store.listings()
+    return Workspace.open(store, listing.id).study
+
+
+def test_choices_change_the_import_and_nothing_is_saved_until_it_is_confirmed():
+    page = upload(Dashboard().open("Data"), "orders.csv", ORDERS)
+    assert page.finding.startswith("1,500 kg for 2 customers")
+    assert page.set("selectbox", "Quantity", "Qty").finding.startswith("5 units")
+    page.set("selectbox", "Quantity", "kg").tab(TAB, "Sites and costs").set(
+        "number_input", "Handling, per kg", 0.02
+    )
+    page.tab(TAB, "Dates and unit").set("selectbox", "Unit", "t").tab(TAB, "Dates and unit")
+    assert page.set("selectbox", "Period", "month").finding.startswith(
+        "1.5 t for 2 customers, over 12 months"
+    )
+    assert "In the study | 2 | 1.5" in page.tab(TAB, "Reconciliation").text()
+    assert Store.default("").listings() == []
+    page.click("Create the study")
+    assert set(saved_study().sites.handling_cost) == {20}
+
+
+def test_a_failed_upload_leaves_the_open_study_untouched(study):
+    save(study)
+    page = upload(Dashboard().open("Data"), "scan.xlsx", b"%PDF-1.7")
+    assert "The open study is unchanged. scan.xlsx: It is a PDF" in page.text()
+    assert "No column gives a location" in upload(page, "bare.csv", b"Order,Qty\n1,5").text()
+    assert page.click("Discard").finding.startswith("2 customers")
+    assert saved_study() == study
+
+
+def test_families_side_by_side_are_chosen_on_the_page():
+    page = upload(Dashboard().open("Data"), "orders.csv", b"City,Country,Pumps,Valves\nLyon,FR,10,5")
+    assert page.set("multiselect", "Families side by side", ["Pumps"]).finding.startswith("This upload")
+    assert page.set("multiselect", "Families side by side", ["Pumps", "Valves"]).finding.startswith(
+        "15 units"
+    )
+
+
+def test_a_question_is_answered_with_a_button_and_a_bad_file_does_not_spoil_the_import():
+    page = upload(Dashboard().open("Data"), "orders.csv", b"City;Country;kg\nLyon;FR;1.500")
+    assert page.click("Decimal comma: 1.500 is 1500").finding.startswith("1,500 kg")
+    assert "is empty" in upload(page, "more.csv", b"").text()
+    assert upload(page, "more.csv", b"City;Country;kg\nNantes;FR;20").finding.startswith("1,520 kg")
+
+
+def test_a_study_opens_at_once_and_a_faulty_one_lists_its_problems(study):
+    unnamed = study.replace(settings=replace(study.settings, name=""))
+    page = upload(Dashboard().open("Data"), f"{study.settings.name}.xlsx", to_workbook(unnamed))
+    assert saved_study() == study
+    sheets = {
+        name: [list(rows), *rows.astype(object).fillna("").to_numpy().tolist()]
+        for name, rows in study.tables().items()
+    }
+    sheets["sites"][1][1] = "depot"
+    upload(page, "faulty.xlsx", workbook(sheets).data)
+    assert "sites, row 2, column role" in page.text()
+    assert page.widgets("button", "Open the study")[0].disabled
+    assert saved_study() == study
+
+
+def test_sites_are_uploaded_or_typed_and_assumptions_are_ticked_off(study):
+    save(study)
+    page = upload(Dashboard().open("Data"), "sites.csv", b"Warehouse,City,Fixed cost per year\nHub,Dijon,900")
+    page.click("Replace the study's sites")
+    page.widgets("text_input", "Town")[0].set_value("Rennes")
+    page.click("Add the site")
+    before = saved_study()
+    assert before.sites.site.tolist() == ["Hub", "Rennes RDC"]
+    page.tab("study-tab", "Assumptions").click("Settled")
+    assert saved_study().assumptions.assumption.tolist() == before.assumptions.assumption.tolist()[1:]

@@ -1,0 +1,153 @@
+"""Studies to and from workbooks, zips and folders."""
+
+import subprocess
+import sys
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import Phase, example, given, settings
+from hypothesis import strategies as st
+
+from lapcore.inputs.spreadsheets.source import Source
+from lapcore.inputs.study_files.files import is_study, load, read_tables, save, to_workbook, to_zip
+from lapcore.problems import InputError
+from tests.inputs.spreadsheets.saved import xlsx, zipped
+from tests.studies import make_study, regional_study
+
+# Saved by the first release, with every table filled. Never write these again: later releases must read them.
+VERSION_1 = Path(__file__).parent / "version1"
+
+
+@pytest.fixture(scope="module")
+def study():
+    return load(VERSION_1)
+
+
+def test_version_1_still_loads(study):
+    assert load(VERSION_1.with_suffix(".xlsx")) == study
+    assert (study.settings.start_date, study.settings.late_penalty) == (date(2025, 1, 6), 1234.567)
+    assert study.customers.customer.tolist() == ["01067", "=1+1", "Łódź, Total"]
+    assert study.demand.quantity.tolist() == [1.234, 1234, 1 / 3]
+    assert study.sites.set_index("site").ships_direct["Bologna"] == "yes"
+    assert len([rows for rows in study.tables().values() if len(rows)]) == 14
+
+
+@pytest.mark.parametrize("name", ["a.xlsx", "a.ZIP", "new/folder"])
+def test_a_round_trip_loses_nothing_and_assumes_nothing(study, tmp_path, name, caplog):
+    save(study, tmp_path / name)
+    again = load(tmp_path / name)
+    for table, rows in study.tables().items():
+        pd.testing.assert_frame_equal(again.tables()[table], rows, check_exact=True)
+    assert not caplog.records
+
+
+AWKWARD = [
+    "Total",
+    "Grand Total",
+    "Summe",
+    "-",
+    "---",
+    "NULL",
+    "NA",
+    "# 1",
+    "Note: a",
+    "customer",
+    "1e5",
+    "007",
+]
+AWKWARD += [
+    "7",
+    "1.200",
+    "2025-01-01",
+    "TRUE",
+    "=A1",
+    '"',
+    "a;b;c",
+    "a\nb,c,d",
+    "a  b",
+    "kg",
+    "(x)",
+    "```",
+    "東京",
+]
+
+
+# Shrinking would take minutes, and a failing list of eight names is plain enough.
+@settings(max_examples=4, phases=[Phase.explicit, Phase.generate])
+@example(names=["kg", "7"], amounts=[1, 2])
+@example(names=AWKWARD, amounts=[1.234] * len(AWKWARD))
+@given(
+    names=st.lists(st.sampled_from(AWKWARD), min_size=1, max_size=8, unique=True),
+    amounts=st.lists(st.sampled_from([1, 1.234, 850, 1200, 2, 3, 1e-9, 0.1 + 0.2]), min_size=8, max_size=8),
+)
+def test_any_names_and_amounts_come_back(names, amounts):
+    amounts = amounts[: len(names)]
+    study = make_study(
+        {"name": names[0], "unit": names[-1]},
+        sites="site,role; Hub,cdc; Depot,rdc",
+        customers=pd.DataFrame({"customer": names}),
+        products=pd.DataFrame({"product": names}),
+        demand=pd.DataFrame({"customer": names, "product": names[::-1], "period": 1, "quantity": amounts}),
+        lanes=pd.DataFrame({"from": "Depot", "to": names, "unit_cost": amounts}),
+    )
+    for write in (to_zip, to_workbook):
+        assert read_tables([Source("study", write(study))]).study == study
+
+
+def test_a_newer_version_is_refused_for_that_alone():
+    files = {
+        "settings.csv": "setting,value\nformat_version,2\nnovelty,1\n",
+        "sites.csv": "site,rolle2\nA,hub\n",
+    }
+    with pytest.raises(InputError, match=r"version 2.*newer lapcore") as refused:
+        read_tables([Source("study.zip", zipped(files))])
+    assert len(refused.value.problems) == 1
+
+
+def test_saving_over_a_study_leaves_none_of_its_tables_behind(study, tmp_path):
+    (tmp_path / "notes.txt").write_text("mine")
+    save(study, tmp_path)
+    save(smaller := regional_study(), tmp_path)
+    assert load(tmp_path) == smaller
+    assert (tmp_path / "notes.txt").read_text() == "mine"
+
+
+def test_saving_never_replaces_a_file_that_is_not_a_table_of_a_study(study, tmp_path):
+    export = tmp_path / "customers.csv"
+    export.write_text("Account,Town\n1,Lyon\n")
+    for place, word in ((tmp_path, "not a table of an earlier study"), (export, "is a file")):
+        with pytest.raises(InputError, match=word):
+            save(study, place)
+    assert [(file, file.read_text()) for file in tmp_path.iterdir()] == [(export, "Account,Town\n1,Lyon\n")]
+
+
+def test_what_is_no_study_says_what_to_do(tmp_path):
+    with pytest.raises(InputError, match="holds no tables"):
+        load(tmp_path)
+    (tmp_path / "orders.csv").write_text("Date,City,Weight\n2025-01-01,Lyon,5\n")
+    with pytest.raises(InputError, match="lapcore import"):
+        load(tmp_path / "orders.csv")
+
+
+def test_a_study_is_told_from_an_export_with_like_sheets():
+    export = {"Customers": [["Account", "City"], [1, "Lyon"]], "Demand": [["Account", "Weight"], [1, 5]]}
+    assert not is_study([Source("export.xlsx", xlsx(export))])
+    assert is_study([Source.from_path(VERSION_1.with_suffix(".xlsx"))])
+    assert is_study([Source.from_path(file) for file in VERSION_1.iterdir()])
+
+
+def test_a_csv_folder_loads_without_the_libraries_for_other_files():
+    code = f"import sys, lapcore; lapcore.load({str(VERSION_1)!r}); print(*sys.modules)"
+    loaded = subprocess.check_output(
+        [sys.executable, "-c", code], cwd=VERSION_1.parents[3], text=True
+    ).split()
+    assert "lapcore.inputs.study_files.files" in loaded
+    assert not {"python_calamine", "xlsxwriter", "xlrd", "charset_normalizer", "scipy", "pyomo"} & set(loaded)
+
+
+def test_the_large_reference_studies_load_with_nothing_assumed(shared, caplog):
+    """The others are loaded by the tests that solve them."""
+    assert [len(load(case).customers) for case in sorted(shared.glob("cases/large-*"))] == [1000, 2540, 254]
+    assert not caplog.records

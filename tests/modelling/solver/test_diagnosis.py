@@ -1,0 +1,135 @@
+"""A study with no plan names its causes, and the remedies that it offers work."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from lapcore import Scenario, solve
+from lapcore.modelling import solve as solving
+from lapcore.modelling.solver import highs
+from lapcore.modelling.solver.diagnosis import relaxed
+from lapcore.modelling.solver.search.branch_and_bound import Search
+from tests.studies import tiny_study
+
+SLOW_TO_NANTES = {
+    "lane": {("Lyon", "Nantes"): {"lead_days": 2}, ("Metz", "Nantes"): {"lead_days": 3}},
+    "customers": "customer,max_lead_days; Nantes,1; Rennes,",
+}
+ONLY_LYON_REACHES = {"lane": {("Metz", "Nantes"): {"allowed": "no"}}}
+
+
+def both(**cells):
+    return {"site": {"Lyon": cells, "Metz": cells}}
+
+
+# what changes in the study, the scenario, and for each rule to blame some of its words
+CASES = {
+    "too far": (
+        SLOW_TO_NANTES,
+        {},
+        {"delivery_time": "No site reaches Nantes in 1 day; the fastest is Lyon, in 2."},
+    ),
+    "capacity": ({"capacity": "capacity; 8"}, {}, {"production_capacity": "2 short. It takes 12.5% more"}),
+    "capacity comes too late": (
+        {
+            "settings": {"lead_in_periods": 0},
+            "demand": "customer,period,quantity; Nantes,1,10; Rennes,3,1",
+            "capacity": "period,capacity; 1,4; 2,4; 3,50",
+        },
+        {},
+        {"production_capacity": "Up to period 2"},
+    ),
+    "cold start": (
+        {"settings": {"lead_in_periods": 0, "production_lead_days": 14}},
+        {},
+        {"dispatch": "Give a lead-in of 2 periods"},
+    ),
+    "forced shut": (
+        ONLY_LYON_REACHES,
+        {"force_shut": ["Lyon"]},
+        {"forced_sites": "Lyon would, but is forced shut"},
+    ),
+    "more sites than there are": ({}, {"open_rdcs": 3}, {"site_count": "only 2 may open"}),
+    "too few sites": (
+        {"lane": {("Metz", "Nantes"): {"allowed": "no"}, ("Lyon", "Rennes"): {"allowed": "no"}}},
+        {"open_rdcs": 1},
+        {"site_count": "The nearest number that does is 2."},
+    ),
+    "throughput": (
+        {**ONLY_LYON_REACHES, "site": {"Lyon": {"throughput_capacity": 5}}},
+        {},
+        {"throughput_capacity": "Lyon would have to ship 7"},
+    ),
+    "single sourcing alone": (
+        {"demand": "customer,period,quantity; Nantes,1,10", **both(throughput_capacity=6)},
+        {},
+        {"sourcing": "Only single sourcing is to blame", "throughput_capacity": "Or, with no order split"},
+    ),
+    "too far and too little capacity": (
+        {**SLOW_TO_NANTES, "capacity": "capacity; 8"},
+        {},
+        {"delivery_time": "Nantes", "production_capacity": "2 short"},
+    ),
+    "too little capacity and too little throughput": (
+        {"capacity": "capacity; 8", **both(throughput_capacity=3)},
+        {"sourcing": "split"},
+        {"production_capacity": "2 short", "throughput_capacity": "its throughput_capacity is 3"},
+    ),
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "as_if_large"),
+    [*((name, False) for name in CASES), *((name, True) for name in ("too few sites", "throughput"))],
+)
+def test_causes_are_named_and_their_remedies_give_a_plan(name, as_if_large, monkeypatch):
+    if as_if_large:
+        monkeypatch.setattr(relaxed, "LARGE", 0)
+    changes, options, expected = CASES[name]
+    study, scenario = tiny_study(**changes), Scenario(**options)
+    result = solve(study, scenario)
+    assert (result.status, result.plan, result.total_cost) == ("infeasible", None, None)
+    said = {finding.rule: finding.text for finding in result.findings}
+    assert said.keys() == expected.keys()
+    for rule, words in expected.items():
+        assert words in said[rule]
+    remedies = {key: value for finding in result.findings for key, value in finding.changes.items()}
+    assert solve(study, scenario.replace(**remedies)).status == "optimal"
+
+
+def test_a_missing_lane_has_no_button():
+    result = solve(tiny_study(lane={(site, "Nantes"): {"allowed": "no"} for site in ("Lyon", "Metz")}))
+    (finding,) = result.findings
+    assert finding.text.startswith("No lane leads to Nantes.")
+    assert not finding.changes
+
+
+def test_a_wrong_verdict_of_presolve_is_not_believed(monkeypatch):
+    monkeypatch.setattr(Search, "run", lambda search: float("inf"))
+    result = solve(tiny_study())
+    assert (result.status, result.objective) == ("optimal", pytest.approx(18))
+
+
+def test_with_no_time_the_plain_causes_are_named_and_nothing_more_is_tried(monkeypatch):
+    monkeypatch.delattr(relaxed, "compile_program")
+    result = solve(tiny_study(**SLOW_TO_NANTES), Scenario(time_limit=0))
+    assert result.status == "infeasible"
+    assert [finding.rule for finding in result.findings] == ["delivery_time", "time_limit"]
+
+
+def test_the_search_for_causes_ends_at_the_time_limit_and_says_so(monkeypatch):
+    clock, allowed = SimpleNamespace(monotonic=lambda: now), []
+    now = 0.0
+
+    def slow(instance, program, deadline, split):
+        nonlocal now
+        allowed.append(deadline.left)
+        now = deadline.at
+
+    for module in (highs, solving):
+        monkeypatch.setattr(module, "time", clock)
+    monkeypatch.setattr(relaxed, "stretch", slow)
+    monkeypatch.setattr(Search, "run", lambda search: float("inf"))
+    result = solve(tiny_study(), Scenario(time_limit=5))
+    assert (allowed, result.seconds, result.status) == ([5], 5, "no_plan")
+    assert "time ran out before the cause was found" in result.problems[0]

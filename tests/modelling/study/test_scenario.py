@@ -1,0 +1,70 @@
+import json
+
+import pytest
+
+from lapcore import InputError, NewSite, Scenario
+from lapcore.modelling.study.changes import apply_scenario
+from tests.studies import regional_study
+
+
+@pytest.fixture(scope="module")
+def study():
+    return regional_study()
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"model": "best"},
+        {"sourcing": "any"},
+        {"cluster": 0},
+        {"demand_factor": -1},
+        {"gap": float("nan")},
+        {"open_rdcs": 1.5},
+        {"force_open": ["Lyon"], "force_shut": ["Lyon"]},
+        {"force_shut": ["Lyon"], "open_periods": {"Lyon": [1]}},
+        {"as_is": True, "open_rdcs": 1},
+    ],
+)
+def test_nonsense_is_refused(fields):
+    with pytest.raises(InputError):
+        Scenario(**fields)
+
+
+def test_a_scenario_survives_json():
+    scenario = Scenario(
+        name="Growth",
+        force_open=["Lyon", "Leeds"],
+        open_periods={"Madrid DC": [3, 2]},
+        new_sites=[NewSite("Porto", 41.15, -8.61, "Lyon")],
+        area_factors={"Iberia": 2},
+    )
+    assert Scenario.from_dict(json.loads(json.dumps(scenario.to_dict()))) == scenario
+
+
+def test_factors_multiply_only_what_they_name(study):
+    scenario = Scenario(
+        demand_factor=2, area_factors={"Iberia": 3}, family_factors={"DC": 5}, fixed_cost_factor=0.5
+    )
+    changed = apply_scenario(study, scenario)
+    factor = (
+        study.demand.assign(by=changed.demand.quantity / study.demand.quantity)
+        .groupby(["customer", "product"])
+        .by.mean()
+    )
+    assert factor[["Paris", "Lisbon"]].tolist() == pytest.approx([2, 10, 6, 30])
+    assert changed.sites.fixed_cost.sum() == study.sites.fixed_cost.sum() / 2
+    assert changed.capacity.equals(study.capacity)
+    assert changed.rates.equals(study.rates)
+
+
+def test_a_new_site_is_a_candidate_with_the_costs_of_its_model(study):
+    changed = apply_scenario(study, Scenario(new_sites=[NewSite("Porto", 41.15, -8.61, "Leeds")]))
+    porto = changed.sites.set_index("site").loc["Porto"]
+    assert (porto.status, porto.role, porto.fixed_cost, porto.latitude) == ("candidate", "rdc", 9000, 41.15)
+
+
+def test_unknown_names_are_all_reported(study):
+    with pytest.raises(InputError) as refusal:
+        apply_scenario(study, Scenario(force_open=["Lyons"], area_factors={"Spain": 2}))
+    assert [problem.cause.split("'")[1] for problem in refusal.value.problems] == ["Lyons", "Spain"]
