@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from lapcore.analysis.formats import counted
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import counted
 from lapcore.storage.workspace import Pair
 from pages.parts.frame import frame, progress, state, text
 from pages.parts.results import no_plan, options, results

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from lapcore.analysis.formats import counted
 from lapcore.analysis.map_data import site_table
 from lapcore.analysis.movements import families
 from lapcore.analysis.narrative import network
+from lapcore.modelling.wording import counted
 from lapcore.views.exhibits import operations
 from lapcore.views.maps.networks import network_maps
 from pages.parts.frame import frame, text, widgets

@@ -6,11 +6,12 @@ from typing import Literal
 
 import pandas as pd
 
-from lapcore.analysis.formats import Units, counted, number
+from lapcore.analysis.formats import Units
 from lapcore.analysis.table import Table
 from lapcore.modelling.study.clustering import cluster
 from lapcore.modelling.study.distances import great_circle_km
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import counted, number
 
 
 @dataclass(frozen=True, eq=False)

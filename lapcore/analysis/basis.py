@@ -2,11 +2,12 @@
 
 import pandas as pd
 
-from lapcore.analysis.formats import Units, counted, listing, number
+from lapcore.analysis.formats import Units
 from lapcore.analysis.table import Table
 from lapcore.analysis.what_if.changes import changes
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import MODELS, SOURCING, Scenario
+from lapcore.modelling.wording import counted, listing, number
 
 
 def basis(result: Result) -> Table:

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from lapcore.analysis.formats import Units, counted, percent
+from lapcore.analysis.formats import Units
 from lapcore.modelling.plan.result import Result
+from lapcore.modelling.wording import counted, percent
 
 if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison

@@ -4,10 +4,11 @@ from functools import lru_cache
 
 import pandas as pd
 
-from lapcore.analysis.formats import Units, period_ranges
+from lapcore.analysis.formats import Units
 from lapcore.analysis.movements import moves, plan_of, transported
 from lapcore.analysis.table import Table
 from lapcore.modelling.plan.result import Result
+from lapcore.modelling.wording import period_ranges
 
 _AT = ["latitude", "longitude"]
 _STATES = {

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from lapcore.analysis.cost_lines import LOGISTICS, charged_for_changes, difference
 from lapcore.analysis.emissions import share_without_factor
-from lapcore.analysis.formats import counted, duration, number, percent
 from lapcore.analysis.site_changes import changes_in_words
+from lapcore.modelling.wording import counted, duration, number, percent
 
 if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison

@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from lapcore.analysis.formats import counted, number
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.horizon import DAY_TOLERANCE
+from lapcore.modelling.wording import counted, number
 
 UNKNOWN = "Not known"
 _EDGES = {

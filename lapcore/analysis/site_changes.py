@@ -3,9 +3,9 @@
 import pandas as pd
 
 from lapcore.analysis.cost_to_serve import assignments
-from lapcore.analysis.formats import counted, listing, period_ranges
 from lapcore.analysis.movements import deliveries, plan_of
 from lapcore.modelling.plan.result import Result
+from lapcore.modelling.wording import counted, listing, period_ranges
 
 OPENS, CLOSES, SEASONAL, STAYS, UNUSED = (
     "Opens",

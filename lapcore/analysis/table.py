@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from lapcore.analysis.formats import decimals, fixed, percent_decimals
+from lapcore.modelling.wording import decimals, fixed, percent_decimals
 
 _NOISE = 1e-9
 

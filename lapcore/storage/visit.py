@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from lapcore.jobs.job import Job
 from lapcore.modelling.study.scenario import Scenario
+from lapcore.modelling.wording import counted
 from lapcore.storage.database import StorageError
 from lapcore.storage.store import MissingError, Store
 from lapcore.storage.workspace import Workspace
@@ -99,7 +100,7 @@ class Visit:
                 self.reload(self.workspace.id)
             if self.workspace and (count := self.workspace.shelf.settle_interrupted()):
                 self.notices.append(
-                    f"The server stopped in the middle of {count} solve{'s' * (count > 1)}. The study, its "
+                    f"The server stopped in the middle of {counted(count, 'solve')}. The study, its "
                     "finished results and any plan found until then are saved. Solve again to finish."
                 )
         except MissingError:

@@ -3,8 +3,9 @@ import math
 import pandas as pd
 import pytest
 
-from lapcore.analysis.formats import Units, listing, number, percent, period_ranges, shortened
+from lapcore.analysis.formats import Units
 from lapcore.analysis.table import Table
+from lapcore.modelling.wording import listing, number, percent, period_ranges, shortened
 
 
 @pytest.mark.parametrize(

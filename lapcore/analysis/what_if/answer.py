@@ -7,11 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from lapcore.analysis.formats import Units, counted, percent
+from lapcore.analysis.formats import Units
 from lapcore.analysis.table import Table
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import counted, percent
 
 Run = tuple[Study, Scenario]
 SolveAll = Callable[[list[Run]], list[Result]]

@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator, Mapping
 
 import pandas as pd
 
-from lapcore.analysis.formats import Units, listing, percent
+from lapcore.analysis.formats import Units
 from lapcore.analysis.table import Table
 from lapcore.analysis.what_if.answer import Answer, Run, Steps, failures, table_of
 from lapcore.analysis.what_if.as_shipped import AsShipped, as_shipped
@@ -17,6 +17,7 @@ from lapcore.modelling.plan.costs import COST_LABELS
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import listing, percent
 from lapcore.problems import InputError, Problem
 
 SHIPPED, BEST_FLOWS, TO_BE = "As shipped", "AS-IS (best flows)", "TO-BE"

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from lapcore.analysis.formats import counted, listing, period_ranges
 from lapcore.modelling.study.scenario import MODELS, Scenario
+from lapcore.modelling.wording import counted, listing, period_ranges
 
 FACTORS = {
     "demand_factor": "demand",

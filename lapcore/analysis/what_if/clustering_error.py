@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from lapcore.analysis.formats import Units, counted, percent
+from lapcore.analysis.formats import Units
 from lapcore.analysis.table import Table
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.what_if.differences import Difference, Measure
@@ -20,6 +20,7 @@ from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.network import Network
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import counted, percent
 from lapcore.problems import InputError, Problem
 
 _TO_BE, _AS_IS = "TO-BE", "AS-IS"

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Self
 
-from lapcore.analysis.formats import listing, period_ranges
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import NewSite, Scenario
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import listing, period_ranges
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from lapcore.analysis.formats import Units, counted, duration, listing
+from lapcore.analysis.formats import Units
 from lapcore.analysis.table import Table
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.what_if.candidates import DEFAULT_COUNT, Candidate, candidates
@@ -15,6 +15,7 @@ from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.changes import apply_scenario
 from lapcore.modelling.study.scenario import NewSite, Scenario
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import counted, duration, listing
 from lapcore.problems import InputError, Problem
 
 TOGETHER = "With new sites"

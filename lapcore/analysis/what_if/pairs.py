@@ -4,13 +4,14 @@ from collections.abc import Mapping
 
 from lapcore.analysis.comparison import Comparison
 from lapcore.analysis.cost_lines import ITEMS, difference
-from lapcore.analysis.formats import Units, counted
+from lapcore.analysis.formats import Units
 from lapcore.analysis.table import Table
 from lapcore.analysis.what_if.answer import reason
 from lapcore.analysis.what_if.differences import Difference, Measure
 from lapcore.analysis.what_if.footprint import Footprint, without_site_choices
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import counted
 
 
 def against(study: Study, reference: Result, name: str, result: Result) -> str:

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lapcore.analysis.formats import Units, counted, percent
+from lapcore.analysis.formats import Units
 from lapcore.analysis.table import Table
 from lapcore.analysis.what_if.answer import table_of
 from lapcore.analysis.what_if.as_shipped import OUTBOUND_LEGS, outbound_lanes, with_family
 from lapcore.analysis.what_if.promises import usual_lanes
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import counted, percent
 
 _PARTS = ["cost_per_unit", "cost_per_unit_km"]
 # A line through two distances fits anything, and says nothing.

@@ -6,7 +6,7 @@ from string import ascii_uppercase
 
 import pandas as pd
 
-from lapcore.analysis.formats import Units, counted, listing
+from lapcore.analysis.formats import Units
 from lapcore.analysis.table import Table
 from lapcore.analysis.what_if.answer import Answer, Steps, reason, table_of
 from lapcore.analysis.what_if.differences import (
@@ -24,6 +24,7 @@ from lapcore.analysis.what_if.sensitivity import BASE
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import counted, listing
 
 TODAY = "Today's network"
 

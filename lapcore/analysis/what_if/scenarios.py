@@ -5,7 +5,7 @@ from itertools import chain, count
 
 import pandas as pd
 
-from lapcore.analysis.formats import Units, counted
+from lapcore.analysis.formats import Units
 from lapcore.analysis.table import Table
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.what_if.changes import changes
@@ -17,6 +17,7 @@ from lapcore.modelling.plan.costs import COST_LABELS
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import counted
 from lapcore.problems import InputError, Problem
 
 _SENTENCES = 6

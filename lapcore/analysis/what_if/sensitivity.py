@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from lapcore.analysis.formats import Units, counted
+from lapcore.analysis.formats import Units
 from lapcore.analysis.movements import period_labels
 from lapcore.analysis.table import Table
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
@@ -16,6 +16,7 @@ from lapcore.analysis.what_if.footprint import Footprint, capitalised, network_c
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import counted
 from lapcore.problems import InputError, Problem
 
 BASE = "Base"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lapcore.analysis.formats import Units, counted, listing, number
+from lapcore.analysis.formats import Units
 from lapcore.analysis.table import Table
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.what_if.differences import Difference, Measure, best_of
@@ -14,6 +14,7 @@ from lapcore.analysis.what_if.scenarios import cost_groups
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import counted, listing, number
 from lapcore.problems import InputError, Problem
 
 _MOST_COUNTS = 11

@@ -10,7 +10,8 @@ from lapcore.inputs.importer.content import POINT, sexagesimal
 from lapcore.inputs.importer.labels import Labels
 from lapcore.inputs.importer.mapping import ImportMapping
 from lapcore.inputs.importer.roles import PLACE_ROLES
-from lapcore.inputs.importer.table import Field, Remarks
+from lapcore.inputs.importer.table import Field
+from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.modelling.study.distances import Floats
 
 AXES = ("latitude", "longitude")

@@ -24,9 +24,9 @@ from lapcore.inputs.importer.shipments import (
     tidied,
 )
 from lapcore.inputs.importer.sites import History, Siting, choose_sites, serving_today
-from lapcore.inputs.importer.table import Remarks
 from lapcore.inputs.importer.window import Window
 from lapcore.inputs.spreadsheets.currencies import currency_of
+from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.threads import both
 from lapcore.modelling.study.distances import Floats
 from lapcore.modelling.study.network import ALL_PRODUCTS

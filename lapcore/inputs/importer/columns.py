@@ -15,10 +15,11 @@ from lapcore.inputs.importer.evidence import (
     weight_unit_column,
 )
 from lapcore.inputs.importer.roles import CUES, PART_OF_A_LINE, PLACE_ROLES, ROLES, side_of
-from lapcore.inputs.importer.table import Field, listed
+from lapcore.inputs.importer.table import Field
 from lapcore.inputs.importer.units import mass_unit
 from lapcore.inputs.importer.vocabulary import words_of
 from lapcore.inputs.spreadsheets.dates import month_number
+from lapcore.modelling.wording import listing
 from lapcore.problems import InputError, Problem
 
 Fields = Mapping[str, Field]  # by the label under which the user knows each
@@ -82,7 +83,7 @@ def label_named(fields: Fields, header: str, role: str) -> str:
     if found := spelled.get("".join(words_of(header))):
         return found
     close = get_close_matches(header, list(fields), n=1)
-    remedy = f"Is it “{close[0]}”?" if close else f"Choose one of: {listed(list(fields), 30)}."
+    remedy = f"Is it “{close[0]}”?" if close else f"Choose one of: {listing(list(fields), 30)}."
     raise InputError(Problem(f"There is no column “{header}” to use as the {role}.", remedy))
 
 

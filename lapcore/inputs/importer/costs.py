@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from lapcore.inputs.importer.sites import km_between, mean_km_from_centre, serving_today
-from lapcore.inputs.importer.table import Remarks, listed
 from lapcore.inputs.importer.units import KILOGRAMS, unit_in_cell
+from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.modelling.study.distances import Floats, great_circle_km
+from lapcore.modelling.wording import listing
 
 _DETOUR = 1.25
 _KM_PER_DAY = 600
@@ -156,7 +157,7 @@ def site_tables(
         sites.loc[missing, column] = costs.values[name]
         if missing.any() and name not in given:
             basis = (
-                f" at {listed(list(sites.name[missing]), 4)}, as at the others"
+                f" at {listing(list(sites.name[missing]), 4)}, as at the others"
                 if some
                 else ", in proportion to its yearly cost"
                 if name in _ONE_OFF

@@ -8,10 +8,11 @@ import pandas as pd
 from lapcore.inputs.importer.labels import Codes, Labels, at, combinations, heaviest, sums, unused_name
 from lapcore.inputs.importer.lines import Lines
 from lapcore.inputs.importer.places import town_of
-from lapcore.inputs.importer.table import Remarks, counted
 from lapcore.inputs.places.nearest import nearest
+from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.modelling.study.clustering import DEFAULT_AREAS, automatic_areas
 from lapcore.modelling.study.distances import Floats
+from lapcore.modelling.wording import counted
 
 _MOST_DELIVERY_TIMES = 12  # more are measurements, not promises
 _REGIONS = range(25, 81)  # so many states or provinces make good areas

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from lapcore.inputs.importer.table import counted, listed
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import counted, listing
 from lapcore.problems import InputError, Problem
 
 ROW = "_row"  # a hidden column that tells a changed row from a new one
@@ -100,4 +100,4 @@ def follow(
         tables[other] = rows.assign(**{column: rows[column].replace(renamed)})
     lost = {other: len(getattr(study, other)) - len(rows) for other, rows in tables.items()}
     losses = [f"{counted(count, 'row')} of {other}" for other, count in lost.items() if count]
-    return tables, [f"Deleted with {listed(sorted(gone))}: {listed(losses)}."] if losses else []
+    return tables, [f"Deleted with {listing(sorted(gone), 5)}: {listing(losses, 5)}."] if losses else []

@@ -8,8 +8,9 @@ import numpy as np
 from lapcore.inputs.importer.labels import Codes, Labels, combinations, first_rows
 from lapcore.inputs.importer.layout import Layout
 from lapcore.inputs.importer.roles import PLACE_ROLES
-from lapcore.inputs.importer.table import Remarks, counted
 from lapcore.inputs.spreadsheets.grid import Mask
+from lapcore.inputs.spreadsheets.remarks import Remarks
+from lapcore.modelling.wording import counted
 
 _OUTLINE_BLANKS = 0.4  # fewer blanks than this share are gaps in the data, not a way of printing it
 

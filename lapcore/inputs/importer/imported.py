@@ -14,8 +14,8 @@ from lapcore.inputs.importer.lines import Lines
 from lapcore.inputs.importer.mapping import ImportMapping, Site
 from lapcore.inputs.importer.reconciliation import Ledger
 from lapcore.inputs.importer.roles import ROLES
-from lapcore.inputs.importer.table import Remarks
 from lapcore.inputs.importer.window import Window
+from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.write import workbook_bytes
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study

@@ -18,7 +18,6 @@ from lapcore.inputs.importer.places import Places, name_places, ship_from_places
 from lapcore.inputs.importer.reconciliation import IN_STUDY, Ledger, Reason
 from lapcore.inputs.importer.roles import PLACE_ROLES
 from lapcore.inputs.importer.site_sheets import read_sites, site_currency
-from lapcore.inputs.importer.table import Remarks, counted, listed
 from lapcore.inputs.importer.warnings import (
     assume_unplaced,
     remark_on_families,
@@ -28,9 +27,11 @@ from lapcore.inputs.importer.warnings import (
 )
 from lapcore.inputs.importer.window import Window, choose_window
 from lapcore.inputs.spreadsheets.currencies import more_exact, same_currency
+from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.sheet import Sheet
 from lapcore.inputs.spreadsheets.source import Source
 from lapcore.inputs.spreadsheets.threads import both, side_by_side
+from lapcore.modelling.wording import counted, listing
 from lapcore.problems import InputError, Problem
 
 T = TypeVar("T")
@@ -166,7 +167,7 @@ def _sifted(
 
 def _nothing_left(ledger: Ledger, places: Places) -> Problem:
     if places.table.latitude.isna().all():
-        examples = listed([f"“{text}”" for text in places.table.written if text][:3] or ["all are blank"])
+        examples = listing([f"“{text}”" for text in places.table.written if text][:3] or ["all are blank"], 5)
         remedy = "Check which columns are the city, postcode and country, or add them to the export."
         return Problem(f"None of its places could be located: {examples}.", remedy, ledger.orders.place)
     table = ledger.table(0).iloc[1:]

@@ -12,12 +12,13 @@ from lapcore.inputs.importer.periods import periods_across
 from lapcore.inputs.importer.roles import PLACE_ROLES
 from lapcore.inputs.importer.site_sheets import lists_sites
 from lapcore.inputs.importer.stacking import is_history, stacked
-from lapcore.inputs.importer.table import Field, Part, Table, listed
+from lapcore.inputs.importer.table import Field, Part, Table
 from lapcore.inputs.importer.vocabulary import meaning, words_of
 from lapcore.inputs.spreadsheets import limits
 from lapcore.inputs.spreadsheets.read import read_sheets
 from lapcore.inputs.spreadsheets.sheet import Sheet
 from lapcore.inputs.spreadsheets.source import Source
+from lapcore.modelling.wording import listing
 from lapcore.problems import InputError, Problem
 
 _MOST_TRIED = 6
@@ -64,7 +65,7 @@ class Layout:
         uses = [(sheet, "orders", "Order lines") for sheet in self.orders.sheets]
         supplying = {self.fields[label].table for label in self.roles.values()}
         for join in self.joins:
-            words = f"Joined on {listed(list(join.keys))}" + (
+            words = f"Joined on {listing(list(join.keys), 5)}" + (
                 "" if join.table in supplying else "; no column is used"
             )
             uses += [(sheet, "details", words) for sheet in join.table.sheets]

@@ -13,11 +13,12 @@ from lapcore.inputs.importer.mapping import ImportMapping
 from lapcore.inputs.importer.periods import Dates
 from lapcore.inputs.importer.quantities import read_quantities, shared_out
 from lapcore.inputs.importer.reconciliation import Reason
-from lapcore.inputs.importer.table import Field, listed
+from lapcore.inputs.importer.table import Field
 from lapcore.inputs.importer.vocabulary import folded, meaning
 from lapcore.inputs.spreadsheets.currencies import currency_in, more_exact, same_currency
 from lapcore.inputs.spreadsheets.grid import Mask
 from lapcore.modelling.study.distances import Floats
+from lapcore.modelling.wording import listing
 from lapcore.problems import InputError, Problem
 
 _NO = {"no", "n", "false", "0", "nein", "non", "falso", "falsch", "faux"}
@@ -169,7 +170,7 @@ def _money(
         currency = more_exact(unit, currency)
         foreign = ~by_row.each(partial(same_currency, currency)) & (not unit)
         if foreign.any():
-            others = listed([own for own in by_row.used() if not same_currency(own, currency)])
+            others = listing([own for own in by_row.used() if not same_currency(own, currency)], 5)
             remarks.notes.append(f"“{column.header}” is used where it is in {currency}, and not in {others}.")
         of_rows = np.where(
             foreign, np.nan, shared_out(column, values, lambda: sums(rows, abs(quantity)), filler)

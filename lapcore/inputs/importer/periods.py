@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from lapcore.inputs.importer import content
 from lapcore.inputs.importer.labels import Labels, combinations
 from lapcore.inputs.importer.roles import CUES
-from lapcore.inputs.importer.table import Field, Remarks, Table
+from lapcore.inputs.importer.table import Field, Table
 from lapcore.inputs.importer.vocabulary import Meaning, meaning
 from lapcore.inputs.spreadsheets.dates import date_share, looks_like_date, month_number, read_dates
 from lapcore.inputs.spreadsheets.grid import Mask
 from lapcore.inputs.spreadsheets.numbers import number_share
+from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.sheet import Reading, Sheet
 
 Days = NDArray[np.datetime64]

@@ -12,9 +12,10 @@ from lapcore.inputs.importer.filling import Filler
 from lapcore.inputs.importer.labels import Codes, Labels, combinations, first_rows
 from lapcore.inputs.importer.mapping import ImportMapping
 from lapcore.inputs.importer.roles import PLACE_ROLES
-from lapcore.inputs.importer.table import Remarks, counted, listed
 from lapcore.inputs.places.locate import locate
 from lapcore.inputs.spreadsheets import limits
+from lapcore.inputs.spreadsheets.remarks import Remarks
+from lapcore.modelling.wording import counted, listing
 from lapcore.problems import InputError, Problem
 
 MAX_PLACES = 250_000
@@ -119,7 +120,7 @@ def _completed(parts: dict[str, Labels], filler: Filler, mapping: ImportMapping)
         donors = filler.donors(known)
         if (instead := ~given(roles) & known[donors]).any():
             parts = {role: other[role].take(donors).where(instead, part) for role, part in parts.items()}
-            headers = listed([f"“{field.header}”" for field in second.values()])
+            headers = listing([f"“{field.header}”" for field in second.values()], 5)
             rows = counted(int(instead.sum()), "row")
             filler.remarks.notes.append(
                 f"For want of a ship-to address, {headers} stand in for it in {rows}."

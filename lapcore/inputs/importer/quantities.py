@@ -16,7 +16,7 @@ from lapcore.inputs.importer.layout import Layout
 from lapcore.inputs.importer.mapping import ImportMapping
 from lapcore.inputs.importer.reconciliation import Reason
 from lapcore.inputs.importer.roles import CUES
-from lapcore.inputs.importer.table import Field, Remarks, Values, counted, listed
+from lapcore.inputs.importer.table import Field, Values
 from lapcore.inputs.importer.units import (
     KILOGRAMS,
     mass_unit,
@@ -29,8 +29,10 @@ from lapcore.inputs.importer.vocabulary import meaning
 from lapcore.inputs.spreadsheets import limits
 from lapcore.inputs.spreadsheets.grid import Mask
 from lapcore.inputs.spreadsheets.numbers import both_readings
+from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.modelling.study.distances import Floats
 from lapcore.modelling.study.schema import MAX_AMOUNT
+from lapcore.modelling.wording import counted, listing
 from lapcore.problems import InputError, Problem
 
 _FEWEST_ORDERS = 5  # of several lines, to tell that an amount is the whole order's
@@ -136,12 +138,12 @@ def _quantity_fields(layout: Layout) -> list[Field]:
         return [layout.fields[header] for header in layout.quantity_columns]
     if field := layout.column("quantity") or layout.column("unit_weight"):
         return [field]
-    cause = f"No column was recognised as the quantity or weight. It has {listed(list(layout.fields), 12)}."
+    cause = f"No column was recognised as the quantity or weight. It has {listing(list(layout.fields), 12)}."
     remedy = (
         "Add the file of order lines, or choose the column (--column quantity=HEADER on the command line)."
     )
     if alike := like_columns(layout.fields, layout.roles, layout.families):
-        remedy += f" {listed([f'“{label}”' for label in alike])} hold numbers. {how_to_choose(alike)}"
+        remedy += f" {listing([f'“{label}”' for label in alike], 5)} hold numbers. {how_to_choose(alike)}"
     raise InputError(Problem(cause, remedy, layout.orders.place))
 
 
@@ -240,11 +242,11 @@ def _in_one_unit(values: Floats, units: Labels, field: Field, remarks: Remarks) 
     weights = [other for other in used[1:] if other in KILOGRAMS and unit in KILOGRAMS]
     if weights:
         values = values * units.each(lambda own: KILOGRAMS.get(own, KILOGRAMS[unit]) / KILOGRAMS[unit], float)
-        remarks.notes.append(f"Weights in {listed(weights)} are converted to {unit}.")
+        remarks.notes.append(f"Weights in {listing(weights, 5)} are converted to {unit}.")
     others = [other for other in used[1:] if other not in weights]
     foreign = units.each(set(others).__contains__) & (values != 0)
     if others:
-        cause = f"Most rows are in {unit}, and those in {listed(others)} cannot be converted to it."
+        cause = f"Most rows are in {unit}, and those in {listing(others, 5)} cannot be converted to it."
         remedy = "They are left out. Choose a weight column, or no unit column to add them up as they stand."
         remarks.problems.append(Problem(cause, remedy, field.table.place, None, field.header))
     return values, unit, foreign

@@ -12,9 +12,9 @@ from lapcore.inputs.importer.places import find_places, town_of
 from lapcore.inputs.importer.site_sheets import lists_sites, read_sites, site_currency
 from lapcore.inputs.importer.sites import History, choose_sites
 from lapcore.inputs.importer.stacking import stacked
-from lapcore.inputs.importer.table import Remarks
 from lapcore.inputs.places.locate import locate
 from lapcore.inputs.spreadsheets.currencies import currency_named, same_currency
+from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.sheet import Sheet
 from lapcore.modelling.study.checks import depots
 from lapcore.modelling.study.horizon import years_in

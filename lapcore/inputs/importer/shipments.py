@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lapcore.inputs.importer.labels import Codes, combinations, sums
-from lapcore.inputs.importer.table import Remarks
+from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.modelling.study.distances import Floats
 
 _DEMAND_KEY = ("customer", "product", "period")

@@ -14,11 +14,12 @@ from lapcore.inputs.importer.addresses import address_parts, place_texts
 from lapcore.inputs.importer.columns import best, place_columns
 from lapcore.inputs.importer.mapping import SITE_AMOUNTS, ImportMapping, Site
 from lapcore.inputs.importer.roles import Cue
-from lapcore.inputs.importer.table import Field, Remarks, Table
+from lapcore.inputs.importer.table import Field, Table
 from lapcore.inputs.importer.units import KILOGRAMS, scale_in, unit_in_cell, unit_in_header
 from lapcore.inputs.importer.vocabulary import folded, meaning, words_of
 from lapcore.inputs.spreadsheets import limits
 from lapcore.inputs.spreadsheets.currencies import currency_in, more_exact, same_currency
+from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.problems import Problem
 
 MAX_SITES = 500

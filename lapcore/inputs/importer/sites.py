@@ -10,11 +10,12 @@ import pandas as pd
 from lapcore.inputs.importer.labels import unused_name
 from lapcore.inputs.importer.mapping import SITE_AMOUNTS, Site
 from lapcore.inputs.importer.places import find_places, town_of
-from lapcore.inputs.importer.table import Remarks, counted, listed
 from lapcore.inputs.importer.vocabulary import folded, meaning
 from lapcore.inputs.places import gazetteer
 from lapcore.inputs.places.cities import nearest_city
+from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.modelling.study.distances import EARTH_RADIUS_KM, Floats, great_circle_km, unit_vectors
+from lapcore.modelling.wording import counted, listing
 from lapcore.problems import Problem
 
 DEFAULT_CANDIDATES = 8
@@ -65,7 +66,7 @@ def choose_sites(
     table = _with_candidates(table, customers, candidates, remarks)
     depots = set(table.name[(table.role == "rdc") | table.ships_direct])
     if others := sorted({site for site in names.values() if site not in depots} & set(table.name)):
-        remarks.notes.append(f"Orders from {listed(others)} are demand, but are tied to no warehouse.")
+        remarks.notes.append(f"Orders from {listing(others, 5)} are demand, but are tied to no warehouse.")
     return Siting(table, {name: site for name, site in names.items() if site in depots}, tuple(given))
 
 
@@ -154,7 +155,7 @@ def _with_shippers(
         names[name] = unused_name([name], taken)
         given.append(Site(names[name], history.places.get(name, ""), code=name))
     if sites and unlisted:
-        added = listed(unlisted[:_MOST_SHIPPERS])
+        added = listing(unlisted[:_MOST_SHIPPERS], 5)
         remarks.assume(f"The orders were also shipped from {added}, so the sites include that.", "sites")
     if rest := unlisted[_MOST_SHIPPERS:]:
         cause = f"Beyond the {_MOST_SHIPPERS} largest shipping sites there are {len(rest):,} more."
@@ -196,8 +197,8 @@ def _placed(
         remarks.assume(f"Sites are placed by their names: {'; '.join(by_name[:12])}.", "sites")
     if guessed:
         said = "Sites whose place is not known are put at the centre of what they shipped"
-        remarks.assume(f"{said}: {listed(guessed, 12)}.", "sites")
-        cause = f"No town is known for some sites, so these are guesses: {listed(guessed, 3)}."
+        remarks.assume(f"{said}: {listing(guessed, 12)}.", "sites")
+        cause = f"No town is known for some sites, so these are guesses: {listing(guessed, 3)}."
         remarks.problems.append(
             Problem(cause, "Type the towns under Sites and costs, or add a list of sites.")
         )
@@ -267,7 +268,7 @@ def _say_who_ships_direct(table: pd.DataFrame, remarks: Remarks) -> None:
         remarks.assume("With no other warehouse today, the central one serves the customers.", "sites")
     elif (assumed := direct & table.ships_direct.isna() & (table.shipped == 0)).any() and len(table) > 1:
         remarks.assume(
-            f"Customers can also be served straight from {listed(list(table.name[assumed]))}.", "sites"
+            f"Customers can also be served straight from {listing(list(table.name[assumed]), 5)}.", "sites"
         )
     table["ships_direct"] = direct
 
@@ -300,6 +301,6 @@ def _with_candidates(
     if not chosen:
         return table
     sites = counted(len(chosen), "candidate warehouse")
-    remarks.assume(f"Proposed at the largest areas, {sites}: {listed(list(chosen), 12)}.", "sites")
+    remarks.assume(f"Proposed at the largest areas, {sites}: {listing(list(chosen), 12)}.", "sites")
     new = [Site(f"{town} RDC", role="rdc", status="candidate", ships_direct=False) for town in chosen]
     return _added(table, new, list(chosen.values()))

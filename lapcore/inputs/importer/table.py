@@ -13,27 +13,14 @@ from lapcore.inputs.importer.vocabulary import Meaning, meaning
 from lapcore.inputs.spreadsheets.dates import date_share
 from lapcore.inputs.spreadsheets.grid import Mask
 from lapcore.inputs.spreadsheets.numbers import number_share, read_numbers
+from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.sheet import Reading, Sheet, is_placeholder
 from lapcore.modelling.study.distances import Floats
 from lapcore.modelling.study.text_columns import TEXT, Column, as_chunks, chunks_of, picked
+from lapcore.modelling.wording import counted
 from lapcore.problems import Problem
 
 _SAMPLE_ROWS = 400
-
-
-@dataclass
-class Remarks:
-    """What an import has to say: how it read the files, what it assumed, and what someone should look at."""
-
-    notes: list[str] = field(default_factory=list)
-    assumptions: list[tuple[str, str]] = field(default_factory=list)  # each with the table to correct it in
-    problems: list[Problem] = field(default_factory=list)
-
-    def assume(self, sentence: str, table: str) -> None:
-        self.assumptions.append((sentence, table))
-
-    def copy(self) -> "Remarks":
-        return Remarks(list(self.notes), list(self.assumptions), list(self.problems))
 
 
 @dataclass(frozen=True)
@@ -203,13 +190,3 @@ class Field:
         cause = f"“{self.table.cells(self.header)[int(rows[0])].as_py()[:60]}” is not {what}"
         more = f", nor is the cell in {counted(len(rows) - 1, 'more row')}." if len(rows) > 1 else "."
         return [self.table.problem(int(rows[0]), self.header, cause + more, remedy)]
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
-
-
-def listed(names: list[str], most: int = 5) -> str:
-    """ "A, B and C", or "A, B and 7 more"."""
-    shown = names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
-    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))

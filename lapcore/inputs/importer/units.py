@@ -4,6 +4,7 @@ import re
 
 from lapcore.inputs.importer.vocabulary import folded, meaning
 from lapcore.inputs.spreadsheets.sheet import Sheet
+from lapcore.inputs.spreadsheets.units import MILLIONS, THOUSANDS
 
 KILOGRAMS = {"kg": 1.0, "t": 1000.0, "lb": 0.45359237, "g": 0.001, "oz": 0.028349523125}
 _MASS_NOTIONS = {"kg": "kg", "tonne": "t", "pound": "lb", "gram": "g"}
@@ -20,10 +21,10 @@ _MASS_CODES = {
 }
 _PIECES = {"pc", "pce", "ea", "st", "nr", "n", "un", "u", "ud", "unit", "each", "piece", "item"}
 _SCALES = {
-    1e6: re.compile(r"\b(?:millions?|mio|mln|m ?(?:eur|usd|gbp))\b|\bm ?[€$£]|[€$£] ?m\b"),
+    1e6: re.compile(rf"\b(?:{MILLIONS}|m ?(?:eur|usd|gbp))\b|\bm ?[€$£]|[€$£] ?m\b"),
     1e3: re.compile(
         r"(?<![\d.,] )(?<![\d.,])\b(?:x ?1[.,]?|in 1[.,]?)?000s?\b"
-        r"|\b(?:thousands?|tsd|teur|migliaia|milliers|k ?(?:eur|usd|gbp))\b|\b[kt] ?[€$£]|[€$£] ?k\b"
+        rf"|\b(?:{THOUSANDS}|k ?(?:eur|usd|gbp))\b|\b[kt] ?[€$£]|[€$£] ?k\b"
     ),
 }
 

@@ -5,6 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from lapcore.inputs.spreadsheets.currencies import currency_in
+from lapcore.modelling.wording import without_accents
 
 Meaning = frozenset[str]
 
@@ -165,7 +166,7 @@ _LONG_WORD = 5
 
 def folded(text: str) -> str:
     """Lower case, without accents."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+    return without_accents(text.casefold())
 
 
 def words_of(text: str) -> list[str]:

@@ -13,8 +13,10 @@ from lapcore.inputs.importer.layout import Layout
 from lapcore.inputs.importer.mapping import ImportMapping
 from lapcore.inputs.importer.reconciliation import Ledger, Reason
 from lapcore.inputs.importer.roles import CUES, PART_OF_A_LINE
-from lapcore.inputs.importer.table import Field, Remarks, counted, listed
+from lapcore.inputs.importer.table import Field
 from lapcore.inputs.importer.vocabulary import meaning
+from lapcore.inputs.spreadsheets.remarks import Remarks
+from lapcore.modelling.wording import counted, listing
 from lapcore.problems import Problem
 
 _SHOWN_PLACES = 3
@@ -42,7 +44,7 @@ def remark_on_sheets(layout: Layout, remarks: Remarks) -> None:
             remedy = "The orders stay in full. Add the quantity returned, in the orders' unit."
             remarks.problems.append(Problem(cause, remedy, sheet.place))
     if layout.unused:
-        remarks.notes.append(f"Not used: {listed([sheet.name for sheet in layout.unused], 8)}.")
+        remarks.notes.append(f"Not used: {listing([sheet.name for sheet in layout.unused], 8)}.")
     used = {sheet.file for sheet, use, _ in layout.uses() if use != "ignore"}
     for file in dict.fromkeys(sheet.file for sheet in layout.unmatched if sheet.file not in used):
         cause = "It is not used: it has other columns than the orders, and no key in common with them."
@@ -115,7 +117,7 @@ def _rows_taken_back(field: Field) -> int:
 
 
 def _quoted(labels: Iterable[str]) -> str:
-    return listed([f"“{label}”" for label in labels], 8)
+    return listing([f"“{label}”" for label in labels], 8)
 
 
 def assume_unplaced(ledger: Ledger, unit: str, remarks: Remarks) -> None:
@@ -146,7 +148,7 @@ def remark_on_gaps(imported: Imported, remarks: Remarks) -> None:
         if len(chosen):
             share = chosen.quantity.sum() / imported.places.quantity.sum()
             size = "under 0.1%" if share < 0.001 else f"{share:.1%}"
-            names = listed([f"“{text}”" for text in chosen.written], _SHOWN_PLACES)
+            names = listing([f"“{text}”" for text in chosen.written], _SHOWN_PLACES)
             subject = f"{counted(len(chosen), 'place')} with {size} of the quantity"
             cause = f"{subject} {'is' if len(chosen) == 1 else 'are'} {what}: {names}."
             remarks.problems.append(Problem(cause, remedy))

@@ -9,10 +9,11 @@ import pandas as pd
 from lapcore.inputs.importer.labels import Codes
 from lapcore.inputs.importer.mapping import PERIOD_DAYS, ImportMapping
 from lapcore.inputs.importer.periods import Dates, Days
-from lapcore.inputs.importer.table import Remarks, counted
 from lapcore.inputs.spreadsheets.grid import Mask
+from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.modelling.study.horizon import years_in
 from lapcore.modelling.study.schema import MAX_PERIODS
+from lapcore.modelling.wording import counted
 from lapcore.problems import InputError, Problem
 
 _MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}

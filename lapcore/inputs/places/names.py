@@ -1,8 +1,9 @@
 """The keys under which names and postcodes are indexed. Changing them means making data/places again."""
 
 import re
-import unicodedata
 from functools import lru_cache
+
+from lapcore.modelling.wording import without_accents
 
 NAME_BYTES = 28
 POSTCODE_BYTES = 10
@@ -44,15 +45,12 @@ def tidy(cell: str) -> str:
 @lru_cache(maxsize=65_536)
 def name_key(name: str) -> str:
     """A name without case, accents, spaces or punctuation: "Saint-Étienne" and "ST ETIENNE" have one key."""
-    text = name.casefold()
-    if not text.isascii():
-        text = unicodedata.normalize("NFKD", text)
-    words = _WORD.findall(_NOT_PLAIN.sub(_plain, text))
+    words = _WORD.findall(_NOT_PLAIN.sub(_plain, without_accents(name.casefold())))
     return "".join(map(_SHORT_FORMS.get, words, words))
 
 
 def _plain(letter: re.Match[str]) -> str:
-    return "" if unicodedata.combining(letter[0]) else letter[0].translate(_PLAIN)
+    return letter[0].translate(_PLAIN)
 
 
 def postcode_key(postcode: str) -> str:

@@ -2,7 +2,6 @@
 
 import datetime
 import re
-import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lapcore.inputs.spreadsheets.sheet import PLACEHOLDERS, Question, Reading, Sheet, distinct, sample
+from lapcore.modelling.wording import without_accents
 from lapcore.problems import Problem
 
 Date = datetime.date
@@ -104,7 +104,7 @@ def looks_like_date(text: str) -> bool:
 
 def month_number(text: str) -> int | None:
     """1 for "Jan", "janv." or "Enero"."""
-    return MONTHS.get(_folded(text).strip(". "))
+    return MONTHS.get(without_accents(text.lower()).strip(". "))
 
 
 def _without_time(texts: pa.Array) -> pa.Array:
@@ -115,14 +115,10 @@ def _is_blank(text: str) -> bool:
     return text.lower() in PLACEHOLDERS or bool(_NO_DATE.fullmatch(text.lower()))
 
 
-def _folded(text: str) -> str:
-    return "".join(c for c in unicodedata.normalize("NFKD", text.lower()) if not unicodedata.combining(c))
-
-
 def _both_readings(text: str) -> Pair:
     if len(text) > 60:
         return None, None
-    text = re.sub(r"(?<=^\d{8})t\d{4,6}z?$", "", _folded(text).strip("'"))
+    text = re.sub(r"(?<=^\d{8})t\d{4,6}z?$", "", without_accents(text.lower()).strip("'"))
     if _SERIAL.fullmatch(text):
         serial = int(text[:5])
         day = _EXCEL_DAY_ZERO + datetime.timedelta(serial) if serial in _SERIALS else None

@@ -6,6 +6,8 @@ MEASURE = (
     r"|pallets?|paletten|palettes?|pal|cases?|boxes|ctn|m[3³2²]|cbm|ldm|hl|l|km|mi|days?|tage?|jours?"
     r"|giorn[io]|días?|d"
 )
+THOUSANDS = r"thousands?|tsd|teur|migliaia|milliers"
+MILLIONS = r"millions?|mio|mln"
 
 _SAME = {
     "kg": ("kgs",),

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lapcore.inputs.study_files.locating import Remarks
+from lapcore.inputs.spreadsheets.remarks import Remarks
 
 
 def net_returns(demand: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:

@@ -13,17 +13,12 @@ import pandas as pd
 
 from lapcore.inputs.spreadsheets.grid import Grid
 from lapcore.inputs.spreadsheets.read import is_table_file, read_grids, sheet_names
+from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.sheet import Question, Sheet
 from lapcore.inputs.spreadsheets.source import Source
 from lapcore.inputs.spreadsheets.write import csv_bytes, workbook_bytes, write_atomic, write_together
 from lapcore.inputs.study_files.headers import setting_named, table_named
-from lapcore.inputs.study_files.locating import (
-    Remarks,
-    has_required_columns,
-    locate,
-    remark_unknown,
-    table_sheet,
-)
+from lapcore.inputs.study_files.locating import has_required_columns, locate, remark_unknown, table_sheet
 from lapcore.inputs.study_files.reading import Reader
 from lapcore.modelling.study.schema import FORMAT_VERSION, TABLES
 from lapcore.modelling.study.study import Study

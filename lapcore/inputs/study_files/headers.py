@@ -1,7 +1,6 @@
 """Which table a sheet's name means, and which column a header means, in five languages."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import cache
@@ -9,6 +8,7 @@ from functools import cache
 from lapcore.inputs.spreadsheets.currencies import CURRENCY
 from lapcore.inputs.spreadsheets.units import MEASURE
 from lapcore.modelling.study.schema import SETTINGS, TABLES
+from lapcore.modelling.wording import without_accents
 
 # English, Italian, German, French and Spanish. Case, accents, spaces and punctuation do not count.
 _TABLE_NAMES = {
@@ -79,7 +79,7 @@ _TRAILING_UNIT = re.compile(
 
 
 def squashed(text: str) -> str:
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+    return "".join(filter(str.isalnum, without_accents(text).casefold()))
 
 
 def table_named(name: str) -> str | None:

@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Container, Sequence
-from dataclasses import dataclass, field
 from itertools import takewhile
 from string import ascii_lowercase
 
 from lapcore.inputs.spreadsheets.grid import Grid
-from lapcore.inputs.spreadsheets.sheet import Question, Sheet
+from lapcore.inputs.spreadsheets.remarks import Remarks
+from lapcore.inputs.spreadsheets.sheet import Sheet
 from lapcore.inputs.spreadsheets.source import Source
 from lapcore.inputs.spreadsheets.table import find_table
 from lapcore.inputs.study_files.headers import column_named, misspelling_of, table_named
@@ -16,15 +16,6 @@ from lapcore.problems import Problem
 
 GUIDE_SHEET = "guide"  # the template's explanation of itself
 _NAME_COLUMNS = ("site", "customer", "product", "plant", "from", "to", "point")
-
-
-@dataclass
-class Remarks:
-    """What reading has come across: what must be mended, what was assumed or left out, and what to ask."""
-
-    problems: list[Problem] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    question: Question | None = None
 
 
 class _Everything:

@@ -10,10 +10,11 @@ import pandas as pd
 from lapcore.inputs.spreadsheets.dates import read_dates
 from lapcore.inputs.spreadsheets.grid import matches
 from lapcore.inputs.spreadsheets.numbers import number_share, read_numbers
+from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.sheet import Question, Sheet, as_arrow
 from lapcore.inputs.study_files.corrections import net_returns, note_origins
 from lapcore.inputs.study_files.headers import choice_named, column_named, misspelling_of, setting_named
-from lapcore.inputs.study_files.locating import Remarks, columns_in
+from lapcore.inputs.study_files.locating import columns_in
 from lapcore.inputs.study_files.respelling import respell
 from lapcore.inputs.study_files.stated_units import StatedUnits
 from lapcore.inputs.study_files.wide_demand import (

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from lapcore.inputs.study_files.locating import Remarks
+from lapcore.inputs.spreadsheets.remarks import Remarks
 
 _AS_TYPED = str.maketrans("‘’´`“”„–—‐", "''''\"\"\"---")
 _DEFINED_IN = {"site": "sites", "customer": "customers", "product": "products"}

@@ -7,13 +7,13 @@ from operator import eq
 import pandas as pd
 
 from lapcore.inputs.spreadsheets.currencies import currency_named, same_currency
-from lapcore.inputs.spreadsheets.units import unit_name
-from lapcore.inputs.study_files.locating import Remarks
+from lapcore.inputs.spreadsheets.remarks import Remarks
+from lapcore.inputs.spreadsheets.units import MILLIONS, THOUSANDS, unit_name
 from lapcore.modelling.study.schema import Column
 from lapcore.problems import Problem
 
 _SCALED = re.compile(
-    r"000|\b(?:thousands?|millions?|mio|mln|mn|tsd|teur|migliaia|milliers|cents?|ct)\b|^k$"
+    rf"000|\b(?:{THOUSANDS}|{MILLIONS}|mn|cents?|ct)\b|^k$"
     r"|\b[km] ?(?:[€$£]|eur|usd|gbp)|[€$£] ?[km]\b",
     re.IGNORECASE,
 )

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from plotly.graph_objects import Figure
 
-from lapcore.analysis.formats import number, percent, runs, shortened
+from lapcore.modelling.wording import number, percent, runs, shortened
 from lapcore.views.charts.plotting import as_typed, label_axis, new_figure
 from lapcore.views.palette import AS_IS, EXTRA, NEUTRAL, SAVING, TO_BE
 

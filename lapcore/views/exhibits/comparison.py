@@ -8,11 +8,11 @@ from lapcore.analysis.cost_lines import LOGISTICS, PRODUCTION, TOTAL, site_costs
 from lapcore.analysis.cost_to_serve import By
 from lapcore.analysis.customer_tables import assignment_table, serving_costs, serving_table
 from lapcore.analysis.emissions import share_without_factor
-from lapcore.analysis.formats import counted, percent, period_ranges, shortened
 from lapcore.analysis.service import UNKNOWN, demand_by_band
 from lapcore.analysis.site_changes import SEASONAL, delivered
 from lapcore.analysis.table import Table
 from lapcore.modelling.plan import costs
+from lapcore.modelling.wording import counted, percent, period_ranges, shortened
 from lapcore.views import palette
 from lapcore.views.charts.charts import Chart, Series, Waterfall
 from lapcore.views.exhibits.exhibit import Exhibit

@@ -4,12 +4,13 @@ import pandas as pd
 
 from lapcore.analysis import movements
 from lapcore.analysis.capacity import limits_used, production_load
-from lapcore.analysis.formats import Units, counted, listing, percent, period_label, period_ranges, runs
+from lapcore.analysis.formats import Units, period_label
 from lapcore.analysis.movements import ALL_PLANTS, by_period, period_labels, plan_of
 from lapcore.analysis.service import Service
 from lapcore.analysis.site_changes import delivered, open_periods
 from lapcore.analysis.table import Table
 from lapcore.modelling.plan.result import Result
+from lapcore.modelling.wording import counted, listing, percent, period_ranges, runs
 from lapcore.views import palette
 from lapcore.views.charts.charts import Calendar, Chart, Series
 from lapcore.views.charts.sankey import Sankey

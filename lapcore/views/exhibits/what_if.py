@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lapcore.analysis.formats import counted, number
 from lapcore.analysis.what_if import TITLES
 from lapcore.analysis.what_if.answer import Answer
 from lapcore.analysis.what_if.new_sites import TOGETHER
 from lapcore.analysis.what_if.sensitivity import BASE, FLIPS_SAID
+from lapcore.modelling.wording import counted, number
 from lapcore.views import palette
 from lapcore.views.charts.charts import Chart, Series
 from lapcore.views.exhibits.exhibit import Exhibit

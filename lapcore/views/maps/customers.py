@@ -3,7 +3,8 @@
 import pandas as pd
 
 from lapcore.analysis.areas import Areas
-from lapcore.analysis.formats import Units, counted, number
+from lapcore.analysis.formats import Units
+from lapcore.modelling.wording import counted, number
 from lapcore.views.maps.deckgl import MapChart, Marks
 from lapcore.views.maps.places import AT, MOST_LINES, dot_radius, merged, placed
 from lapcore.views.maps.symbols import CUSTOMER, DOUBTFUL, SITES, Key, dot_key, ring_key

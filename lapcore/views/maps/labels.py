@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lapcore.analysis.formats import shortened
+from lapcore.modelling.wording import shortened
 from lapcore.views.maps.symbols import DARK_INK, DARK_PAPER, INK, svg_url
 from lapcore.views.maps.view import View
 

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from lapcore.analysis.formats import Units, counted
+from lapcore.analysis.formats import Units
 from lapcore.analysis.map_data import customer_nodes, links, site_nodes
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.distances import unwrap
+from lapcore.modelling.wording import counted
 from lapcore.views.maps.deckgl import MapChart, Marks
 from lapcore.views.maps.places import AT, MOST_LINES, dot_radius, merged, placed
 from lapcore.views.maps.symbols import SITES, STOCK, SUPPLY, dot_key, line_key, ring_key

@@ -8,9 +8,9 @@ from functools import cached_property
 from lapcore.analysis.basis import basis
 from lapcore.analysis.caveats import small_print
 from lapcore.analysis.comparison import Comparison
-from lapcore.analysis.formats import counted, listing
 from lapcore.analysis.site_changes import SEASONAL
 from lapcore.analysis.what_if.changes import data_changes, site_choices
+from lapcore.modelling.wording import counted, listing
 from lapcore.problems import InputError, Problem
 from lapcore.views.exhibits import comparison as compared
 from lapcore.views.exhibits import operations

@@ -8,11 +8,12 @@ import pandas as pd
 
 from lapcore.analysis import narrative
 from lapcore.analysis.comparison import Comparison
-from lapcore.analysis.formats import Units, counted, listing, percent, shortened
+from lapcore.analysis.formats import Units
 from lapcore.analysis.map_data import links
 from lapcore.analysis.site_changes import CLOSES, OPENS, SEASONAL
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.distances import great_circle_km
+from lapcore.modelling.wording import counted, listing, percent, shortened
 from lapcore.views.maps.deckgl import MapChart
 from lapcore.views.maps.networks import network_maps
 from lapcore.views.maps.places import AT, placed

@@ -12,9 +12,9 @@ import pandas as pd
 
 from lapcore.analysis import movements
 from lapcore.analysis.customer_tables import assignment_table
-from lapcore.analysis.formats import shortened
 from lapcore.analysis.table import Table
 from lapcore.inputs.spreadsheets.write import SHEET_ROWS, new_workbook
+from lapcore.modelling.wording import shortened
 from lapcore.views.exhibits.exhibit import Exhibit
 from lapcore.views.reports.contents import Report
 from lapcore.views.reports.text_metrics import (

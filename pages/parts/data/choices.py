@@ -5,11 +5,12 @@ from datetime import date
 import pandas as pd
 import streamlit as st
 
-from lapcore.analysis.formats import Units, counted
+from lapcore.analysis.formats import Units
 from lapcore.inputs.importer.imported import Imported
 from lapcore.inputs.importer.mapping import PERIOD_DAYS
 from lapcore.inputs.importer.units import KILOGRAMS
 from lapcore.inputs.importer.window import spelled
+from lapcore.modelling.wording import counted
 from lapcore.views.charts.charts import Chart, Series
 from lapcore.views.maps.customers import places_map
 from lapcore.views.maps.symbols import CUSTOMER

@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from lapcore.analysis.formats import counted, listing, shortened
 from lapcore.inputs.importer.families import PLUS, like_columns
 from lapcore.inputs.importer.layout import Layout
 from lapcore.inputs.importer.roles import ROLES
+from lapcore.modelling.wording import counted, listing, shortened
 from lapcore.problems import InputError
 from pages.parts.data import upload
 from pages.parts.data.upload import Pending

@@ -5,12 +5,13 @@ import html
 import pandas as pd
 import streamlit as st
 
-from lapcore.analysis.formats import Units, counted, listing, number
+from lapcore.analysis.formats import Units
 from lapcore.inputs.importer.imported import Imported
 from lapcore.inputs.importer.layout import Layout
 from lapcore.inputs.importer.reconciliation import Reason
 from lapcore.inputs.spreadsheets.sheet import Question
 from lapcore.inputs.spreadsheets.write import safe_file_name
+from lapcore.modelling.wording import counted, listing, number
 from lapcore.problems import InputError
 from pages.parts.data import choices, columns, sites, upload
 from pages.parts.data.upload import WORKBOOK, Pending

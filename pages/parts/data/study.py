@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 import streamlit as st
 
-from lapcore.analysis.formats import Units, counted
+from lapcore.analysis.formats import Units
 from lapcore.inputs.importer import editing
 from lapcore.inputs.importer.mapping import Site
 from lapcore.inputs.importer.resiting import with_site
@@ -15,6 +15,7 @@ from lapcore.inputs.spreadsheets.write import csv_bytes, safe_file_name
 from lapcore.inputs.study_files.files import to_workbook, to_zip
 from lapcore.modelling.study.schema import SETTINGS, TABLES
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import counted
 from lapcore.problems import InputError, Problem
 from pages.parts.data import upload
 from pages.parts.data.grid import edited_rows, schema_columns

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from lapcore.analysis.formats import counted
 from lapcore.inputs.importer.resiting import with_site_list
 from lapcore.inputs.spreadsheets.sheet import Question
 from lapcore.inputs.study_files.files import read_tables, study_from_cells
 from lapcore.modelling.study.schema import TABLES
+from lapcore.modelling.wording import counted
 from lapcore.problems import InputError
 from lapcore.views.maps.customers import places_map
 from pages.parts.data import upload

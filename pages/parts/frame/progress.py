@@ -3,9 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from lapcore.analysis.formats import Units, percent
+from lapcore.analysis.formats import Units
 from lapcore.modelling.plan.result import fingerprint
 from lapcore.modelling.study.scenario import Scenario
+from lapcore.modelling.wording import percent
 from lapcore.storage.runs import Run
 from pages.parts.frame import state
 from pages.parts.frame.faults import guarded

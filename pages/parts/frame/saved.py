@@ -6,11 +6,11 @@ from functools import cache
 
 import streamlit as st
 
-from lapcore.analysis.formats import counted
 from lapcore.inputs.spreadsheets.write import safe_file_name
 from lapcore.inputs.study_files.files import load
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import counted
 from lapcore.problems import InputError
 from lapcore.resources import EXAMPLE_STUDY
 from lapcore.storage.archive import SUFFIX

@@ -6,8 +6,8 @@ from dataclasses import replace
 import streamlit as st
 from streamlit import runtime
 
-from lapcore.analysis.formats import counted
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import counted
 from lapcore.views.maps.deckgl import TOOLTIP, MapChart, legend
 from lapcore.views.maps.places import placed, regions
 from lapcore.views.maps.symbols import legend_html

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from lapcore.analysis.comparison import Comparison
-from lapcore.analysis.formats import counted, percent
 from lapcore.analysis.what_if.changes import data_changes, model_choices, site_choices
+from lapcore.modelling.wording import counted, percent
 from pages.parts.frame import frame
 from pages.parts.frame.text import bullets, plain
 

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import streamlit as st
 
 from lapcore.analysis.comparison import Comparison
-from lapcore.analysis.formats import period_label, shortened
+from lapcore.analysis.formats import period_label
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.horizon import Horizon
+from lapcore.modelling.wording import shortened
 from pages.parts.frame import state
 from pages.parts.frame.text import plain
 

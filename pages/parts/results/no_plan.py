@@ -5,11 +5,11 @@ from typing import Any
 
 import streamlit as st
 
-from lapcore.analysis.formats import listing
 from lapcore.analysis.what_if.changes import data_changes
 from lapcore.analysis.what_if.scenarios import name_after_change
 from lapcore.modelling.plan.result import Finding, Result
 from lapcore.modelling.study.scenario import Scenario
+from lapcore.modelling.wording import listing
 from pages.parts.frame import state, text
 from pages.parts.frame.text import plain
 

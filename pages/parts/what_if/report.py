@@ -1,8 +1,8 @@
 """The what-ifs that go into a report, and why others do not."""
 
-from lapcore.analysis.formats import listing
 from lapcore.analysis.what_if import TITLES
 from lapcore.modelling.study.scenario import Scenario
+from lapcore.modelling.wording import listing
 from lapcore.problems import InputError
 from lapcore.storage import what_if_live
 from lapcore.storage.what_if_saved import Record, saved_record

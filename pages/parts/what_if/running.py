@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from lapcore.analysis.formats import percent
 from lapcore.analysis.what_if import TITLES
 from lapcore.analysis.what_if.sensitivity import BASE
+from lapcore.modelling.wording import percent
 from lapcore.storage import what_if_live
 from lapcore.storage.runs import Run
 from lapcore.storage.what_if_live import Inquiry

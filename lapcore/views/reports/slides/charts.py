@@ -19,8 +19,8 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls, qn
 from pptx.util import Pt
 
-from lapcore.analysis.formats import decimals, shortened
 from lapcore.inputs.spreadsheets.write import new_workbook
+from lapcore.modelling.wording import decimals, shortened
 from lapcore.views import palette
 from lapcore.views.charts.charts import LONGEST_LABEL, Calendar, Chart, Series, Waterfall
 from lapcore.views.reports.slides.shapes import Box, fill, paint, write

@@ -8,8 +8,8 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
-from lapcore.analysis.formats import counted
 from lapcore.analysis.table import Table
+from lapcore.modelling.wording import counted
 from lapcore.views.reports.slides.shapes import WHITE, Box, fill, write
 from lapcore.views.reports.text_metrics import (
     INK,
