@@ -7,7 +7,7 @@ from typing import Literal
 import pandas as pd
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.study.clustering import cluster
 from lapcore.modelling.study.distances import great_circle_km
 from lapcore.modelling.study.study import Study
@@ -47,7 +47,7 @@ class Areas:
             f"{number(round(moved))} km from the average unit of its demand."
         )
 
-    def by_delivery_time(self) -> Table:
+    def by_delivery_time(self) -> DisplayTable:
         groups = self.points.groupby("max_lead_days", dropna=False)
         rows = groups.agg(
             points=("customer", "size"), customers=("customers", "sum"), quantity=("quantity", "sum")
@@ -60,22 +60,24 @@ class Areas:
             demand: rows.quantity.to_numpy(),
             "Share": rows.quantity.to_numpy() / (rows.quantity.sum() or 1),
         }
-        return Table("Points by delivery time", pd.DataFrame(shown), {demand: "quantity", "Share": "percent"})
+        return DisplayTable(
+            "Points by delivery time", pd.DataFrame(shown), {demand: "quantity", "Share": "percent"}
+        )
 
-    def point_table(self) -> Table:
+    def point_table(self) -> DisplayTable:
         titles = {"customer": "Point of demand", "area": "Area", "customers": "Customers"}
         return self._table("Points of demand", self.points, titles)
 
-    def customer_table(self) -> Table:
+    def customer_table(self) -> DisplayTable:
         titles = {"customer": "Customer", "point": "Point of demand", "moved_km": "Distance to it (km)"}
         return self._table("Customers", self.customers, titles)
 
-    def _table(self, title: str, rows: pd.DataFrame, titles: dict[str, str]) -> Table:
+    def _table(self, title: str, rows: pd.DataFrame, titles: dict[str, str]) -> DisplayTable:
         demand = Units.of(self.study).quantity_title("Demand")
         titles |= {"max_lead_days": "Delivery time (days)", "quantity": demand}
         titles |= {"latitude": "Latitude", "longitude": "Longitude"}
         ranked = rows.sort_values("quantity", ascending=False, kind="stable", ignore_index=True)
-        return Table(title, ranked[list(titles)].rename(columns=titles), {demand: "quantity"})
+        return DisplayTable(title, ranked[list(titles)].rename(columns=titles), {demand: "quantity"})
 
 
 @lru_cache(maxsize=4)

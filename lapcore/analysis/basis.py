@@ -3,14 +3,14 @@
 import pandas as pd
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.changes import changes
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import MODELS, SOURCING, Scenario
 from lapcore.modelling.wording import counted, listing, number
 
 
-def basis(result: Result) -> Table:
+def basis(result: Result) -> DisplayTable:
     scenario, units = result.scenario, Units.of(result.study)
     model = MODELS[scenario.model]
     added = ["family by family"] * (scenario.by_family and not model.by_family)
@@ -32,7 +32,7 @@ def basis(result: Result) -> Table:
         "Simplified": "Freight is linear in quantity, and lead times are rounded to whole periods",
         "Left out": "Safety, cycle and pipeline stock",
     }
-    return Table(
+    return DisplayTable(
         "Basis", pd.DataFrame([fact for fact in facts.items() if fact[1]], columns=["Item", "Basis"])
     )
 

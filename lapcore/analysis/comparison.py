@@ -22,7 +22,7 @@ from lapcore.analysis.emissions import co2_by_leg
 from lapcore.analysis.formats import Units, span
 from lapcore.analysis.service import Service
 from lapcore.analysis.site_changes import depot_moves, site_changes
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.plan.result import Result
 from lapcore.problems import InputError, Problem
 
@@ -138,7 +138,7 @@ class Comparison:
         return depot_moves(*self.sides.values())
 
     @cached_property
-    def table(self) -> Table:
+    def table(self) -> DisplayTable:
         """The rows of the paper's Table 1, with any others that it takes to add up."""
         note = f"Costs {self.span}. " if self.sides else ""
         note += "The cost of a site is its fixed cost and its handling."
@@ -149,7 +149,7 @@ class Comparison:
 
     def savings_table(
         self, title: str, what: str, costs: pd.DataFrame, note: str, totals: list[int]
-    ) -> Table:
+    ) -> DisplayTable:
         """Costs with a column for each side, and what each row saves, in money and percent."""
         rows = costs.rename(columns=self.units.money_title)
         formats = dict.fromkeys(rows.columns, "money")
@@ -158,10 +158,10 @@ class Comparison:
             rows[money] = difference(before, costs.iloc[:, 1])
             rows["Saving (%)"] = rows[money] / before.replace(0, np.nan)
             formats |= {money: "money", "Saving (%)": "percent"}
-        return Table(title, rows.rename_axis(what).reset_index(), formats, note, totals)
+        return DisplayTable(title, rows.rename_axis(what).reset_index(), formats, note, totals)
 
     @cached_property
-    def beside_cost(self) -> Table:
+    def beside_cost(self) -> DisplayTable:
         """What the cost leaves out: one-off costs and their payback, lateness, service, and the gap."""
         money, results, service = self.units.money_title, self.sides.values(), self.service.values()
         measures: list[tuple[str, str, list[float | None]]] = [
@@ -191,10 +191,12 @@ class Comparison:
         labels, kinds, values = zip(*measures, strict=True)
         rows = pd.DataFrame(list(values), index=list(labels), columns=list(self.sides), dtype=float)
         note = "Lateness steers the plan through a penalty, which is not money and is in no cost or saving."
-        return Table("Beside cost", rows.rename_axis("Measure").reset_index(), note=note, row_formats=kinds)
+        return DisplayTable(
+            "Beside cost", rows.rename_axis("Measure").reset_index(), note=note, row_formats=kinds
+        )
 
     @cached_property
-    def overview(self) -> Table:
+    def overview(self) -> DisplayTable:
         """The logistics cost and the saving, above all that stands beside them."""
         money, beside = self.units.money_title, self.beside_cost
         rows = [[money("Logistics cost"), *self.lines.loc[LOGISTICS]]]
@@ -205,7 +207,9 @@ class Comparison:
             kinds += ["money", "percent"]
         first = pd.DataFrame(rows, columns=beside.rows.columns).astype(dict.fromkeys(self.sides, float))
         joined = pd.concat([first, beside.rows], ignore_index=True)
-        return Table("Overview", joined, strong=range(len(rows)), row_formats=[*kinds, *beside.row_formats])
+        return DisplayTable(
+            "Overview", joined, strong=range(len(rows)), row_formats=[*kinds, *beside.row_formats]
+        )
 
     @property
     def headline(self) -> str:

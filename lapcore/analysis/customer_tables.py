@@ -6,7 +6,7 @@ import pandas as pd
 from lapcore.analysis.comparison import Comparison
 from lapcore.analysis.cost_lines import difference
 from lapcore.analysis.cost_to_serve import LOGISTICS_PARTS, By, assignments, cost_to_serve
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 
 
 def serving_costs(comparison: Comparison, by: By) -> pd.DataFrame:
@@ -27,7 +27,7 @@ def serving_costs(comparison: Comparison, by: By) -> pd.DataFrame:
     return rows.sort_values(["saving", "logistics"], ascending=False, kind="stable")
 
 
-def serving_table(comparison: Comparison, costs: pd.DataFrame, by: By) -> Table:
+def serving_table(comparison: Comparison, costs: pd.DataFrame, by: By) -> DisplayTable:
     units, sides = comparison.units, list(comparison.sides)
     total = f"{units.money(costs.logistics.sum())} in {sides[-1]}"
     note = f"A site's costs are shared by quantity among those it serves, and add up to {total}."
@@ -45,10 +45,10 @@ def serving_table(comparison: Comparison, costs: pd.DataFrame, by: By) -> Table:
     rows, quantity = table.rows.assign(**money), units.quantity_title("Quantity")
     rows.insert(1, quantity, costs.quantity.to_numpy())
     formats = {**table.formats, **dict.fromkeys(money, "money"), quantity: "quantity"}
-    return Table(table.title, rows, formats, note)
+    return DisplayTable(table.title, rows, formats, note)
 
 
-def assignment_table(comparison: Comparison, *, moving: bool = False) -> Table:
+def assignment_table(comparison: Comparison, *, moving: bool = False) -> DisplayTable:
     """Each customer's main depot in each plan. With `moving`, only those for whom it changes."""
     before, after = comparison.names
     quantity, share = comparison.units.quantity_title("Quantity"), f"Share from it, {after}"
@@ -63,6 +63,6 @@ def assignment_table(comparison: Comparison, *, moving: bool = False) -> Table:
         headers |= {"depot": f"Main depot, {after}", "share": share}
     rows = rows[list(headers)].rename(columns=headers).rename_axis("Customer").reset_index()
     note = "A customer's main depot is the one that sends it most."
-    return Table(
+    return DisplayTable(
         "Depot changes" if moving else "Assignments", rows, {quantity: "quantity", share: "percent"}, note
     )

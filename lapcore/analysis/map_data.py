@@ -6,7 +6,7 @@ import pandas as pd
 
 from lapcore.analysis.formats import Units
 from lapcore.analysis.movements import moves, plan_of, transported
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.wording import period_ranges
 
@@ -62,7 +62,7 @@ def site_nodes(result: Result, period: int | None = None, family: str | None = N
     return nodes.rename_axis("name").reset_index()
 
 
-def site_table(result: Result, period: int | None = None, family: str | None = None) -> Table:
+def site_table(result: Result, period: int | None = None, family: str | None = None) -> DisplayTable:
     """The figures of a map's warehouses."""
     nodes, rows = site_nodes(result, period, family), _moves(result, period, family)
     nodes = nodes[nodes.role != "plant"].sort_values("quantity", ascending=False, kind="stable")
@@ -83,7 +83,7 @@ def site_table(result: Result, period: int | None = None, family: str | None = N
     scope = f"{family or 'All products'}, in {'all periods' if period is None else period_ranges([period])}."
     note = f"{scope} Goods count when they leave for a site, or are due at a customer."
     shown = pd.DataFrame(described | amounts).reset_index(drop=True)
-    return Table("Flows and stock by site", shown, dict.fromkeys(amounts, "quantity"), note)
+    return DisplayTable("Flows and stock by site", shown, dict.fromkeys(amounts, "quantity"), note)
 
 
 def customer_nodes(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from lapcore.analysis.formats import Units, period_label
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.plan.plan import Plan
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.network import POOLED_PLANT
@@ -75,14 +75,14 @@ def by_period(result: Result, rows: pd.DataFrame, column: str, amount: str = "qu
     return grid.reindex(result.network.horizon.all_periods, fill_value=0.0).astype(float)
 
 
-def production_plan(result: Result) -> Table:
+def production_plan(result: Result) -> DisplayTable:
     rows = result.flows.production.sort_values(["period", "plant", "cdc", "product"])
     rows = rows.assign(plant=rows.plant.replace(POOLED_PLANT, ALL_PLANTS))
     headers = {"plant": "Plant", "product": "Family", "cdc": "For CDC", "arrives": "Arrives in period"}
     return _plan("Production", result, rows, headers, {"quantity": "Started"})
 
 
-def stock_plan(result: Result, family: str | None = None) -> Table:
+def stock_plan(result: Result, family: str | None = None) -> DisplayTable:
     rows = plan_of(result).stock.sort_values(["period", "depot", "product"])
     if family is not None:
         rows = rows[rows["product"] == family]
@@ -91,7 +91,7 @@ def stock_plan(result: Result, family: str | None = None) -> Table:
     return _plan("Stock", result, rows, headers, {"quantity": "Stock at the end"}, "Holding cost")
 
 
-def shipment_plan(result: Result, period: int | None = None, family: str | None = None) -> Table:
+def shipment_plan(result: Result, period: int | None = None, family: str | None = None) -> DisplayTable:
     rows = transported(moves(result, period, family))
     rows = rows.assign(order=rows.stage.map(list(LEGS).index), stage=rows.stage.map(LEGS))
     rows = rows.sort_values(["period", "order", "origin", "destination", "product"])
@@ -100,7 +100,7 @@ def shipment_plan(result: Result, period: int | None = None, family: str | None 
     return _plan("Shipments", result, rows, _LANE_HEADERS, quantities, "Freight", note)
 
 
-def late_deliveries(result: Result) -> Table:
+def late_deliveries(result: Result) -> DisplayTable:
     rows = result.flows.deliveries
     rows = rows[rows.late_quantity > 0].sort_values(["period", "depot", "customer", "product"])
     headers = {"depot": "Depot", "customer": "Customer", "product": "Family"}
@@ -119,7 +119,7 @@ _LANE_HEADERS = {
 }
 
 
-def lane_totals(result: Result, period: int | None = None, family: str | None = None) -> Table:
+def lane_totals(result: Result, period: int | None = None, family: str | None = None) -> DisplayTable:
     """The shipments of each lane, summed over the periods."""
     units, key = Units.of(result.study), list(_LANE_HEADERS)
     rows = transported(moves(result, period, family))
@@ -128,7 +128,9 @@ def lane_totals(result: Result, period: int | None = None, family: str | None = 
     rows = rows.sort_values(["order", "quantity"], ascending=[True, False], ignore_index=True)
     quantity, cost = units.quantity_title("Quantity"), units.money_title("Freight")
     rows = rows.drop(columns="order").rename(columns={**_LANE_HEADERS, "quantity": quantity, "cost": cost})
-    return Table("Flows", rows, {quantity: "quantity", cost: "money"}, "A row for each lane that is used.")
+    return DisplayTable(
+        "Flows", rows, {quantity: "quantity", cost: "money"}, "A row for each lane that is used."
+    )
 
 
 def _plan(
@@ -139,7 +141,7 @@ def _plan(
     quantities: dict[str, str],
     cost: str = "",
     note: str = "",
-) -> Table:
+) -> DisplayTable:
     units, horizon = Units.of(result.study), result.network.horizon
     amounts = {column: units.quantity_title(header) for column, header in quantities.items()}
     formats = {"Period": "count", **dict.fromkeys(amounts.values(), "quantity")}
@@ -151,7 +153,9 @@ def _plan(
         when["starts"] = "Starts"
         rows = rows.assign(starts=rows.period.map({t: horizon.starts(t) for t in horizon.all_periods}))
     columns = when | headers | amounts
-    return Table(title, rows[list(columns)].rename(columns=columns).reset_index(drop=True), formats, note)
+    return DisplayTable(
+        title, rows[list(columns)].rename(columns=columns).reset_index(drop=True), formats, note
+    )
 
 
 def period_labels(result: Result) -> list[str]:

@@ -11,9 +11,10 @@ _NOISE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
-    """`formats` gives columns a kind: money, quantity, percent (of shares from 0 to 1), count or number.
+class DisplayTable:
+    """Rows with a title, and how to write their numbers.
 
+    `formats` gives columns a kind: money, quantity, percent (of shares from 0 to 1), count or number.
     In a table of unlike measures, `row_formats` gives each row its kind instead.
     """
 

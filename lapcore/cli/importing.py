@@ -147,7 +147,7 @@ def _describe(imported: "Imported", out: str) -> None:
     print(f"It covers {imported.window.in_words()}.")
     print(f"{imported.located_percent:g}% of the quantity is placed as precisely as named.\n")
     print(f"{'':32}{'Rows':>10}{study.settings.unit:>16}")
-    for what, rows, quantity in imported.reconciliation.to_numpy():
+    for what, rows, quantity in imported.reconciliation_table.to_numpy():
         print(f"{what:32}{rows:>10,}{amount(quantity):>16}")
     for title, sentences in (
         ("Columns", [f"{role} = {label}" for role, label in roles.items()]),

@@ -14,7 +14,7 @@ from lapcore.problems import InputError, Problem
 if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison
     from lapcore.analysis.what_if.answer import Answer
-    from lapcore.cli.source import Source
+    from lapcore.cli.opened_study import OpenedStudy
 
 
 def register(commands: Commands) -> None:
@@ -45,7 +45,7 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from lapcore.cli.source import open_source
+    from lapcore.cli.opened_study import open_study
     from lapcore.inputs.spreadsheets.write import write_together
     from lapcore.views.exhibits.what_if import exhibits
     from lapcore.views.reports.contents import Report
@@ -57,7 +57,7 @@ def run(options: argparse.Namespace) -> int:
             remedy = f"End its name in one of: {', '.join(FORMATS)}."
             raise InputError(Problem(f"'{path}' is not a kind of report.", remedy))
         protect_study(options.study, path)
-    comparison, answers = _solved(open_source(options), options.what_if)
+    comparison, answers = _solved(open_study(options), options.what_if)
     print(comparison)
     if comparison.to_be.plan is None:
         print("No report was written, because TO-BE has no plan.", file=sys.stderr)
@@ -68,14 +68,14 @@ def run(options: argparse.Namespace) -> int:
     return DONE
 
 
-def _solved(source: "Source", analyses: list[str]) -> tuple["Comparison", list["Answer"]]:
+def _solved(opened: "OpenedStudy", analyses: list[str]) -> tuple["Comparison", list["Answer"]]:
     """What a saved study has solved is not solved again, unless that run was stopped with no plan."""
     from lapcore.analysis.comparison import compare
     from lapcore.jobs.batch import solve_batch
     from lapcore.jobs.what_if import refuse_bad_input, what_if
     from lapcore.storage.what_if_saved import current_answers
 
-    study, scenario, saved = source.study, source.scenario, source.saved
+    study, scenario, saved = opened.study, opened.scenario, opened.saved
     sides = (scenario.baseline(), scenario)
     known = [saved.result(side) if saved else None for side in sides]
     known = [result if result and result.status != "no_plan" else None for result in known]

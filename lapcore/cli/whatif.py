@@ -79,20 +79,20 @@ def _add_own_options(parsers: dict[str, argparse.ArgumentParser]) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from lapcore.analysis.what_if.catalogue import options_of
-    from lapcore.cli.source import open_source
+    from lapcore.cli.opened_study import open_study
     from lapcore.inputs.spreadsheets.write import workbook_bytes, write_atomic
     from lapcore.jobs.what_if import what_if
 
     if options.out and not options.out.lower().endswith(".xlsx"):
         raise InputError(Problem(f"'{options.out}' is not a workbook.", "End its name in .xlsx."))
     protect_study(options.study, options.out)
-    source = open_source(options)
-    study, base = source.study, source.scenario
+    opened = open_study(options)
+    study, base = opened.study, opened.scenario
     known = options_of(options.analysis)
     given = {name: value for name in known if (value := getattr(options, name)) is not None}
     if "scenarios" in known:
         given["scenarios"] = [
-            *(source.saved.scenarios.values() if source.saved else ()),
+            *(opened.saved.scenarios.values() if opened.saved else ()),
             *(_read_scenarios(options.scenarios, base) if options.scenarios else ()),
         ]
     answer = what_if(

@@ -13,7 +13,7 @@ from typing import IO, Any, cast
 
 from lapcore.jobs import pipe_messages
 from lapcore.jobs.job import Job
-from lapcore.jobs.solve_monitor import CutShortError, Watch
+from lapcore.jobs.solve_monitor import CutShortError, SolveMonitor
 from lapcore.modelling.plan.result import Result
 
 _WATCH_SECONDS = 0.1
@@ -33,21 +33,21 @@ class Solver:
 
     def solve(self, job: Job) -> Result:
         """The job's result, whatever happens. A solve that is cut short gives its best plan."""
-        watch = Watch(job)
+        monitor = SolveMonitor(job)
         try:
             process = self._living()
-            process.send((job.study, job.scenario.replace(time_limit=watch.time_limit)))
-            while (result := watch.take(*process.reply())) is None:
-                watch.check()
+            process.send((job.study, job.scenario.replace(time_limit=monitor.time_limit)))
+            while (result := monitor.take(*process.reply())) is None:
+                monitor.check()
         except CutShortError as cut:
             self.end()
-            return watch.salvage(cut)
+            return monitor.salvage(cut)
         except Exception as error:
             logging.getLogger(__name__).exception("A solver process could not be run")
             self.end()
             reason = f"The solver could not be run ({error})."
-            return watch.salvage(CutShortError("failed", reason, "Free some memory, and solve again."))
-        if watch.megabytes() > min(_KEPT_MEGABYTES, watch.memory_limit / 2):
+            return monitor.salvage(CutShortError("failed", reason, "Free some memory, and solve again."))
+        if monitor.megabytes() > min(_KEPT_MEGABYTES, monitor.memory_limit / 2):
             self.end()
         return result
 

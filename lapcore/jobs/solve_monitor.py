@@ -24,7 +24,7 @@ class CutShortError(Exception):
         self.rule, self.reason, self.remedy = rule, reason, remedy
 
 
-class Watch:
+class SolveMonitor:
     def __init__(self, job: Job) -> None:
         self._job = job
         limits = [limit for limit in (job.scenario.time_limit, job.limits.seconds) if limit is not None]

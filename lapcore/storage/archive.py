@@ -14,7 +14,7 @@ def import_file(store: Store, data: bytes) -> Workspace:
     """Add the file's study to the store, as a new one."""
     bundle = package.unpack(data)
     study = codec.decode_study(bundle.editions[bundle.edition][1])
-    return Workspace(store, store.add(study, bundle), 1, study, bundle.work)
+    return Workspace(store, store.add(study, bundle), 1, study, bundle.state)
 
 
 def open_file(path: str | Path) -> Workspace:

@@ -49,7 +49,7 @@ class Unsaved(NamedTuple):
     held: Held
 
 
-class Memory:
+class Cache:
     def __init__(self, room: int) -> None:
         self.lock = threading.RLock()
         self.unsaved: dict[Key, Unsaved] = {}  # results that the disk has not taken yet

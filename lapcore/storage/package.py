@@ -9,7 +9,7 @@ from typing import Any
 from lapcore.jobs import codec
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.problems import InputError, Problem
-from lapcore.storage.saved_state import Bundle, Work
+from lapcore.storage.saved_state import Bundle, SavedState
 
 _KIND = "lapcore saved study"
 _MANIFEST = "manifest.json"
@@ -49,7 +49,7 @@ def pack(bundle: Bundle) -> bytes:
             if edition in editions and written(name := f"results/{number}.json", data)
         ]
         manifest = {"kind": _KIND, "version": len(UPGRADES) + 1, "edition": bundle.edition}
-        manifest |= {"work": bundle.work.to_dict(), "editions": editions, "results": results}
+        manifest |= {"work": bundle.state.to_dict(), "editions": editions, "results": results}
         archive.writestr(_MANIFEST, codec.to_json(manifest))
     return file.getvalue()
 
@@ -114,5 +114,5 @@ def _bundle(reader: _Reader) -> Bundle:
             for entry in manifest["results"]
         }
         return Bundle(
-            manifest["edition"], Work.from_dict(manifest["work"]), editions, results
+            manifest["edition"], SavedState.from_dict(manifest["work"]), editions, results
         ).refingerprinted()

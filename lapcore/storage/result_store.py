@@ -1,12 +1,12 @@
 """The results of one saved study, and the record of its solves under way."""
 
 import contextlib
+import functools
 import os
 import sqlite3
 import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
 
 import psutil
 
@@ -25,7 +25,7 @@ _INTERRUPTED = "The server stopped during this solve."
 
 
 @dataclass(frozen=True)
-class Shelf:
+class ResultStore:
     store: Store
     study_id: str
 
@@ -34,17 +34,17 @@ class Shelf:
 
     def get(self, study: Study, scenario: Scenario) -> Result | None:
         """The saved result, audited. One that cannot be trusted comes back with no plan, and says why."""
-        key, memory = self.key(study, scenario), self.store.memory
-        if waiting := memory.unsaved.get(key):
+        key, cache = self.key(study, scenario), self.store.cache
+        if waiting := cache.unsaved.get(key):
             return waiting.held.named(scenario.name)
         with self.store.study(self.study_id) as sql:
             if not (row := sql.execute(f"SELECT stamp FROM results WHERE {_AT_KEY}", key).fetchone()):
                 return None
-            if held := memory.recall(key, row[0]):
+            if held := cache.recall(key, row[0]):
                 return held.named(scenario.name)
             (data,) = sql.execute(f"SELECT data FROM results WHERE {_AT_KEY}", key).fetchone()
         held = Held(row[0], _decoded(data, study, scenario))
-        memory.remember(key, held)
+        cache.remember(key, held)
         return held.named(scenario.name)
 
     def attempted(self, study: Study) -> set[str]:
@@ -62,17 +62,17 @@ class Shelf:
         """Hold a result until `flush` saves it. A solve that ended early never displaces a better plan."""
         with contextlib.suppress(StorageError):
             result = _better(result, self.get(study, result.scenario))
-        with self.store.memory.lock:
+        with self.store.cache.lock:
             held = Held(uuid.uuid4().hex, result)
-            self.store.memory.unsaved[self.key(study, result.scenario)] = Unsaved(study, base, held)
+            self.store.cache.unsaved[self.key(study, result.scenario)] = Unsaved(study, base, held)
 
     def unsaved(self) -> dict[Key, Unsaved]:
-        with self.store.memory.lock:
-            return {key: row for key, row in self.store.memory.unsaved.items() if key.study == self.study_id}
+        with self.store.cache.lock:
+            return {key: row for key, row in self.store.cache.unsaved.items() if key.study == self.study_id}
 
     def flush(self) -> None:
         """Save the results that are held. If the disk refuses they stay held, to be shown and tried again."""
-        memory = self.store.memory
+        cache = self.store.cache
         if not (waiting := self.unsaved()):
             return
         encoded = {key: codec.encode_result(row.held.result) for key, row in waiting.items()}
@@ -86,13 +86,13 @@ class Shelf:
                     )
                     sql.execute(f"DELETE FROM solving WHERE {_AT_KEY}", key)
         except MissingError:  # deleted while it was being solved
-            memory.forget(self.study_id)
+            cache.forget(self.study_id)
             return
         for key, row in waiting.items():
-            memory.remember(key, row.held)
-            with memory.lock:
-                if memory.unsaved.get(key) is row:
-                    del memory.unsaved[key]
+            cache.remember(key, row.held)
+            with cache.lock:
+                if cache.unsaved.get(key) is row:
+                    del cache.unsaved[key]
 
     def mark_solving(self, runs: Iterable[tuple[Study, Scenario]], base: str) -> None:
         with self.store.study(self.study_id, write=True) as sql:
@@ -123,7 +123,7 @@ class Shelf:
             ).fetchall()
         count, studies = 0, {}
         for edition, key, server, data, base, tables in rows:
-            if _is_running(server) or Key(self.study_id, edition, key) in self.store.memory.unsaved:
+            if _is_running(server) or Key(self.study_id, edition, key) in self.store.cache.unsaved:
                 continue
             with contextlib.suppress(codec.UnreadableError):
                 if edition not in studies:
@@ -158,7 +158,7 @@ def _better(new: Result, old: Result | None) -> Result:
     return tightened(new, old.bound) if new.objective <= old.objective else tightened(old, new.bound)
 
 
-@cache
+@functools.cache
 def _this_server() -> str:
     """With its starting time, since its number alone may be another process's after a restart."""
     return f"{os.getpid()}@{psutil.Process().create_time():.2f}"

@@ -10,7 +10,7 @@ from lapcore.modelling.study.study import Study
 
 
 @dataclass(frozen=True)
-class Work:
+class SavedState:
     scenario: Scenario = field(default_factory=Scenario)  # the one being worked on; it has no name
     scenarios: Mapping[str, Scenario] = field(default_factory=dict)
     # By scenario name: the edition and the scenario as they were when it was last solved before a change.
@@ -56,7 +56,7 @@ class Bundle:
     """
 
     edition: str
-    work: Work
+    state: SavedState
     editions: Mapping[str, tuple[str, bytes]]  # base, data
     results: Mapping[tuple[str, str], tuple[bool, bytes]]  # by edition and scenario key: has a plan, data
 
@@ -80,10 +80,10 @@ class Bundle:
 
     def _with_names(self, names: Mapping[str, str]) -> "Bundle":
         """Only the editions in `names`, each under its new name."""
-        solved = {name: (names[old], s) for name, (old, s) in self.work.last_solved.items() if old in names}
+        solved = {name: (names[old], s) for name, (old, s) in self.state.last_solved.items() if old in names}
         return Bundle(
             names[self.edition],
-            replace(self.work, last_solved=solved),
+            replace(self.state, last_solved=solved),
             {
                 names[old]: (names.get(base, names[old]), data)
                 for old, (base, data) in self.editions.items()

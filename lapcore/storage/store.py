@@ -15,9 +15,9 @@ from typing import Self
 from lapcore.jobs import codec
 from lapcore.jobs.settings import MEGABYTE, data_folder
 from lapcore.modelling.study.study import Study
-from lapcore.storage.cache import Memory
+from lapcore.storage.cache import Cache
 from lapcore.storage.database import FILE_NAME, Database, StorageError
-from lapcore.storage.saved_state import Bundle, Work
+from lapcore.storage.saved_state import Bundle, SavedState
 
 _EARLIER_EDITIONS = 3  # kept with their results, so that undoing an edit brings them back
 _SHARED_CACHE = 1024 * MEGABYTE
@@ -53,7 +53,7 @@ class Listing:
 @dataclass(frozen=True, eq=False)
 class Store:
     database: Database
-    memory: Memory
+    cache: Cache
     owner: str = ""
 
     @classmethod
@@ -65,7 +65,7 @@ class Store:
     @classmethod
     def temporary(cls) -> Self:
         """A store that never touches the disk, and goes with its last reference."""
-        return cls(Database(None), Memory(_VISIT_CACHE), uuid.uuid4().hex)
+        return cls(Database(None), Cache(_VISIT_CACHE), uuid.uuid4().hex)
 
     @contextmanager
     def study(self, study_id: str, *, write: bool = False) -> Iterator[sqlite3.Connection]:
@@ -104,7 +104,7 @@ class Store:
             return _revision(sql, study_id)
 
     def read(self, study_id: str) -> tuple[int, str, bytes, bytes | None]:
-        """The revision, the edition's name, the work, and the edition's tables."""
+        """The revision, the edition's name, the saved state, and the edition's tables."""
         with self.study(study_id) as sql:
             return sql.execute(
                 """SELECT revision, studies.edition, work, data FROM studies
@@ -118,7 +118,7 @@ class Store:
             row = sql.execute(query, (study_id, edition)).fetchone()
         return row[0] if row else None
 
-    def save(self, study_id: str, revision: int, work: Work, study: Study | None = None) -> int:
+    def save(self, study_id: str, revision: int, state: SavedState, study: Study | None = None) -> int:
         """Save on top of `revision` and of no other. Gives the new one."""
         tables = study and codec.encode_study(study)
         with self.study(study_id, write=True) as sql:
@@ -126,7 +126,7 @@ class Store:
                 raise ConflictError
             sql.execute(
                 "UPDATE studies SET revision = revision + 1, updated = ?, work = ? WHERE id = ?",
-                (time.time(), work.encode(), study_id),
+                (time.time(), state.encode(), study_id),
             )
             if study:
                 sql.execute(
@@ -140,14 +140,16 @@ class Store:
                     (*_described(study), study_id),
                 )
                 _prune(
-                    sql, study_id, {study.fingerprint, *(edition for edition, _ in work.last_solved.values())}
+                    sql,
+                    study_id,
+                    {study.fingerprint, *(edition for edition, _ in state.last_solved.values())},
                 )
         return revision + 1
 
     def bundle(self, study_id: str) -> Bundle:
         with self.study(study_id) as sql:
             key = (study_id,)
-            edition, work = sql.execute("SELECT edition, work FROM studies WHERE id = ?", key).fetchone()
+            edition, state = sql.execute("SELECT edition, work FROM studies WHERE id = ?", key).fetchone()
             editions = sql.execute(
                 "SELECT edition, base, data FROM editions WHERE study = ? ORDER BY rowid", key
             )
@@ -156,7 +158,7 @@ class Store:
             )
             return Bundle(
                 edition,
-                Work.decode(work),
+                SavedState.decode(state),
                 {name: (base, data) for name, base, data in editions},
                 {(name, scenario): (bool(has_plan), data) for name, scenario, has_plan, data in results},
             )
@@ -169,7 +171,7 @@ class Store:
             sql.execute("DELETE FROM studies WHERE id = ?", (study_id,))
             sql.execute(
                 "INSERT INTO studies VALUES (?, ?, ?, ?, 0, ?, ?, ?, ?, ?, ?)",
-                (study_id, self.owner, revision, time.time(), *_described(study), bundle.work.encode()),
+                (study_id, self.owner, revision, time.time(), *_described(study), bundle.state.encode()),
             )
             sql.executemany(
                 "INSERT INTO editions VALUES (?, ?, ?, ?)",
@@ -184,15 +186,15 @@ class Store:
     def delete(self, study_id: str) -> None:
         with self.study(study_id, write=True) as sql:
             sql.execute("DELETE FROM studies WHERE id = ?", (study_id,))
-        self.memory.forget(study_id)
+        self.cache.forget(study_id)
 
 
 _sharing = threading.Lock()
 
 
 @lru_cache(maxsize=1)
-def _shared(path: Path) -> tuple[Database, Memory]:
-    return Database(path), Memory(_SHARED_CACHE)
+def _shared(path: Path) -> tuple[Database, Cache]:
+    return Database(path), Cache(_SHARED_CACHE)
 
 
 def _revision(sql: sqlite3.Connection, study_id: str) -> int:

@@ -32,7 +32,7 @@ class Visit:
         """Nothing reaches the disk, and the solves end with the visit."""
         visit = cls(Store.temporary())
         # In a thread, because the collector may run this while any lock is held.
-        ending = weakref.finalize(visit, threading.Thread(target=visit.store.memory.stop, daemon=True).start)
+        ending = weakref.finalize(visit, threading.Thread(target=visit.store.cache.stop, daemon=True).start)
         ending.atexit = False
         return visit
 
@@ -98,7 +98,7 @@ class Visit:
                 if not entered:
                     return False
                 self.reload(self.workspace.id)
-            if self.workspace and (count := self.workspace.shelf.settle_interrupted()):
+            if self.workspace and (count := self.workspace.result_store.settle_interrupted()):
                 self.notices.append(
                     f"The server stopped in the middle of {counted(count, 'solve')}. The study, its "
                     "finished results and any plan found until then are saved. Solve again to finish."
@@ -111,7 +111,7 @@ class Visit:
         return True
 
     def _note_faults(self, study_id: str) -> None:
-        for job, _ in self.store.memory.batches.get(study_id, []):
+        for job, _ in self.store.cache.batches.get(study_id, []):
             if job.fault and job.done.is_set() and job not in self._told:
                 self._told.add(job)
                 self.notices.append(f"A solve broke off, and any plan found until then is kept. {job.fault}")
@@ -125,7 +125,7 @@ class Visit:
             )
         try:
             if self.workspace:
-                self.workspace.shelf.flush()
+                self.workspace.result_store.flush()
         except StorageError as error:
             said.append(
                 f"The latest results are shown, and can be downloaded, but are not saved yet. {error}"

@@ -16,8 +16,14 @@ from lapcore.modelling.plan.result import Result, fingerprint
 from lapcore.modelling.study.study import Study
 from lapcore.problems import InputError, Problem
 from lapcore.storage import runs as solving
-from lapcore.storage.cache import Memory
-from lapcore.storage.what_if_saved import Question, Record, open_question, save_record, set_open_question
+from lapcore.storage.cache import Cache
+from lapcore.storage.what_if_saved import (
+    Record,
+    WhatIfQuestion,
+    open_question,
+    save_record,
+    set_open_question,
+)
 from lapcore.storage.workspace import Workspace
 
 _POLL_SECONDS = 0.1
@@ -32,7 +38,7 @@ class _UnfinishedError(Exception):
 class Inquiry:
     """Once `ended`, it has a record or problems, or neither if it did not get to the end."""
 
-    question: Question
+    question: WhatIfQuestion
     stage: int = 0  # later stages follow up on what earlier ones found
     done: int = 0
     total: int = 0  # of the runs known so far
@@ -47,18 +53,18 @@ class Inquiry:
         return not self.ended.is_set()
 
 
-_inquiries: WeakKeyDictionary[Memory, dict[tuple[str, str], Inquiry]] = WeakKeyDictionary()
+_inquiries: WeakKeyDictionary[Cache, dict[tuple[str, str], Inquiry]] = WeakKeyDictionary()
 
 
-def ask(workspace: Workspace, question: Question, limits: Limits) -> Inquiry:
+def ask(workspace: Workspace, question: WhatIfQuestion, limits: Limits) -> Inquiry:
     """Start an analysis. Runs that are solved already are not solved again."""
     set_open_question(workspace, question.analysis, question)
     known, key, inquiry = _known(workspace), (workspace.id, question.analysis), Inquiry(question)
     if earlier := known.get(key):
         earlier.stopping.set()
     known[key] = inquiry
-    work = (inquiry, workspace, workspace.study, partial(_solve, inquiry, workspace, limits))
-    threading.Thread(target=_work_out, args=work, name="lapcore-what-if", daemon=True).start()
+    arguments = (inquiry, workspace, workspace.study, partial(_solve, inquiry, workspace, limits))
+    threading.Thread(target=_work_out, args=arguments, name="lapcore-what-if", daemon=True).start()
     return inquiry
 
 
@@ -103,14 +109,14 @@ def cut_short(workspace: Workspace, fingerprints: set[str]) -> None:
     """End these runs with their best plans, and let the analyses go on."""
     for inquiry in under_way(workspace):
         inquiry.cut_short |= fingerprints
-    for job, solvers in list(workspace.store.memory.batches.get(workspace.id, [])):
+    for job, solvers in list(workspace.store.cache.batches.get(workspace.id, [])):
         if job.fingerprint in fingerprints:
             solvers.stop([job])
 
 
 def _known(workspace: Workspace) -> dict[tuple[str, str], Inquiry]:
-    with workspace.store.memory.lock:
-        return _inquiries.setdefault(workspace.store.memory, {})
+    with workspace.store.cache.lock:
+        return _inquiries.setdefault(workspace.store.cache, {})
 
 
 def _work_out(
@@ -143,8 +149,12 @@ def _work_out(
 
 def _solve(inquiry: Inquiry, workspace: Workspace, limits: Limits, runs: list[Run]) -> None:
     """New runs start first, since reading and auditing the saved ones takes a while too."""
-    wanted, shelf = {fingerprint(*run): run for run in runs}, workspace.shelf
-    saved = {key: run for key, run in wanted.items() if shelf.key(*run).scenario in shelf.attempted(run[0])}
+    wanted, result_store = {fingerprint(*run): run for run in runs}, workspace.result_store
+    saved = {
+        key: run
+        for key, run in wanted.items()
+        if result_store.key(*run).scenario in result_store.attempted(run[0])
+    }
     inquiry.total += len(wanted)
     _going(inquiry, workspace, set())
     solving.start(workspace, [run for key, run in wanted.items() if key not in saved], limits)

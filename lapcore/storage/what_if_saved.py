@@ -12,7 +12,7 @@ from typing import Any, Self
 import pandas as pd
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if import ANALYSES
 from lapcore.analysis.what_if.answer import Answer
 from lapcore.analysis.what_if.catalogue import options_of
@@ -29,7 +29,7 @@ _DAMAGE = (KeyError, TypeError, ValueError, AttributeError)
 
 
 @dataclass(frozen=True)
-class Question:
+class WhatIfQuestion:
     """An analysis with everything that its answer depends on."""
 
     analysis: str
@@ -78,12 +78,12 @@ class Question:
 class Record:
     """A question with its answer. The answer has no `results`: `runs` says where to find them."""
 
-    question: Question
+    question: WhatIfQuestion
     answer: Answer
     runs: Mapping[str, Scenario] = field(default_factory=dict)  # those with a plan, on the study itself
 
     @classmethod
-    def of(cls, study: Study, question: Question, answer: Answer) -> Self:
+    def of(cls, study: Study, question: WhatIfQuestion, answer: Answer) -> Self:
         runs = {
             name: result.scenario.replace(name=name)
             for name, result in answer.results.items()
@@ -133,11 +133,11 @@ class Record:
             details=list(map(str, stored["details"])),
             caveats=list(map(str, stored["caveats"])),
             units=Units(*stored["units"]),
-            tables=[Table(title, _frame(columns), *rest) for title, columns, *rest in stored["shown"]],
+            tables=[DisplayTable(title, _frame(columns), *rest) for title, columns, *rest in stored["shown"]],
             series={name: _frame(columns, index) for name, (index, columns) in stored["series"].items()},
         )
         runs = {scenario.name: scenario for scenario in map(Scenario.from_dict, stored["runs"])}
-        return cls(Question.from_dict(analysis, stored), answer, runs)
+        return cls(WhatIfQuestion.from_dict(analysis, stored), answer, runs)
 
 
 def saved_record(workspace: Workspace, analysis: str) -> Record | None:
@@ -152,12 +152,12 @@ def forget_record(workspace: Workspace, analysis: str) -> None:
     workspace.set_document(f"what-if/{analysis}", None)
 
 
-def open_question(workspace: Workspace, analysis: str) -> Question | None:
+def open_question(workspace: Workspace, analysis: str) -> WhatIfQuestion | None:
     """The one that was asked last, if its answer has not been saved."""
-    return _read(workspace, f"what-if/{analysis}/asked", analysis, Question)
+    return _read(workspace, f"what-if/{analysis}/asked", analysis, WhatIfQuestion)
 
 
-def set_open_question(workspace: Workspace, analysis: str, question: Question | None) -> None:
+def set_open_question(workspace: Workspace, analysis: str, question: WhatIfQuestion | None) -> None:
     workspace.set_document(f"what-if/{analysis}/asked", question and question.to_dict())
 
 
@@ -171,7 +171,7 @@ def current_answers(workspace: Workspace, scenario: Scenario) -> list[Answer]:
     ]
 
 
-def _read(workspace: Workspace, name: str, analysis: str, kind: type[Question] | type[Record]) -> Any:
+def _read(workspace: Workspace, name: str, analysis: str, kind: type[WhatIfQuestion] | type[Record]) -> Any:
     """A damaged document counts as none: running the analysis again replaces it."""
     stored = workspace.document(name)
     if isinstance(stored, dict) and isinstance(stored.get("version"), int) and stored["version"] > VERSION:

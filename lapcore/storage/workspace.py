@@ -14,8 +14,8 @@ from lapcore.modelling.study.study import Study
 from lapcore.problems import InputError, Problem
 from lapcore.storage import package
 from lapcore.storage.database import StorageError
-from lapcore.storage.result_store import Shelf
-from lapcore.storage.saved_state import Bundle, Work
+from lapcore.storage.result_store import ResultStore
+from lapcore.storage.saved_state import Bundle, SavedState
 from lapcore.storage.store import Store
 
 
@@ -31,30 +31,30 @@ class Pair:
 class Workspace:
     """One tab's view of a saved study. It refuses to save over a change that it has not seen."""
 
-    def __init__(self, store: Store, study_id: str, revision: int, study: Study, work: Work) -> None:
+    def __init__(self, store: Store, study_id: str, revision: int, study: Study, state: SavedState) -> None:
         self.store, self.id, self.study = store, study_id, study
-        self.shelf = Shelf(store, study_id)
-        self._revision, self._work = revision, work
+        self.result_store = ResultStore(store, study_id)
+        self._revision, self._state = revision, state
         self._earlier: dict[str, Study] = {}
         # A tab's new run of a page can begin while its last one is still saving.
         self._saving = threading.RLock()
 
     @classmethod
     def create(cls, store: Store, study: Study, scenario: Scenario | None = None) -> Self:
-        edition, work = study.fingerprint, Work((scenario or Scenario()).replace(name=""))
+        edition, state = study.fingerprint, SavedState((scenario or Scenario()).replace(name=""))
         study_id = store.add(
-            study, Bundle(edition, work, {edition: (edition, codec.encode_study(study))}, {})
+            study, Bundle(edition, state, {edition: (edition, codec.encode_study(study))}, {})
         )
         store.mark_opened(study_id)
-        return cls(store, study_id, 1, study, work)
+        return cls(store, study_id, 1, study, state)
 
     @classmethod
     def open(cls, store: Store, study_id: str) -> Self:
-        revision, edition, work, tables = store.read(study_id)
+        revision, edition, state, tables = store.read(study_id)
         try:
             study = codec.decode_study(tables or b"")
             if study.fingerprint == edition:
-                return cls(store, study_id, revision, study, Work.decode(work))
+                return cls(store, study_id, revision, study, SavedState.decode(state))
             bundle = store.bundle(study_id).refingerprinted()
         except codec.UnreadableError as error:
             raise StorageError(
@@ -62,15 +62,15 @@ class Workspace:
                 "Open it from a downloaded copy, or upload its spreadsheet again.",
             ) from error
         store.add(study, bundle, replaces=study_id)
-        return cls(store, study_id, revision + 1, study, bundle.work)
+        return cls(store, study_id, revision + 1, study, bundle.state)
 
     @property
     def scenario(self) -> Scenario:
-        return self._work.scenario
+        return self._state.scenario
 
     @property
     def scenarios(self) -> dict[str, Scenario]:
-        return dict(self._work.scenarios)
+        return dict(self._state.scenarios)
 
     @property
     def outdated(self) -> bool:
@@ -79,18 +79,18 @@ class Workspace:
             return self.store.revision(self.id) != self._revision
 
     def document(self, name: str, default: Any = None) -> Any:
-        return deepcopy(self._work.documents[name]) if name in self._work.documents else default
+        return deepcopy(self._state.documents[name]) if name in self._state.documents else default
 
     def result(self, scenario: Scenario, study: Study | None = None) -> Result | None:
-        return self.shelf.get(study or self.study, scenario)
+        return self.result_store.get(study or self.study, scenario)
 
     def pair(self, scenario: Scenario | None = None) -> Pair | None:
         scenario = scenario or self.scenario
         if to_be := self.result(scenario):
             return Pair(self.result(scenario.baseline()), to_be, stale=False)
-        if self._by_name().get(scenario.name) != scenario or scenario.name not in self._work.last_solved:
+        if self._by_name().get(scenario.name) != scenario or scenario.name not in self._state.last_solved:
             return None
-        edition, solved = self._work.last_solved[scenario.name]
+        edition, solved = self._state.last_solved[scenario.name]
         if (study := self._edition(edition)) and (
             to_be := self.result(solved.replace(name=scenario.name), study)
         ):
@@ -100,17 +100,17 @@ class Workspace:
     def save_study(self, study: Study) -> None:
         with self._saving:
             if study != self.study:
-                self._save(replace(self._work, last_solved=self._last_solved()), study)
+                self._save(replace(self._state, last_solved=self._last_solved()), study)
 
     def set_scenario(self, scenario: Scenario) -> None:
         with self._saving:
             if (scenario := scenario.replace(name="")) != self.scenario:
-                self._save(replace(self._work, scenario=scenario, last_solved=self._last_solved()))
+                self._save(replace(self._state, scenario=scenario, last_solved=self._last_solved()))
 
     def save_scenario(self, scenario: Scenario, replaces: str | None = None) -> None:
         """Add a named scenario, or put it in the place of the one called `replaces`."""
         with self._saving:
-            name, named = scenario.name.strip(), self._work.scenarios
+            name, named = scenario.name.strip(), self._state.scenarios
             if not name:
                 raise InputError(Problem("The scenario has no name.", "Give it one."))
             if name in named and name != replaces:
@@ -122,27 +122,27 @@ class Workspace:
                 return
             scenarios = {**_renamed(named, replaces, name), name: scenario}
             solved = _renamed(self._last_solved(), replaces or None, name)
-            self._save(replace(self._work, scenarios=scenarios, last_solved=solved))
+            self._save(replace(self._state, scenarios=scenarios, last_solved=solved))
 
     def delete_scenario(self, name: str) -> None:
         with self._saving:
-            work = self._work
-            if name in work.scenarios:
-                scenarios, solved = _without(work.scenarios, name), _without(work.last_solved, name)
-                self._save(replace(work, scenarios=scenarios, last_solved=solved))
+            state = self._state
+            if name in state.scenarios:
+                scenarios, solved = _without(state.scenarios, name), _without(state.last_solved, name)
+                self._save(replace(state, scenarios=scenarios, last_solved=solved))
 
     def set_document(self, name: str, value: Any) -> None:
         """Save anything that JSON holds. None removes the document."""
         with self._saving:
-            text, documents = codec.to_json(value), self._work.documents
+            text, documents = codec.to_json(value), self._state.documents
             if text != codec.to_json(documents.get(name)):
                 documents = _without(documents, name) | ({} if value is None else {name: json.loads(text)})
-                self._save(replace(self._work, documents=documents))
+                self._save(replace(self._state, documents=documents))
 
     def keep(self, result: Result, study: Study | None = None) -> None:
         """Save a result of this study, or of a variant of it."""
-        self.shelf.put(study or self.study, self.study.fingerprint, result)
-        self.shelf.flush()
+        self.result_store.put(study or self.study, self.study.fingerprint, result)
+        self.result_store.flush()
 
     def export(self) -> bytes:
         """Everything as one file, with any result that the disk has not taken."""
@@ -158,7 +158,7 @@ class Workspace:
         return self.store.add(study, self._bundle().renamed(study))
 
     def _bundle(self) -> Bundle:
-        waiting = self.shelf.unsaved()
+        waiting = self.result_store.unsaved()
         bundle = self.store.bundle(self.id)
         editions, results = dict(bundle.editions), dict(bundle.results)
         for key, (study, base, held) in waiting.items():
@@ -170,22 +170,22 @@ class Workspace:
             )
         return replace(bundle, editions=editions, results=results)
 
-    def _save(self, work: Work, study: Study | None = None) -> None:
-        self._revision = self.store.save(self.id, self._revision, work, study)
+    def _save(self, state: SavedState, study: Study | None = None) -> None:
+        self._revision = self.store.save(self.id, self._revision, state, study)
         if study:
             known = self._earlier | {self.study.fingerprint: self.study}
             self._earlier = {
-                edition: known[edition] for edition, _ in work.last_solved.values() if edition in known
+                edition: known[edition] for edition, _ in state.last_solved.values() if edition in known
             }
-        self._work, self.study = work, study or self.study
+        self._state, self.study = state, study or self.study
 
     def _by_name(self) -> dict[str, Scenario]:
-        return {"": self.scenario, **self._work.scenarios}
+        return {"": self.scenario, **self._state.scenarios}
 
     def _last_solved(self) -> dict[str, tuple[str, Scenario]]:
         """What each scenario is to fall back on, once the change that is being made leaves it unsolved."""
-        attempted = self.shelf.attempted(self.study)
-        return dict(self._work.last_solved) | {
+        attempted = self.result_store.attempted(self.study)
+        return dict(self._state.last_solved) | {
             name: (self.study.fingerprint, scenario)
             for name, scenario in self._by_name().items()
             if codec.scenario_key(scenario) in attempted

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.wording import listing, number, percent, period_ranges, shortened
 
 
@@ -50,7 +50,7 @@ def test_lists_periods_and_long_names():
 
 def test_a_table_formats_by_column_or_by_row():
     rows = pd.DataFrame({"What": ["a", None], "One": [1234.4, 0.25], "Two": [math.nan, 1.0]})
-    by_row = Table("", rows, row_formats=["money", "percent"])
+    by_row = DisplayTable("", rows, row_formats=["money", "percent"])
     assert by_row.texts().to_numpy().tolist() == [["a", "1,234", ""], ["", "25.0%", "100.0%"]]
     assert by_row.texts([1]).to_numpy().tolist() == [["", "25.0%", "100.0%"]]
-    assert Table("", rows, {"Two": "percent"}).texts().Two.tolist() == ["", "100.0%"]
+    assert DisplayTable("", rows, {"Two": "percent"}).texts().Two.tolist() == ["", "100.0%"]

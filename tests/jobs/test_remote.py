@@ -13,8 +13,8 @@ from lapcore.jobs.settings import Limits
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.problems import InputError
 from lapcore.storage import runs
-from lapcore.storage.visit import Visit
 from lapcore.storage.store import Store
+from lapcore.storage.visit import Visit
 from lapcore.storage.workspace import Workspace
 from tests.storage.support import (
     ENDLESS,
@@ -126,7 +126,7 @@ def test_a_scheduler_that_does_not_answer_is_named_and_leaves_nothing_half_start
         with pytest.raises(InputError, match=f"No Dask scheduler answers at '{address}'"):
             runs.start(workspace, [(regional(), Scenario())], Limits())
     assert runs.progress(workspace) == []
-    assert Visit.resumed("", None).workspace.shelf.attempted(regional()) == set()
+    assert Visit.resumed("", None).workspace.result_store.attempted(regional()) == set()
 
 
 def test_without_dask_the_message_says_how_to_get_it(monkeypatch):

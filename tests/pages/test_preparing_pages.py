@@ -5,7 +5,7 @@ import pytest
 from lapcore.modelling.plan.result import Progress, fingerprint
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.storage.archive import SUFFIX
-from lapcore.storage.runs import Run
+from lapcore.storage.runs import RunStatus
 from lapcore.storage.store import Store
 from lapcore.storage.workspace import Workspace
 from pages.parts.frame import state
@@ -106,7 +106,7 @@ def test_a_running_solve_shows_its_progress_on_any_page_and_can_be_stopped(
 ):
     scenario = Scenario()
     now = Progress("choosing sites", 3.2, total_cost=123_456, gap=0.021)
-    runs = [Run(scenario, fingerprint(regional, scenario), "running", now, stopped=False)]
+    runs = [RunStatus(scenario, fingerprint(regional, scenario), "running", now, stopped=False)]
     monkeypatch.setattr(state, "runs", lambda: runs)
     monkeypatch.setattr(state, "stop", runs.clear)
     dashboard = opened(page, unsolved=True)

@@ -14,7 +14,7 @@ import psutil
 
 from lapcore.modelling.solve import solve
 from lapcore.modelling.study.scenario import Scenario
-from lapcore.storage.cache import Memory
+from lapcore.storage.cache import Cache
 from lapcore.storage.database import Database
 from lapcore.storage.store import Store
 from lapcore.storage.workspace import Workspace
@@ -72,7 +72,7 @@ def client_study(number):
 
 def restarted(workspace):
     """The study as a new server finds it, with nothing in memory."""
-    store = Store(Database(workspace.store.database.path), Memory(2**30), workspace.store.owner)
+    store = Store(Database(workspace.store.database.path), Cache(2**30), workspace.store.owner)
     return Workspace.open(store, workspace.id)
 
 

@@ -32,7 +32,7 @@ def test_twenty_visitors_solve_at_once_and_each_sees_only_their_own_work(store):
         for other in set(ids.values()) - {mine.id}:
             with pytest.raises(MissingError):
                 Workspace.open(visit.store, other)
-        ((job, _),) = visit.store.memory.batches[mine.id]
+        ((job, _),) = visit.store.cache.batches[mine.id]
         until(job.done.is_set)
         listed = [(listing.name, listing.results) for listing in visit.store.listings()]
         return listed, mine.document("notes"), mine.pair().to_be.total_cost

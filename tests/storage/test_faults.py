@@ -211,10 +211,10 @@ def test_deleting_a_study_stops_its_solves(store):
     workspace = Workspace.create(store, hard_study())
     other_tab = arrived()
     runs.start(workspace, [(hard_study(), ENDLESS)], Limits())
-    ((job, _),) = store.memory.batches[workspace.id]
+    ((job, _),) = store.cache.batches[workspace.id]
     store.delete(workspace.id)
     until(job.done.is_set)
-    assert (store.listings(), store.memory.unsaved) == ([], {})
+    assert (store.listings(), store.cache.unsaved) == ([], {})
     assert other_tab.arrive("Start") and other_tab.warnings() == [
         "The study that was open here has been deleted."
     ]
@@ -224,7 +224,7 @@ def test_a_guests_solves_and_work_go_with_the_visit():
     visit = Visit.of_guest()
     visit.switch_to(Workspace.create(visit.store, hard_study()))
     runs.start(visit.workspace, [(hard_study(), ENDLESS)], Limits())
-    ((job, _),) = visit.store.memory.batches[visit.workspace.id]
+    ((job, _),) = visit.store.cache.batches[visit.workspace.id]
     until(functools.partial(has_plan, job))
     database = weakref.ref(visit.store.database)
     del visit, job

@@ -15,7 +15,7 @@ from lapcore.modelling.study.study import Study
 from lapcore.problems import InputError
 from lapcore.storage import database
 from lapcore.storage.archive import import_file
-from lapcore.storage.cache import Memory
+from lapcore.storage.cache import Cache
 from lapcore.storage.database import Database
 from lapcore.storage.store import ConflictError, MissingError, Store
 from lapcore.storage.workspace import Workspace
@@ -72,7 +72,7 @@ def test_a_result_is_decoded_once_and_shared_between_scenarios(workspace):
 
 def test_the_cache_keeps_within_its_room(workspace):
     workspace.keep(solved(demand_factor=1.05))
-    small = Workspace.open(replace(workspace.store, memory=Memory(room=1)), workspace.id)
+    small = Workspace.open(replace(workspace.store, cache=Cache(room=1)), workspace.id)
     first = small.result(Scenario())
     for scenario in (Scenario(as_is=True), Scenario(demand_factor=1.05)):
         assert small.result(scenario) is small.result(scenario)
@@ -191,7 +191,7 @@ def test_a_copy_has_its_own_name_and_the_results_and_outlives_the_original(works
 
 def test_another_owner_gets_nothing_from_a_known_id(workspace):
     stranger = Store.default("someone else")
-    forged = Workspace(stranger, workspace.id, 1, regional(), workspace._work)
+    forged = Workspace(stranger, workspace.id, 1, regional(), workspace._state)
     assert (stranger.listings(), stranger.last_opened()) == ([], None)
     for attempt in (
         lambda: Workspace.open(stranger, workspace.id),

@@ -7,7 +7,7 @@ from pytest import approx
 from lapcore.views.maps.deckgl import MapChart, Marks
 from lapcore.views.maps.view import View
 from lapcore.views.reports.map_geometry import HEIGHT, WIDTH, Drawing
-from lapcore.views.reports.map_selection import map_plates
+from lapcore.views.reports.map_selection import network_map_sets
 from tests.analysis.solved import both, by_hand, case
 from tests.studies import regional_study
 
@@ -32,11 +32,11 @@ def is_land(drawing, x, y):
 
 
 def test_a_study_without_coordinates_has_no_map():
-    assert map_plates(by_hand()) == []
+    assert network_map_sets(by_hand()) == []
 
 
 def test_land_lies_under_the_sites_and_within_the_window():
-    drawing = map_plates(case("scmp2s repeating"))[0].drawings["TO-BE"]
+    drawing = network_map_sets(case("scmp2s repeating"))[0].drawings["TO-BE"]
     points = np.concatenate(drawing.land)
     assert (points > -1e-6).all() and (points < [WIDTH + 1e-6, HEIGHT + 1e-6]).all()
     sites = drawing.sites.set_index("name")
@@ -55,7 +55,7 @@ def test_a_line_takes_the_short_way_and_is_cut_at_the_edge():
 def test_a_crowd_of_changing_sites_gets_a_closer_look():
     study = regional_study()
     far = pd.DataFrame({"customer": ["Lima", "Sydney"], "latitude": [-12, -34], "longitude": [-77, 151]})
-    whole, close = map_plates(both(study.replace(customers=pd.concat([study.customers, far]))))
+    whole, close = network_map_sets(both(study.replace(customers=pd.concat([study.customers, far]))))
     assert whole.finding == "TO-BE serves all demand from 3 warehouses, as many as AS-IS."
     assert close.finding.startswith("Around ")
     assert np.ptp(close.drawings["TO-BE"].sites.x) > 4 * np.ptp(whole.drawings["TO-BE"].sites.x)

@@ -10,7 +10,7 @@ from pptx.util import Pt
 from pytest import approx
 
 from lapcore import InputError, compare
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.inputs.spreadsheets.write import csv_bytes
 from lapcore.views.charts.charts import Calendar, Chart, Series
 from lapcore.views.exhibits.exhibit import Exhibit
@@ -26,7 +26,7 @@ GROWTH = Exhibit(
     "Growth: a/b [c]",
     "Growth of 10% changes nothing.",
     chart=Chart(["Base", "Growth"], [Series("Cost", [280, 293], "#1F8A8C")], "Cost"),
-    table=Table("Growth: a/b [c]", pd.DataFrame({"Run": ["Base", "Growth"], "Cost": [280.0, 293.0]})),
+    table=DisplayTable("Growth: a/b [c]", pd.DataFrame({"Run": ["Base", "Growth"], "Cost": [280.0, 293.0]})),
 )
 
 
@@ -168,7 +168,7 @@ def test_what_is_too_much_for_a_slide_is_counted_and_nothing_overlaps():
     points = [f"{words * 3}{n}." for n in range(30)]
     calendar = Calendar(["Twice", "Never"], list("12345"), [[(0, 0), (2, 3)], []], "#2A7FC1")
     crowded = [
-        Exhibit("Wide", f"Wide. {words * 20}", words * 30, table=Table("Wide", wide), points=points),
+        Exhibit("Wide", f"Wide. {words * 20}", words * 30, table=DisplayTable("Wide", wide), points=points),
         Exhibit("Wordy", "Wordy.", chart=calendar, points=points),
         Exhibit("List", "List.", points=points),
     ]

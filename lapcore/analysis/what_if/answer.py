@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
@@ -26,7 +26,7 @@ class Answer:
     finding: str
     details: Sequence[str] = ()
     caveats: Sequence[str] = ()
-    tables: Sequence[Table] = ()
+    tables: Sequence[DisplayTable] = ()
     series: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # what the charts show
     results: Mapping[str, Result] = field(default_factory=dict)  # by the name of each run
     analysis: str = ""
@@ -93,14 +93,16 @@ def _first_few(said: list[str], rest: str) -> list[str]:
 
 def table_of(
     title: str, rows: Sequence[Mapping[str, Any]], kinds: Mapping[str, str], note: str = ""
-) -> Table:
+) -> DisplayTable:
     """A table with the columns of `kinds`. A row may lack cells, and a text column with none is left out."""
     frame = pd.DataFrame(list(rows), columns=list(kinds))
     texts = [column for column, kind in kinds.items() if kind == "text"]
     frame = frame.astype({column: float for column in kinds if column not in texts})
     frame[texts] = frame[texts].fillna("").astype("str")
     frame = frame.drop(columns=[column for column in texts[1:] if frame[column].eq("").all()])
-    return Table(title, frame, {column: kind for column, kind in kinds.items() if kind != "text"}, note)
+    return DisplayTable(
+        title, frame, {column: kind for column, kind in kinds.items() if kind != "text"}, note
+    )
 
 
 def _caveats(results: Mapping[str, Result]) -> list[str]:

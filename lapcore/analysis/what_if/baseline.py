@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterator, Mapping
 import pandas as pd
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Run, Steps, failures, table_of
 from lapcore.analysis.what_if.as_shipped import AsShipped, as_shipped
 from lapcore.analysis.what_if.changes import FACTORS, changes
@@ -151,7 +151,7 @@ def _coverage(study: Study, history: AsShipped | None) -> Iterator[str]:
         yield "As shipped fixes who served whom. Production, replenishment, modes and stock are optimised."
 
 
-def _table(study: Study, planned: Mapping[str, Result], spend: float | None) -> Table:
+def _table(study: Study, planned: Mapping[str, Result], spend: float | None) -> DisplayTable:
     units = Units.of(study)
 
     def row(label: str, values: list[float | None]) -> dict[str, object]:
@@ -177,7 +177,7 @@ def _table(study: Study, planned: Mapping[str, Result], spend: float | None) -> 
     rows.append(row(units.quantity_title("Delivered late"), [result.late_quantity for result in results]))
     table = table_of("Baseline", rows, {heading: "text"} | dict.fromkeys(planned, "money"))
     kinds = ["money"] * (len(rows) - 1) + ["quantity"]
-    return Table(table.title, table.rows, table.formats, strong=strong, row_formats=kinds)
+    return DisplayTable(table.title, table.rows, table.formats, strong=strong, row_formats=kinds)
 
 
 def _fit_series(fit: RateFit | None) -> dict[str, pd.DataFrame]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.what_if.differences import Difference, Measure
 from lapcore.analysis.what_if.footprint import Footprint
@@ -116,7 +116,7 @@ def _misses(study: Study, missed: Mapping[str, pd.DataFrame]) -> Iterator[str]:
         yield f"For {who(moved)} the planned depot is too slow, but another open site is in time."
 
 
-def _table(study: Study, coarse: Mapping[str, Result], fine: Mapping[str, Result]) -> Table:
+def _table(study: Study, coarse: Mapping[str, Result], fine: Mapping[str, Result]) -> DisplayTable:
     units = Units.of(study)
     money = [units.money_title(title) for title in ("Clustered", "Original", "Difference")]
     late = [units.quantity_title(title) for title in ("Late, clustered", "Late, original")]
@@ -139,7 +139,7 @@ def _table(study: Study, coarse: Mapping[str, Result], fine: Mapping[str, Result
     return table_of("Clustering error", rows, kinds)
 
 
-def _missed_table(study: Study, missed: pd.DataFrame) -> Table:
+def _missed_table(study: Study, missed: pd.DataFrame) -> DisplayTable:
     titles = {
         "customer": ("Customer", "text"),
         "quantity": (Units.of(study).quantity_title("Quantity"), "quantity"),

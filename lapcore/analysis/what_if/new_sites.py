@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.what_if.candidates import DEFAULT_COUNT, Candidate, candidates
 from lapcore.analysis.what_if.differences import Difference, Measure, one_off_cost
@@ -120,7 +120,7 @@ def _details(
     return said
 
 
-def _savings(study: Study, results: Mapping[str, Result]) -> Table:
+def _savings(study: Study, results: Mapping[str, Result]) -> DisplayTable:
     units, measure, before = Units.of(study), Measure.among(results.values()), results[BASE]
     cost, saving, late = (
         units.money_title(measure.label),
@@ -146,7 +146,7 @@ def _savings(study: Study, results: Mapping[str, Result]) -> Table:
     return table_of("What new sites save", rows, kinds)
 
 
-def _places(study: Study, offered: list[Candidate], opened: list[str]) -> Table:
+def _places(study: Study, offered: list[Candidate], opened: list[str]) -> DisplayTable:
     demand = Units.of(study).quantity_title("Area's demand")
     kinds = {
         "Candidate": "text",

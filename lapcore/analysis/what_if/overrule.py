@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.what_if.differences import Difference, one_off_cost
 from lapcore.analysis.what_if.footprint import Footprint, capitalised
@@ -88,7 +88,7 @@ def _sentence(study: Study, best: Result, site: str, result: Result) -> str:
     return f"{_decision(best, site)} {outcome}."
 
 
-def _table(study: Study, best: Result, runs: Mapping[str, Result]) -> Table:
+def _table(study: Study, best: Result, runs: Mapping[str, Result]) -> DisplayTable:
     units = Units.of(study)
     extra, once, late = (
         units.money_title("Extra cost"),

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from lapcore.analysis.comparison import Comparison
 from lapcore.analysis.cost_lines import ITEMS, difference
 from lapcore.analysis.formats import Units
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import reason
 from lapcore.analysis.what_if.differences import Difference, Measure
 from lapcore.analysis.what_if.footprint import Footprint, without_site_choices
@@ -30,7 +30,7 @@ def against(study: Study, reference: Result, name: str, result: Result) -> str:
     return f"{name} {network}. Logistics cost is {cost}{late}."
 
 
-def side_by_side(study: Study, two: Mapping[str, Result]) -> tuple[list[str], list[Table]]:
+def side_by_side(study: Study, two: Mapping[str, Result]) -> tuple[list[str], list[DisplayTable]]:
     """The sentences and tables that lead from the first scenario to the second."""
     (first, before), (second, after) = two.items()
     if lacking := [f"{name}: {reason(result)}" for name, result in two.items() if result.plan is None]:
@@ -44,5 +44,5 @@ def side_by_side(study: Study, two: Mapping[str, Result]) -> tuple[list[str], li
     formats = dict.fromkeys(rows, "money") | {"Change, %": "percent"}
     rows["Change, %"] = rise / lines.iloc[:, 0].where(lines.iloc[:, 0] > 0)
     totals = [position for position, line in enumerate(lines.index) if line not in ITEMS]
-    costs = Table("Costs", rows.rename_axis("Cost").reset_index(), formats, strong=totals)
+    costs = DisplayTable("Costs", rows.rename_axis("Cost").reset_index(), formats, strong=totals)
     return [f"Against {first}, {against(study, before, second, after)}"], [costs, compared.beside_cost]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import table_of
 from lapcore.analysis.what_if.as_shipped import OUTBOUND_LEGS, outbound_lanes, with_family
 from lapcore.analysis.what_if.promises import usual_lanes
@@ -62,7 +62,7 @@ class RateFit:
     def applied(self) -> Study:
         return self.study.replace(rates=self.rates)
 
-    def table(self) -> Table:
+    def table(self) -> DisplayTable:
         units, old = Units.of(self.study), self.study.rates
         titles = [f"{when} {units.per_unit}{km}" for km in ("", " and km") for when in ("Now", "Fitted")]
         kinds = {"Rate": "text", "Lanes": "count"} | dict.fromkeys(titles, "money") | {"Note": "text"}

@@ -7,7 +7,7 @@ from string import ascii_uppercase
 import pandas as pd
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, reason, table_of
 from lapcore.analysis.what_if.differences import (
     Difference,
@@ -226,7 +226,7 @@ def _details(study: Study, ranked: list[_Record]) -> list[str]:
     return said
 
 
-def _table(study: Study, ranked: list[_Record], networks: Mapping[str, Footprint]) -> Table:
+def _table(study: Study, ranked: list[_Record], networks: Mapping[str, Footprint]) -> DisplayTable:
     units = Units.of(study)
     worst, late, once = (
         units.money_title("Worst regret"),
@@ -250,13 +250,13 @@ def _table(study: Study, ranked: list[_Record], networks: Mapping[str, Footprint
     return table_of("Worst-case regret", rows, kinds | {late: "quantity", once: "money", "Note": "text"})
 
 
-def _matrix(study: Study, matrix: pd.DataFrame) -> Table:
+def _matrix(study: Study, matrix: pd.DataFrame) -> DisplayTable:
     rows = matrix.rename(columns=Units.of(study).money_title)
     kinds = {"Scenario": "text"} | dict.fromkeys(rows, "money")
     return table_of("Regret by scenario", rows.reset_index(names="Scenario").to_dict("records"), kinds)
 
 
-def _cells(study: Study, records: list[_Record]) -> Table:
+def _cells(study: Study, records: list[_Record]) -> DisplayTable:
     units = Units.of(study)
     cost, loss, late = (
         units.money_title("Total cost"),

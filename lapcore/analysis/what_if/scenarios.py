@@ -6,7 +6,7 @@ from itertools import chain, count
 import pandas as pd
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.what_if.changes import changes
 from lapcore.analysis.what_if.differences import Difference, one_off_cost
@@ -105,7 +105,7 @@ def _finding(results: Mapping[str, Result]) -> str:
     return f"The network is the same as the base's in {len(networks)} of {scenarios}{rest}."
 
 
-def _table(study: Study, results: Mapping[str, Result], todays: Mapping[str, Result]) -> Table:
+def _table(study: Study, results: Mapping[str, Result], todays: Mapping[str, Result]) -> DisplayTable:
     units = Units.of(study)
     cost, each = units.money_title("Logistics cost"), units.money_title(f"Cost {units.per_unit}")
     saving, late = units.money_title("Saving on its AS-IS"), units.quantity_title("Late")
@@ -139,7 +139,7 @@ def _table(study: Study, results: Mapping[str, Result], todays: Mapping[str, Res
     return table_of("Scenarios", rows, kinds | {late: "quantity", "Note": "text"})
 
 
-def _costs(study: Study, planned: Mapping[str, Result]) -> Table:
+def _costs(study: Study, planned: Mapping[str, Result]) -> DisplayTable:
     """A row for each scenario, so that no scenario's name has to serve as a header."""
     units = Units.of(study)
     used = [key for key in COST_LABELS if any(result.costs[key] for result in planned.values())]
@@ -152,7 +152,7 @@ def _costs(study: Study, planned: Mapping[str, Result]) -> Table:
     return table_of("Costs by scenario", [dict(zip(kinds, row, strict=True)) for row in cells], kinds)
 
 
-def _definitions(named: Mapping[str, Scenario]) -> Table:
+def _definitions(named: Mapping[str, Scenario]) -> DisplayTable:
     rows = [
         {"Scenario": name, "Changes": described(scenario, named[BASE]) or "None"}
         for name, scenario in named.items()

@@ -6,7 +6,7 @@ import pandas as pd
 
 from lapcore.analysis.formats import Units
 from lapcore.analysis.movements import period_labels
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.what_if.changes import change
 from lapcore.analysis.what_if.differences import Difference, Measure, best_of
@@ -140,7 +140,7 @@ def _largest_swing(study: Study, centre: Result, runs: Mapping[Step, Result]) ->
 
 def _table(
     study: Study, centre: Result, runs: Mapping[Step, Result], outcomes: Mapping[Step, Outcome | None]
-) -> Table:
+) -> DisplayTable:
     units = Units.of(study)
     cost, moved, late = (
         units.money_title("Logistics cost"),
@@ -163,7 +163,7 @@ def _table(
     return table_of("Sensitivity", rows, kinds | {late: "quantity", "Note": "text"})
 
 
-def _flip_table(flips: list[Flip]) -> Table:
+def _flip_table(flips: list[Flip]) -> DisplayTable:
     kinds = {"Input": "text", "Holds at": "percent", "Changed at": "percent", "What happens": "text"}
     cells = [
         (capitalised(flip.far.words), flip.near.factor - 1, flip.far.factor - 1, capitalised(flip.what))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.what_if.differences import Difference, Measure, best_of
 from lapcore.analysis.what_if.scenarios import cost_groups
@@ -120,7 +120,7 @@ def _details(study: Study, by_count: Mapping[int, Result], chosen: int) -> list[
     return said
 
 
-def _table(study: Study, by_count: Mapping[int, Result], best: Result | None) -> Table:
+def _table(study: Study, by_count: Mapping[int, Result], best: Result | None) -> DisplayTable:
     units, measure = Units.of(study), Measure.among(by_count.values())
     cost, extra = units.money_title(measure.label), units.money_title("Above the best")
     kinds = {"RDCs": "count", cost: "money", extra: "money", "Average km": "count", "Average days": "number"}
@@ -134,7 +134,7 @@ def _table(study: Study, by_count: Mapping[int, Result], best: Result | None) ->
     return table_of("Cost and service by number of RDCs", rows, kinds)
 
 
-def _sites(by_count: Mapping[int, Result]) -> Table:
+def _sites(by_count: Mapping[int, Result]) -> DisplayTable:
     rows = [
         {"RDCs": count, "Open": ", ".join(_rdcs(result)) or "None"}
         for count, result in by_count.items()

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import reason, table_of
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.study import Study
 
 
-def sweep_table(study: Study, results: Sequence[Result]) -> Table:
+def sweep_table(study: Study, results: Sequence[Result]) -> DisplayTable:
     units = Units.of(study)
     kinds = {"Demand factor": "text"} | dict.fromkeys(
         map(units.money_title, ("Total cost", "Logistics cost")), "money"

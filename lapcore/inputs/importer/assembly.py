@@ -15,7 +15,7 @@ from lapcore.inputs.importer.lines import Lines
 from lapcore.inputs.importer.mapping import ImportMapping, Site
 from lapcore.inputs.importer.netting import net_demand
 from lapcore.inputs.importer.places import Places
-from lapcore.inputs.importer.reconciliation import Ledger, tidy
+from lapcore.inputs.importer.reconciliation import Reconciliation, tidy
 from lapcore.inputs.importer.shipments import (
     cut_to_demand,
     remark_on_freight,
@@ -49,7 +49,7 @@ class Assembled:
 
 def assemble(
     lines: Lines,
-    ledger: Ledger,
+    reconciliation: Reconciliation,
     window: Window,
     places: Places,
     sites: Sequence[Site],
@@ -57,7 +57,7 @@ def assemble(
     mapping: ImportMapping,
     remarks: Remarks,
 ) -> Assembled:
-    kept = np.flatnonzero(ledger.kept)
+    kept = np.flatnonzero(reconciliation.kept)
     quantity = at(lines.quantity, kept)
     place = at(places.of_row, at(lines.rows, kept))
     customers, customer = find_customers(lines, kept, places.table, place, mapping.by_customer, remarks)

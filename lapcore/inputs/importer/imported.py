@@ -12,7 +12,7 @@ import pandas as pd
 from lapcore.inputs.importer.layout import Layout
 from lapcore.inputs.importer.lines import Lines
 from lapcore.inputs.importer.mapping import ImportMapping, Site
-from lapcore.inputs.importer.reconciliation import Ledger
+from lapcore.inputs.importer.reconciliation import Reconciliation
 from lapcore.inputs.importer.roles import ROLES
 from lapcore.inputs.importer.window import Window
 from lapcore.inputs.spreadsheets.remarks import Remarks
@@ -47,16 +47,16 @@ class Imported:
     layout: Layout
     lines: Lines
     window: Window
-    ledger: Ledger
+    reconciliation: Reconciliation
     places: pd.DataFrame  # what `locate` gives, with written, rows and quantity, the largest first
     sites: tuple[Site, ...]  # those that were listed or shipped, without the proposed ones
     costs: dict[str, float]
     remarks: Remarks
 
     @cached_property
-    def reconciliation(self) -> pd.DataFrame:
+    def reconciliation_table(self) -> pd.DataFrame:
         """The first row is what was read, and the others add up to it."""
-        return self.ledger.table(float(self.study.demand.quantity.sum()))
+        return self.reconciliation.table(float(self.study.demand.quantity.sum()))
 
     @property
     def problems(self) -> list[Problem]:
@@ -69,7 +69,7 @@ class Imported:
     @cached_property
     def named_customers(self) -> int:
         """How many the orders in the study name. Several at one place are one customer of the study."""
-        return int(np.count_nonzero(np.bincount(self.lines.customer.codes[self.ledger.kept])[1:]))
+        return int(np.count_nonzero(np.bincount(self.lines.customer.codes[self.reconciliation.kept])[1:]))
 
     @property
     def located_share(self) -> float:
@@ -116,7 +116,7 @@ class Imported:
 
     def summary(self) -> dict[str, Any]:
         (_, rows_read, read), (_, rows_in_study, in_study), *left_out = (
-            self.reconciliation.to_numpy().tolist()
+            self.reconciliation_table.to_numpy().tolist()
         )
         first, last = (day.isoformat() for day in self.dates) if self.dates else (None, None)
         window, fields = self.window, self.layout.fields
@@ -145,7 +145,7 @@ class Imported:
 
     def workbook(self) -> bytes:
         """The reconciliation, with the rows, places and columns behind it."""
-        left_out, places = self.ledger.left_out(), self.place_table(self.places)
+        left_out, places = self.reconciliation.left_out(), self.place_table(self.places)
         remarks = [
             ("Window", self.window.in_words()),
             *(("Problem", str(problem)) for problem in self.problems),
@@ -159,7 +159,7 @@ class Imported:
         columns = [(ROLES[role][0], label) for role, label in self.layout.roles.items()]
         columns += [(f"Quantity of {name}", label) for label, name in self.layout.families.names.items()]
         tables = {
-            "Reconciliation": self.reconciliation.assign(Unit=self.lines.unit),
+            "Reconciliation": self.reconciliation_table.assign(Unit=self.lines.unit),
             "Rows left out": left_out.head(_LISTED_ROWS),
             "Not data": self.skipped().head(_LISTED_ROWS),
             "Places": places.head(_LISTED_ROWS),

@@ -15,7 +15,7 @@ from lapcore.inputs.importer.layout import Layout, arrange, read_upload
 from lapcore.inputs.importer.lines import Lines, read_lines
 from lapcore.inputs.importer.mapping import ImportMapping
 from lapcore.inputs.importer.places import Places, name_places, ship_from_places
-from lapcore.inputs.importer.reconciliation import IN_STUDY, Ledger, Reason
+from lapcore.inputs.importer.reconciliation import IN_STUDY, Reason, Reconciliation
 from lapcore.inputs.importer.roles import PLACE_ROLES
 from lapcore.inputs.importer.site_sheets import read_sites, site_currency
 from lapcore.inputs.importer.warnings import (
@@ -90,16 +90,16 @@ class Upload:
         currency = mapping.currency or more_exact(site_currency(layout.site_tables), read.lines.currency)
         lines = _in_currency(read.lines, currency, mapping, remarks)
         places = read.places.corrected(mapping.places, remarks)
-        ledger, window = _sifted(layout, lines, places, mapping, remarks)
-        assume_unplaced(ledger, lines.unit, remarks)
+        reconciliation, window = _sifted(layout, lines, places, mapping, remarks)
+        assume_unplaced(reconciliation, lines.unit, remarks)
         sites = mapping.sites
         if sites is None:
             sites = tuple(read_sites(layout.site_tables, lines.unit, mapping, remarks))
         name = mapping.name or Source(layout.orders.sheets[0].file, b"").stem.replace("_", " ")
         built = assemble(
-            lines, ledger, window, places, sites, read.ship_from, mapping.replace(name=name), remarks
+            lines, reconciliation, window, places, sites, read.ship_from, mapping.replace(name=name), remarks
         )
-        ledger = ledger.with_excess(built.excess)
+        reconciliation = reconciliation.with_excess(built.excess)
         by_place = _by_place(lines, places)
         imported = Imported(
             built.study,
@@ -107,7 +107,7 @@ class Upload:
             layout,
             lines,
             window,
-            ledger,
+            reconciliation,
             by_place,
             built.siting.given,
             built.costs.values,
@@ -146,14 +146,14 @@ def _in_currency(lines: Lines, currency: str, mapping: ImportMapping, remarks: R
 
 def _sifted(
     layout: Layout, lines: Lines, places: Places, mapping: ImportMapping, remarks: Remarks
-) -> tuple[Ledger, Window]:
-    def ledger_of(faults: dict[Reason, np.ndarray]) -> Ledger:
-        ledger = Ledger.of(layout.orders, lines.rows, lines.quantity, faults)
-        if not (ledger.quantity[ledger.kept] > 0).any():
-            raise InputError(_nothing_left(ledger, places))
-        return ledger
+) -> tuple[Reconciliation, Window]:
+    def reconciled(faults: dict[Reason, np.ndarray]) -> Reconciliation:
+        reconciliation = Reconciliation.of(layout.orders, lines.rows, lines.quantity, faults)
+        if not (reconciliation.quantity[reconciliation.kept] > 0).any():
+            raise InputError(_nothing_left(reconciliation, places))
+        return reconciliation
 
-    window = choose_window(lines.dates, ledger_of(lines.faults).kept, mapping, remarks)
+    window = choose_window(lines.dates, reconciled(lines.faults).kept, mapping, remarks)
     place = at(places.of_row, lines.rows)
     faults = lines.faults | {
         Reason.NO_PLACE: (places.table.written == "").to_numpy()[place],
@@ -162,19 +162,21 @@ def _sifted(
     if lines.dates:
         faults[Reason.BEFORE] = lines.dates.days < np.datetime64(window.start)
         faults[Reason.AFTER] = lines.dates.days > np.datetime64(window.end)
-    return ledger_of(faults), window
+    return reconciled(faults), window
 
 
-def _nothing_left(ledger: Ledger, places: Places) -> Problem:
+def _nothing_left(reconciliation: Reconciliation, places: Places) -> Problem:
     if places.table.latitude.isna().all():
         examples = listing([f"“{text}”" for text in places.table.written if text][:3] or ["all are blank"], 5)
         remedy = "Check which columns are the city, postcode and country, or add them to the export."
-        return Problem(f"None of its places could be located: {examples}.", remedy, ledger.orders.place)
-    table = ledger.table(0).iloc[1:]
+        return Problem(
+            f"None of its places could be located: {examples}.", remedy, reconciliation.orders.place
+        )
+    table = reconciliation.table(0).iloc[1:]
     table = table[table.What != IN_STUDY]
     reasons = "; ".join(f"{what.lower()}: {counted(rows, 'row')}" for what, rows, _ in table.to_numpy())
     cause = f"No delivery is left to plan for ({reasons or 'all rows are returns'})."
-    return Problem(cause, "Check the columns and the window.", ledger.orders.place)
+    return Problem(cause, "Check the columns and the window.", reconciliation.orders.place)
 
 
 def _by_place(lines: Lines, places: Places) -> pd.DataFrame:

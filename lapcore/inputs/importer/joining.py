@@ -7,7 +7,7 @@ import pandas as pd
 
 from lapcore.inputs.importer.labels import Codes, Labels, combinations
 from lapcore.inputs.importer.roles import subject_of
-from lapcore.inputs.importer.table import Field, Table
+from lapcore.inputs.importer.table import Field, ImportTable
 from lapcore.inputs.importer.vocabulary import Meaning, meaning, words_of
 from lapcore.inputs.spreadsheets.numbers import number_share
 
@@ -32,14 +32,14 @@ _BARE = {"id", "name", "line"}
 class Join:
     """`rows` is each order line's row of `table`, or -1. `clashes` repeat a key with other details."""
 
-    table: Table
+    table: ImportTable
     keys: tuple[str, ...]
     subject: str
     rows: Codes
     clashes: Codes
 
 
-def find_join(fields: dict[str, Field], table: Table) -> Join | None:
+def find_join(fields: dict[str, Field], table: ImportTable) -> Join | None:
     """The best way to look `table` up from the columns that the order lines have so far."""
     pairs = [
         (kinship, field, header)
@@ -81,12 +81,12 @@ def find_join(fields: dict[str, Field], table: Table) -> Join | None:
     )
 
 
-def _about(notions: Meaning, table: Table) -> str:
+def _about(notions: Meaning, table: ImportTable) -> str:
     """A bare "ID" names what its table is about."""
     return subject_of(notions) or (subject_of(meaning(table.name)) if notions and notions <= _BARE else "")
 
 
-def _kinship(field: Field, table: Table, header: str) -> int:
+def _kinship(field: Field, table: ImportTable, header: str) -> int:
     """3 for the same header, 2 for headers about the same thing, 1 where only the values can tell, else 0."""
     ours, theirs = field.notions, meaning(header)
     if (ours | theirs) & _NO_KEY:
@@ -111,7 +111,7 @@ def _kinship(field: Field, table: Table, header: str) -> int:
     )
 
 
-def _subject(field: Field, table: Table, header: str) -> str:
+def _subject(field: Field, table: ImportTable, header: str) -> str:
     if field.subject in ("agent", "site"):
         return field.subject
     if field.notions & _PLACES:
@@ -126,7 +126,7 @@ def _key(text: str) -> str:
     return (text.lstrip("0") or "0") if text.isdigit() else text.casefold()
 
 
-def _rows(links: list[tuple[Field, str]], table: Table) -> Codes:
+def _rows(links: list[tuple[Field, str]], table: ImportTable) -> Codes:
     columns = []
     for field, header in links:
         ours, theirs = field.text(), table.text(header)
@@ -146,7 +146,7 @@ def _repeats(columns: list[Labels]) -> int:
     return len(numbers) - len(np.unique(numbers))
 
 
-def _clashes(table: Table, keys: list[Labels]) -> Codes:
+def _clashes(table: ImportTable, keys: list[Labels]) -> Codes:
     numbers, first = combinations([column.codes for column in keys])
     if len(first) == len(table):
         return np.array([], dtype=np.intp)

@@ -12,7 +12,7 @@ from lapcore.inputs.importer.periods import periods_across
 from lapcore.inputs.importer.roles import PLACE_ROLES
 from lapcore.inputs.importer.site_sheets import lists_sites
 from lapcore.inputs.importer.stacking import is_history, stacked
-from lapcore.inputs.importer.table import Field, Part, Table
+from lapcore.inputs.importer.table import Field, ImportTable, Part
 from lapcore.inputs.importer.vocabulary import meaning, words_of
 from lapcore.inputs.spreadsheets import limits
 from lapcore.inputs.spreadsheets.read import read_sheets
@@ -28,12 +28,12 @@ _MOST_TRIED = 6
 class Layout:
     """The order lines with all that is joined to them, and what each column and sheet is used for."""
 
-    orders: Table
+    orders: ImportTable
     joins: tuple[Join, ...]
     fields: dict[str, Field]
     roles: Roles
     across: dict[str, str]  # the headers that are periods, where the quantities stand side by side
-    site_tables: tuple[Table, ...] = ()
+    site_tables: tuple[ImportTable, ...] = ()
     unused: tuple[Sheet, ...] = ()
     unmatched: tuple[Sheet, ...] = ()  # those of them that the user did not set aside
     families: Families = field(default_factory=Families)
@@ -124,7 +124,7 @@ def arrange(sheets: Sequence[Sheet], mapping: ImportMapping) -> Layout:
         for part in _as_more_orders(table, layout, forced=use[table] == "orders")
     ]
     if more:
-        layout = _joined(Table((*layout.orders.parts, *more)), joined)
+        layout = _joined(ImportTable((*layout.orders.parts, *more)), joined)
     # Plants that the orders name by a key are sites too.
     sites += [join.table for join in layout.joins if join.subject == "site"]
     joins = tuple(join for join in layout.joins if join.subject != "site")
@@ -153,11 +153,11 @@ def _use_given(sheet: Sheet, mapping: ImportMapping) -> str:
     )
 
 
-def _lists_returns(table: Table) -> bool:
+def _lists_returns(table: ImportTable) -> bool:
     return says_return(table.name) and "quantity" in _own_roles(table)
 
 
-def _own_roles(table: Table) -> Roles:
+def _own_roles(table: ImportTable) -> Roles:
     roles = guess_roles(table.fields, {})
     if says_return(table.name) and "quantity" not in roles:
         own = table.fields
@@ -167,7 +167,7 @@ def _own_roles(table: Table) -> Roles:
     return {role: label for role, label in roles.items() if role != "returned" or not says_return(table.name)}
 
 
-def _has_quantity(table: Table, mapping: ImportMapping) -> bool:
+def _has_quantity(table: ImportTable, mapping: ImportMapping) -> bool:
     if chosen := mapping.columns.get("quantity"):
         return words_of(chosen) in map(words_of, table.headers) or has_families(table.fields, chosen)
     # The weights in a list of articles are those of one piece.
@@ -177,7 +177,7 @@ def _has_quantity(table: Table, mapping: ImportMapping) -> bool:
     return in_one_column or bool(periods_across(table)) or has_families(table.fields, "")
 
 
-def _joined(orders: Table, others: list[Table]) -> Layout:
+def _joined(orders: ImportTable, others: list[ImportTable]) -> Layout:
     """The lines with each table that can be reached from them, directly or through another."""
     across = periods_across(orders)
     fields = dict(orders.fields)
@@ -193,12 +193,12 @@ def _joined(orders: Table, others: list[Table]) -> Layout:
     return Layout(orders, tuple(joins), fields, {}, across)
 
 
-def _essentials(table: Table) -> set[str]:
+def _essentials(table: ImportTable) -> set[str]:
     roles = guess_roles(table.fields, {})
     return {"place" if role in PLACE_ROLES else role for role in roles} & {"place", "quantity", "date"}
 
 
-def _stands_alone(table: Table, orders: Table) -> bool:
+def _stands_alone(table: ImportTable, orders: ImportTable) -> bool:
     """Whether both are complete order histories, so that neither is the other's details."""
     return len(_essentials(table)) == 3 and len(_essentials(orders)) == 3
 
@@ -224,7 +224,7 @@ def _promise(layout: Layout, mapping: ImportMapping) -> tuple[int, ...]:
     )
 
 
-def _as_more_orders(table: Table, layout: Layout, forced: bool) -> list[Part]:
+def _as_more_orders(table: ImportTable, layout: Layout, forced: bool) -> list[Part]:
     """Another file's order lines under other headers, such as a subsidiary's, matched role by role."""
     ours, theirs = _own_roles(layout.orders), _own_roles(table)
     other_file = not {sheet.file for sheet in table.sheets} & {sheet.file for sheet in layout.orders.sheets}

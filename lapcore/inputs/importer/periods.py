@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from lapcore.inputs.importer import content
 from lapcore.inputs.importer.labels import Labels, combinations
 from lapcore.inputs.importer.roles import CUES
-from lapcore.inputs.importer.table import Field, Table
+from lapcore.inputs.importer.table import Field, ImportTable
 from lapcore.inputs.importer.vocabulary import Meaning, meaning
 from lapcore.inputs.spreadsheets.dates import date_share, looks_like_date, month_number, read_dates
 from lapcore.inputs.spreadsheets.grid import Mask
@@ -70,7 +70,7 @@ def column_dates(date: Field, year: Field | None, day_first: bool | None, remark
     return Dates(days, np.isnat(days) & periods.filled, bool(years.filled.any() or (numbers > 1900).any()))
 
 
-def years_of_rows(table: Table, year: Field | None, rows: NDArray[np.intp] | None = None) -> Labels:
+def years_of_rows(table: ImportTable, year: Field | None, rows: NDArray[np.intp] | None = None) -> Labels:
     """From the year column, or else from each sheet's name, title or file name."""
     if year:
         return year.text().renamed(lambda text: found[0] if (found := _YEAR.search(text)) else "")
@@ -85,7 +85,7 @@ def _year_of_sheet(sheet: Sheet) -> str:
     return ""
 
 
-def sheet_dates(table: Table) -> Dates | None:
+def sheet_dates(table: ImportTable) -> Dates | None:
     """Where there is no date column, but a sheet or a file for each month or year."""
     starts = [
         _named_day(sheet.name)
@@ -127,7 +127,7 @@ def period_headers(headers: list[str]) -> dict[str, str]:
     return kinds[max(enough, key=rank)] if enough else {}
 
 
-def periods_across(table: Table) -> dict[str, str]:
+def periods_across(table: ImportTable) -> dict[str, str]:
     """The table's columns of quantities by period, if it has such."""
     found = period_headers(table.headers)
     samples = [table.sample(header) for header in found]

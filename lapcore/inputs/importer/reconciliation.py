@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lapcore.inputs.importer.labels import Codes
-from lapcore.inputs.importer.table import Table
+from lapcore.inputs.importer.table import ImportTable
 from lapcore.inputs.spreadsheets.grid import Mask
 from lapcore.modelling.study.distances import Floats
 
@@ -39,20 +39,20 @@ _KEPT = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Ledger:
+class Reconciliation:
     """For each line: its row of `orders`, its quantity, and its reason's position in Reason, or -1.
 
     A return that is netted in part stays in the study with that part, and its `excess` is left out.
     """
 
-    orders: Table
+    orders: ImportTable
     rows: Codes
     quantity: Floats
     reasons: Codes
     excess: Floats
 
     @classmethod
-    def of(cls, orders: Table, rows: Codes, quantity: Floats, faults: Mapping[Reason, Mask]) -> Self:
+    def of(cls, orders: ImportTable, rows: Codes, quantity: Floats, faults: Mapping[Reason, Mask]) -> Self:
         reasons = np.full(len(rows), _KEPT)
         for reason in sorted(faults, key=_REASONS.index, reverse=True):
             reasons[faults[reason]] = _REASONS.index(reason)

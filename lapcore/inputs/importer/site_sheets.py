@@ -14,7 +14,7 @@ from lapcore.inputs.importer.addresses import address_parts, place_texts
 from lapcore.inputs.importer.columns import best, place_columns
 from lapcore.inputs.importer.mapping import SITE_AMOUNTS, ImportMapping, Site
 from lapcore.inputs.importer.roles import Cue
-from lapcore.inputs.importer.table import Field, Table
+from lapcore.inputs.importer.table import Field, ImportTable
 from lapcore.inputs.importer.units import KILOGRAMS, scale_in, unit_in_cell, unit_in_header
 from lapcore.inputs.importer.vocabulary import folded, meaning, words_of
 from lapcore.inputs.spreadsheets import limits
@@ -85,7 +85,7 @@ _CLOSED = re.compile(r"\b(closed|inactive|chius[oa]|geschlossen|inaktiv|ferme|ce
 _YES = {"yes", "y", "true", "1", "x", "si", "ja", "oui", "vero", "wahr", "vrai"}
 
 
-def lists_sites(table: Table) -> bool:
+def lists_sites(table: ImportTable) -> bool:
     own = table.fields
     if len(table) > _NO_LIST:
         return False
@@ -104,7 +104,9 @@ def lists_sites(table: Table) -> bool:
     return costed or (typed and keyed) or ((named or keyed) and not best(others, "quantity"))
 
 
-def read_sites(tables: Sequence[Table], unit: str, mapping: ImportMapping, remarks: Remarks) -> list[Site]:
+def read_sites(
+    tables: Sequence[ImportTable], unit: str, mapping: ImportMapping, remarks: Remarks
+) -> list[Site]:
     """The sites of all the tables, with yearly amounts in the study's unit. Rows of one name are merged."""
     sites: dict[str, Site] = {}
     currency = site_currency(tables)
@@ -125,7 +127,7 @@ def read_sites(tables: Sequence[Table], unit: str, mapping: ImportMapping, remar
     return list(sites.values())
 
 
-def site_currency(tables: Sequence[Table]) -> str:
+def site_currency(tables: Sequence[ImportTable]) -> str:
     """The currency of most of the costs, or else one that another header names."""
     costs = [field for table in tables for name, field in _columns(table.fields).items() if "cost" in name]
     named = Counter(currency for field in costs for currency in _currencies(field))
@@ -190,7 +192,9 @@ def _is_candidate(text: str) -> bool:
     return bool(_CANDIDATE.search(folded(text)) or _CLOSED.search(folded(text)))
 
 
-def _sites_in(table: Table, unit: str, currency: str, mapping: ImportMapping, remarks: Remarks) -> list[Site]:
+def _sites_in(
+    table: ImportTable, unit: str, currency: str, mapping: ImportMapping, remarks: Remarks
+) -> list[Site]:
     own = table.fields
     columns = _columns(own)
     where = {role: own[header] for role, header in place_columns(own).items()}

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from lapcore.inputs.importer.periods import period_headers
-from lapcore.inputs.importer.table import Part, Table
+from lapcore.inputs.importer.table import ImportTable, Part
 from lapcore.inputs.importer.vocabulary import meaning, words_of
 from lapcore.inputs.spreadsheets.dates import month_number
 from lapcore.inputs.spreadsheets.sheet import Sheet
@@ -28,7 +28,7 @@ def is_history(sheet: Sheet) -> bool:
     return not (sheet.hidden or _NOT_HISTORY.intersection(words_of(sheet.name)))
 
 
-def stacked(sheets: Sequence[Sheet], uses: dict[Sheet, str] | None = None) -> list[Table]:
+def stacked(sheets: Sequence[Sheet], uses: dict[Sheet, str] | None = None) -> list[ImportTable]:
     """Sheets of one shape become one table. A hidden or summary sheet among them would count demand twice."""
     said = uses or dict.fromkeys(sheets, "")
     stacks: list[list[Sheet]] = []
@@ -49,7 +49,7 @@ def stacked(sheets: Sequence[Sheet], uses: dict[Sheet, str] | None = None) -> li
                 common = spelled.setdefault(_spelling(own), own)
                 headers[own if common in headers else common] = own
             parts.append(Part(sheet, headers))
-        tables.append(Table(tuple(parts)))
+        tables.append(ImportTable(tuple(parts)))
     return tables
 
 

@@ -43,7 +43,9 @@ class Part:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class ImportTable:
+    """Uploaded sheets of one shape, one under another."""
+
     parts: tuple[Part, ...]
     _texts: dict[str, Labels] = field(default_factory=dict, repr=False)
 
@@ -116,7 +118,7 @@ class Values:
 class Field:
     """A column. If it is joined, `rows` is each order line's row or -1, and `subject` what the key names."""
 
-    table: Table
+    table: ImportTable
     header: str
     rows: Codes | None = None
     subject: str = ""

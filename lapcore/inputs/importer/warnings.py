@@ -11,7 +11,7 @@ from lapcore.inputs.importer.imported import Imported
 from lapcore.inputs.importer.joining import Join
 from lapcore.inputs.importer.layout import Layout
 from lapcore.inputs.importer.mapping import ImportMapping
-from lapcore.inputs.importer.reconciliation import Ledger, Reason
+from lapcore.inputs.importer.reconciliation import Reason, Reconciliation
 from lapcore.inputs.importer.roles import CUES, PART_OF_A_LINE
 from lapcore.inputs.importer.table import Field
 from lapcore.inputs.importer.vocabulary import meaning
@@ -120,17 +120,17 @@ def _quoted(labels: Iterable[str]) -> str:
     return listing([f"“{label}”" for label in labels], 8)
 
 
-def assume_unplaced(ledger: Ledger, unit: str, remarks: Remarks) -> None:
+def assume_unplaced(reconciliation: Reconciliation, unit: str, remarks: Remarks) -> None:
     """As an assumption, it reaches those who see the results and never the reconciliation."""
-    unplaced = ledger.quantity[ledger.left_out_for(Reason.NO_PLACE, Reason.NOT_FOUND)].sum()
+    unplaced = reconciliation.quantity[reconciliation.left_out_for(Reason.NO_PLACE, Reason.NOT_FOUND)].sum()
     if unplaced > 0:
         said = f"Deliveries of {unplaced:,.8g} {unit} could not be placed, and are in no cost or saving."
         remarks.assume(said, "demand")
 
 
 def remark_on_gaps(imported: Imported, remarks: Remarks) -> None:
-    ledger = imported.ledger
-    if returned := -np.minimum(ledger.quantity - ledger.excess, 0)[ledger.kept].sum():
+    reconciliation = imported.reconciliation
+    if returned := -np.minimum(reconciliation.quantity - reconciliation.excess, 0)[reconciliation.kept].sum():
         remarks.notes.append(
             f"Returns of {returned:,.8g} {imported.lines.unit} are taken off the deliveries."
         )
@@ -152,7 +152,7 @@ def remark_on_gaps(imported: Imported, remarks: Remarks) -> None:
             subject = f"{counted(len(chosen), 'place')} with {size} of the quantity"
             cause = f"{subject} {'is' if len(chosen) == 1 else 'are'} {what}: {names}."
             remarks.problems.append(Problem(cause, remedy))
-    for what, rows, quantity in imported.reconciliation.to_numpy():
+    for what, rows, quantity in imported.reconciliation_table.to_numpy():
         if what in _REMEDIES:
             sizes = [counted(rows, "row")] * bool(rows) + [f"{quantity:,.8g} {imported.lines.unit}"] * bool(
                 quantity

@@ -27,7 +27,9 @@ _PROSE = re.compile(
 )
 
 
-def find_asides(body: Body, heads: list[Row], names: Container[str], *, report: bool) -> dict[int, str]:
+def find_non_data_rows(
+    body: Body, heads: list[Row], names: Container[str], *, report: bool
+) -> dict[int, str]:
     """The reason for each row of the body that is not data, by its place.
 
     `heads` are the header and the rows above it. A row that starts with one of the `names` is data. Only a
@@ -52,7 +54,7 @@ def find_asides(body: Body, heads: list[Row], names: Container[str], *, report: 
     if start := _second_table(body, repeats):
         first_table = Body(body.grid, body.positions[:start], body.filled[:, :start])
         rest = dict.fromkeys(range(start, len(body)), "second table")
-        return find_asides(first_table, heads, names, report=report) | rest
+        return find_non_data_rows(first_table, heads, names, report=report) | rest
     reasons |= find_totals(body, rows(total_suspects(body)), list(reasons))
     if report and (subtotals := find_subtotals(body, list(reasons))):
         reasons |= dict.fromkeys(subtotals, "subtotal")

@@ -35,8 +35,10 @@ _SIGNS = {"": "", "+": "", "-": "-", "()": "-", "(-)": "-"}
 
 
 def _pattern(mark: str, group: str) -> str:
+    # A number has one kind of separator between its thousands, so the comma of 1 234,567 is a decimal mark.
+    thousands = "|".join(rf"(?:[{separator}]\d{{3}})+" for separator in (group, "'", " "))
     # Pairs of digits before the last three are the Indian grouping: 12,34,567.
-    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:{thousands})|[1-9]\d?(?:,\d\d)+,\d{{3}}"
     return rf"^-?(?:(?:{whole})(?:[{mark}]\d+)?|[{mark}]\d+)(?:[eE][-+]?\d{{1,3}})?$"
 
 

@@ -31,7 +31,7 @@ _ODS_ERROR = re.compile(
 _ROW_RECORD, _SHEET_RECORD, _ERROR_RECORDS, _CELL_RECORDS = 0, 156, (3, 11), range(2, 12)
 
 
-def survey(source: Source) -> dict[str, Faults]:
+def preflight(source: Source) -> dict[str, Faults]:
     """Refuse a workbook with too many cells, and return the faulty cells of each sheet."""
     with zipfile.ZipFile(io.BytesIO(source.data)) as package:
         return {
@@ -42,7 +42,7 @@ def survey(source: Source) -> dict[str, Faults]:
         }
 
 
-def surveyed_ods(source: Source) -> bytes:
+def checked_ods(source: Source) -> bytes:
     """An OpenDocument file is laid out as it is opened, so its errors are turned into text beforehand."""
     with zipfile.ZipFile(io.BytesIO(source.data)) as package:
         content = package.read("content.xml") if "content.xml" in package.namelist() else b""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from lapcore.inputs.spreadsheets.body import Body
 from lapcore.inputs.spreadsheets.grid import Grid
 from lapcore.inputs.spreadsheets.header import SEARCHED_ROWS, find_header, unique_names
-from lapcore.inputs.spreadsheets.non_data_rows import find_asides
+from lapcore.inputs.spreadsheets.non_data_rows import find_non_data_rows
 from lapcore.inputs.spreadsheets.ragged import mend_long_rows
 from lapcore.inputs.spreadsheets.sheet import Sheet, Skipped
 from lapcore.modelling.study.text_columns import Column, as_pandas, chunks_of, filled, picked
@@ -54,14 +54,14 @@ def find_table(
 
     unbroken = len(body) and len(body) == grid.height - body[0]
     under = Body(grid, body, in_use[:, body[0] :] if unbroken else in_use.take(body, axis=1))
-    asides = find_asides(under, rows[: header.last + 1], names, report=known is None)
-    reasons |= {int(body[place]): reason for place, reason in asides.items()}
+    non_data = find_non_data_rows(under, rows[: header.last + 1], names, report=known is None)
+    reasons |= {int(body[place]): reason for place, reason in non_data.items()}
     if second := [position for position, reason in reasons.items() if reason == "second table"]:
         grid.notes.append(
             f"{grid.place}: a second table with other columns starts in row {second[0] + 1}, and is not "
             "used. If it is needed, put it on a sheet of its own."
         )
-    body = np.delete(body, list(asides))
+    body = np.delete(body, list(non_data))
 
     kept = {index: name for index, name in enumerate(header.names) if name or in_use[index, body].any()}
     columns = dict(zip(unique_names(kept), kept, strict=True))

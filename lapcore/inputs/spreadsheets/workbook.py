@@ -9,7 +9,7 @@ import python_calamine as calamine
 from lapcore.inputs.spreadsheets import limits
 from lapcore.inputs.spreadsheets.grid import Grid
 from lapcore.inputs.spreadsheets.page import Page
-from lapcore.inputs.spreadsheets.preflight import TRIM_SHEET, survey, surveyed_ods
+from lapcore.inputs.spreadsheets.preflight import TRIM_SHEET, checked_ods, preflight
 from lapcore.inputs.spreadsheets.source import Source
 from lapcore.inputs.spreadsheets.xls import xls_pages, xls_sheet_names
 from lapcore.problems import InputError, Problem
@@ -36,12 +36,12 @@ def workbook_grids(source: Source) -> list[Grid]:
 
 
 def _opened(source: Source) -> calamine.CalamineWorkbook:
-    return calamine.CalamineWorkbook.from_filelike(io.BytesIO(surveyed_ods(source)))
+    return calamine.CalamineWorkbook.from_filelike(io.BytesIO(checked_ods(source)))
 
 
 def _pages(source: Source) -> Iterator[Page]:
     with _opened(source) as workbook:
-        faults = survey(source)
+        faults = preflight(source)
         for about in workbook.sheets_metadata:
             if about.typ == calamine.SheetTypeEnum.WorkSheet:
                 sheet = workbook.get_sheet_by_name(about.name)

@@ -19,9 +19,9 @@ from lapcore.inputs.study_files.respelling import respell
 from lapcore.inputs.study_files.stated_units import StatedUnits
 from lapcore.inputs.study_files.wide_demand import (
     NUMBERED,
-    Across,
+    PeriodColumns,
     number_dated_periods,
-    periods_across,
+    period_columns,
     with_calendar,
 )
 from lapcore.modelling.study.schema import MAX_AMOUNT, SETTINGS, TABLES, Column
@@ -44,9 +44,9 @@ class Reader:
         self.units = StatedUnits(remarks)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        across = periods_across(self.sheets["demand"]) if "demand" in self.sheets else None
-        tables = {name: self._table(name, across if name == "demand" else None) for name in self.sheets}
-        calendar = across or number_dated_periods(tables)
+        wide = period_columns(self.sheets["demand"]) if "demand" in self.sheets else None
+        tables = {name: self._table(name, wide if name == "demand" else None) for name in self.sheets}
+        calendar = wide or number_dated_periods(tables)
         if calendar and calendar.start:
             tables["settings"] = with_calendar(tables.get("settings"), calendar, self.remarks)
         self.units.compare(tables.get("settings"))
@@ -56,9 +56,9 @@ class Reader:
             tables["demand"] = net_returns(tables["demand"], self.remarks)
         return tables
 
-    def _table(self, name: str, across: Across | None) -> pd.DataFrame:
+    def _table(self, name: str, wide: PeriodColumns | None) -> pd.DataFrame:
         sheet = self.sheets[name]
-        headers = self._headers(name, across.periods if across else ())
+        headers = self._headers(name, wide.periods if wide else ())
         if name == "settings" and len(headers) == 2:
             return self._settings(headers["setting"], headers["value"])
         if name == "settings" and "setting" in headers and len(sheet.cells):
@@ -69,11 +69,11 @@ class Reader:
             key: self._column(name, sheet, headers[key], declared[key]) for key in declared if key in headers
         }
         rows = pd.DataFrame(columns, index=sheet.cells.index)
-        if not across:
+        if not wide:
             return rows
         parts = [
             rows.assign(period=period, quantity=self._numbers(name, sheet, header, declared["quantity"]))
-            for header, period in across.periods.items()
+            for header, period in wide.periods.items()
         ]
         return pd.concat(parts).dropna(subset="quantity").sort_index(kind="stable")
 

@@ -17,7 +17,7 @@ _MONTH_DAYS = 365 / 12
 
 
 @dataclass(frozen=True)
-class Across:
+class PeriodColumns:
     """The period of each label. Labels that are dates also tell when period 1 starts and how long it is."""
 
     periods: dict[str, int]
@@ -25,16 +25,16 @@ class Across:
     days: float | None = None
 
 
-def periods_across(sheet: Sheet) -> Across | None:
+def period_columns(sheet: Sheet) -> PeriodColumns | None:
     if {"period", "quantity"} & set(columns_in(sheet, "demand")):
         return None
     numbered = {header: int(found[1]) for header in sheet.cells if (found := NUMBERED.fullmatch(header))}
     if numbered:
-        return Across(numbered)
+        return PeriodColumns(numbered)
     return _dated(list(filter(looks_like_date, sheet.cells)))
 
 
-def number_dated_periods(tables: dict[str, pd.DataFrame]) -> Across | None:
+def number_dated_periods(tables: dict[str, pd.DataFrame]) -> PeriodColumns | None:
     """Put numbers for the dates in the period columns, if those of the demand are evenly spaced."""
     periods = tables.get("demand", {}).get("period")
     if periods is None or periods.dtype != object:
@@ -52,7 +52,7 @@ def number_dated_periods(tables: dict[str, pd.DataFrame]) -> Across | None:
     return calendar
 
 
-def _dated(headers: list[str]) -> Across | None:
+def _dated(headers: list[str]) -> PeriodColumns | None:
     if len(headers) < 2:
         return None
     try:
@@ -67,25 +67,25 @@ def _dated(headers: list[str]) -> Across | None:
     if not step or (steps % step).any():
         return None
     periods = dict(zip(headers, (steps // step + 1).astype(int).tolist(), strict=True))
-    return Across(periods, days.min().date(), round(float(step * length), 2))
+    return PeriodColumns(periods, days.min().date(), round(float(step * length), 2))
 
 
-def with_calendar(settings: pd.DataFrame | None, across: Across, remarks: Remarks) -> pd.DataFrame:
+def with_calendar(settings: pd.DataFrame | None, wide: PeriodColumns, remarks: Remarks) -> pd.DataFrame:
     """The settings, with the start and the period length that the dates show where they are not given."""
     if settings is None or settings.shape[1] < 2:
         settings = pd.DataFrame(columns=["setting", "value"], dtype="str")
     given = dict(settings[settings.value != ""].to_numpy())
-    days = pd.to_numeric(given.get("period_days", across.days), errors="coerce")
-    if abs(days / across.days - 1) > 0.1:
-        cause = f"period_days is {days:g}, but the dates of the demand table are {across.days:g} days apart."
+    days = pd.to_numeric(given.get("period_days", wide.days), errors="coerce")
+    if abs(days / wide.days - 1) > 0.1:
+        cause = f"period_days is {days:g}, but the dates of the demand table are {wide.days:g} days apart."
         remarks.problems.append(Problem(cause, "Correct period_days, or leave it blank.", "settings"))
-    start = pd.to_datetime(given.get("start_date", str(across.start)), format="ISO8601", errors="coerce")
-    if abs(start - pd.Timestamp(across.start)) >= pd.Timedelta(days=across.days) * 0.9:
-        cause = f"start_date is {start:%Y-%m-%d}, but the dates of the demand table start on {across.start}."
+    start = pd.to_datetime(given.get("start_date", str(wide.start)), format="ISO8601", errors="coerce")
+    if abs(start - pd.Timestamp(wide.start)) >= pd.Timedelta(days=wide.days) * 0.9:
+        cause = f"start_date is {start:%Y-%m-%d}, but the dates of the demand table start on {wide.start}."
         remedy = "Correct start_date, leave it blank, or add the earlier periods with a demand of 0."
         remarks.problems.append(Problem(cause, remedy, "settings"))
     settings = settings.copy()
-    for name, value in (("start_date", across.start), ("period_days", across.days)):
+    for name, value in (("start_date", wide.start), ("period_days", wide.days)):
         if name not in given:
             rows = [*settings.index[settings.setting == name], max(settings.index, default=1) + 1]
             settings.loc[rows[0]] = [name, str(value)]

@@ -10,7 +10,7 @@ from lapcore.analysis.customer_tables import assignment_table, serving_costs, se
 from lapcore.analysis.emissions import share_without_factor
 from lapcore.analysis.service import UNKNOWN, demand_by_band
 from lapcore.analysis.site_changes import SEASONAL, delivered
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.plan import costs
 from lapcore.modelling.wording import counted, percent, period_ranges, shortened
 from lapcore.views import palette
@@ -96,7 +96,7 @@ def site_changes(comparison: Comparison) -> Exhibit | None:
     charges = costs.site_changes(to_be.network, comparison.to_be.plan).groupby("site").amount.sum()
     header = units.money_title("Opening and closing")
     rows[header], formats[header] = charges.reindex(rows.index, fill_value=0.0), "money"
-    table = Table("Sites", rows.rename_axis("Site").reset_index(), formats)
+    table = DisplayTable("Sites", rows.rename_axis("Site").reset_index(), formats)
     detail = (
         narrative.payback(comparison)
         if comparison.comparable
@@ -195,7 +195,7 @@ def emissions(comparison: Comparison) -> Exhibit | None:
         points += [f"{leg}: CO2 {narrative.trend(row.tolist(), 'tonnes')}." for leg, row in tonnes.iterrows()]
     chart = Chart(list(tonnes.index), _sides(comparison, tonnes), "CO2 (tonnes)")
     rows = pd.concat([tonnes, tonnes.sum().to_frame("Total").T]).add_suffix(" (tonnes of CO2)")
-    table = Table("CO2", rows.rename_axis("Leg").reset_index(), note=detail, strong=[len(tonnes)])
+    table = DisplayTable("CO2", rows.rename_axis("Leg").reset_index(), note=detail, strong=[len(tonnes)])
     return Exhibit("CO2", narrative.co2(comparison), detail, chart, table, points)
 
 
@@ -203,7 +203,7 @@ def _service(comparison: Comparison, measure: str, what: str, finding: str, deta
     bands = demand_by_band(comparison.sides, measure)
     chart = Chart(list(bands.index), _sides(comparison, bands), "Share of demand", what, kind="percent")
     title = f"Service by {what.lower()}"
-    table = Table(
+    table = DisplayTable(
         title, bands.rename_axis(what).reset_index(), dict.fromkeys(bands.columns, "percent"), detail
     )
     within = bands.drop(UNKNOWN, errors="ignore").cumsum().iloc[:-1]

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from plotly.graph_objects import Figure
 
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.plan.result import Result
 
 
@@ -20,6 +20,6 @@ class Exhibit:
     finding: str  # a sentence
     detail: str = ""  # how to read it
     chart: Drawable | None = None
-    table: Table | None = None
+    table: DisplayTable | None = None
     points: Sequence[str] = ()  # further facts, a sentence each
     plans: Mapping[str, Result] = field(default_factory=dict)  # without and with new sites, for maps

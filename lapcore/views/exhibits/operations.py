@@ -8,7 +8,7 @@ from lapcore.analysis.formats import Units, period_label
 from lapcore.analysis.movements import ALL_PLANTS, by_period, period_labels, plan_of
 from lapcore.analysis.service import Service
 from lapcore.analysis.site_changes import delivered, open_periods
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.wording import counted, listing, percent, period_ranges, runs
 from lapcore.views import palette
@@ -119,7 +119,7 @@ def open_calendar(result: Result) -> Exhibit:
     points = [
         f"{site} is open in {period_ranges(opened[site])}." for site in seasonal[:6] if len(seasonal) > 1
     ]
-    return Exhibit("Open sites", finding, detail, chart, Table("Open sites", rows), points)
+    return Exhibit("Open sites", finding, detail, chart, DisplayTable("Open sites", rows), points)
 
 
 def capacity_use(result: Result) -> Exhibit:
@@ -152,7 +152,7 @@ def capacity_use(result: Result) -> Exhibit:
         for name, count in zip(names[:4], rows.periods_full, strict=False)
         if count
     ]
-    table = Table("Capacity use", rows.set_axis(headers, axis="columns"), formats)
+    table = DisplayTable("Capacity use", rows.set_axis(headers, axis="columns"), formats)
     return Exhibit("Capacity use", finding, detail, chart, table, points)
 
 

@@ -15,7 +15,7 @@ from lapcore.problems import InputError, Problem
 from lapcore.views.exhibits import comparison as compared
 from lapcore.views.exhibits import operations
 from lapcore.views.exhibits.exhibit import Exhibit
-from lapcore.views.reports.map_selection import MapPlate, map_plates, new_site_plates
+from lapcore.views.reports.map_selection import MapSet, network_map_sets, new_site_map_sets
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,13 +76,13 @@ class Report:
         return found
 
     @cached_property
-    def maps(self) -> list[MapPlate]:
-        return map_plates(self.comparison)
+    def maps(self) -> list[MapSet]:
+        return network_map_sets(self.comparison)
 
     @cached_property
-    def maps_after(self) -> dict[Exhibit, list[MapPlate]]:
+    def maps_after(self) -> dict[Exhibit, list[MapSet]]:
         """Those that follow a what-if."""
-        return {exhibit: new_site_plates(exhibit.plans) for exhibit in self.what_ifs}
+        return {exhibit: new_site_map_sets(exhibit.plans) for exhibit in self.what_ifs}
 
     @cached_property
     def sections(self) -> list[Section]:
@@ -125,7 +125,10 @@ class Report:
     @property
     def storyline(self) -> dict[str, list[str]]:
         """The findings that a talk goes through, by section."""
-        findings = {"Summary": [self.comparison.headline], "Network": [plate.finding for plate in self.maps]}
+        findings = {
+            "Summary": [self.comparison.headline],
+            "Network": [map_set.finding for map_set in self.maps],
+        }
         for section in self.sections:
             findings[section.name] = [
                 shown.finding for each in section.main for shown in (each, *self.maps_after.get(each, ()))

@@ -27,7 +27,7 @@ _IN_VIEW = 0.75  # of what new sites deliver: one far customer must not shrink t
 
 
 @dataclass(frozen=True, eq=False)
-class MapPlate:
+class MapSet:
     """A map of each plan, on one view."""
 
     finding: str
@@ -37,15 +37,15 @@ class MapPlate:
     captions: dict[str, str]
 
 
-def map_plates(comparison: Comparison) -> list[MapPlate]:
+def network_map_sets(comparison: Comparison) -> list[MapSet]:
     """The whole network, and a close-up where changing sites crowd. There is no map without coordinates."""
     charts = network_maps(comparison.sides)
     extent = charts[comparison.names[1]].extent
     if extent.empty:
         return []
 
-    def plate(view: View, around: str = "") -> MapPlate:
-        drawn = _plate(charts, view)
+    def map_set(view: View, around: str = "") -> MapSet:
+        drawn = _map_set(charts, view)
         opened = {name: set(result.open_sites) for name, result in comparison.sides.items()}
         if around:
             opened = {name: names & set(drawn.drawings[name].sites.name) for name, names in opened.items()}
@@ -59,10 +59,10 @@ def map_plates(comparison: Comparison) -> list[MapPlate]:
     sites = sites[~sites.kind.isin(MINOR) | sites.name.isin(comparison.to_be.open_sites)]
     changing = sites.name.isin(changes.index[changes.change.isin([CLOSES, OPENS, SEASONAL])]).to_numpy()
     close_up = _close_up(sites, changing, whole)
-    return [plate(whole), *([plate(*close_up)] if close_up else [])]
+    return [map_set(whole), *([map_set(*close_up)] if close_up else [])]
 
 
-def new_site_plates(plans: Mapping[str, Result]) -> list[MapPlate]:
+def new_site_map_sets(plans: Mapping[str, Result]) -> list[MapSet]:
     """The new sites that open, with their suppliers and nearer customers. If none opens, there is no map."""
     if len(plans) < 2:
         return []
@@ -86,10 +86,10 @@ def new_site_plates(plans: Mapping[str, Result]) -> list[MapPlate]:
         f"{percent(amount / (demand or 1))} of all demand."
     )
     # Stepping back leaves room for the labels.
-    return [replace(_plate(network_maps(plans), replace(view, zoom=view.zoom - 0.3)), finding=finding)]
+    return [replace(_map_set(network_maps(plans), replace(view, zoom=view.zoom - 0.3)), finding=finding)]
 
 
-def _plate(charts: dict[str, MapChart], view: View) -> MapPlate:
+def _map_set(charts: dict[str, MapChart], view: View) -> MapSet:
     """With no finding yet, and each map's name for its caption."""
     *_, last = charts.values()
     note = last.scale
@@ -103,7 +103,7 @@ def _plate(charts: dict[str, MapChart], view: View) -> MapPlate:
         }
     land = land_in(view)
     drawings = {name: Drawing.of(chart, view, land) for name, chart in charts.items()}
-    return MapPlate("", note.strip(), charts, drawings, {name: name for name in charts})
+    return MapSet("", note.strip(), charts, drawings, {name: name for name in charts})
 
 
 def _close_up(sites: pd.DataFrame, changing: np.ndarray, whole: View) -> tuple[View, str] | None:

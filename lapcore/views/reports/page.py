@@ -6,10 +6,10 @@ from pathlib import Path
 
 from plotly.offline import get_plotlyjs
 
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.views.exhibits.exhibit import Exhibit
 from lapcore.views.reports.contents import Report
-from lapcore.views.reports.page_maps import plate_html
+from lapcore.views.reports.page_maps import map_set_html
 
 _HERE = Path(__file__).parent
 _UNBROKEN_ROWS = 16  # a longer table may run over a printed page
@@ -22,10 +22,10 @@ _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inl
 def page_bytes(report: Report) -> bytes:
     sections = {"Summary": _summary(report)}
     if report.maps:
-        sections["Network"] = "".join(map(plate_html, report.maps))
+        sections["Network"] = "".join(map(map_set_html, report.maps))
     for section in report.sections:
         sections[section.name] = "".join(
-            _exhibit(exhibit) + "".join(map(plate_html, report.maps_after.get(exhibit, ())))
+            _exhibit(exhibit) + "".join(map(map_set_html, report.maps_after.get(exhibit, ())))
             for exhibit in section.exhibits
         )
     sections["Assumptions"] = "".join(map(_exhibit, report.small_print_in_full))
@@ -108,7 +108,7 @@ def _list(texts: Iterable[str]) -> str:
     return items and f"<ul>{items}</ul>"
 
 
-def _table(table: Table) -> str:
+def _table(table: DisplayTable) -> str:
     texts = table.texts(range(min(len(table.rows), _MOST_ROWS)))
     sides = [' class="n"' * (header in table.numeric) for header in texts]
 

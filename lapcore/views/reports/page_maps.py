@@ -5,7 +5,7 @@ from html import escape
 from lapcore.views.maps.deckgl import Marks, legend
 from lapcore.views.maps.symbols import SITES, SYMBOL_PIXELS, legend_html
 from lapcore.views.reports.map_geometry import BORDER, HEIGHT, LAND, SEA, WIDTH, Drawing
-from lapcore.views.reports.map_selection import MapPlate
+from lapcore.views.reports.map_selection import MapSet
 
 _BUTTONS = "".join(
     f'<button data-zoom="{step}" aria-label="{name}" title="{name}">{sign}</button>'
@@ -13,11 +13,14 @@ _BUTTONS = "".join(
 )
 
 
-def plate_html(plate: MapPlate) -> str:
-    maps = "".join(_figure(drawing, escape(plate.captions[name])) for name, drawing in plate.drawings.items())
+def map_set_html(map_set: MapSet) -> str:
+    maps = "".join(
+        _figure(drawing, escape(map_set.captions[name])) for name, drawing in map_set.drawings.items()
+    )
     return (
-        f'<article><h3>{escape(plate.finding)}</h3><div class="maps">{maps}<div class="zoom">{_BUTTONS}</div>'
-        f"</div>{legend_html(legend(list(plate.charts.values())), plate.note)}</article>"
+        f"<article><h3>{escape(map_set.finding)}</h3>"
+        f'<div class="maps">{maps}<div class="zoom">{_BUTTONS}</div>'
+        f"</div>{legend_html(legend(list(map_set.charts.values())), map_set.note)}</article>"
     )
 
 

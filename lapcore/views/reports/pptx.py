@@ -14,7 +14,7 @@ from lapcore.analysis.narrative import TERMS
 from lapcore.views import palette
 from lapcore.views.exhibits.exhibit import Exhibit
 from lapcore.views.reports.contents import Report
-from lapcore.views.reports.map_selection import MapPlate
+from lapcore.views.reports.map_selection import MapSet
 from lapcore.views.reports.slides import shapes as slides
 from lapcore.views.reports.slides.charts import add_chart, is_native
 from lapcore.views.reports.slides.maps import add_maps
@@ -53,12 +53,12 @@ def deck_bytes(report: Report) -> bytes:
     return buffer.getvalue()
 
 
-def _maps(deck: Any, report: Report, kicker: str, plates: Sequence[MapPlate]) -> None:
+def _maps(deck: Any, report: Report, kicker: str, map_sets: Sequence[MapSet]) -> None:
     as_is = report.comparison.names[0]
-    for plate in plates:
-        colours = {name: palette.AS_IS if name == as_is else palette.TO_BE for name in plate.drawings}
-        slide = slides.add_slide(deck, kicker, plate.finding, report.small_print, [plate.note])
-        add_maps(slide.shapes, BODY.inset(top=-4), plate, colours)
+    for map_set in map_sets:
+        colours = {name: palette.AS_IS if name == as_is else palette.TO_BE for name in map_set.drawings}
+        slide = slides.add_slide(deck, kicker, map_set.finding, report.small_print, [map_set.note])
+        add_maps(slide.shapes, BODY.inset(top=-4), map_set, colours)
 
 
 def _summary(deck: Any, report: Report) -> None:

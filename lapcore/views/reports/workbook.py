@@ -12,7 +12,7 @@ import pandas as pd
 
 from lapcore.analysis import movements
 from lapcore.analysis.customer_tables import assignment_table
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.inputs.spreadsheets.write import SHEET_ROWS, new_workbook
 from lapcore.modelling.wording import shortened
 from lapcore.views.exhibits.exhibit import Exhibit
@@ -94,7 +94,7 @@ def workbook_bytes(report: Report) -> bytes:
         about = "The gaps, any lateness, the assumed inputs and the rules."
         contents = {"Assumptions": ("Assumptions", about)}
         for exhibit in _exhibits(report):
-            table = exhibit.table or Table(exhibit.title, pd.DataFrame())
+            table = exhibit.table or DisplayTable(exhibit.title, pd.DataFrame())
             for start in range(0, len(table.rows), _MOST_ROWS):
                 part = replace(table, rows=table.rows.iloc[start : start + _MOST_ROWS])
                 contents[_table_sheet(book, exhibit, part).name] = (table.title, exhibit.finding)
@@ -110,7 +110,7 @@ def _exhibits(report: Report) -> Iterator[Exhibit]:
         if exhibit.table is comparison.beside_cost:  # it is in the summary
             continue
         if exhibit.title == "Stock" and exhibit.table is None:
-            yield replace(exhibit, table=Table("Stock", pd.DataFrame({"Stock": ["None is held."]})))
+            yield replace(exhibit, table=DisplayTable("Stock", pd.DataFrame({"Stock": ["None is held."]})))
         elif exhibit not in report.what_ifs:
             yield exhibit
     lists = [
@@ -170,7 +170,7 @@ def _paragraphs(book: _Book, sheet: Any, row: int, texts: list[tuple[str, str]],
     return row + len(texts)
 
 
-def _table_sheet(book: _Book, exhibit: Exhibit, table: Table) -> Any:
+def _table_sheet(book: _Book, exhibit: Exhibit, table: DisplayTable) -> Any:
     sheet, rows = book.add_sheet(table.title), table.rows
     filtered = len(rows) >= _FILTERED_FROM and not table.strong and not table.row_formats
     widths = [_width(table, header) + _BUTTON * filtered for header in rows]
@@ -195,7 +195,7 @@ def _table_sheet(book: _Book, exhibit: Exhibit, table: Table) -> Any:
 
 
 def _write_table(
-    book: _Book, sheet: Any, table: Table, top: int, widths: list[float], *, filtered: bool = False
+    book: _Book, sheet: Any, table: DisplayTable, top: int, widths: list[float], *, filtered: bool = False
 ) -> None:
     strong, numeric, lines = set(table.strong), table.numeric, {top: 1}
     for column, (header, values) in enumerate(table.rows.items()):
@@ -240,7 +240,7 @@ def _cell_look(style: tuple[str, int] | None, strong: bool) -> dict[str, Any]:
     return look | {"num_format": f"{digits}_)_)", "align": "right"}
 
 
-def _width(table: Table, header: str) -> float:
+def _width(table: DisplayTable, header: str) -> float:
     values = table.rows[header].dropna()
     if header in table.numeric:
         places = max((places for _, places in set(table.styles(header))), default=0)

@@ -63,7 +63,7 @@ def show_import(pending: Pending) -> None:
         _reconciliation(imported)
 
 
-def show_ledger(rows: pd.DataFrame, unit: str) -> None:
+def show_reconciliation(rows: pd.DataFrame, unit: str) -> None:
     """With the decimals that it takes for the figures on screen to add up."""
     quantities = rows.Quantity.to_numpy(dtype=float)
     places = next((n for n in range(7) if abs(quantities.round(n) - quantities).max() < 1e-9), 6)
@@ -76,10 +76,10 @@ def show_ledger(rows: pd.DataFrame, unit: str) -> None:
         }
     )
     shown = pd.concat([shown[1:], shown[:1].assign(What="Read from the files")])
-    st.html(_ledger_html(shown))
+    st.html(_reconciliation_html(shown))
 
 
-def _ledger_html(rows: pd.DataFrame) -> str:
+def _reconciliation_html(rows: pd.DataFrame) -> str:
     def line(cells: list[str], tag: str, kind: str = "") -> str:
         first, *figures = map(html.escape, cells)
         right = "".join(f'<{tag} class="figure">{figure}</{tag}>' for figure in figures)
@@ -105,7 +105,7 @@ def _attempt(pending: Pending) -> tuple[Layout | None, Imported | None, InputErr
 
 
 def _headline(imported: Imported) -> None:
-    study, (read, kept, *left_out) = imported.study, imported.reconciliation.to_dict("records")
+    study, (read, kept, *left_out) = imported.study, imported.reconciliation_table.to_dict("records")
     units = Units.of(study)
     why = ""
     if most := max(left_out, key=lambda part: part["Rows"], default=None):
@@ -149,13 +149,13 @@ def _actions(pending: Pending, imported: Imported | None) -> None:
             state.save_study(imported.study)
         else:
             state.create(imported.study, imported.scenario)
-        ledger = {
+        reconciliation = {
             "version": 1,
             "unit": imported.lines.unit,
-            "rows": imported.reconciliation.to_numpy().tolist(),
+            "rows": imported.reconciliation_table.to_numpy().tolist(),
         }
         state.set_document(
-            RECONCILIATION, ledger | {"files": [source.name for source in pending.upload.sources]}
+            RECONCILIATION, reconciliation | {"files": [source.name for source in pending.upload.sources]}
         )
         pending.made, pending.hidden = (state.study_id(), imported.study.fingerprint), True
         if solve:
@@ -175,7 +175,7 @@ def _warnings(imported: Imported) -> None:
 def _reconciliation(imported: Imported) -> None:
     left, right = st.columns(2, gap="large")
     with left:
-        show_ledger(imported.reconciliation, imported.lines.unit)
+        show_reconciliation(imported.reconciliation_table, imported.lines.unit)
         name = f"{safe_file_name(imported.study.settings.name)} reconciliation.xlsx"
         upload.download("Download the reconciliation", imported.workbook, name, WORKBOOK)
     with right:
@@ -187,7 +187,7 @@ def _reconciliation(imported: Imported) -> None:
                 st.markdown(f"**{title}**")
                 text.bullets(sentences[:30])
     for title, rows in (
-        ("Rows left out", imported.ledger.left_out()),
+        ("Rows left out", imported.reconciliation.left_out()),
         ("Titles, totals and notes", imported.skipped()),
     ):
         if len(rows):

@@ -19,7 +19,7 @@ from lapcore.modelling.wording import counted
 from lapcore.problems import InputError, Problem
 from pages.parts.data import upload
 from pages.parts.data.grid import edited_rows, schema_columns
-from pages.parts.data.review import RECONCILIATION, show_ledger
+from pages.parts.data.review import RECONCILIATION, show_reconciliation
 from pages.parts.data.sites import SITE_KINDS
 from pages.parts.data.upload import WORKBOOK
 from pages.parts.frame import frame, state, text, widgets
@@ -27,7 +27,7 @@ from pages.parts.frame.tables import show_problems
 from pages.parts.frame.text import plain
 
 _MAIN_TABLES = ("sites", "rates", "customers", "demand", "products", "capacity", "settings")
-_MORE, _ASSUMPTIONS, _LEDGER = "More tables", "Assumptions", "Reconciliation"
+_MORE, _ASSUMPTIONS, _RECONCILIATION_TAB = "More tables", "Assumptions", "Reconciliation"
 _MOST_ROWS = 20_000
 _SEARCHABLE_ROWS = 30
 
@@ -54,13 +54,18 @@ def show_study(study: Study) -> None:
     _actions(study)
     with st.container():
         upload.show_messages()
-    ledger = state.document(RECONCILIATION)
-    tabs = [*map(str.capitalize, _MAIN_TABLES), _MORE, _ASSUMPTIONS, *[_LEDGER] * bool(ledger)]
+    reconciliation = state.document(RECONCILIATION)
+    tabs = [
+        *map(str.capitalize, _MAIN_TABLES),
+        _MORE,
+        _ASSUMPTIONS,
+        *[_RECONCILIATION_TAB] * bool(reconciliation),
+    ]
     tab = widgets.tabs(tabs, "study-tab")
     if tab == _ASSUMPTIONS:
         _assumptions(study)
-    elif tab == _LEDGER:
-        _reconciliation(study, ledger)
+    elif tab == _RECONCILIATION_TAB:
+        _reconciliation(study, reconciliation)
     else:
         _table(study, None if tab == _MORE else tab.lower())
 
@@ -194,15 +199,15 @@ def _assumptions(study: Study) -> None:
                 st.rerun()
 
 
-def _reconciliation(study: Study, ledger: dict) -> None:
-    rows = pd.DataFrame(ledger["rows"], columns=["What", "Rows", "Quantity"])
+def _reconciliation(study: Study, reconciliation: dict) -> None:
+    rows = pd.DataFrame(reconciliation["rows"], columns=["What", "Rows", "Quantity"])
     edited = study.demand.quantity.sum() - rows.Quantity[1]
     if abs(edited) > 1e-9 * rows.Quantity[1]:
         rows.loc[1, "Quantity"] += edited
         rows.loc[len(rows)] = ["Edits to demand since the import", 0, -edited]
     with st.container(width=640):
-        st.caption(plain(f"Imported from {', '.join(ledger['files'])}."))
-        show_ledger(rows, ledger["unit"])
+        st.caption(plain(f"Imported from {', '.join(reconciliation['files'])}."))
+        show_reconciliation(rows, reconciliation["unit"])
     name = f"{safe_file_name(study.settings.name)} reconciliation"
     source = upload.source_of_study()
     if source and source.made == (state.study_id(), study.fingerprint):

@@ -7,7 +7,7 @@ from lapcore.analysis.formats import Units
 from lapcore.modelling.plan.result import fingerprint
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.wording import percent
-from lapcore.storage.runs import Run
+from lapcore.storage.runs import RunStatus
 from pages.parts.frame import state
 from pages.parts.frame.faults import guarded
 from pages.parts.frame.tables import show_table
@@ -55,14 +55,14 @@ def _in_page() -> None:
         _stop("Stop and keep the best plan", "stop-in-page")
 
 
-def _runs() -> list[Run]:
+def _runs() -> list[RunStatus]:
     runs = state.runs()
     if all(run.state == "done" for run in runs):
         st.rerun()
     return runs
 
 
-def _bar(runs: list[Run]) -> None:
+def _bar(runs: list[RunStatus]) -> None:
     done = sum(run.state == "done" for run in runs)
     st.progress(done / len(runs), f"Solving: {done} of {len(runs)} done")
 
@@ -73,7 +73,7 @@ def _stop(label: str, key: str) -> None:
         st.rerun()
 
 
-def _cells(run: Run, units: Units) -> dict[str, str]:
+def _cells(run: RunStatus, units: Units) -> dict[str, str]:
     side, name, now = "AS-IS" if run.scenario.as_is else "TO-BE", run.scenario.name, run.progress
     phase = {"queued": "Waiting for its turn", "done": "Done"}.get(
         run.state, now.phase if now else "Starting"

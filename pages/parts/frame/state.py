@@ -14,7 +14,7 @@ from lapcore.modelling.study.study import Study
 from lapcore.problems import InputError, Problem
 from lapcore.storage import archive
 from lapcore.storage import runs as solving
-from lapcore.storage.runs import Run
+from lapcore.storage.runs import RunStatus
 from lapcore.storage.store import Listing
 from lapcore.storage.visit import Visit
 from lapcore.storage.workspace import Pair, Workspace
@@ -176,7 +176,7 @@ def limits() -> Limits:
     return Limits.configured(hosted=visitor().kind != "local")
 
 
-def runs() -> list[Run]:
+def runs() -> list[RunStatus]:
     return solving.progress(opened) if (opened := workspace()) else []
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.inputs.spreadsheets.write import csv_bytes, safe_file_name
 from lapcore.problems import Problem
 from pages.parts.frame.text import plain
@@ -23,10 +23,10 @@ def show_table(
     rows: pd.DataFrame, name: str, formats: Mapping[str, str] | None = None, *, download: bool = True
 ) -> None:
     """`formats` gives columns one of: money, quantity, percent (of shares from 0 to 1), count, number."""
-    draw_table(Table(name, rows, formats or {}), name, download=download)
+    draw_table(DisplayTable(name, rows, formats or {}), name, download=download)
 
 
-def draw_table(table: Table, name: str, *, download: bool = True) -> None:
+def draw_table(table: DisplayTable, name: str, *, download: bool = True) -> None:
     """A short table is set as text, to be read. A long one is a grid, to be sorted and searched."""
     # Across a whole page, the eye would lose the row between a name and its one or two figures.
     narrow = bool(table.numeric) and len(table.rows.columns) <= 3
@@ -43,7 +43,7 @@ def draw_table(table: Table, name: str, *, download: bool = True) -> None:
                     _download(table.rows, name)
 
 
-def _as_html(table: Table, name: str) -> str:
+def _as_html(table: DisplayTable, name: str) -> str:
     numeric = table.numeric
     kinds = [' class="figure"' if column in numeric else "" for column in table.rows]
 
@@ -64,7 +64,7 @@ def _escaped(text: object) -> str:
     return html.escape(" ".join(str(text).split()))
 
 
-def _grid(table: Table, name: str) -> None:
+def _grid(table: DisplayTable, name: str) -> None:
     rows = table.rows.copy(deep=False)
     config: dict[Any, Any] = {}
     for column in table.numeric if len(rows) else ():

@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 from plotly.graph_objects import Figure
 
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.views.exhibits.exhibit import Exhibit
 from pages.parts.frame.tables import draw_table
 from pages.parts.frame.text import bullets, plain, section
@@ -46,7 +46,7 @@ def show_explained(figure: Figure, alt: str, points: Sequence[str], share: float
         bullets(points)
 
 
-def show_rows(table: Table, name: str = "") -> None:
+def show_rows(table: DisplayTable, name: str = "") -> None:
     if len(table.rows):
         draw_table(table, f"{name} {table.title}".strip())
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if import TITLES
 from lapcore.analysis.what_if.changes import changes
 from lapcore.analysis.what_if.new_sites import TOGETHER
@@ -91,7 +91,7 @@ def _offer_remedies(workspace: Workspace) -> None:
                 options.ask(workspace, "scenarios", {})
 
 
-def _more_tables(tables: list[Table]) -> None:
+def _more_tables(tables: list[DisplayTable]) -> None:
     for table in tables:
         with st.expander(plain(table.title)):
             widgets.show_rows(table)

@@ -15,7 +15,7 @@ from lapcore.analysis.what_if.starters import typical_scenarios
 from lapcore.modelling.study.horizon import Horizon
 from lapcore.problems import InputError
 from lapcore.storage import what_if_live
-from lapcore.storage.what_if_saved import Question
+from lapcore.storage.what_if_saved import WhatIfQuestion
 from lapcore.storage.workspace import Workspace
 from pages.parts.frame import state
 from pages.parts.frame.tables import show_problems
@@ -55,7 +55,7 @@ Reader = Callable[[], Options]
 
 
 def offer(
-    workspace: Workspace, analysis: str, asked: Question | None, *, running: bool, answered: bool
+    workspace: Workspace, analysis: str, asked: WhatIfQuestion | None, *, running: bool, answered: bool
 ) -> None:
     fresh = answered and asked is not None and not asked.outdated_by(workspace)
     look: dict[str, Any] = {"type": "secondary" if fresh else "primary", "icon": ":material/play_arrow:"}
@@ -77,7 +77,7 @@ def offer(
 
 
 def ask(workspace: Workspace, analysis: str, options: Options, around: str = "") -> None:
-    what_if_live.ask(workspace, Question.of(workspace, analysis, options, around), state.limits())
+    what_if_live.ask(workspace, WhatIfQuestion.of(workspace, analysis, options, around), state.limits())
     state.set_document(LAST_RUN, analysis)
     st.rerun()
 
@@ -94,7 +94,7 @@ def _offer_scenarios(workspace: Workspace, look: Mapping[str, Any]) -> None:
             start_editing(workspace, "")
 
 
-def _around(workspace: Workspace, analysis: str, asked: Question | None) -> str:
+def _around(workspace: Workspace, analysis: str, asked: WhatIfQuestion | None) -> str:
     names = ["", *workspace.scenarios]
     if len(names) == 1:
         return ""

@@ -6,7 +6,7 @@ from lapcore.analysis.what_if import TITLES
 from lapcore.analysis.what_if.sensitivity import BASE
 from lapcore.modelling.wording import percent
 from lapcore.storage import what_if_live
-from lapcore.storage.runs import Run
+from lapcore.storage.runs import RunStatus
 from lapcore.storage.what_if_live import Inquiry
 from lapcore.storage.what_if_saved import Record
 from lapcore.storage.workspace import Workspace
@@ -67,11 +67,11 @@ def _progress(inquiries: list[Inquiry]) -> None:
                 st.rerun()
 
 
-def _is_slow(run: Run) -> bool:
+def _is_slow(run: RunStatus) -> bool:
     return run.state == "running" and run.progress is not None and run.progress.seconds > _SLOW_SECONDS
 
 
-def _how_far(run: Run) -> str:
+def _how_far(run: RunStatus) -> str:
     assert run.progress
     name, now = run.scenario.name or ("AS-IS" if run.scenario.as_is else BASE), run.progress
     reached = "no plan yet" if now.gap is None else f"gap {percent(now.gap)}"

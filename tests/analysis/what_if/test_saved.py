@@ -14,8 +14,8 @@ from lapcore.storage import runs, what_if_live
 from lapcore.storage.archive import import_file
 from lapcore.storage.store import Store
 from lapcore.storage.what_if_saved import (
-    Question,
     Record,
+    WhatIfQuestion,
     current_answers,
     open_question,
     save_record,
@@ -40,7 +40,7 @@ def workspace():
 
 
 def answered(workspace, analysis="sensitivity", options=OPTIONS):
-    question = Question.of(workspace, analysis, options)
+    question = WhatIfQuestion.of(workspace, analysis, options)
     answer = ask(workspace.study, analysis, question.base, **question.arguments)
     save_record(workspace, Record.of(workspace.study, question, answer))
     return answer
@@ -55,10 +55,10 @@ def test_a_saved_answer_on_new_sites_brings_its_map_into_the_reports():
     base = answer.results["Base"]
     report = Report(compare(solve(base.study, Scenario(as_is=True)), base), exhibits(saved))
 
-    (plate,) = [plate for plates in report.maps_after.values() for plate in plates]
-    assert plate.finding == "Madrid RDC would deliver 20.5 t, 40.6% of all demand."
-    assert [(each.sites.kind == "new").sum() for each in plate.drawings.values()] == [0, 1]
-    assert all(plate.finding.removesuffix(".") in all_text(report, ending) for ending in (".pptx", ".html"))
+    (map_set,) = [map_set for map_sets in report.maps_after.values() for map_set in map_sets]
+    assert map_set.finding == "Madrid RDC would deliver 20.5 t, 40.6% of all demand."
+    assert [(each.sites.kind == "new").sum() for each in map_set.drawings.values()] == [0, 1]
+    assert all(map_set.finding.removesuffix(".") in all_text(report, ending) for ending in (".pptx", ".html"))
 
 
 def test_an_answer_travels_whole_in_a_download_and_a_copy(workspace):
@@ -94,8 +94,8 @@ def test_a_newer_answer_is_refused_and_a_damaged_one_counts_as_none(workspace):
 
 def test_an_answer_is_out_of_date_while_what_it_rests_on_differs(workspace):
     workspace.save_scenario(Scenario(name="Dear", freight_factor=2))
-    sensitivity, regret = (Question.of(workspace, name, OPTIONS) for name in ("sensitivity", "regret"))
-    around = Question.of(workspace, "overrule", {}, "Dear")
+    sensitivity, regret = (WhatIfQuestion.of(workspace, name, OPTIONS) for name in ("sensitivity", "regret"))
+    around = WhatIfQuestion.of(workspace, "overrule", {}, "Dear")
 
     def changes():
         return [question.outdated_by(workspace) for question in (sensitivity, regret, around)]
@@ -120,7 +120,7 @@ def test_a_report_gets_only_answers_that_are_current_and_about_its_scenario(work
 
 
 def test_every_stage_is_solved_with_nobody_watching_and_a_later_server_collects_the_answer(workspace):
-    inquiry = what_if_live.ask(workspace, Question.of(workspace, "overrule", {}), Limits())
+    inquiry = what_if_live.ask(workspace, WhatIfQuestion.of(workspace, "overrule", {}), Limits())
     assert inquiry.ended.wait(PATIENCE)
     assert (inquiry.stage, inquiry.done, inquiry.total) == (2, 3, 3)
 
@@ -133,7 +133,7 @@ def test_every_stage_is_solved_with_nobody_watching_and_a_later_server_collects_
 
 def test_a_question_that_a_dead_server_left_unsolved_keeps_the_earlier_answer(workspace):
     earlier = answered(workspace)
-    set_open_question(workspace, "sensitivity", Question.of(workspace, "sensitivity", {"freight": [3]}))
+    set_open_question(workspace, "sensitivity", WhatIfQuestion.of(workspace, "sensitivity", {"freight": [3]}))
 
     inquiry = what_if_live.unanswered(workspace, "sensitivity")
     assert (inquiry.running, inquiry.record, inquiry.problems) == (False, None, ())
@@ -142,7 +142,7 @@ def test_a_question_that_a_dead_server_left_unsolved_keeps_the_earlier_answer(wo
 
 def test_a_stopped_analysis_gives_no_answer_and_starts_nothing_more():
     workspace = Workspace.create(Store.default(), hard_study(), ENDLESS)
-    inquiry = what_if_live.ask(workspace, Question.of(workspace, "overrule", {}), Limits())
+    inquiry = what_if_live.ask(workspace, WhatIfQuestion.of(workspace, "overrule", {}), Limits())
     until(lambda: runs.progress(workspace))
     runs.stop(workspace)  # as the Stop button of another page does
 
@@ -152,7 +152,7 @@ def test_a_stopped_analysis_gives_no_answer_and_starts_nothing_more():
 
 def test_a_slow_run_that_is_cut_short_counts_with_its_plan_and_its_gap():
     workspace = Workspace.create(Store.default(), hard_study(), ENDLESS)
-    inquiry = what_if_live.ask(workspace, Question.of(workspace, "baseline", {}), Limits())
+    inquiry = what_if_live.ask(workspace, WhatIfQuestion.of(workspace, "baseline", {}), Limits())
 
     def cut_those_with_a_plan():
         what_if_live.cut_short(workspace, {r.fingerprint for r in runs.progress(workspace) if has_plan(r)})

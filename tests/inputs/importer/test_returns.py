@@ -26,7 +26,7 @@ def test_what_cannot_be_netted_is_listed_with_its_row():
     found = imported(SOLD + "4,2025-03-20,B,Milano,IT,-70\n5,2025-03-21,C,Nantes,FR,5-")
     assert demand_by(found.study, "customer") == {"A": 110}
     assert found.summary()["left_out"] == {"Returns that cannot be netted": -25}
-    assert found.ledger.left_out()[["Row", "Quantity"]].to_numpy().tolist() == [[5, -20], [6, -5]]
+    assert found.reconciliation.left_out()[["Row", "Quantity"]].to_numpy().tolist() == [[5, -20], [6, -5]]
     assert "Returns of 50 units are taken off the deliveries." in found.notes
     assert "Returns that cannot be netted" in flagged(found)
 

@@ -24,7 +24,7 @@ Total;;;;200"""
 
 def test_every_row_is_accounted_for():
     found = imported(UNTIDY)
-    assert found.reconciliation.to_numpy().tolist() == [
+    assert found.reconciliation_table.to_numpy().tolist() == [
         ["Read", 7, 200],
         ["In the study", 2, 150],
         ["Quantity is not a number", 1, 0],

@@ -13,7 +13,7 @@ from lapcore.views import palette
 from lapcore.views.maps.deckgl import Marks
 from lapcore.views.maps.symbols import SITES, STOCK, SUPPLY
 from lapcore.views.reports.map_geometry import BORDER, HEIGHT, LAND, SEA, WIDTH, Drawing
-from lapcore.views.reports.map_selection import MapPlate
+from lapcore.views.reports.map_selection import MapSet
 from lapcore.views.reports.slides.shapes import WHITE, Box, add_shape, add_text, fill
 from lapcore.views.reports.text_metrics import INK, MUTED, RULE, printable, text_width
 
@@ -34,18 +34,18 @@ _SYMBOLS = {
 _MARKS = {SUPPLY: "Supply to sites", STOCK: "Peak stock", palette.EXTRA: "Served late"}
 
 
-def add_maps(shapes: Any, box: Box, plate: MapPlate, colours: dict[str, str]) -> None:
+def add_maps(shapes: Any, box: Box, map_set: MapSet, colours: dict[str, str]) -> None:
     width = (box.width - _BETWEEN) / 2
     height = width * HEIGHT / WIDTH
-    left = box.left + (2 - len(plate.drawings)) * (width + _BETWEEN) / 2
-    for name, drawing in plate.drawings.items():
-        add_text(shapes, Box(left, box.top, width, 18), plate.captions[name], 14, colours[name], bold=True)
+    left = box.left + (2 - len(map_set.drawings)) * (width + _BETWEEN) / 2
+    for name, drawing in map_set.drawings.items():
+        add_text(shapes, Box(left, box.top, width, 18), map_set.captions[name], 14, colours[name], bold=True)
         group = shapes.add_group_shape()
         _draw(group.shapes, Box(left, box.top + 22, width, height), drawing)
         group.name = f"Map of {name}"
-        group.element.nvGrpSpPr.cNvPr.set("descr", printable(f"Map. {plate.captions[name]}"))
+        group.element.nvGrpSpPr.cNvPr.set("descr", printable(f"Map. {map_set.captions[name]}"))
         left += width + _BETWEEN
-    _legend(shapes, box.inset(top=height + 30), plate)
+    _legend(shapes, box.inset(top=height + 30), map_set)
 
 
 def _draw(shapes: Any, box: Box, drawing: Drawing) -> None:
@@ -128,11 +128,11 @@ def _symbol(shapes: Any, kind: str, x: float, y: float, scale: float = 1) -> Non
     add_shape(shapes, form, Box(x - size / 2, y - size / 2, size, size), colour, rim)
 
 
-def _legend(shapes: Any, box: Box, plate: MapPlate) -> None:
+def _legend(shapes: Any, box: Box, map_set: MapSet) -> None:
     group = shapes.add_group_shape()
     group.name = "Legend"
-    kinds = {kind for drawing in plate.drawings.values() for kind in drawing.sites.kind}
-    tints = {marks.colour for drawing in plate.drawings.values() for marks in drawing.marks}
+    kinds = {kind for drawing in map_set.drawings.values() for kind in drawing.sites.kind}
+    tints = {marks.colour for drawing in map_set.drawings.values() for marks in drawing.marks}
     keys = [(kind, SITES[kind].meaning) for kind in _SYMBOLS if kind in kinds]
     keys += [(tint, meaning) for tint, meaning in _MARKS.items() if tint in tints]
     left, top = box.left, box.top
@@ -150,5 +150,5 @@ def _legend(shapes: Any, box: Box, plate: MapPlate) -> None:
             _symbol(group.shapes, key, left + 8, top + 7)
         add_text(group.shapes, Box(left + 20, top, width, 14), meaning, _KEY_SIZE, anchor=MSO_ANCHOR.MIDDLE)
         left += width + 28
-    note = f"Dots are customers, and lines in a plan's colour are its deliveries. {plate.note}"
+    note = f"Dots are customers, and lines in a plan's colour are its deliveries. {map_set.note}"
     add_text(shapes, Box(box.left, top + 19, box.width, 13), note, _KEY_SIZE, MUTED)

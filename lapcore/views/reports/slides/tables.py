@@ -8,7 +8,7 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
-from lapcore.analysis.table import Table
+from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.wording import counted
 from lapcore.views.reports.slides.shapes import WHITE, Box, fill, write
 from lapcore.views.reports.text_metrics import (
@@ -40,7 +40,7 @@ class _Setting:
     squeezed: bool  # a word or a number has to break
 
 
-def add_table(shapes: Any, box: Box, table: Table) -> float:
+def add_table(shapes: Any, box: Box, table: DisplayTable) -> float:
     """Returns the table's lower edge. What has no room is counted in a row of its own; a total stays."""
     count, columns = table.rows.shape
     while (
@@ -85,7 +85,7 @@ def add_table(shapes: Any, box: Box, table: Table) -> float:
     return box.top + sum(heights) + air * len(heights)
 
 
-def _setting(table: Table, rows: list[int], width: float, size: int) -> _Setting:
+def _setting(table: DisplayTable, rows: list[int], width: float, size: int) -> _Setting:
     texts = table.texts(rows)
     cells = [[printable(cell) for cell in row] for row in [list(texts), *texts.to_numpy().tolist()]]
     least, unwrapped, most = [], [], []

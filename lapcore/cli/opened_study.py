@@ -12,14 +12,14 @@ from lapcore.storage.workspace import Workspace
 
 
 @dataclass(frozen=True)
-class Source:
+class OpenedStudy:
     study: Study
     scenario: Scenario
     saved: Workspace | None  # its results, what-ifs and named scenarios, if it is a saved file
 
 
-def open_source(options: argparse.Namespace) -> Source:
+def open_study(options: argparse.Namespace) -> OpenedStudy:
     """Options that are given overrule those that were saved."""
     saved = open_file(options.study) if options.study.lower().endswith(SUFFIX) else None
     study, scenario = (saved.study, saved.scenario) if saved else (load(options.study), Scenario())
-    return Source(study, scenario.replace(**given_choices(options)), saved)
+    return OpenedStudy(study, scenario.replace(**given_choices(options)), saved)
