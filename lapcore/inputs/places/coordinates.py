@@ -1,5 +1,6 @@
-"""Coordinates as given, with the usual slips caught: (0, 0), swapped axes and a lost minus sign."""
+"""Coordinates as given, with the usual mistakes caught: (0, 0), swapped axes and a lost minus sign."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import NDArray
 
 from lapcore.inputs.places import gazetteer
 from lapcore.inputs.places.matching import Match
-from lapcore.inputs.places.nearest import nearest
+from lapcore.inputs.places.nearest import PlaceIndex
 from lapcore.modelling.study.distances import Floats, great_circle_km
 
 _INHABITED_KM = 40
@@ -33,9 +34,13 @@ def nearest_towns(latitude: Floats, longitude: Floats) -> tuple[NDArray[np.intp]
     valid = (abs(latitude) <= 90) & (abs(longitude) <= 180)
     towns, km = np.zeros(len(latitude), dtype=np.intp), np.full(len(latitude), np.inf)
     if valid.any():
-        places = (gazetteer.column("towns", axis) for axis in ("latitude", "longitude"))
-        towns[valid], km[valid] = nearest(latitude[valid], longitude[valid], *places)
+        towns[valid], km[valid] = _towns().nearest(latitude[valid], longitude[valid])
     return towns, km
+
+
+@cache
+def _towns() -> PlaceIndex:
+    return PlaceIndex(gazetteer.column("towns", "latitude"), gazetteer.column("towns", "longitude"))
 
 
 def check(latitude: Floats, longitude: Floats, named: list[Match | None]) -> Checked:

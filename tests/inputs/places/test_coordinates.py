@@ -68,10 +68,13 @@ def test_longitudes_may_run_to_360():
     assert at([(40.71, 286.0)]).longitude[0] == -74
 
 
-def test_nearest_agrees_with_measuring_every_distance():
+@pytest.mark.parametrize("few_pairs", [0, 10**9], ids=["tree", "all pairs"])
+def test_nearest_agrees_with_measuring_every_distance(monkeypatch, few_pairs):
+    monkeypatch.setattr("lapcore.inputs.places.nearest._FEW_PAIRS", few_pairs)
     random = np.random.default_rng(1)
     lat, north = random.uniform(-90, 90, 300), random.uniform(-20, 89, 2000)
     lon, east = random.uniform(-180, 180, 300), random.uniform(-180, 180, 2000)
+    north, east = np.tile(north, 2), np.tile(east, 2)  # of two at one spot, the first counts
     km = great_circle_km(lat[:, None], lon[:, None], north, east)
     rows, distances = nearest(lat, lon, north, east)
     assert rows.tolist() == km.argmin(axis=1).tolist()
