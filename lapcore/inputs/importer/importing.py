@@ -167,7 +167,7 @@ def _sifted(
 
 def _nothing_left(reconciliation: Reconciliation, places: Places) -> Problem:
     if places.table.latitude.isna().all():
-        examples = listing([f"“{text}”" for text in places.table.written if text][:3] or ["all are blank"], 5)
+        examples = listing([f"“{text}”" for text in places.table.written if text][:3] or ["all are blank"])
         remedy = "Check which columns are the city, postcode and country, or add them to the export."
         return Problem(
             f"None of its places could be located: {examples}.", remedy, reconciliation.orders.place

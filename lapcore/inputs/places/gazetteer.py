@@ -209,7 +209,7 @@ def country_named(name: str) -> str:
 def country_spelled_like(name: str) -> str:
     key = name_key(name)
     found = process.extractOne(
-        key, list(_country_codes()), scorer=OSA.distance, score_cutoff=allowed_slips(key)
+        key, list(_country_codes()), scorer=OSA.distance, score_cutoff=allowed_typos(key)
     )
     return _country_codes()[found[0]] if found and len(key) > 4 else ""
 
@@ -251,6 +251,6 @@ def towns_keyed(key: bytes, country: str) -> Candidates:
     )
 
 
-def allowed_slips(key: str | bytes) -> int:
-    """How many slips of the keys a name of this length can take and still be known."""
+def allowed_typos(key: str | bytes) -> int:
+    """How many typos a name of this length can take and still be known."""
     return 0 if len(key) < 4 else 1 if len(key) < 9 else 2

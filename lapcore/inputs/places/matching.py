@@ -125,7 +125,7 @@ def _by_city(clues: Clues, country: str, postcode: Postcode | None, context: Con
 
 
 def _namesake_abroad(clues: Clues, town: Town, regions: frozenset[int]) -> tuple[str, ...]:
-    """Germany has a hamlet called Salzburg, but the country in such a row is more likely a slip."""
+    """Germany has a hamlet called Salzburg, but the country in such a row is more likely a mistake."""
     city = _large_namesake(clues.city)
     if city and city.country != town.country and town.population < _VILLAGE and not town.lies_in(regions):
         return (f"A village of that name was taken. Is it {city.label}?",)
@@ -154,7 +154,7 @@ def _named_towns(
     well_known = any(prominence(*pair) >= _CITY for pair in exact)
     if well_known or (exact and not (regions and clues.region_is_binding)):
         return exact, False
-    # Basel in Germany is a slip in the country, not a misspelled Kasel.
+    # Basel in Germany is a mistake in the country, not a misspelled Kasel.
     abroad = _large_namesake(clues.city)
     first: Candidates = ()
     for near in _near_names(clues, country):

@@ -12,7 +12,7 @@ from lapcore.inputs.places.gazetteer import (
     Candidates,
     Naming,
     Town,
-    allowed_slips,
+    allowed_typos,
     column,
     rows_starting,
     stored_key,
@@ -41,20 +41,20 @@ def towns_abbreviated(name: str, country: str) -> Candidates:
 
 
 def towns_spelled_like(name: str, country: str) -> list[Candidates]:
-    """Towns one slip of the keys away and, for a long name, those two slips away, in that order.
+    """Towns one typo away and, for a long name, those two typos away, in that order.
 
     Only a well-known town is found when its first letter is wrong or its country is not known.
     """
     key = stored_key(name)
-    slips = allowed_slips(key)
-    # A short word is one slip away from some town of the world, whatever it is.
-    pools = [_well_known(country, len(key), slips)] if country or len(key) > 4 else []
+    typos = allowed_typos(key)
+    # A short word is one typo away from some town of the world, whatever it is.
+    pools = [_well_known(country, len(key), typos)] if country or len(key) > 4 else []
     if country:
         pools.append(_keys_starting(key[:1], country))
-    by_distance: list[list[tuple[Town, int]]] = [[] for _ in range(slips + 1)]
+    by_distance: list[list[tuple[Town, int]]] = [[] for _ in range(typos + 1)]
     for pool in pools:
         for other, distance, _ in process.extract(
-            key, pool, scorer=OSA.distance, score_cutoff=slips, limit=20
+            key, pool, scorer=OSA.distance, score_cutoff=typos, limit=20
         ):
             by_distance[int(distance)] += filter(_is_current, towns_keyed(other, country))
     return [tuple(dict.fromkeys(found)) for found in by_distance]
@@ -81,9 +81,9 @@ def _well_known_rows() -> NDArray[np.intp]:
 
 
 @lru_cache(maxsize=1024)
-def _well_known(country: str, length: int, slips: int) -> list[bytes]:
+def _well_known(country: str, length: int, typos: int) -> list[bytes]:
     rows = _well_known_rows()
     if country:
         rows = rows[column("towns", "country")[column("town_names", "town")[rows]] == country]
     keys = column("town_names", "key")[rows]
-    return list(dict.fromkeys(keys[abs(np.char.str_len(keys) - length) <= slips].tolist()))
+    return list(dict.fromkeys(keys[abs(np.char.str_len(keys) - length) <= typos].tolist()))
