@@ -1,16 +1,19 @@
 import math
+import re
 from decimal import Decimal
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from lapcore.inputs.spreadsheets.numbers import both_readings, number_share, read_numbers
 from lapcore.inputs.spreadsheets.sheet import Question, Sheet
 from tests.inputs.spreadsheets.saved import column, read, xlsx
+
+TWO_READINGS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
 def values(sheet, **options):
@@ -24,6 +27,8 @@ def values(sheet, **options):
         ("1.234,5", 1234.5),
         ("1\u202f234,5", 1234.5),
         ("1’234.50", 1234.5),
+        ("1 234,567", 1234.567),
+        ("1'234.567", 1234.567),
         ("1.234.567", 1234567),
         ("12,34,567", 1234567),
         ("0,123", 0.123),
@@ -57,6 +62,7 @@ def test_a_cell_with_one_reading(text, number):
         "12-15",
         "1.2.3",
         "1,23,4",
+        "1.234 567",
         "1.5k",
         "2 Mio",
         "(5",
@@ -124,8 +130,15 @@ def test_plain_csv_has_decimal_points():
     assert values(column(["1,234"], ",", price=["9,99"])) == [1.234]
 
 
+def test_plain_csv_does_not_overrule_a_cell_that_shows_its_mark():
+    assert values(column(["1 234,567"], ",")) == [1234.567]
+
+
 def test_bare_hundreds_beside_round_thousands_show_grouping():
-    assert values(column(["850", "1.200", "2.345"])) == [850, 1200, 2345]
+    reading = read_numbers(column(["850", "1.200", "2.345"]), "x")
+    assert reading.values.tolist() == [850, 1200, 2345]
+    (note,) = reading.notes
+    assert "“1.200” is read as 1200, because the column's numbers under a thousand have no decimals" in note
     with pytest.raises(Question):  # and coordinates with points do not overrule that unasked
         values(column(["850", "1.200"], latitude=["45.46", "48.1"]))
 
@@ -153,14 +166,34 @@ def written(number, mark, group, negative, currency):
     return currency.format(negative.format(digits) if number < 0 else digits)
 
 
-@settings(max_examples=100)
+def looks_like_grouped_whole_numbers(numbers):
+    """850 beside 1.200 for 1.2: the very text that a column of 850 and 1200 has, and is read as that."""
+    bare = [abs(number) for number in numbers if number.as_tuple().exponent == 0]
+    rest = [f"{abs(number):f}" for number in numbers if number.as_tuple().exponent != 0]
+    return (
+        100 <= max(bare, default=0) < 1000
+        and all(map(TWO_READINGS.fullmatch, rest))
+        and any(digits.endswith("0") for digits in rest)
+    )
+
+
+def decimals(digits, places):
+    return st.builds(lambda whole, shift: Decimal(whole).scaleb(-shift), digits, places)
+
+
+def with_decimal_point(*numbers):
+    return example(numbers=list(map(Decimal, numbers)), marks=(".", ""), negative="-{}", currency="{}")
+
+
+@settings(max_examples=200)
+@with_decimal_point("850", "1.234")
+@with_decimal_point("99", "1.200")
+@with_decimal_point("1000", "1.200")
 @given(
     numbers=st.lists(
-        st.builds(
-            lambda digits, places: Decimal(digits).scaleb(-places),
-            st.integers(-(10**8), 10**8),
-            st.integers(0, 4),
-        ),
+        decimals(st.integers(-(10**8), 10**8), st.integers(0, 4))
+        | decimals(st.integers(1000, 999_999), st.sampled_from([0, 3]))  # these can have two readings
+        | decimals(st.integers(-999, 999), st.just(0)),
         min_size=1,
         max_size=6,
     ),
@@ -169,14 +202,24 @@ def written(number, mark, group, negative, currency):
     currency=st.sampled_from(["{}", "{} €", "${}", "EUR {}"]),
 )
 def test_any_convention_is_read_exactly_or_asked_about(numbers, marks, negative, currency):
-    sheet = column([written(number, *marks, negative, currency) for number in numbers])
-    expected = list(map(float, numbers))
+    texts = [written(number, *marks, negative, currency) for number in numbers]
+    sheet, expected = column(texts), list(map(float, numbers))
     assert values(sheet, decimal=marks[0]) == expected
+    assume(not looks_like_grouped_whole_numbers(numbers))
+
+    digits = [written(abs(number), *marks, "{}", "{}") for number in numbers]
+    in_doubt = [position for position, text in enumerate(digits) if TWO_READINGS.fullmatch(text)]
+    settled = any(re.search("[.,]", text) and not TWO_READINGS.fullmatch(text) for text in digits)
     try:
-        reading = read_numbers(sheet, "x")
-    except Question:
-        return
-    assert reading.values.tolist() == expected or reading.notes
+        found = values(sheet)
+    except Question as question:
+        assert in_doubt and not settled, "The column shows its decimal mark, or needs none."
+        (problem,) = question.problems
+        assert (question.option, problem.column, problem.row) == ("decimal", "x", in_doubt[0] + 2)
+        assert f"“{texts[in_doubt[0]]}”" in problem.cause
+        assert sorted(question.choices.values()) == [",", "."]
+    else:
+        assert found == expected
 
 
 @settings(max_examples=100)
