@@ -1,7 +1,8 @@
 """Set lapcore up in a local environment, .venv, and run it. This needs nothing but Python.
 
 python3 run.py [--port N]          open the dashboard
-python3 run.py test [ARGUMENTS]    run the tests; the arguments go to pytest
+python3 run.py test [ARGUMENTS]    run every test; the arguments go to pytest
+python3 run.py test quick [...]    leave out the slow tests, such as those of servers and browsers
 python3 run.py COMMAND ...         run any lapcore command, such as solve or import
 """
 
@@ -20,6 +21,8 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 # A file's tests share their servers. In the order of their names, the slow browser tests come early.
 # Those often wait, so three workers keep two cores busy.
 PARALLEL = ["-n", "3", "--dist", "loadfile", "--no-loadscope-reorder"]
+# These seldom wait, so a third worker would only add its start-up. tests/conftest.py says which are slow.
+QUICK = ["-m", "not slow", "-n", "2", "--dist", "loadfile"]
 
 
 def main(arguments: "list[str]") -> int:
@@ -32,6 +35,8 @@ def main(arguments: "list[str]") -> int:
     if arguments[:1] == ["test"]:
         install(".[test]")
         os.chdir(ROOT)
+        if arguments[1:2] == ["quick"]:
+            return hand_over(["-m", "pytest", *QUICK, *arguments[2:]])
         return hand_over(["-m", "pytest", *(arguments[1:] or PARALLEL)])
     install(".")
     if not arguments or arguments[0].startswith("-"):

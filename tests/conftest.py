@@ -15,6 +15,40 @@ settings.register_profile(
 settings.load_profile("seeded")
 gc.set_threshold(100_000)  # as the command line does: collecting often slows every small table
 
+TESTS = Path(__file__).resolve().parent
+# What `python3 run.py test quick` leaves out, besides tests that use `shared` or have `@pytest.mark.slow`.
+SLOW = (
+    "analysis/test_sums.py",
+    "analysis/what_if",
+    "benchmarks",
+    "browser",
+    "cli",
+    "example",
+    "inputs/importer",
+    "inputs/places",
+    "inputs/spreadsheets/test_chunks.py",
+    "install",
+    "jobs",
+    "pages",
+    "storage/test_access.py",
+    "storage/test_archive.py",
+    "storage/test_crowd.py",
+    "storage/test_faults.py",
+    "storage/test_workspace.py",
+    "test_docs.py",
+    "views",
+)
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m chooses by the marks
+def pytest_collection_modifyitems(items):
+    slow = {TESTS / name for name in SLOW}
+    if gone := sorted(str(path) for path in slow if not path.exists()):
+        raise pytest.UsageError(f"SLOW in tests/conftest.py names what does not exist: {', '.join(gone)}")
+    for item in items:
+        if "shared" in item.fixturenames or not slow.isdisjoint([item.path, *item.path.parents]):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(scope="session")
 def shared():

@@ -53,6 +53,30 @@ def test_it_installs_once(checkout):
     assert checkout.run("solve", "a b.xlsx") == [["-m", "lapcore", "solve", "a b.xlsx"]]
 
 
+def test_quick_leaves_out_the_slow_tests_and_plain_test_none(checkout):
+    script = checkout.script
+    assert checkout.run("test")[-1] == ["-m", "pytest", *script.PARALLEL]
+    assert "-m" not in script.PARALLEL
+    assert checkout.run("test", "quick") == [["-m", "pytest", *script.QUICK]]
+    assert checkout.run("test", "quick", "-x") == [["-m", "pytest", *script.QUICK, "-x"]]
+    assert checkout.run("test", "-k", "quick") == [["-m", "pytest", "-k", "quick"]]
+
+
+def test_pytest_keeps_the_core_and_drops_the_slow_with_the_arguments_of_quick(checkout):
+    arguments = checkout.run("test", "quick")[-1]
+    folders = ["tests/modelling", "tests/storage", "tests/jobs"]
+    listed = subprocess.check_output(
+        [sys.executable, *arguments, "--collect-only", "-q", *folders], cwd=ROOT, encoding="utf-8"
+    )
+    assert "tests/modelling/" in listed and "tests/storage/test_samples.py::" in listed
+    assert [name for name in ("tests/jobs/", "test_crowd.py", "test_reference_cases") if name in listed] == []
+
+
+def test_the_help_names_quick_and_installs_nothing(checkout, capsys):
+    assert checkout.run("--help") == []
+    assert "python3 run.py test quick" in capsys.readouterr().out
+
+
 def test_it_installs_again_after_new_requirements_or_a_lost_python(checkout):
     checkout.run()
     (checkout.folder / "requirements.txt").write_text("pandas")
