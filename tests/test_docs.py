@@ -1,12 +1,15 @@
 """The README and the manual: commands and code run, links lead somewhere, generated tables are current.
 
 Each page runs from top to bottom in a folder of its own, with a copy of data/example. A block under a line
-`<!-- not run: WHY -->` is only parsed. `python -m tests.manual` writes the generated tables again.
+`<!-- not run: WHY -->` is only parsed; any other that these tests cannot run or place is a failure.
+`python -m tests.manual` writes the generated tables again.
 """
 
+import json
 import re
 import shlex
 import shutil
+import tomllib
 from dataclasses import fields
 from urllib.parse import unquote
 
@@ -18,59 +21,117 @@ from tests.manual import GENERATED, PAGES, ROOT, anchors, blocks, command_parser
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 SHELLS = ("sh", "bash", "shell")
+DATA = {"json": json.loads, "toml": tomllib.loads}
+# Named, so that a page whose examples are no longer found fails and does not drop out.
+WITH_EXAMPLES = ("README.md", "commands.md", "data.md", "importing.md", "results.md", "what-if.md")
+# A command in a block of text, but for those of the tests and benchmarks, which have tests of their own.
+COMMAND = re.compile(
+    r"^(\$ )?([A-Z_]+=\S* )*(lapcore|pip|streamlit|python3?(?! -m (pytest|benchmarks)\b)) ", re.MULTILINE
+)
 
 
 def commands(script):
-    """The settings and the arguments of each lapcore command in a shell script."""
+    """The settings and the words of each command in a shell script."""
     for line in script.replace("\\\n", " ").splitlines():
         words, settings = shlex.split(line, comments=True), {}
         while words and re.match(r"[A-Z_]+=", words[0]):
             name, _, settings[name] = words.pop(0).partition("=")
-        for start in (["lapcore"], ["python", "-m", "lapcore"]):
-            if words[: len(start)] == start:
-                yield settings, words[len(start) :]
+        if words[:3] in (["python", "-m", "lapcore"], ["python3", "-m", "lapcore"]):
+            words = words[2:]
+        if words or settings:
+            yield settings, words
+
+
+def run_script(block, place):
+    """Gives the number of commands that ran. `lapcore app` never ends, so it is only parsed."""
+    ran = 0
+    for settings, words in commands(block.code):
+        said = f"{place}: {shlex.join(words)}"
+        if words[:1] != ["lapcore"]:
+            assert not block.runs, f"{said} cannot be run here. Mark its block <!-- not run: WHY -->."
+            continue
+        try:
+            if block.runs and words[1] != "app":
+                ran += 1
+                with pytest.MonkeyPatch.context() as patch:
+                    for setting, value in settings.items():
+                        patch.setenv(setting, value)
+                    assert main(words[1:]) == 0, said
+            else:
+                command_parsers()[words[1]].parse_args(words[2:])
+        except SystemExit as stop:
+            assert not stop.code, said
+    return ran
 
 
 def run_page(text, name):
-    """Runs a page's blocks in the working folder."""
-    namespace = {"__name__": "__main__"}
+    """Runs a page's blocks in the working folder. Gives the number of commands and programs that ran."""
+    namespace, ran = {"__name__": "__main__"}, 0
+    fences = re.findall(r"^[ \t>]*(?:```|~~~)", text, re.MULTILINE)
+    assert len(fences) == 2 * len(blocks(text)), f"{name} has a block that is not between two lines of ```."
     for block in blocks(text):
+        place = f"{name}, line {block.line}"
         if block.language == "python":
             code = compile("\n" * block.line + block.code, name, "exec")
             if block.runs:
                 exec(code, namespace)
-        for settings, arguments in commands(block.code) if block.language in SHELLS else ():
-            place = f"{name}, line {block.line}: lapcore {shlex.join(arguments)}"
-            try:
-                if block.runs and arguments[0] != "app":
-                    with pytest.MonkeyPatch.context() as patch:
-                        for setting, value in settings.items():
-                            patch.setenv(setting, value)
-                        assert main(arguments) == 0, place
-                else:
-                    command_parsers()[arguments[0]].parse_args(arguments[1:])
-            except SystemExit as stop:
-                assert not stop.code, place
+                ran += 1
+        elif block.language in SHELLS:
+            ran += run_script(block, place)
+        elif block.language in DATA:
+            DATA[block.language](block.code)
+        elif block.runs:
+            assert block.language == "text", f"{place}: the language '{block.language}' is not known."
+            assert not COMMAND.search(block.code), f"{place}: a command in a block of text is never run."
+    return ran
 
 
-@each_page
-def test_commands_and_code_run(page, tmp_path, monkeypatch):
+@pytest.fixture
+def beside_the_example(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "data" / "example", tmp_path / "data" / "example")
     monkeypatch.chdir(tmp_path)
-    run_page(page.read_text(encoding="utf-8"), page.name)
+
+
+@pytest.mark.usefixtures("beside_the_example")
+@pytest.mark.parametrize("name", WITH_EXAMPLES)
+def test_commands_and_code_run(name):
+    (page,) = [page for page in PAGES if page.name == name]
+    assert run_page(page.read_text(encoding="utf-8"), name) > 0, f"Nothing on {name} was run."
+
+
+@pytest.mark.usefixtures("beside_the_example")
+def test_no_other_page_hides_an_example():
+    others = [page for page in PAGES if page.name not in WITH_EXAMPLES]
+    running = [page.name for page in others if run_page(page.read_text(encoding="utf-8"), page.name)]
+    assert running == [], "Add them to WITH_EXAMPLES."
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("text", "complaint"),
     [
-        "```sh\nA=1 lapcore solve \\\n  nowhere.xlsx\n```",
-        "<!-- not run: slow -->\n```sh\nlapcore solve a.xlsx --no-such-flag\n```",
-        "1. Then:\n   ```python\n   assert 1 > 2\n   ```",
+        ("```sh\nA=1 lapcore solve \\\n  nowhere.xlsx\n```", "lapcore solve nowhere.xlsx"),
+        ("<!-- not run: slow -->\n```sh\nlapcore solve a.xlsx --no-such-flag\n```", "--no-such-flag"),
+        ("1. Then:\n   ```python\n   assert 1 > 2, 'untrue'\n   ```", "untrue"),
+        ("```sh\nlapcor solve a.xlsx\n```", "cannot be run here"),
+        ("```sh\n$ lapcore solve a.xlsx\n```", "cannot be run here"),
+        ("```sh\nLAPCORE_SOLVES=1\n```", "cannot be run here"),
+        ("```py\nimport lapcore\n```", "'py' is not known"),
+        ("```\nlapcore solve a.xlsx\n```", "'' is not known"),
+        ("```text\nlapcore solve a.xlsx\n```", "never run"),
+        ("~~~sh\nlapcore solve a.xlsx\n~~~", "not between"),
+        ("> ```sh\n> lapcore solve a.xlsx\n> ```", "not between"),
+        ("```sh\nlapcore solve a.xlsx\n", "not between"),
     ],
 )
-def test_a_faulty_page_fails(text):
-    with pytest.raises(AssertionError):
+def test_a_faulty_page_fails(text, complaint):
+    with pytest.raises(AssertionError, match=complaint):
         run_page(text, "faulty.md")
+
+
+def test_what_is_only_parsed_does_not_count_as_run():
+    parsed = "```sh\nlapcore app\n```\n<!-- not run: slow -->\n```python\n1 / 0\n```\n```json\n[]\n```\n"
+    assert run_page(parsed, "page.md") == 0
+    assert run_page(parsed + "```python\npass\n```\n```sh\npython3 -m lapcore --help\n```", "page.md") == 2
 
 
 @each_page
