@@ -13,7 +13,9 @@ from lapcore import cli
 from lapcore.cli.options import add_scenario
 from lapcore.inputs.spreadsheets import limits
 from lapcore.inputs.study_files.reference import described
-from lapcore.modelling.study.schema import MAX_PERIODS, SETTINGS, TABLES
+from lapcore.modelling.study.columns import MAX_PERIODS
+from lapcore.modelling.study.schema import TABLES
+from lapcore.modelling.study.settings import SETTINGS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -88,6 +88,52 @@ def regional_study(settings=None, **tables):
     return make_study(named | (settings or {}), **(defaults | tables))
 
 
+def network_study(settings=None, **tables):
+    """What only the network model can plan: a supplier, direct plants, transfers, returns and sizes.
+
+    The best network closes Brno plant and Leeds, opens Madrid DC, and makes Lyon large.
+    """
+    defaults = {
+        "sites": """
+            site,role,latitude,longitude,status,fixed_cost,handling_cost,production_cost,opening_cost,closing_cost,ships_direct,throughput_capacity
+            Graz coils,plant,47.07,15.44,,,,,,,,
+            Modena plant,plant,44.65,10.93,existing,15000,1,2,,,yes,
+            Brno plant,plant,49.20,16.61,existing,24000,1,6,,8000,yes,
+            Lyon,rdc,45.76,4.84,existing,4000,3,,1000,500,,45
+            Leeds,rdc,53.80,-1.55,existing,9000,3,,1000,2000,,
+            Madrid DC,rdc,40.42,-3.70,candidate,5000,3,,3000,500,,
+        """,
+        "sizes": """
+            site,size,fixed_cost,handling_cost,throughput_capacity,min_throughput,opening_cost
+            Lyon,Large,5000,2,150,40,1500
+        """,
+        "products": """
+            product,production_cost,holding_cost,freight_factor,return_rate,recovery_share,scrap_cost
+            AC,100,1,1,0.05,0.8,10
+            DC,140,2,1.2,,,
+            Coil,20,0.5,0.3,,,
+        """,
+        "makes": """
+            plant,product,production_cost,capacity_use
+            Graz coils,Coil,,
+            Modena plant,AC,,
+            Modena plant,DC,,1.2
+            Brno plant,AC,95,
+        """,
+        "components": "product,component,quantity; DC,Coil,2",
+        "capacity": "plant,capacity; Modena plant,200; Brno plant,120",
+        "rates": """
+            leg,from,mode,cost_per_unit,cost_per_unit_km,detour_factor,km_per_day,fixed_days,co2_per_unit_km
+            plant-plant,,truck,1,0.02,1.2,600,0,0.06
+            plant-rdc,,truck,2,0.03,1.2,600,0.5,0.06
+            rdc-rdc,Lyon,shuttle,1,0.02,1.2,600,0,0.06
+            rdc-customer,,truck,4,0.1,1.2,500,1,0.11
+            plant-customer,,truck,6,0.1,1.2,500,1,0.11
+        """,
+    }
+    return regional_study({"name": "Any network (synthetic)"} | (settings or {}), **(defaults | tables))
+
+
 TINY_SITES = "site,role,status,fixed_cost; Hub,cdc,,0; Lyon,rdc,,0; Metz,rdc,,0"
 TINY_LANES = """
     from,to,unit_cost,lead_days

@@ -28,7 +28,7 @@ def build(network: Network) -> pyo.ConcreteModel:
     demand = network.demand.set_index(["customer", "period"]).quantity.to_dict()
     total = sum(demand.values())
     supply = dict(enumerate(network.stage("inbound").itertuples()))
-    outbound = network.stage("outbound")
+    outbound = network.customer_lanes
     too_slow = outbound.lead_days > outbound.destination.map(network.customers.max_lead_days) + DAY_TOLERANCE
     lanes = dict(enumerate(outbound[~too_slow].itertuples()))
     leaving, reaching = defaultdict(list), defaultdict(list)

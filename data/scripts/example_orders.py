@@ -56,7 +56,7 @@ def make_orders(customers: pd.DataFrame, dice: Dice) -> pd.DataFrame:
 
 def with_freight(orders: pd.DataFrame, network: Network, dice: Dice) -> pd.DataFrame:
     """Each line goes by the cheapest mode that is fast enough. Its invoice strays from the tariff."""
-    lanes = network.stage("outbound")
+    lanes = network.customer_lanes
     lanes = lanes[lanes.lead_days <= lanes.destination.map(network.customers.max_lead_days)]
     key = ["origin", "destination", "product"]
     cheapest = lanes.sort_values("unit_cost", kind="stable").drop_duplicates(key).set_index(key)

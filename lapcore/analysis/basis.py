@@ -6,7 +6,8 @@ from lapcore.analysis.formats import Units
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.changes import changes
 from lapcore.modelling.plan.result import Result
-from lapcore.modelling.study.scenario import MODELS, SOURCING, Scenario
+from lapcore.modelling.study.presets import MODELS, SOURCING
+from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.wording import counted, listing, number
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from lapcore.analysis.movements import ALL_PLANTS, by_period, deliveries, plan_of
+from lapcore.analysis.movements import ALL_PLANTS, by_period, plan_of
 from lapcore.modelling.plan.result import Result
-from lapcore.modelling.study.network import POOLED_PLANT
+from lapcore.modelling.study.production import POOLED_PLANT
 
 # Use within this share of a limit counts as reaching it.
 _FULL = 1 - 1e-6
@@ -31,20 +31,8 @@ def production_load(result: Result) -> pd.DataFrame:
 
 
 def throughput(result: Result) -> pd.DataFrame:
-    """Periods by sites: what leaves an RDC for customers, on time or late, and a CDC for depots."""
-    network, rows = result.network, deliveries(result)
-    rows = rows[rows.depot.map(network.sites.role) == "rdc"]
-    late = rows[rows.late_quantity > 0]
-    transfers = result.flows.transfers
-    parts = [
-        (rows.depot, rows.leaves, rows.quantity - rows.late_quantity),
-        (late.depot, network.horizon.wrap(late.leaves + 1), late.late_quantity),
-        (transfers.cdc, transfers.period, transfers.quantity),
-    ]
-    leaving = pd.concat(
-        [pd.DataFrame(dict(zip(("site", "period", "quantity"), part, strict=True))) for part in parts]
-    )
-    return by_period(result, leaving, "site")
+    """Periods by sites: what counts against each one's throughput_capacity."""
+    return by_period(result, result.movements.throughput, "site")
 
 
 def limits_used(result: Result) -> pd.DataFrame:

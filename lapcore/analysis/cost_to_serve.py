@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from lapcore.analysis.movements import deliveries
+from lapcore.analysis.movements import deliveries, plan_of
 from lapcore.modelling.plan.result import Result
 
 By = Literal["customer", "area", "family"]
@@ -91,7 +91,7 @@ def _allocated(result: Result) -> pd.DataFrame:
 
 def _through_cdcs(result: Result, pools: pd.Series) -> dict[str, np.ndarray]:
     """For each CDC, how much it sends to each depot of each product."""
-    sent = result.flows.transfers.groupby(["cdc", "depot", "product"]).quantity.sum()
+    sent = plan_of(result).transfers.groupby(["cdc", "depot", "product"]).quantity.sum()
     return {
         str(cdc): rows.droplevel("cdc").reindex(pools.index, fill_value=0.0).to_numpy()
         for cdc, rows in sent.groupby("cdc")

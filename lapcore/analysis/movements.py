@@ -6,7 +6,7 @@ from lapcore.analysis.formats import Units, period_label
 from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.plan.plan import Plan
 from lapcore.modelling.plan.result import Result
-from lapcore.modelling.study.network import POOLED_PLANT
+from lapcore.modelling.study.production import POOLED_PLANT
 
 LEGS = {"plant": "Plant to CDC", "inbound": "CDC to RDC", "outbound": "To customer", "return": "Stock return"}
 ALL_PLANTS = "All plants"
@@ -27,7 +27,7 @@ def families(result: Result) -> list[str]:
 
 def deliveries(result: Result) -> pd.DataFrame:
     """All that reaches customers, opening backlog included, with the period in which it `leaves`."""
-    flows = result.flows
+    flows = result.movements
     if flows.backlog.empty:
         return flows.deliveries
     backlog = flows.backlog.assign(leaves=flows.backlog.period, late_quantity=0.0)
@@ -39,23 +39,14 @@ def moves(result: Result, period: int | None = None, family: str | None = None) 
 
     A flow's period is the one in which it starts at a plant, leaves a CDC, or is due at a customer.
     """
-    flows = result.flows
-    stages = (
-        ("plant", flows.production, "plant", "cdc"),
-        ("inbound", flows.transfers, "cdc", "depot"),
-        ("return", flows.returns, "depot", "cdc"),
-        ("outbound", deliveries(result), "depot", "customer"),
-    )
+    flows = result.movements
+    sent = deliveries(result).rename(columns={"depot": "origin", "customer": "destination"})
     parts = [
-        rows[_FACTS].assign(
-            stage=stage,
-            origin=rows[start],
-            destination=rows[end],
-            late_quantity=rows.get("late_quantity", 0.0),
-        )
-        for stage, rows, start, end in stages
-        if len(rows) or stage == "outbound"
+        flows.transfers,
+        flows.stock_returns.assign(stage="return", late_quantity=0.0),
+        sent.assign(stage="outbound"),
     ]
+    parts = [rows[[*_FACTS, "stage", "origin", "destination", "late_quantity"]] for rows in parts]
     rows = pd.concat(parts, ignore_index=True)
     rows = rows.assign(cost=rows.quantity * rows.unit_cost)
     if period is not None:
@@ -76,7 +67,11 @@ def by_period(result: Result, rows: pd.DataFrame, column: str, amount: str = "qu
 
 
 def production_plan(result: Result) -> DisplayTable:
-    rows = result.flows.production.sort_values(["period", "plant", "cdc", "product"])
+    rows = plan_of(result).production.sort_values(["period", "plant", "cdc", "product"])
+    network = result.network
+    rows["arrives"] = network.horizon.wrap(
+        rows.period + network.production_shift + network.horizon.shift(rows.lead_days)
+    )
     rows = rows.assign(plant=rows.plant.replace(POOLED_PLANT, ALL_PLANTS))
     headers = {"plant": "Plant", "product": "Family", "cdc": "For CDC", "arrives": "Arrives in period"}
     return _plan("Production", result, rows, headers, {"quantity": "Started"})
@@ -101,7 +96,7 @@ def shipment_plan(result: Result, period: int | None = None, family: str | None 
 
 
 def late_deliveries(result: Result) -> DisplayTable:
-    rows = result.flows.deliveries
+    rows = result.movements.deliveries
     rows = rows[rows.late_quantity > 0].sort_values(["period", "depot", "customer", "product"])
     headers = {"depot": "Depot", "customer": "Customer", "product": "Family"}
     quantities = {"quantity": "Due", "late_quantity": "One period late"}

@@ -30,7 +30,7 @@ class Service:
 
     @classmethod
     def of(cls, result: Result) -> Self:
-        rows = result.flows.deliveries
+        rows = result.movements.deliveries
         demand = float(rows.quantity.sum())
         weights = rows.quantity / (demand or 1)
         km = None if rows.distance_km.isna().any() else float(weights @ rows.distance_km)
@@ -43,7 +43,7 @@ class Service:
 
 def demand_by_band(sides: dict[str, Result], measure: str) -> pd.DataFrame:
     """Each side's shares of demand in bands of `distance_km` or `lead_days`. A band holds its upper edge."""
-    tables = {name: result.flows.deliveries for name, result in sides.items()}
+    tables = {name: result.movements.deliveries for name, result in sides.items()}
     edges = _edges(pd.concat([rows[measure] for rows in tables.values()]), measure)
     labels = [*_labels(edges, measure), UNKNOWN]
     shares = {}

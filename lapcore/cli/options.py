@@ -6,7 +6,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from lapcore.modelling.study.scenario import DEFAULT_GAP, MODELS, SOURCING, Scenario
+from lapcore.modelling.study.presets import MODELS, SOURCING
+from lapcore.modelling.study.scenario import DEFAULT_GAP, Scenario
 from lapcore.problems import InputError, Problem
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -37,7 +38,7 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 def add_scenario(parser: argparse.ArgumentParser) -> None:
     """The options that `scenario_of` reads."""
     add = parser.add_argument
-    add("--model", choices=MODELS, default="scmp2s", help="what to decide (default: scmp2s)")
+    add("--model", choices=MODELS, help="what to decide (default: the study's)")
     add("--by-family", action="store_true", help="plan each product family on its own")
     add("--open-closed", action="store_true", help="let RDCs open and shut from period to period")
     add(
@@ -71,9 +72,8 @@ def scenario_of(options: argparse.Namespace) -> Scenario:
         "model by_family open_closed sourcing cluster open_rdcs force_open force_shut demand_factor gap "
         "time_limit"
     )
-    return Scenario(
-        as_is=getattr(options, "as_is", False), **{name: getattr(options, name) for name in names.split()}
-    )
+    given = {name: value for name in names.split() if (value := getattr(options, name)) is not None}
+    return Scenario(as_is=getattr(options, "as_is", False), **given)
 
 
 def add_overruling_scenario(parser: argparse.ArgumentParser) -> None:

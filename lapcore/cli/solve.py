@@ -67,7 +67,7 @@ class _ProgressLines:
 
 
 def _lines(result: "Result") -> Iterator[str]:
-    from lapcore.modelling.plan.costs import COST_LABELS
+    from lapcore.modelling.plan.costs import COSTS
     from lapcore.modelling.wording import amount
 
     if result.plan is None:
@@ -77,13 +77,14 @@ def _lines(result: "Result") -> Iterator[str]:
     settings = result.study.settings
     verdict = "Optimal plan" if result.status == "optimal" else "Best plan found"
     yield f"{verdict}, audited: gap {result.gap:.4%}, in {result.seconds:.1f} s."
-    yield f"Open sites: {', '.join(result.open_sites)}"
+    sites = [f"{site} ({result.sizes[site]})" if site in result.sizes else site for site in result.open_sites]
+    yield f"Open sites: {', '.join(sites)}"
     yield f"Late: {amount(result.late_quantity or 0, settings.unit)}\n"
     rows: list[tuple[str, float | None]] = [
-        (COST_LABELS[key], cost) for key, cost in result.costs.items() if cost
+        (COSTS[key].label_in(result.network), cost) for key, cost in result.costs.items() if cost
     ]
     rows += [("Total cost", result.total_cost), ("  of which logistics", result.logistics_cost)]
-    rows += [(f"{COST_LABELS[key]}, one-off", cost) for key, cost in result.one_off_costs.items() if cost]
-    yield from (f"{label:<28}{cost:>20,.2f} {settings.currency}".rstrip() for label, cost in rows)
+    rows += [(f"{COSTS[key].label}, one-off", cost) for key, cost in result.one_off_costs.items() if cost]
+    yield from (f"{label:<38}{cost:>20,.2f} {settings.currency}".rstrip() for label, cost in rows)
     yield from (f"\nNote: {note}" for note in result.notes)
     yield from (f"\nAssumed: {assumption}" for assumption in result.study.assumptions.assumption)

@@ -11,9 +11,12 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
+from lapcore.modelling.plan.movements import flow_table
 from lapcore.modelling.plan.plan import Plan
+from lapcore.modelling.plan.released import flows_of
 from lapcore.modelling.plan.result import Finding, Result, Status, fingerprint
 from lapcore.modelling.study.changes import apply_scenario
+from lapcore.modelling.study.network import Network
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
 from lapcore.problems import InputError
@@ -22,6 +25,7 @@ MAX_BYTES = 256 * 2**20  # of one study or result, unpacked
 # An empty list costs twenty times its text in memory, and a real study has a few hundred.
 _MAX_CONTAINERS = 2_000_000
 _BOUND_TOLERANCE = 1e-6
+_PLAN_TABLES = ("open_sites", "flows", "stock")
 
 
 class UnreadableError(Exception):
@@ -68,14 +72,9 @@ def expand(data: bytes) -> bytes:
     return text
 
 
-def scenario_key(scenario: Scenario) -> str:
-    """The scenario as text, equal for equal inputs."""
-    return json.dumps(scenario.replace(name="").to_dict(), sort_keys=True)
-
-
 def scenario_from(key: str) -> Scenario:
     with reading():
-        return Scenario.from_dict(json.loads(key))
+        return Scenario.from_key(key)
 
 
 def encode_study(study: Study) -> bytes:
@@ -88,10 +87,11 @@ def decode_study(data: bytes) -> Study:
 
 
 def encode_result(result: Result) -> bytes:
-    plan = result.plan and {name: _columns(rows) for name, rows in result.plan.tables().items()}
+    plan = result.plan
+    tables = plan and {**plan.decisions, **{name: getattr(plan, name) for name in _PLAN_TABLES}}
     stored = {
         "status": result.status,
-        "plan": plan,
+        "plan": tables and {name: _columns(rows) for name, rows in tables.items()},
         "bound": result.bound if result.bound is not None and math.isfinite(result.bound) else None,
         "findings": [asdict(finding) for finding in result.findings],
         "notes": result.notes,
@@ -108,12 +108,14 @@ def decode_result(data: bytes, study: Study, scenario: Scenario) -> Result:
         status = stored["status"]
         if status not in get_args(Status) or (status in ("optimal", "feasible")) != bool(stored["plan"]):
             raise UnreadableError("its status does not fit its plan")
+        scenario = scenario.on(study)
+        solved = study if status == "no_plan" else apply_scenario(study, scenario)
         result = Result(
             status=status,
-            study=study if status == "no_plan" else apply_scenario(study, scenario),
+            study=solved,
             scenario=scenario,
             fingerprint=fingerprint(study, scenario),
-            plan=Plan(**_tables(stored["plan"])) if stored["plan"] else None,
+            plan=_plan(Network.of(solved, scenario), _tables(stored["plan"])) if stored["plan"] else None,
             bound=None if stored["bound"] is None else float(stored["bound"]),
             findings=tuple(
                 Finding(str(found["rule"]), str(found["text"]), str(found["action"]), dict(found["changes"]))
@@ -127,12 +129,20 @@ def decode_result(data: bytes, study: Study, scenario: Scenario) -> Result:
     return result
 
 
+def _plan(network: Network, tables: dict[str, pd.DataFrame]) -> Plan:
+    """Any table beyond the three that every plan has is a feature's. Version 1 has a table for each stage."""
+    if "flows" not in tables:
+        return Plan(network, tables["open_sites"], flows_of(network, tables), tables["stock"])
+    decisions = {name: rows for name, rows in tables.items() if name not in _PLAN_TABLES}
+    return Plan(network, tables["open_sites"], flow_table([tables["flows"]]), tables["stock"], decisions)
+
+
 def _check(result: Result) -> None:
     from lapcore.modelling.plan.audit import audit
 
     if result.plan is None:
         return
-    if violations := audit(result.network, result.plan):
+    if violations := audit(result.plan):
         raise UnreadableError(f"its plan fails the audit: {str(violations[0]).rstrip('.')}")
     objective = result.objective or 0.0
     slack = _BOUND_TOLERANCE * max(abs(objective), 1.0)

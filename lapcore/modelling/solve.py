@@ -11,13 +11,12 @@ from lapcore.modelling.formulation.instance import Instance
 from lapcore.modelling.plan.audit import audit
 from lapcore.modelling.plan.notes import notes_on
 from lapcore.modelling.plan.result import Finding, Progress, Result, fingerprint
+from lapcore.modelling.solver.deadline import Deadline, OutOfTime
 from lapcore.modelling.solver.diagnosis.causes import causes
 from lapcore.modelling.solver.diagnosis.quick import quick_findings
 from lapcore.modelling.solver.extraction import plan_of
-from lapcore.modelling.solver.highs import Deadline
-from lapcore.modelling.solver.incumbent import Incumbent, noise
-from lapcore.modelling.solver.matrix import compile_program
-from lapcore.modelling.solver.search.branch_and_bound import Search
+from lapcore.modelling.solver.optimiser import Optimiser
+from lapcore.modelling.solver.program import compile_program
 from lapcore.modelling.study.changes import apply_scenario
 from lapcore.modelling.study.distances import Floats
 from lapcore.modelling.study.scenario import Scenario
@@ -37,7 +36,23 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     on_plan: Callable[[Result], None] | None = None,
 ) -> Result:
-    """Find the cheapest plan, or the reasons why there is none. `on_plan` gets each better audited plan."""
+    """Find the cheapest plan, or the reasons why there is none.
+
+    Args:
+        study: The network and its demand.
+        scenario: The model, and what to change or hold fixed. By default, the best network for the study.
+        on_progress: Called with a `Progress` now and then.
+        on_plan: Called with a `Result` for each better plan, once that has passed its audit.
+
+    Returns:
+        The result. A study with no plan gives one too, whose `problems` say why.
+
+    Raises:
+        InputError: If the scenario or its model does not fit the study, or the study is too large to solve.
+
+    Example:
+        >>> to_be = lapcore.solve(study, lapcore.Scenario(time_limit=60))
+    """
     return _Solve(study, scenario or Scenario(), on_progress, on_plan).run()
 
 
@@ -60,6 +75,7 @@ class _Solve:
         on_progress: Callable[[Progress], None] | None,
         on_plan: Callable[[Result], None] | None,
     ) -> None:
+        scenario = scenario.on(study)
         self._study, self._on_progress, self._on_plan = study, on_progress, on_plan
         self._started = time.monotonic()
         limit = math.inf if scenario.time_limit is None else scenario.time_limit
@@ -69,7 +85,8 @@ class _Solve:
         self._unaudited: list[Floats] = []
         self._audited_at = self._started
         self._rejected: tuple[Finding, ...] = ()
-        self._bound = -math.inf
+        self._optimiser: Optimiser | None = None
+        self._claimed = math.inf  # the objective of `_best`, in the solver's money
         self._unexplained: Result | None = None  # what to say if the search for causes is cut short
         self._report("Building the model")
         with self._timed("build"):
@@ -84,8 +101,11 @@ class _Solve:
     def run(self) -> Result:
         with self._timed("build"):
             findings = quick_findings(self._instance, self._study.settings.unit)
-            if not findings:
-                self._program = compile_program(self._instance)
+            try:
+                if not findings:
+                    self._program = compile_program(self._instance, self._deadline)
+            except OutOfTime:
+                return self._outcome()
         hopeless = bool(findings) or self._program.impossible
         if not hopeless and self._search(presolve=True):
             return self._outcome()
@@ -119,22 +139,22 @@ class _Solve:
 
     def _search(self, presolve: bool) -> bool:
         """Returns False if it is proved that there is no plan."""
-        incumbent = Incumbent(self._instance, self._program, self._take)
-        search = Search(self._instance, self._program, incumbent, self._deadline, self._hear)
+        optimiser = self._optimiser = Optimiser(
+            self._instance, self._program, self._deadline, self._take, self._hear
+        )
         with self._timed("solve"):
-            self._bound = search.run() if presolve else search.run_plainly(presolve="off")
+            optimiser.run(presolve)
         self._audit_latest()
-        if incumbent.x is None and self._bound < math.inf and self._deadline.left:
+        if optimiser.x is None and optimiser.bound < math.inf and self._deadline.left:
             self._rejected = (Finding("numbers", _GAVE_UP),)
-        return incumbent.x is not None or self._bound < math.inf
+        return optimiser.x is not None or optimiser.bound < math.inf
 
     def _take(self, x: Floats) -> None:
         self._unaudited.append(x)
         if self._on_plan and self._best is None:
             self._audit_latest()
 
-    def _hear(self, phase: str, bound: float) -> None:
-        self._bound = bound
+    def _hear(self, phase: str) -> None:
         if (
             self._on_plan or self._on_progress
         ) and time.monotonic() > self._audited_at + _SECONDS_BETWEEN_AUDITS:
@@ -154,7 +174,7 @@ class _Solve:
     def _audited(self, x: Floats) -> Result | None:
         plan, unit = plan_of(self._instance, self._program, x), self._instance.money_unit
         result = self._blank.changed(plan=plan)
-        faults = [f"{fault.rule}: {fault.text}" for fault in audit(result.network, plan, result.flows)]
+        faults = [f"{fault.rule}: {fault.text}" for fault in audit(plan)]
         claimed = self._program.objective(x) * unit
         if not faults and not math.isclose(
             claimed, result.objective or 0.0, rel_tol=1e-7, abs_tol=1e-3 * unit
@@ -164,6 +184,7 @@ class _Solve:
             text = "The solver's plan failed its audit, so it is not shown. This is a fault in lapcore. "
             self._rejected = (Finding("audit", text + " ".join(faults[:3])),)
             return None
+        self._claimed = self._program.objective(x)
         return result.changed(notes=tuple(notes_on(result)))
 
     def _outcome(self) -> Result:
@@ -175,12 +196,12 @@ class _Solve:
             return self._finished(
                 self._blank.changed(findings=self._rejected or (Finding("time_limit", text),))
             )
-        unit, objective = self._instance.money_unit, self._best.objective or 0.0
-        bound = max(self._bound, 0.0) * unit  # no cost is negative
-        if bound > objective * (1 + 1e-6) + unit:  # the plan itself disproves it
-            bound = 0.0
-        if bound >= objective - 2 * noise(objective / unit) * unit:
-            bound = objective
+        assert self._optimiser is not None
+        objective, proven = (
+            self._best.objective or 0.0,
+            max(self._optimiser.bound, 0.0),
+        )  # no cost is negative
+        bound = objective if proven >= self._claimed else min(proven * self._instance.money_unit, objective)
         within = objective - bound <= self._best.scenario.gap * (self._best.logistics_cost or 0.0)
         return self._finished(self._best.changed(status="optimal" if within else "feasible", bound=bound))
 

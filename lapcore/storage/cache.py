@@ -39,7 +39,7 @@ class Held:
         result = self.result
         rows = len(result.study.demand)
         if result.plan:
-            rows += 2 * len(result.plan.deliveries) + len(result.network.lanes)
+            rows += 2 * len(result.plan.flows) + len(result.network.lanes)
         return _BYTES_PER_ROW * (rows + 1000)
 
 

@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from lapcore.modelling.study.scenario import Scenario
 from lapcore.problems import InputError, Problem
 
 FILE_NAME = "saved-work.sqlite3"
@@ -34,6 +35,10 @@ UPGRADES: list[tuple[str, ...]] = [
             server TEXT NOT NULL, data BLOB,
             PRIMARY KEY (study, edition, scenario),
             FOREIGN KEY (study, edition) REFERENCES editions ON DELETE CASCADE)""",
+    ),
+    # Version 1 told a time limit of 10 from one of 10.0.
+    tuple(
+        f"UPDATE OR IGNORE {table} SET scenario = scenario_key(scenario)" for table in ("results", "solving")
     ),
 ]
 
@@ -121,11 +126,20 @@ def _upgrade(connection: sqlite3.Connection) -> None:
     if found == 0:
         connection.execute("PRAGMA auto_vacuum = FULL")  # deleting a study gives its space back
     if found < len(UPGRADES):
+        connection.create_function("scenario_key", 1, _scenario_key)
         with _atomic(connection, write=True):
             for step in UPGRADES[version() :]:  # read again, since another process may have been first
                 for statement in step:
                     connection.execute(statement)
             connection.execute(f"PRAGMA user_version = {len(UPGRADES)}")
+
+
+def _scenario_key(stored: str) -> str:
+    """The key as it is written now. One that is damaged stays as it is, and harms no other."""
+    try:
+        return Scenario.from_key(stored).key
+    except (TypeError, ValueError):
+        return stored
 
 
 def _set_aside(path: Path) -> StorageError:

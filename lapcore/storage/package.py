@@ -18,7 +18,9 @@ MAX_EDITIONS = 500
 MAX_RESULTS = 10_000
 
 # UPGRADES[n - 1] takes the manifest of version n to that of n + 1. Add steps; never change one.
-UPGRADES: list[Callable[[dict[str, Any]], dict[str, Any]]] = []
+UPGRADES: list[Callable[[dict[str, Any]], dict[str, Any]]] = [
+    dict,  # version 2 has more tables in its studies and other tables in its plans, and the same manifest
+]
 
 
 def pack(bundle: Bundle) -> bytes:
@@ -107,7 +109,7 @@ def _bundle(reader: _Reader) -> Bundle:
             for edition, entry in manifest["editions"].items()
         }
         results = {
-            (entry["edition"], codec.scenario_key(Scenario.from_dict(entry["scenario"]))): (
+            (entry["edition"], Scenario.from_dict(entry["scenario"]).key): (
                 bool(entry["has_plan"]),
                 codec.compress(reader.read(entry["file"])),
             )

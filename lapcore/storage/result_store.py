@@ -30,7 +30,7 @@ class ResultStore:
     study_id: str
 
     def key(self, study: Study, scenario: Scenario) -> Key:
-        return Key(self.study_id, study.fingerprint, codec.scenario_key(scenario))
+        return Key(self.study_id, study.fingerprint, scenario.on(study).key)
 
     def get(self, study: Study, scenario: Scenario) -> Result | None:
         """The saved result, audited. One that cannot be trusted comes back with no plan, and says why."""

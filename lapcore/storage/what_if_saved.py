@@ -24,7 +24,7 @@ from lapcore.modelling.study.study import Study
 from lapcore.problems import InputError, Problem
 from lapcore.storage.workspace import Workspace
 
-VERSION = 1
+VERSION = 2
 _DAMAGE = (KeyError, TypeError, ValueError, AttributeError)
 
 

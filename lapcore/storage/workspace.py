@@ -188,7 +188,7 @@ class Workspace:
         return dict(self._state.last_solved) | {
             name: (self.study.fingerprint, scenario)
             for name, scenario in self._by_name().items()
-            if codec.scenario_key(scenario) in attempted
+            if scenario.on(self.study).key in attempted
         }
 
     def _edition(self, edition: str) -> Study | None:

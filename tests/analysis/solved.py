@@ -5,7 +5,7 @@ from functools import cache
 import pandas as pd
 
 from lapcore import Scenario, Study, compare, solve
-from lapcore.modelling.study.scenario import MODELS
+from lapcore.modelling.study.presets import MODELS
 from tests.studies import make_study, regional_study
 
 _SITES = """

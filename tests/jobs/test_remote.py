@@ -97,7 +97,7 @@ def test_the_cluster_in_turn(cluster, monkeypatch):
     # A solve whose client has gone does not hold a worker for ever.
     (survivor,) = workers.values()
     with distributed.Client(address, set_as_default=False) as leaving:
-        request = (remote.codec.encode_study(hard_study()), remote.codec.scenario_key(ENDLESS), Limits())
+        request = (remote.codec.encode_study(hard_study()), ENDLESS.key, Limits())
         future = leaving.submit(remote._solve_on_worker, "left", *request)
         until(lambda: any(news["progress"]["total_cost"] for _, news in client.get_events("left")))
         abandoned = solver_processes(survivor.pid)

@@ -4,7 +4,8 @@ import pytest
 
 from lapcore.analysis.comparison import compare
 from lapcore.jobs.job import without_plan
-from lapcore.modelling.study.scenario import MODELS, Scenario
+from lapcore.modelling.study.presets import MODELS
+from lapcore.modelling.study.scenario import Scenario
 from lapcore.storage.store import Store
 from lapcore.storage.workspace import Workspace
 from tests.pages.driver import Dashboard, save

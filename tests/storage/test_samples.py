@@ -79,7 +79,7 @@ def test_a_result_has_the_same_figures(saved, reported):
 @each_result("tables")
 def test_a_plan_passes_the_audit_and_has_the_same_tables(saved, reported):
     result = result_of(saved, reported)
-    assert audit(result.network, result.plan) == []
+    assert audit(result.plan) == []
     for name, expected in reported["tables"].items():
         table = result.plan.tables()[name]
         assert (list(table), len(table)) == (expected["columns"], expected["rows"]), name

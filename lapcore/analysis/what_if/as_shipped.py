@@ -7,8 +7,8 @@ import pandas as pd
 from lapcore.analysis.what_if.footprint import Footprint
 from lapcore.analysis.what_if.promises import in_time
 from lapcore.modelling.study.changes import apply_scenario
-from lapcore.modelling.study.checks import depots
 from lapcore.modelling.study.lanes import family_lanes
+from lapcore.modelling.study.legs import depots
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
 

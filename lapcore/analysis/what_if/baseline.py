@@ -13,7 +13,7 @@ from lapcore.analysis.what_if.changes import FACTORS, changes
 from lapcore.analysis.what_if.differences import Difference, over_horizon
 from lapcore.analysis.what_if.rate_fit import RateFit, fit_rates
 from lapcore.analysis.what_if.scenarios import cost_groups
-from lapcore.modelling.plan.costs import COST_LABELS
+from lapcore.modelling.plan.costs import COSTS
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
@@ -159,9 +159,9 @@ def _table(study: Study, planned: Mapping[str, Result], spend: float | None) -> 
 
     heading, results = units.money_title("Cost"), list(planned.values())
     rows = [
-        row(label, [result.costs[key] for result in results])
-        for key, label in COST_LABELS.items()
-        if key != "production" and any(result.costs[key] for result in results)
+        row(cost.label, [result.costs.get(key, 0.0) for result in results])
+        for key, cost in COSTS.items()
+        if key != "production" and any(result.costs.get(key) for result in results)
     ]
     strong = [len(rows)]
     rows.append(row("Logistics cost", [result.logistics_cost for result in results]))

@@ -8,8 +8,8 @@ import pandas as pd
 from lapcore.analysis.what_if.scenarios import free_name
 from lapcore.inputs.places.cities import Place, find_city, nearest_city
 from lapcore.modelling.study.changes import apply_scenario
-from lapcore.modelling.study.checks import depots
 from lapcore.modelling.study.distances import great_circle_km
+from lapcore.modelling.study.legs import depots
 from lapcore.modelling.study.scenario import NewSite, Scenario
 from lapcore.modelling.study.study import Study
 from lapcore.problems import InputError, Problem

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from lapcore.modelling.study.scenario import MODELS, Scenario
+from lapcore.modelling.study.presets import MODELS
+from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.wording import counted, listing, period_ranges
 
 FACTORS = {

@@ -10,7 +10,7 @@ from lapcore.analysis.what_if.answer import Run
 from lapcore.analysis.what_if.changes import change
 from lapcore.analysis.what_if.drivers import Step
 from lapcore.analysis.what_if.footprint import Footprint
-from lapcore.modelling.plan.costs import COST_LABELS
+from lapcore.modelling.plan.costs import COSTS
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
@@ -20,8 +20,8 @@ Outcome = Footprint | Literal["infeasible"]
 _MAX_PROBES = 30
 _FIXED = ("cdc_fixed", "rdc_fixed")
 _VARYING = {
-    "demand_factor": [key for key in COST_LABELS if key not in (*_FIXED, "opening", "closing")],
-    "freight_factor": [key for key in COST_LABELS if key.endswith("_transport")],
+    "demand_factor": [key for key in COSTS if key not in (*_FIXED, "opening", "closing")],
+    "freight_factor": [key for key in COSTS if key.endswith("_transport")],
     "fixed_cost_factor": list(_FIXED),
 }
 
@@ -96,7 +96,7 @@ def _around_crossing(flip: Flip, results: Mapping[Step, Result]) -> list[Step]:
         result = results[step]
         if result.objective is None or not step.factor:
             return []
-        varying = sum(result.costs[key] for key in _VARYING[step.driver])
+        varying = sum(result.costs.get(key, 0.0) for key in _VARYING[step.driver])
         lines.append((result.objective - varying, varying / step.factor))
     (start, slope), (other_start, other_slope) = lines
     if slope == other_slope:

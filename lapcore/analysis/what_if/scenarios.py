@@ -13,7 +13,7 @@ from lapcore.analysis.what_if.differences import Difference, one_off_cost
 from lapcore.analysis.what_if.footprint import Footprint, capitalised, network_change
 from lapcore.analysis.what_if.pairs import against
 from lapcore.analysis.what_if.sensitivity import BASE
-from lapcore.modelling.plan.costs import COST_LABELS
+from lapcore.modelling.plan.costs import COSTS
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
@@ -80,7 +80,11 @@ def cost_groups(results: Mapping[str, Result]) -> pd.DataFrame:
         "Transport to customers": ("outbound_transport",),
     }
     rows = [
-        {group: sum(result.costs[key] for key in keys) for group, keys in groups.items() if result.costs}
+        {
+            group: sum(result.costs.get(key, 0.0) for key in keys)
+            for group, keys in groups.items()
+            if result.costs
+        }
         for result in results.values()
     ]
     return pd.DataFrame(rows, index=list(results), columns=list(groups), dtype=float)
@@ -142,11 +146,11 @@ def _table(study: Study, results: Mapping[str, Result], todays: Mapping[str, Res
 def _costs(study: Study, planned: Mapping[str, Result]) -> DisplayTable:
     """A row for each scenario, so that no scenario's name has to serve as a header."""
     units = Units.of(study)
-    used = [key for key in COST_LABELS if any(result.costs[key] for result in planned.values())]
-    titles = [*(COST_LABELS[key] for key in used), "Total cost", "One-off costs"]
+    used = [key for key in COSTS if any(result.costs.get(key, 0.0) for result in planned.values())]
+    titles = [*(COSTS[key].label for key in used), "Total cost", "One-off costs"]
     kinds = {"Scenario": "text"} | {units.money_title(title): "money" for title in titles}
     cells = [
-        (name, *(result.costs[key] for key in used), result.total_cost, one_off_cost(result))
+        (name, *(result.costs.get(key, 0.0) for key in used), result.total_cost, one_off_cost(result))
         for name, result in planned.items()
     ]
     return table_of("Costs by scenario", [dict(zip(kinds, row, strict=True)) for row in cells], kinds)

@@ -81,7 +81,7 @@ def _rdcs(result: Result) -> list[str]:
 def _service(result: Result) -> _Service:
     if result.plan is None:
         return _Service(np.nan, np.nan, np.nan)
-    rows = result.flows.deliveries
+    rows = result.movements.deliveries
     share = rows.quantity.to_numpy() / rows.quantity.sum()
     late = rows.late_quantity.sum() / rows.quantity.sum()
     return _Service(

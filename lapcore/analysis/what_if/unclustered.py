@@ -61,7 +61,7 @@ def missed_times(network: Network, clustered: Result) -> pd.DataFrame:
     depot_days (as planned; NaN days if it has no lane), best_days (from the fastest open site), unreachable
     (the quantity for which no open site is in time).
     """
-    lanes = network.stage("outbound").rename(columns={"origin": "depot", "destination": "customer"})
+    lanes = network.customer_lanes.rename(columns={"origin": "depot", "destination": "customer"})
     lanes = lanes.sort_values("lead_days").drop_duplicates(["depot", "customer", "product"])
     lanes = lanes[lanes.depot.isin(clustered.open_sites)][
         ["depot", "customer", "product", "lead_days", "shift"]
@@ -72,7 +72,7 @@ def missed_times(network: Network, clustered: Result) -> pd.DataFrame:
         promised=network.demand.customer.map(network.customers.max_lead_days),
     )
     key = ["point", "product", "period"]
-    sent = clustered.flows.deliveries.rename(columns={"customer": "point"})
+    sent = clustered.movements.deliveries.rename(columns={"customer": "point"})
     sent = sent.assign(share=sent.quantity / sent.groupby(key).quantity.transform("sum"))[
         [*key, "depot", "share"]
     ]

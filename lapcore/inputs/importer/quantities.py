@@ -30,8 +30,8 @@ from lapcore.inputs.spreadsheets import limits
 from lapcore.inputs.spreadsheets.grid import Mask
 from lapcore.inputs.spreadsheets.numbers import both_readings
 from lapcore.inputs.spreadsheets.remarks import Remarks
+from lapcore.modelling.study.columns import MAX_AMOUNT
 from lapcore.modelling.study.distances import Floats
-from lapcore.modelling.study.schema import MAX_AMOUNT
 from lapcore.modelling.wording import counted, listing
 from lapcore.problems import InputError, Problem
 

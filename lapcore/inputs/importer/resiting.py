@@ -16,8 +16,8 @@ from lapcore.inputs.places.locate import locate
 from lapcore.inputs.spreadsheets.currencies import currency_named, same_currency
 from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.sheet import Sheet
-from lapcore.modelling.study.checks import depots
 from lapcore.modelling.study.horizon import years_in
+from lapcore.modelling.study.legs import depots
 from lapcore.modelling.study.study import Study
 from lapcore.problems import InputError, Problem
 

@@ -11,8 +11,8 @@ from lapcore.inputs.importer.mapping import PERIOD_DAYS, ImportMapping
 from lapcore.inputs.importer.periods import Dates, Days
 from lapcore.inputs.spreadsheets.grid import Mask
 from lapcore.inputs.spreadsheets.remarks import Remarks
+from lapcore.modelling.study.columns import MAX_PERIODS
 from lapcore.modelling.study.horizon import years_in
-from lapcore.modelling.study.schema import MAX_PERIODS
 from lapcore.modelling.wording import counted
 from lapcore.problems import InputError, Problem
 

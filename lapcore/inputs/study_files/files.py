@@ -20,7 +20,8 @@ from lapcore.inputs.spreadsheets.write import csv_bytes, workbook_bytes, write_a
 from lapcore.inputs.study_files.headers import setting_named, table_named
 from lapcore.inputs.study_files.locating import has_required_columns, locate, remark_unknown, table_sheet
 from lapcore.inputs.study_files.reading import Reader
-from lapcore.modelling.study.schema import FORMAT_VERSION, TABLES
+from lapcore.modelling.study.schema import TABLES
+from lapcore.modelling.study.settings import FORMAT_VERSION
 from lapcore.modelling.study.study import Study
 from lapcore.problems import InputError, Problem
 

@@ -7,7 +7,8 @@ from functools import cache
 
 from lapcore.inputs.spreadsheets.currencies import CURRENCY
 from lapcore.inputs.spreadsheets.units import MEASURE
-from lapcore.modelling.study.schema import SETTINGS, TABLES
+from lapcore.modelling.study.schema import TABLES
+from lapcore.modelling.study.settings import SETTINGS
 from lapcore.modelling.wording import without_accents
 
 # English, Italian, German, French and Spanish. Case, accents, spaces and punctuation do not count.

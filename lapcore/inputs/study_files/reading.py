@@ -24,7 +24,9 @@ from lapcore.inputs.study_files.wide_demand import (
     period_columns,
     with_calendar,
 )
-from lapcore.modelling.study.schema import MAX_AMOUNT, SETTINGS, TABLES, Column
+from lapcore.modelling.study.columns import MAX_AMOUNT, Column
+from lapcore.modelling.study.schema import TABLES
+from lapcore.modelling.study.settings import SETTINGS
 from lapcore.modelling.study.text_columns import filled
 from lapcore.problems import Problem
 

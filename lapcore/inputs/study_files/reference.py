@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from lapcore.modelling.study.schema import MAX_AMOUNT, Column
+from lapcore.modelling.study.columns import MAX_AMOUNT, Column
 
 
 def described(columns: tuple[Column, ...]) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 from lapcore.inputs.spreadsheets.currencies import currency_named, same_currency
 from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.units import MILLIONS, THOUSANDS, unit_name
-from lapcore.modelling.study.schema import Column
+from lapcore.modelling.study.columns import Column
 from lapcore.problems import Problem
 
 _SCALED = re.compile(

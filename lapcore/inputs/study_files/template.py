@@ -8,7 +8,9 @@ import pandas as pd
 from lapcore.inputs.spreadsheets.write import SHEET_ROWS, add_table, new_workbook
 from lapcore.inputs.study_files.locating import GUIDE_SHEET
 from lapcore.inputs.study_files.reference import accepted, described, when_blank
-from lapcore.modelling.study.schema import MAX_AMOUNT, SETTINGS, TABLES, Column, Table
+from lapcore.modelling.study.columns import MAX_AMOUNT, Column, Table
+from lapcore.modelling.study.schema import TABLES
+from lapcore.modelling.study.settings import SETTINGS
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook

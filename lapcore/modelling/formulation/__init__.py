@@ -1,1 +1,1 @@
-"""The one Pyomo formulation of all five models. Each module adds one feature's variables, rules and costs."""
+"""The one Pyomo formulation of all models: a backbone of sites, flows and sourcing, and the `features`."""

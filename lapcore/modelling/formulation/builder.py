@@ -1,16 +1,36 @@
-"""The model while it is being written, and the few helpers that every feature uses."""
+"""The model while it is being written, and the hooks through which its parts meet."""
 
+import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
 import pandas as pd
-from pyomo.core import ConcreteModel, Constraint, NonNegativeReals, Var
+from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, UnitInterval, Var
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 
-from lapcore.modelling.formulation.instance import Instance
+from lapcore.modelling.plan.audit import RULES
+
+if TYPE_CHECKING:
+    from lapcore.modelling.formulation.instance import Instance
 
 Term = tuple[float, Any]  # a coefficient and a Pyomo variable
+Terms = defaultdict[Any, list[Term]]
+Row = tuple[float | None, list[Term], float | None]  # at least, terms, at most
+Kind = Literal["site", "route", "flow"]
+_DOMAINS = {"binary": Binary, "share": UnitInterval, "amount": NonNegativeReals}
+
+
+@dataclass(frozen=True)
+class Declared:
+    """What the solver must know of a variable, beyond its bounds."""
+
+    kind: Kind
+    logistics: bool  # its cost is part of the logistics cost, on which the gap is measured
+    avoided: bool  # where it costs nothing, a plan still has no more of it than it needs
 
 
 def total(terms: Iterable[Term]) -> Any:
@@ -18,41 +38,105 @@ def total(terms: Iterable[Term]) -> Any:
     return LinearExpression(list(map(MonomialTermExpression, terms)))
 
 
-def grouped(keys: Iterable[Hashable], terms: Iterable[Term]) -> defaultdict[Any, list[Term]]:
-    """The terms that belong to each key."""
-    groups = defaultdict(list)
-    for key, term in zip(keys, terms, strict=True):
-        groups[key].append(term)
-    return groups
+def negated(terms: Iterable[Term]) -> list[Term]:
+    return [(-coefficient, variable) for coefficient, variable in terms]
 
 
-class Draft:
-    """A Pyomo model, with the instance that it is written for and its costs so far."""
+def sums(rows: pd.DataFrame, key: list[str], weights: Any, variables: Sequence[Any]) -> Terms:
+    """The weighted variables of `rows` for each tuple of `key`. A row's index is its place in `variables`."""
+    found: Terms = defaultdict(list)
+    if rows.empty:
+        return found
+    group = rows.groupby(key, sort=False).ngroup().to_numpy()
+    order = np.argsort(group, kind="stable")
+    starts = np.flatnonzero(np.diff(group[order], prepend=-1))
+    coefficients = np.broadcast_to(weights, len(rows))[order].tolist()
+    terms = list(zip(coefficients, map(variables.__getitem__, rows.index[order].tolist()), strict=True))
+    keys = zip(*(rows[column].iloc[order[starts]].tolist() for column in key), strict=True)
+    for value, start, end in zip(keys, starts.tolist(), [*starts[1:].tolist(), len(terms)], strict=True):
+        found[value] = terms[start:end]
+    return found
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        self.network = instance.network
-        self.horizon = instance.network.horizon
+
+def by_site_and_period(*hooks: Terms) -> Terms:
+    """The hooks' terms, over all products."""
+    found: Terms = defaultdict(list)
+    for (site, _, period), terms in chain.from_iterable(hook.items() for hook in hooks):
+        found[site, period] += terms
+    return found
+
+
+class Builder:
+    """A Pyomo model, with the instance that it is written for. Periods include those of the lead-in."""
+
+    def __init__(self, instance: "Instance") -> None:
+        self.instance, self.network, self.horizon = instance, instance.network, instance.network.horizon
         self.model = ConcreteModel()
         self.costs: list[Term] = []
+        self.declared: dict[str, Declared] = {}
+        self.cuts: set[str] = set()
         self.impossible = False  # a rule with no variables in it does not hold
-        tables = (self.network.demand, self.network.opening_stock, self.network.opening_backlog)
-        self.all_goods = self.scaled(sum(rows.quantity.sum() for rows in tables))
+        self.flows: dict[str, pd.DataFrame] = {}  # by variable: the row of the plan's flows for each member
+
+        # The backbone's variables: by site and period, and for each row of routes, production and transfers.
+        self.is_open: dict[tuple[str, int], Any] = {}
+        self.shares: list[Any] = []
+        self.made: list[Any] = []
+        self.moved: list[Any] = []
+
+        # By site and period: each size that it may have, as its row and the variable that is 1 if it is open so.
+        self.open_at_size: dict[tuple[str, int], list[tuple[Mapping[str, Any], Any]]] = {}
+        # The parts of the balance, by site, product and period. `gained` is all else that joins or leaves it.
+        self.received: Terms = defaultdict(list)
+        self.gained: Terms = defaultdict(list)
+        self.sent: Terms = defaultdict(list)
+        self.dispatched: Terms = defaultdict(list)
+        self.stock: Terms = defaultdict(list)
 
     def variables(
-        self, name: str, index: Iterable[Hashable], within: Any = NonNegativeReals
+        self,
+        name: str,
+        index: Iterable[Hashable],
+        kind: Kind = "flow",
+        domain: Literal["binary", "share", "amount"] = "amount",
+        *,
+        logistics: bool = True,
+        avoided: bool = False,
     ) -> dict[Any, Any]:
-        variable = Var(list(index), within=within)
+        """Add a variable, and return its members. None is below 0, and an amount is a scaled quantity.
+
+        The search branches on binaries of the kind site. A binary flow sends the whole model to HiGHS.
+        """
+        variable = Var(list(index), within=_DOMAINS[domain])
         self.model.add_component(name, variable)
+        self.declared[name] = Declared(kind, logistics, avoided)
         return dict(variable.items())
 
-    def rule(self, name: str, rows: Mapping[Any, tuple[float | None, list[Term], float | None]]) -> None:
-        """Add a rule as rows of (at least, terms, at most). The audit and the manual use the same name."""
+    def rule(self, name: str, rows: Mapping[Any, Row], part: str = "", *, cut: bool = False) -> None:
+        """Add rows of the rule that the audit checks under this name. A second call needs a `part`.
+
+        A `cut` follows from other rows and only tightens the model, so the diagnosis leaves it out.
+        """
+        if name not in RULES:
+            raise LookupError(f"The rule {name} has no check: add plan/audit/rules/{name}.py.")
+        name = f"{name}_{part}" if part else name
         self.impossible |= any(
             not terms and ((low or 0) > 0 or (high or 0) < 0) for low, terms, high in rows.values()
         )
         bounded = {key: (low, total(terms), high) for key, (low, terms, high) in rows.items() if terms}
-        self.model.add_component(name, Constraint(list(bounded), rule=bounded))
+        self.model.add_component(f"rule_{name}", Constraint(list(bounded), rule=bounded))
+        self.cuts |= {name} if cut else set()
+
+    def site_limit(self, name: str, terms: Terms) -> None:
+        """Add the rule that the terms of each site and period are at most the column `name` at the site's size."""
+        sizes, most = self.network.all_sizes, self.instance.magnitudes.all_goods
+        limited, rows = set(sizes.site[sizes[name].notna()]), {}
+        for key, used in terms.items():
+            if key[0] in limited and used:
+                limits = [(self.scaled(size[name]), opened) for size, opened in self.open_at_size[key]]
+                room = [(most if math.isnan(limit) else min(limit, most), opened) for limit, opened in limits]
+                rows[key] = (None, [*used, *negated(room)], 0)
+        self.rule(name, rows)
 
     def charge(self, costs: Iterable[float], variables: Iterable[Any]) -> None:
         """Charge money for each variable that is 1."""
@@ -60,12 +144,9 @@ class Draft:
         self.costs += [(cost / unit, variable) for cost, variable in zip(costs, variables, strict=True)]
 
     def charge_per_unit(self, costs: Iterable[float], variables: Iterable[Any]) -> None:
-        """Charge money for each of the study's units in a quantity variable."""
+        """Charge money for each of the study's units in an amount."""
         self.charge((cost * self.instance.quantity_unit for cost in costs), variables)
 
     def scaled(self, quantity: Any) -> Any:
+        """A quantity of the study in the solver's unit."""
         return quantity / self.instance.quantity_unit
-
-    def limits(self, by_site: pd.Series) -> dict[str, float]:
-        """The sites' limits, scaled. HiGHS refuses a vast one, so none is above all the goods there are."""
-        return self.scaled(by_site.dropna()).clip(upper=self.all_goods).to_dict()

@@ -1,77 +1,177 @@
-"""What a plan costs, worked out from the network and the plan's tables."""
+"""The one list of costs. Each is worked out from the network and the plan's tables alone."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
 import pandas as pd
 
-from lapcore.modelling.plan.flows import Flows
+from lapcore.modelling.plan.movements import PLACE
 from lapcore.modelling.plan.plan import Plan
 from lapcore.modelling.study.network import Network, lookup
 
-COST_LABELS = {
-    "production": "Production",
-    "plant_transport": "Transport, plants to CDC",
-    "inbound_transport": "Transport, CDC to RDCs",
-    "outbound_transport": "Transport to customers",
-    "cdc_handling": "CDC handling",
-    "rdc_handling": "RDC handling",
-    "cdc_fixed": "CDC fixed cost",
-    "rdc_fixed": "RDC fixed cost",
-    "holding": "Inventory holding",
-    "opening": "Opening sites",
-    "closing": "Closing sites",
-    "stock_return": "Returning stock",
-}
+
+@dataclass(frozen=True)
+class Cost:
+    """A key of `Result.costs`, with all that pages, reports and what-ifs need to know of it."""
+
+    key: str
+    label: str
+    line: Literal["transport", "warehouses", "inventory", "production"]
+    # Its rows: site (the one that causes it), product ("" for a site's own cost), period and amount.
+    amounts: Callable[[Plan], pd.DataFrame]
+    # Who bears it in the cost to serve: the goods that pass through that site, all goods of its product, or,
+    # where the rows name one, the customer.
+    shared_by: Literal["site", "product", "customer"] = "site"
+    grows_with: tuple[str, ...] = ("demand_factor",)  # the factors of a scenario to which it is proportional
+    network_label: str = ""  # under the network model, if the label would mislead there
+    network_only: bool = False
+
+    def label_in(self, network: Network) -> str:
+        return (network.scenario.switches.any_lanes and self.network_label) or self.label
 
 
-def ledger(network: Network, plan: Plan, flows: Flows) -> pd.DataFrame:
-    """Every cost as rows of cost (a key of COST_LABELS), site, product, period and amount.
+def _charged(rows: pd.DataFrame, site: str, rate: pd.Series) -> pd.DataFrame:
+    columns = rows.columns.intersection(["customer", "product", "period"])
+    return rows[columns].assign(site=rows[site], amount=rows.quantity * rate)
 
-    `site` is the one that causes the cost: the plant for production, the receiving site for transport
-    between sites, and the depot for deliveries. `product` is "" for a site's own costs.
+
+def _production(plan: Plan) -> pd.DataFrame:
+    network = plan.network
+    made = plan.movements.made.merge(network.makes, how="left", on=["plant", "product"])
+    own = lookup(made.plant, plan.sites.production_cost).fillna(lookup(made.plant, network.plants))
+    return _charged(made, "plant", made.production_cost + own)
+
+
+def _between_sites(stage: str, plan: Plan) -> pd.DataFrame:
+    moved = plan.movements.transfers[plan.movements.transfers.stage == stage]
+    return _charged(moved, "destination", moved.unit_cost)
+
+
+def _to_customers(plan: Plan) -> pd.DataFrame:
+    parts = (plan.movements.deliveries, plan.movements.backlog)
+    return pd.concat([_charged(rows, "depot", rows.unit_cost) for rows in parts])
+
+
+def _handling(role: str, plan: Plan) -> pd.DataFrame:
+    moved, rates = plan.movements.transfers, plan.sites.handling_cost[plan.sites.role == role]
+    return _charged(moved, "destination", lookup(moved.destination, rates).fillna(0.0))
+
+
+def _fixed(role: str, plan: Plan) -> pd.DataFrame:
+    sites, today = plan.sites, plan.network.fixed_costs
+    rows = plan.open_sites[plan.open_sites.site.isin(sites.index[sites.role == role])]
+    at = sites.index.get_indexer(rows.site)
+    resized = sites.fixed_cost.to_numpy()[at] / plan.network.horizon.periods
+    amounts = np.where(sites["size"].to_numpy()[at] == "", today.to_numpy()[at, rows.period - 1], resized)
+    return rows.assign(product="", amount=amounts)
+
+
+def _holding(plan: Plan) -> pd.DataFrame:
+    return _charged(plan.stock, "depot", lookup(plan.stock["product"], plan.network.products.holding_cost))
+
+
+def _pipeline_stock(plan: Plan) -> pd.DataFrame:
+    moved, network = plan.movements.transfers, plan.network
+    periods = np.maximum(moved.lead_days / network.horizon.period_days, moved["shift"])
+    return _charged(moved, "destination", periods * lookup(moved["product"], network.products.holding_cost))
+
+
+def _changes(key: str, plan: Plan) -> pd.DataFrame:
+    changes = site_changes(plan) if plan.network.sites.seasonal.any() else _NO_CHANGES
+    return changes[changes.in_total & (changes.cost == key)].assign(product="")
+
+
+def _stock_return(plan: Plan) -> pd.DataFrame:
+    return _charged(plan.movements.stock_returns, "origin", plan.movements.stock_returns.unit_cost)
+
+
+def _return_transport(plan: Plan) -> pd.DataFrame:
+    rows = plan.movements.customer_returns
+    return _charged(
+        rows.assign(period=rows.period.clip(upper=plan.network.horizon.periods)), "depot", rows.unit_cost
+    )
+
+
+def _scrap(plan: Plan) -> pd.DataFrame:
+    rows = returns_by_depot(plan)
+    rows = rows.assign(quantity=rows.scrapped, period=rows.period.clip(upper=plan.network.horizon.periods))
+    return _charged(rows, "site", lookup(rows["product"], plan.network.products.scrap_cost))
+
+
+_FREIGHT, _RENT = ("demand_factor", "freight_factor"), ("fixed_cost_factor",)
+COSTS = {
+    cost.key: cost
+    for cost in (
+        Cost("production", "Production", "production", _production, shared_by="product"),
+        Cost("plant_transport", "Transport, plants to CDC", "transport", partial(_between_sites, "plant"),
+             grows_with=_FREIGHT, network_label="Transport, plants to other sites"),
+        Cost("inbound_transport", "Transport, CDC to RDCs", "transport", partial(_between_sites, "inbound"),
+             grows_with=_FREIGHT, network_label="Transport, warehouses to other sites"),
+        Cost("outbound_transport", "Transport to customers", "transport", _to_customers, "customer", _FREIGHT),
+        Cost("return_transport", "Transport of returns", "transport", _return_transport, "customer", _FREIGHT, network_only=True),
+        Cost("plant_handling", "Plant handling", "warehouses", partial(_handling, "plant"), network_only=True),
+        Cost("cdc_handling", "CDC handling", "warehouses", partial(_handling, "cdc")),
+        Cost("rdc_handling", "RDC handling", "warehouses", partial(_handling, "rdc")),
+        Cost("plant_fixed", "Plant fixed cost", "warehouses", partial(_fixed, "plant"), grows_with=_RENT, network_only=True),
+        Cost("cdc_fixed", "CDC fixed cost", "warehouses", partial(_fixed, "cdc"), grows_with=_RENT),
+        Cost("rdc_fixed", "RDC fixed cost", "warehouses", partial(_fixed, "rdc"), grows_with=_RENT),
+        Cost("holding", "Inventory holding", "inventory", _holding),
+        Cost("pipeline_stock", "Stock in transit", "inventory", _pipeline_stock, network_only=True),
+        Cost("scrap", "Scrapping returns", "inventory", _scrap, network_only=True),
+        Cost("opening", "Opening sites", "warehouses", partial(_changes, "opening"), grows_with=()),
+        Cost("closing", "Closing sites", "warehouses", partial(_changes, "closing"), grows_with=()),
+        Cost("stock_return", "Returning stock", "transport", _stock_return, grows_with=("freight_factor",)),
+    )
+}  # fmt: skip
+_CHANGE_TYPES = {"cost": "str", "site": "str", "period": "int64", "amount": "float", "in_total": "bool"}
+_NO_CHANGES = pd.DataFrame(columns=list(_CHANGE_TYPES)).astype(_CHANGE_TYPES)
+
+
+def costs_in(network: Network) -> list[Cost]:
+    """The costs that its model has."""
+    return [cost for cost in COSTS.values() if network.scenario.switches.any_lanes or not cost.network_only]
+
+
+def ledger(plan: Plan) -> pd.DataFrame:
+    """Every cost, as rows of cost (its key), site, product, period and amount.
+
+    Transport between sites counts for the one that receives.
     """
-    sites, products = network.sites, network.products
-    made, moved = flows.production, flows.transfers
-    to_rdcs = moved[moved.depot.map(sites.role) == "rdc"]
-    making = lookup(made["product"], products.production_cost) + lookup(made.plant, network.plants)
-    fixed = network.fixed_costs.stack().rename_axis(["site", "period"]).rename("amount").reset_index()
-    fixed = plan.open_sites.merge(fixed)
-    changes = site_changes(network, plan)
-    parts = [
-        _charge("production", made, "plant", making),
-        _charge("plant_transport", made, "cdc", made.unit_cost),
-        _charge("cdc_handling", made, "cdc", lookup(made.cdc, sites.handling_cost)),
-        _charge("inbound_transport", moved, "depot", moved.unit_cost),
-        _charge("rdc_handling", to_rdcs, "depot", lookup(to_rdcs.depot, sites.handling_cost)),
-        _charge("outbound_transport", flows.deliveries, "depot", flows.deliveries.unit_cost),
-        _charge("outbound_transport", flows.backlog, "depot", flows.backlog.unit_cost),
-        _charge("holding", plan.stock, "depot", lookup(plan.stock["product"], products.holding_cost)),
-        _charge("stock_return", flows.returns, "depot", flows.returns.unit_cost),
-        fixed.assign(cost=fixed.site.map(sites.role).astype("str") + "_fixed", product=""),
-        changes[changes.in_total].assign(product=""),
-    ]
-    key = ["cost", "site", "product", "period"]
-    rows = pd.concat([part[[*key, "amount"]] for part in parts], ignore_index=True)
-    return rows[rows.amount != 0].groupby(key, as_index=False, sort=False).amount.sum()
+    parts = {cost.key: cost.amounts(plan)[[*PLACE, "amount"]] for cost in costs_in(plan.network)}
+    rows = pd.concat(parts, names=["cost", None]).reset_index("cost")
+    return rows[rows.amount != 0].groupby(["cost", *PLACE], as_index=False, sort=False).amount.sum()
 
 
-def site_changes(network: Network, plan: Plan) -> pd.DataFrame:
-    """Each opening and closing, as rows of cost ("opening" or "closing"), site, period, amount and in_total.
+def site_changes(plan: Plan) -> pd.DataFrame:
+    """Each opening, closing and change of size: cost ("opening" or "closing"), site, period, amount, in_total.
 
-    Only the open/closed model charges them, and only for RDCs. The others are one-off costs beside the total.
+    Only the changes of a site that opens and shuts by period are in the total. The others stand beside it.
     """
+    network, rows = plan.network, []
     opened = set(zip(plan.open_sites.site, plan.open_sites.period, strict=True))
-    rows = []
     for site in network.sites.itertuples():
         was_open = site.status == "existing"
-        in_total = network.scenario.switches.open_closed and site.role == "rdc"
         for period in range(1, network.horizon.periods + 1):
             is_open = (site.Index, period) in opened
             if is_open != was_open:
                 cost, amount = ("opening", site.opening_cost) if is_open else ("closing", site.closing_cost)
-                rows.append((cost, site.Index, period, amount, in_total))
+                rows.append((cost, site.Index, period, amount, site.seasonal))
             was_open = is_open
-    types = {"cost": "str", "site": "str", "period": "int64", "amount": float, "in_total": bool}
-    return pd.DataFrame(rows, columns=list(types)).astype(types)
+    if len(network.sizes):
+        rows += [
+            ("opening", row.site, 1, row.opening_cost, False)
+            for row in plan.sizes.merge(network.sizes).itertuples()
+        ]
+    return pd.DataFrame(rows, columns=list(_CHANGE_TYPES)).astype(_CHANGE_TYPES)
 
 
-def _charge(cost: str, rows: pd.DataFrame, site: str, rate: pd.Series) -> pd.DataFrame:
-    return rows[["product", "period"]].assign(cost=cost, site=rows[site], amount=rows.quantity * rate)
+def returns_by_depot(plan: Plan) -> pd.DataFrame:
+    """site, product (as delivered), period, and how much is `returned`, `kept` and `scrapped`."""
+    came = plan.movements.customer_returns.rename(columns={"depot": "site"}).groupby(PLACE).quantity.sum()
+    kept = plan.decided("kept_returns", *PLACE, "quantity").groupby(PLACE).quantity.sum()
+    rows = pd.concat({"returned": came, "kept": kept}, axis="columns").fillna(0.0).reset_index()
+    scrapped = rows.returned - rows.kept
+    return rows.assign(scrapped=scrapped.where(scrapped > 1e-9 * rows.returned, 0.0))

@@ -1,7 +1,6 @@
 """What a solve returns: an audited plan with its costs, or the reasons why there is none."""
 
 import hashlib
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,7 +9,7 @@ from typing import Any, Literal, Self
 import pandas as pd
 
 from lapcore.modelling.plan import costs
-from lapcore.modelling.plan.flows import Flows
+from lapcore.modelling.plan.movements import Movements
 from lapcore.modelling.plan.plan import Plan
 from lapcore.modelling.study.network import Network
 from lapcore.modelling.study.scenario import Scenario
@@ -21,9 +20,13 @@ Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 
 @dataclass(frozen=True)
 class Finding:
-    """One reason why there is no plan. `text` names the cause, and the smallest change that would help.
+    """One reason why there is no plan.
 
-    Where that change is safe as a button, `action` is its label and `changes` the scenario's new fields.
+    Attributes:
+        rule: The rule that cannot be kept.
+        text: The cause, and the smallest change that would help.
+        action: That change in a few words, where a scenario can make it.
+        changes: The arguments for `Scenario.replace` that make it.
     """
 
     rule: str
@@ -34,7 +37,13 @@ class Finding:
 
 @dataclass(frozen=True)
 class Progress:
-    """How far a solve is. `total_cost` and `gap` are those of its best plan, once it has one."""
+    """How far a solve is, for `solve`'s `on_progress`.
+
+    Attributes:
+        phase: What it is doing, in words.
+        seconds: The time since it began.
+        total_cost, bound, gap: Those of its best plan, or None until it has one.
+    """
 
     phase: str
     seconds: float
@@ -45,68 +54,83 @@ class Progress:
 
 def fingerprint(study: Study, scenario: Scenario) -> str:
     """Equal for equal inputs, so a result with another one is stale. A scenario's name is no input."""
-    choices = json.dumps(scenario.replace(name="").to_dict(), sort_keys=True)
-    return hashlib.sha256(f"{study.fingerprint}{choices}".encode()).hexdigest()
+    return hashlib.sha256(f"{study.fingerprint}{scenario.on(study).key}".encode()).hexdigest()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """A value. Every figure is derived from `study`, `scenario` and `plan`; only `bound` is the solver's.
+    """What `solve` returns: an audited plan with its costs, or the reasons why there is none.
 
-    With no plan, the amounts are None, the collections are empty, and `problems` says why.
+    Every figure is derived from `study`, `scenario` and `plan`; only `bound` is the solver's. With no plan, the
+    amounts are None, the collections are empty, and `problems` says why.
+
+    Attributes:
+        status: optimal (within the gap asked for), feasible, infeasible or no_plan.
+        study: The study as solved: with the scenario's changes, and clustered if it says so.
+        scenario: The scenario, with the model that was used.
+        fingerprint: Equal for results of the same study and scenario.
+        plan: The `Plan`, or None.
+        bound: No plan has a lower `objective`.
+        findings: A `Finding` for each reason why there is no plan.
+        notes: What a reader of the plan should know.
+        seconds: How long the solve took.
+        timings: The seconds to build, solve and audit.
     """
 
     status: Status
-    study: Study  # as solved: with the scenario's changes, and clustered if it says so
+    study: Study
     scenario: Scenario
-    fingerprint: str  # of the study as given, and the scenario
+    fingerprint: str
     plan: Plan | None = None
-    bound: float | None = None  # no plan has a lower objective
+    bound: float | None = None
     findings: tuple[Finding, ...] = ()
-    notes: tuple[str, ...] = ()  # what a reader of the plan should know
+    notes: tuple[str, ...] = ()
     seconds: float = 0.0
-    timings: Mapping[str, float] = field(default_factory=dict)  # seconds to build, solve and audit
+    timings: Mapping[str, float] = field(default_factory=dict)
 
     def changed(self, **changes: Any) -> Self:
         """A copy with other fields. It keeps what has been worked out from those that are the same."""
         copy = replace(self, **changes)
         if not changes.keys() & {"study", "scenario"}:
-            worked_out = ["network"] if "plan" in changes else ["network", "flows", "ledger", "costs"]
+            worked_out = ["network"] if "plan" in changes else ["network", "ledger", "costs"]
             vars(copy).update({name: vars(self)[name] for name in worked_out if name in vars(self)})
         return copy
 
     @cached_property
     def network(self) -> Network:
-        return Network.of(self.study, self.scenario)
+        """The study's sites, lanes and demand as the scenario sees them."""
+        return self.plan.network if self.plan else Network.of(self.study, self.scenario)
 
-    @cached_property
-    def flows(self) -> Flows:
+    @property
+    def movements(self) -> Movements:
         """The plan's flows with their lanes' costs, distances and timing."""
-        return Flows.of(self.network, self._plan)
+        return self._plan.movements
 
     @cached_property
     def ledger(self) -> pd.DataFrame:
         """Every cost, by key, site, product and period."""
-        return costs.ledger(self.network, self._plan, self.flows)
+        return costs.ledger(self._plan)
 
     @cached_property
     def costs(self) -> dict[str, float]:
+        """The amount of each cost that the model has, by key."""
         if self.plan is None:
             return {}
         totals = self.ledger.groupby("cost").amount.sum()
-        return {key: float(totals.get(key, 0.0)) for key in costs.COST_LABELS}
+        return {cost.key: float(totals.get(cost.key, 0.0)) for cost in costs.costs_in(self.network)}
 
     @cached_property
     def one_off_costs(self) -> dict[str, float]:
-        """The costs of opening and closing sites that `total_cost` does not hold."""
+        """The costs of opening, resizing and closing sites that `total_cost` does not hold."""
         if self.plan is None:
             return {}
-        changes = costs.site_changes(self.network, self.plan)
+        changes = costs.site_changes(self.plan)
         beside = changes[~changes.in_total]
         return {key: float(beside.amount[beside.cost == key].sum()) for key in ("opening", "closing")}
 
     @property
     def total_cost(self) -> float | None:
+        """The sum of `costs`."""
         return None if self.plan is None else sum(self.costs.values())
 
     @property
@@ -120,7 +144,8 @@ class Result:
 
     @property
     def late_quantity(self) -> float | None:
-        return None if self.plan is None else float(self.plan.deliveries.late_quantity.sum())
+        """How much leaves one period late."""
+        return None if self.plan is None else float(self.plan.flows.late_quantity.sum())
 
     @property
     def objective(self) -> float | None:
@@ -138,20 +163,27 @@ class Result:
 
     @property
     def open_sites(self) -> list[str]:
-        """The CDCs and RDCs that are open in any period."""
+        """The sites that are open in any period. Plants are among them only under the network model."""
         return [] if self.plan is None else sorted(self.plan.open_sites.site.unique())
 
     @property
+    def sizes(self) -> dict[str, str]:
+        """The size of each open site that does not keep today's."""
+        return {} if self.plan is None else dict(self.plan.sizes.to_numpy().tolist())
+
+    @property
     def problems(self) -> list[str]:
+        """The texts of the `findings`."""
         return [finding.text for finding in self.findings]
 
     def summary(self) -> dict[str, Any]:
         """The figures, as JSON holds them."""
         names = (
             "status objective total_cost logistics_cost costs one_off_costs late_quantity bound gap "
-            "open_sites seconds problems"
+            "open_sites sizes seconds problems"
         )
         return {name: getattr(self, name) for name in names.split()} | {
+            "model": self.scenario.model,
             "late_penalty": None if self.plan is None else self.network.late_penalty,
             "notes": list(self.notes),
             "assumptions": self.study.assumptions.assumption.tolist(),

@@ -6,31 +6,29 @@ from dataclasses import replace
 
 import numpy as np
 
-from lapcore.modelling.formulation.instance import Instance
-from lapcore.modelling.solver.highs import Deadline, solve_within
-from lapcore.modelling.solver.matrix import Program
+from lapcore.modelling.solver.deadline import Deadline
+from lapcore.modelling.solver.highs import solve_within
+from lapcore.modelling.solver.program import Program
 from lapcore.modelling.study.distances import Floats
 
+ZERO = 1e-9  # in the solver's units: what is left of a subtraction, not a flow
 _TIE_BREAK = 1e-6
+_SECONDS_OF_GRACE = 2.0  # after the deadline, to make a last solution exact
 
 
 class Incumbent:
-    def __init__(self, instance: Instance, program: Program, on_better: Callable[[Floats], None]) -> None:
+    def __init__(
+        self, program: Program, gap_on: Floats, deadline: Deadline, on_better: Callable[[Floats], None]
+    ) -> None:
+        """`gap_on` is what each column adds to the gap that is allowed."""
         self.x: Floats | None = None
         self.objective = math.inf
         self.tolerance = 0.0  # the gap asked for, in the solver's money
-        self._program, self._on_better = program, on_better
-        self._gap = instance.network.scenario.gap
-        self._logistics = program.cost.copy()
-        making = instance.production.making.to_numpy() * instance.quantity_unit / instance.money_unit
-        self._logistics[program.variables["made"].span] -= making
-        self._logistics[program.variables["late"].span] = 0.0
-        # Where stock or lateness is free, there is none beyond need.
-        cost = program.cost.copy()
-        for name in ("stock", "late"):
-            free = cost[program.variables[name].span]
-            free[free == 0] = _TIE_BREAK
-        self._tidy = replace(program, cost=cost)
+        self._program, self._gap_on, self._on_better = program, gap_on, on_better
+        self._deadline = Deadline(deadline.at + _SECONDS_OF_GRACE)
+        self._settled = program.integer | (program.choice >= 0)
+        free = program.where("avoided") & (program.cost == 0)
+        self._tidy = replace(program, cost=np.where(free, _TIE_BREAK, program.cost))
 
     @property
     def cutoff(self) -> float:
@@ -42,21 +40,24 @@ class Incumbent:
         program = self._program
         if program.objective(x) >= self.objective - noise(program.objective(x)):
             return
-        settled = program.integer | (program.choice >= 0)
         values = np.where(program.integer, x.round(), x.clip(0))
-        lower, upper = np.where(settled, values, program.lower), np.where(settled, values, program.upper)
-        exact = solve_within(self._tidy, lower, upper, Deadline()).x
-        if exact is None:  # split shares may have to move too, where a site was a hair short of open or shut
-            lower, upper = (np.where(program.integer, values, end) for end in (program.lower, program.upper))
-            exact = solve_within(self._tidy, lower, upper, Deadline()).x
-        if exact is None or program.objective(exact) >= self.objective:
-            return
-        self.x, self.objective = exact, program.objective(exact)
-        # A little inside the gap, since the next solution's logistics cost may be a little lower.
-        self.tolerance = max(
-            0.99 * self._gap * ((self._logistics * exact).sum() + program.offset), noise(self.objective)
-        )
-        self._on_better(exact)
+        # Split shares may have to move too, where a site was a hair short of open or shut.
+        for fixed in (self._settled, program.integer):
+            lower, upper = (np.where(fixed, values, end) for end in (program.lower, program.upper))
+            if (exact := solve_within(self._tidy, lower, upper, self._deadline).x) is not None:
+                self.keep(exact)
+                return
+        if not self._deadline.left:
+            self.keep(values)  # the audit will judge it
+
+    def keep(self, x: Floats) -> None:
+        """Keep an exact solution if it is the best."""
+        x = np.where(x > ZERO, x, 0.0)
+        if self._program.objective(x) < self.objective:
+            self.x, self.objective = x, self._program.objective(x)
+            # A little inside the gap, since the next solution's logistics cost may be a little lower.
+            self.tolerance = max(0.99 * (self._gap_on * x).sum(), noise(self.objective))
+            self._on_better(x)
 
 
 def noise(objective: float) -> float:

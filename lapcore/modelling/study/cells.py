@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lapcore.modelling.study.schema import Column, Table
+from lapcore.modelling.study.columns import Column, Table
 from lapcore.modelling.study.text_columns import as_chunks, as_pandas, filled, trimmed
 from lapcore.problems import Problem
 

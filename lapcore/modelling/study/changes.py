@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from lapcore.modelling.study.clustering import cluster
-from lapcore.modelling.study.scenario import Scenario
+from lapcore.modelling.study.legs import listed_legs
+from lapcore.modelling.study.scenario import NewSite, Scenario
+from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.study import Study
 from lapcore.problems import InputError, Problem
 
@@ -28,7 +31,11 @@ def _unknown_names(study: Study, scenario: Scenario) -> Iterator[Problem]:
     warehouses = set(study.sites.site[study.sites.role != "plant"])
     sites = {*study.sites.site, *(site.name for site in scenario.new_sites)}
     for names, known, what in (
-        ([*scenario.force_open, *scenario.force_shut, *scenario.open_periods], sites, "a site"),
+        (
+            [*scenario.force_open, *scenario.force_shut, *scenario.open_periods, *scenario.force_sizes],
+            sites,
+            "a site",
+        ),
         ([site.like for site in scenario.new_sites], warehouses, "a CDC or an RDC"),
         (scenario.area_factors, set(study.customers.area) if scenario.area_factors else (), "an area"),
         (scenario.family_factors, study.product_names, "a product family"),
@@ -48,49 +55,62 @@ def _unknown_names(study: Study, scenario: Scenario) -> Iterator[Problem]:
 
 
 def _with_new_sites(study: Study, scenario: Scenario) -> Study:
-    sites, rates, site_costs = [study.sites], [study.rates], [study.site_costs]
+    inherited = [name for name, table in TABLES.items() if table.inherited]
+    tables = study.tables()
+    parts = {name: [tables[name]] for name in ("sites", "rates", *inherited)}
     for new in scenario.new_sites:
-        model = study.sites[study.sites.site == new.like]
+        like = study.sites[study.sites.site == new.like]
         place = {"site": new.name, "latitude": new.latitude, "longitude": new.longitude}
-        sites.append(model.assign(**place, role="rdc", status="candidate", ships_direct="no"))
-        site_costs.append(study.site_costs[study.site_costs.site == new.like].assign(site=new.name))
-        outbound = study.rates[study.rates.leg == f"{model.role.iloc[0]}-customer"]
-        own = outbound[outbound["from"] == new.like]
-        tariff = own if len(own) else outbound[outbound["from"] == ""]
-        if tariff.empty or not study.rates.leg.eq("cdc-rdc").any():
-            cause = (
-                f"'{new.name}' would have no lanes, since there are no rates to and from a site like "
-                f"'{new.like}'."
-            )
-            raise InputError(Problem(cause, "Add rates for the legs cdc-rdc and rdc-customer.", "rates"))
-        rates.append(tariff.assign(**{"leg": "rdc-customer", "from": new.name}))
-    return study.replace(sites=pd.concat(sites), rates=pd.concat(rates), site_costs=pd.concat(site_costs))
+        parts["sites"].append(like.assign(**place, role="rdc", status="candidate", ships_direct="no"))
+        for name in inherited:
+            parts[name].append(tables[name][tables[name].site == new.like].assign(site=new.name))
+        parts["rates"].append(_rates_of(study, scenario, new, like.role.iloc[0]).assign(**{"from": new.name}))
+    return study.replace(**{name: pd.concat(rows) for name, rows in parts.items()})
+
+
+def _rates_of(study: Study, scenario: Scenario, new: NewSite, role: str) -> pd.DataFrame:
+    """The rates that a new site takes from the one that it is like."""
+    rates, any_lanes = study.rates, scenario.on(study).switches.any_lanes
+    outbound, own = rates[rates.leg == f"{role}-customer"], rates["from"] == new.like
+    tariff = outbound[outbound["from"] == (new.like if own[outbound.index].any() else "")]
+    supplied = rates.leg.str.endswith("-rdc") if any_lanes else rates.leg.eq("cdc-rdc")
+    if tariff.empty or not (supplied.any() or (any_lanes and _is_source(study, new.like, role))):
+        cause = f"'{new.name}' would have no lanes, since there are no rates to and from a site like '{new.like}'."
+        raise InputError(Problem(cause, "Add rates for the legs cdc-rdc and rdc-customer.", "rates"))
+    between_sites = rates[own & rates.leg.str.startswith("rdc") & (rates.leg != "rdc-customer")]
+    return pd.concat([tariff.assign(leg="rdc-customer"), between_sites])
+
+
+def _is_source(study: Study, site: str, role: str) -> bool:
+    """Whether goods start there: in a study without plants, no lane leads into it."""
+    legs = pd.concat([study.rates.leg, listed_legs(study.tables())[study.lanes.to == site]])
+    return not (study.sites.role.eq("plant").any() or legs.str.endswith(f"-{role}").any())
 
 
 def _scaled_tables(study: Study, scenario: Scenario) -> Iterator[tuple[str, pd.DataFrame]]:
-    def scaled(rows: pd.DataFrame, factor: float | pd.Series, *columns: str) -> pd.DataFrame:
-        return rows.assign(**{column: rows[column] * factor for column in columns})
-
-    if scenario.demand_factor != 1 or scenario.area_factors or scenario.family_factors:
-        demand = study.demand
-        area = demand.customer.map(study.customers.set_index("customer").area)
-        family = demand["product"].replace("", (study.product_names or [""])[0])
-        by_area = area.map(scenario.area_factors).astype(float).fillna(1)
-        by_family = family.map(scenario.family_factors).astype(float).fillna(1)
-        changed = scaled(demand, scenario.demand_factor * by_area * by_family, "quantity")
-        yield "demand", changed
-        if len(study.members):
-            growth = changed.groupby("customer").quantity.sum() / demand.groupby("customer").quantity.sum()
-            yield "members", scaled(study.members, study.members.point.map(growth).fillna(1), "quantity")
-    if scenario.freight_factor != 1:
-        yield "rates", scaled(study.rates, scenario.freight_factor, "cost_per_unit", "cost_per_unit_km")
-        yield "lanes", scaled(study.lanes, scenario.freight_factor, "unit_cost")
-    if scenario.fixed_cost_factor != 1 or scenario.site_capacity_factor != 1:
-        sites = scaled(study.sites, scenario.fixed_cost_factor, "fixed_cost")
-        yield "sites", scaled(sites, scenario.site_capacity_factor, "throughput_capacity", "storage_capacity")
-        yield "site_costs", scaled(study.site_costs, scenario.fixed_cost_factor, "fixed_cost")
-    if scenario.capacity_factor != 1:
-        yield "capacity", scaled(study.capacity, scenario.capacity_factor, "capacity")
+    tables = study.tables()
+    for name, table in TABLES.items():
+        rows = tables[name]
+        factors = {c.name: _factor(study, scenario, c.scaled_by, rows) for c in table.columns if c.scaled_by}
+        scaled = {column: rows[column] * factor for column, factor in factors.items() if np.any(factor != 1)}
+        if scaled and len(rows):
+            tables[name] = rows.assign(**scaled)
+            yield name, tables[name]
+    if len(study.members) and tables["demand"] is not study.demand:
+        now, before = (rows.groupby("customer").quantity.sum() for rows in (tables["demand"], study.demand))
+        growth = study.members.point.map(now / before).fillna(1)
+        yield "members", study.members.assign(quantity=study.members.quantity * growth)
     if scenario.extra_lead_days:
         days = (study.customers.max_lead_days + scenario.extra_lead_days).clip(lower=0)
-        yield "customers", study.customers.assign(max_lead_days=days)
+        yield "customers", tables["customers"].assign(max_lead_days=days)
+
+
+def _factor(study: Study, scenario: Scenario, name: str, rows: pd.DataFrame) -> float | pd.Series:
+    """The scenario's factor of that name. The one on demand differs by area and family."""
+    factor = getattr(scenario, name)
+    if name != "demand_factor" or not (scenario.area_factors or scenario.family_factors):
+        return factor
+    area = rows.customer.map(study.customers.set_index("customer").area)
+    family = rows["product"].replace("", (study.product_names or [""])[0])
+    by_area = area.map(scenario.area_factors).astype(float).fillna(1)
+    return factor * by_area * family.map(scenario.family_factors).astype(float).fillna(1)

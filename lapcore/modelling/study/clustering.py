@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from lapcore.modelling.study.cells import faults
+from lapcore.modelling.study.columns import Table
 from lapcore.modelling.study.distances import Floats, barycentre, unit_vectors
+from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.study import Study
 from lapcore.problems import InputError, Problem
 
@@ -17,12 +19,28 @@ _MAX_PASSES = 60
 
 
 def cluster(study: Study, by: Literal["area"] | int = "area") -> Study:
-    """One point of demand for each area and delivery time. `by` is "area", or a number of automatic areas.
+    """Merge customers into one point of demand for each area and delivery time.
 
     A customer that is named in `lanes` or `opening_backlog`, or has no area, stays a point of its own.
+
+    Args:
+        study: The study to start from.
+        by: "area" for the customers' own areas, or a number of automatic ones.
+
+    Returns:
+        A study whose customers are the points. Its `members` table has the original customers.
+
+    Raises:
+        InputError: If a customer that is to be merged has no coordinates.
+
+    Example:
+        >>> areas = lapcore.cluster(study, by=40)
     """
     customers = study.customers.assign(quantity=_demand_of(study))
-    apart = customers.customer.isin([*study.lanes.to.unique(), *study.opening_backlog.customer])
+    tables = study.tables()
+    naming = [(table, column) for table in TABLES.values() for column in table.naming("customers")]
+    kept = [tables[table.name][column] for table, column in naming if table.clustering == "apart"]
+    apart = customers.customer.isin(pd.concat(kept).unique())
     assumptions = study.assumptions
     if by == "area" and customers.area.eq("").all() and not apart.all():
         by = DEFAULT_AREAS
@@ -41,17 +59,24 @@ def cluster(study: Study, by: Literal["area"] | int = "area") -> Study:
     points, point_of = _points(merged, taken={*customers.customer[apart], *study.sites.site})
     customers["point"] = point_of.reindex(customers.index).fillna(customers.customer)
     renamed = customers.set_index("customer").point
-    members = (
-        study.members.assign(point=study.members.point.map(renamed)) if len(study.members) else customers
-    )
-    demand = study.demand.assign(customer=study.demand.customer.map(renamed))
+    changed = {
+        table.name: _moved(table, tables[table.name], column, renamed)
+        for table, column in naming
+        if table.clustering != "apart"
+    }
+    if study.members.empty:
+        changed["members"] = customers[study.members.columns]
     return study.replace(
-        customers=pd.concat([points, study.customers[apart]]),
-        demand=demand.groupby(["customer", "product", "period"], as_index=False, sort=False).quantity.sum(),
-        shipments=study.shipments.assign(customer=study.shipments.customer.map(renamed)),
-        members=members[study.members.columns],
-        assumptions=assumptions,
+        **changed, customers=pd.concat([points, study.customers[apart]]), assumptions=assumptions
     )
+
+
+def _moved(table: Table, rows: pd.DataFrame, column: str, point_of: pd.Series) -> pd.DataFrame:
+    rows = rows.assign(**{column: rows[column].map(point_of)})
+    if table.clustering == "sum":
+        key = [column.name for column in table.columns if column.kind != "number"]
+        return rows.groupby(key, as_index=False, sort=False).sum()
+    return rows
 
 
 def _demand_of(study: Study) -> pd.Series:

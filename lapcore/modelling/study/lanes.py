@@ -5,53 +5,79 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from lapcore.modelling.study.checks import Tables, leg_ends, needs_distance
 from lapcore.modelling.study.distances import great_circle_km
+from lapcore.modelling.study.lane_checks import needs_distance
+from lapcore.modelling.study.legs import Tables, leg_ends, listed_legs, stage_of
 from lapcore.problems import InputError, Problem
 
-# The three stages of the network, and the legs of the rates table that belong to each.
-STAGES = {"plant-cdc": "plant", "cdc-rdc": "inbound", "rdc-customer": "outbound", "cdc-customer": "outbound"}
 MAX_LANES = 20_000_000
 _IDENTITY = ["stage", "origin", "destination", "mode", "lead_days"]
-_COLUMNS = [*_IDENTITY, "unit_cost", "distance_km", "co2_per_unit"]
+_MEASURES = ["distance_km", "co2_per_unit"]
+_COLUMNS = [*_IDENTITY, "unit_cost", *_MEASURES]
 
 
 def family_lanes(
     tables: Tables, legs: list[str], freight_factors: Mapping[str, float]
 ) -> dict[str, pd.DataFrame]:
-    """Each family's lanes on these legs. Stage, origin, destination, mode and lead days identify a lane."""
-    _check_size(tables, legs, len(freight_factors))
-    rated = _joined([lanes for leg in legs for lanes in _from_rates(tables, leg)])
-    listed = pd.concat([_listed(tables, leg) for leg in legs], ignore_index=True)
+    """Each family's lanes on these legs.
+
+    A lane is known by its stage, ends, mode, lead days and `variant`. That is 0, except for a lane that shares
+    the rest with a cheaper one, and is shorter or cleaner.
+    """
+    rows = tables["lanes"].assign(leg=listed_legs(tables))
+    with_rates, with_rows = set(tables["rates"].leg), set(rows.leg.unique())
+    _check_size(tables, [leg for leg in legs if leg in with_rates], len(freight_factors))
+    rated = _joined([lanes for leg in legs if leg in with_rates for lanes in _from_rates(tables, leg)])
+    parts = [_listed(tables, leg, rows[rows.leg == leg]) for leg in legs if leg in with_rows]
+    listed = pd.concat(parts, ignore_index=True) if parts else rated[:0]
     return {family: _of_family(rated, listed, family, factor) for family, factor in freight_factors.items()}
 
 
 def pooled_lanes(lanes: Mapping[str, pd.DataFrame], shares: Mapping[str, float]) -> pd.DataFrame:
     """The lanes of all families as one, each cost averaged by the families' shares of demand."""
+    key = [*_IDENTITY, "variant"]
     (first, pooled), *others = [(family, rows) for family, rows in lanes.items() if shares[family] > 0]
     for column in ("unit_cost", "co2_per_unit"):
         pooled = pooled.assign(**{column: pooled[column] * shares[first]})
     for family, rows in others:
-        if not rows[_IDENTITY].equals(pooled[_IDENTITY]):
-            both = pooled[_IDENTITY].merge(rows, how="outer", on=_IDENTITY, indicator=True)
-            for lane in both[both["_merge"] != "both"].head(1).itertuples():
+        if not rows[key].equals(pooled[key]):
+            both = pooled[key].merge(rows, how="outer", on=key, indicator=True)
+            for lane in both[(both["_merge"] != "both") & (both.variant == 0)].head(1).itertuples():
                 cause = (
                     f"{first} and {family} differ in their lanes or lead times from {lane.origin} to "
                     f"{lane.destination}, so they cannot be pooled."
                 )
                 raise InputError(Problem(cause, "Plan each family on its own (--by-family).", "lanes"))
-            rows = pooled[_IDENTITY].merge(rows, on=_IDENTITY)
+            pooled = pooled.merge(rows[key], on=key)
+            rows = pooled[key].merge(rows, on=key)
         for column in ("unit_cost", "co2_per_unit"):
             pooled[column] += rows[column] * shares[family]
     return pooled
 
 
-def free_lanes(stage: str, pairs: list[tuple[str, str]]) -> pd.DataFrame:
-    """Lanes with no cost, delay or distance: pooled plants at a CDC, and a CDC that feeds itself."""
-    lanes = pd.DataFrame(pairs, columns=["origin", "destination"], dtype="str")
-    return lanes.assign(
-        stage=stage, mode="", lead_days=0.0, unit_cost=0.0, distance_km=0.0, co2_per_unit=0.0
-    )[_COLUMNS]
+def free_lanes(origin: str, destinations: list[str]) -> pd.DataFrame:
+    """Lanes with no cost, delay or distance, by which goods start where no plant of their own is planned."""
+    lanes = pd.DataFrame({"origin": origin, "destination": destinations}, dtype="str")
+    nothing = dict.fromkeys(["lead_days", "unit_cost", *_MEASURES], 0.0)
+    return lanes.assign(stage="plant", mode="", **nothing)[_COLUMNS].assign(variant=0)
+
+
+def undominated(lanes: pd.DataFrame, key: list[str], measures: list[pd.Series]) -> pd.DataFrame:
+    """The lanes that no other of the same `key` matches or beats on cost and on every one of the measures."""
+    shared = lanes.duplicated(key, keep=False)
+    if not shared.any():
+        return lanes
+    rivals = lanes[shared]
+    group = rivals.groupby(key, sort=False).ngroup().to_numpy()
+    values = np.array([measure[shared] for measure in measures], dtype=float).reshape(-1, len(rivals))
+    order = np.lexsort((rivals.lead_days, *values, rivals.unit_cost, group))
+    group, values = group[order], values[:, order]
+    beaten = np.zeros(len(rivals), dtype=bool)
+    for step in range(1, np.bincount(group).max()):
+        cheaper, dearer = values[:, :-step], values[:, step:]
+        no_worse = (cheaper <= dearer) | (np.isnan(cheaper) & np.isnan(dearer))
+        beaten[step:] |= (group[:-step] == group[step:]) & no_worse.all(axis=0)
+    return lanes.drop(rivals.index[order[beaten]])
 
 
 def _check_size(tables: Tables, legs: list[str], families: int) -> None:
@@ -68,7 +94,7 @@ def _check_size(tables: Tables, legs: list[str], families: int) -> None:
 
 
 def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat([free_lanes("plant", []), *parts], ignore_index=True)
+    return pd.concat([free_lanes("", [])[_COLUMNS], *parts], ignore_index=True)
 
 
 def _rates_for(tables: Tables, leg: str, origins: pd.Series) -> Iterator[tuple[pd.Series, np.ndarray]]:
@@ -82,7 +108,7 @@ def _rates_for(tables: Tables, leg: str, origins: pd.Series) -> Iterator[tuple[p
 def _priced(pairs: pd.DataFrame, km: np.ndarray, rate: pd.Series) -> pd.DataFrame:
     travel = 0 if np.isnan(rate.km_per_day) else km / rate.km_per_day
     lanes = pairs.assign(
-        stage=STAGES[rate.leg],
+        stage=stage_of(rate.leg),
         mode=rate["mode"],
         lead_days=rate.fixed_days + travel,
         unit_cost=rate.cost_per_unit + np.nan_to_num(km) * rate.cost_per_unit_km,
@@ -97,6 +123,9 @@ def _from_rates(tables: Tables, leg: str) -> Iterator[pd.DataFrame]:
     for rate, applies in _rates_for(tables, leg, origins.name):
         start = np.repeat(np.flatnonzero(applies), len(ends))
         end = np.tile(np.arange(len(ends)), applies.sum())
+        if not leg.endswith("customer"):
+            apart = origins.name.to_numpy()[start] != ends.name.to_numpy()[end]
+            start, end = start[apart], end[apart]
         pairs = pd.DataFrame(
             {"origin": origins.name.array.take(start), "destination": ends.name.array.take(end)}
         )
@@ -108,18 +137,16 @@ def _distances(origins: pd.DataFrame, start: np.ndarray, ends: pd.DataFrame, end
     return great_circle_km(*origins[place].to_numpy()[start].T, *ends[place].to_numpy()[end].T)
 
 
-def _listed(tables: Tables, leg: str) -> pd.DataFrame:
-    """The rows of the lanes table on this leg, priced, with their `product` and `allowed`."""
-    if tables["lanes"].empty:
-        return free_lanes(STAGES[leg], []).assign(product="", allowed="")
+def _listed(tables: Tables, leg: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the lanes table that are on this leg, priced, with their `product` and `allowed`."""
     origins, ends = leg_ends(tables, leg)
-    rows = tables["lanes"].rename(columns={"from": "origin", "to": "destination"})
+    rows = rows.rename(columns={"from": "origin", "to": "destination"})
     start, end = (
         pd.Index(origins.name).get_indexer(rows.origin),
         pd.Index(ends.name).get_indexer(rows.destination),
     )
     on_leg = (start >= 0) & (end >= 0)
-    rows = rows[on_leg].assign(stage=STAGES[leg], co2_per_unit=np.nan)
+    rows = rows[on_leg].assign(stage=stage_of(leg), co2_per_unit=np.nan)
     by_distance = rows.unit_cost.isna() & rows.distance_km.notna() & (rows.allowed == "yes")
     straight = pd.Series(_distances(origins, start[on_leg], ends, end[on_leg]), index=rows.index)
     given = rows.fillna({"unit_cost": 0.0, "lead_days": 0.0, "distance_km": straight})
@@ -148,7 +175,7 @@ def _listed(tables: Tables, leg: str) -> pd.DataFrame:
 def _of_family(rated: pd.DataFrame, listed: pd.DataFrame, family: str, factor: float) -> pd.DataFrame:
     pair = ["stage", "origin", "destination"]
     if listed.empty:
-        return _cheapest_of_each(rated.assign(unit_cost=rated.unit_cost * factor))
+        return _with_variants(rated.assign(unit_cost=rated.unit_cost * factor))
     listed = listed[listed["product"].isin(["", family])]
     named, banned = listed["product"] != "", listed[listed.allowed == "no"]
     dropped = (
@@ -160,15 +187,17 @@ def _of_family(rated: pd.DataFrame, listed: pd.DataFrame, family: str, factor: f
     )
     listed_costs = listed.assign(unit_cost=listed.unit_cost.where(named, listed.unit_cost * factor))
     rated = rated[~_among(rated, listed, pair)]
-    return _cheapest_of_each(
+    return _with_variants(
         _joined([rated.assign(unit_cost=rated.unit_cost * factor), listed_costs.loc[~dropped, _COLUMNS]])
     )
 
 
-def _cheapest_of_each(lanes: pd.DataFrame) -> pd.DataFrame:
-    if lanes.duplicated(_IDENTITY).any():
-        lanes = lanes.sort_values("unit_cost", kind="stable").drop_duplicates(_IDENTITY).sort_index()
-    return lanes.reset_index(drop=True)
+def _with_variants(lanes: pd.DataFrame) -> pd.DataFrame:
+    if not lanes.duplicated(_IDENTITY).any():
+        return lanes.assign(variant=0)
+    lanes = undominated(lanes, _IDENTITY, [lanes[measure] for measure in _MEASURES])
+    variant = lanes.sort_values("unit_cost", kind="stable").groupby(_IDENTITY).cumcount()
+    return lanes.assign(variant=variant).reset_index(drop=True)
 
 
 def _among(rows: pd.DataFrame, others: pd.DataFrame, key: list[str]) -> np.ndarray:

@@ -1,48 +1,38 @@
 """A scenario: the model to solve, and the changes to make to a study first."""
 
 import json
-import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
-from typing import Any, Literal, Self
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import TYPE_CHECKING, Any, Literal, Self
 
+from lapcore.modelling.study import field_values as read
+from lapcore.modelling.study.presets import MODELS, SOURCING, Preset
 from lapcore.problems import InputError, Problem
 
+if TYPE_CHECKING:
+    from lapcore.modelling.study.study import Study
+
 DEFAULT_GAP = 1e-4
+_FIRST_MODEL = "scmp2s"
 
 
-@dataclass(frozen=True)
-class Preset:
-    """One of the paper's five models, as the switches that it sets."""
-
-    decides: str
-    paper: str
-    by_family: bool = False
-    open_closed: bool = False
-    plants: bool = False
-    cdc_choice: bool = False
-
-
-MODELS = {
-    "scmp2s": Preset("Which warehouses to keep", "SCMP2S"),
-    "mcmp2s": Preset("Which warehouses to keep, family by family", "MCMP2S", by_family=True),
-    "open-closed": Preset("Which warehouses to open in which periods", "open/closed", open_closed=True),
-    "three-stage": Preset("Which warehouses to keep, and what each plant makes", "three-stage", plants=True),
-    "multi-cdc": Preset(
-        "Which central and regional warehouses to keep", "multi-CDC", plants=True, cdc_choice=True
-    ),
-}
-SOURCING = {
-    "single": "Each order comes from one depot",
-    "split": "An order may be split between depots",
-    "fixed": "Each customer has one depot for everything",
-}
-_FACTORS = ("demand_factor", "freight_factor", "fixed_cost_factor", "capacity_factor", "site_capacity_factor")
+class _Unasked(str):
+    """The model of a scenario that asks for none, and so takes its study's. Programs read it as scmp2s."""
 
 
 @dataclass(frozen=True)
 class NewSite:
-    """A candidate RDC that is not in the study. It takes its costs, limits and rates from the site `like`."""
+    """A candidate RDC that is not in the study, for `Scenario.new_sites`.
+
+    Args:
+        name: A name that no site has.
+        latitude: Degrees north.
+        longitude: Degrees east.
+        like: The CDC or RDC whose costs, limits, sizes and rates it takes.
+
+    Example:
+        >>> lapcore.Scenario(new_sites=[lapcore.NewSite("Lyon RDC", 45.76, 4.84, like="Paris RDC")])
+    """
 
     name: str
     latitude: float
@@ -50,87 +40,110 @@ class NewSite:
     like: str
 
 
+def _new_site(value: Any) -> NewSite:
+    given = vars(value) if isinstance(value, NewSite) else value
+    if not isinstance(given, Mapping) or set(given) != set(NewSite.__dataclass_fields__):
+        raise read.Unfit("Give each new site a name, latitude, longitude and like.")
+    place = read.number(given["latitude"]), read.number(given["longitude"])
+    return NewSite(read.text(given["name"]), *place, read.text(given["like"]))
+
+
+def _clustering(value: Any) -> str | int:
+    try:
+        return value if value == "area" else read.count(value, least=1)
+    except read.Unfit:
+        raise read.Unfit("Use area, or a number of areas from 1.") from None
+
+
+def _field(reader: read.Reader, default: Any) -> Any:
+    if isinstance(default, dict):
+        return field(default_factory=dict, metadata={"reader": reader})
+    return field(default=default, metadata={"reader": reader})
+
+
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """What to solve. The default is the best network for the study as it stands, under SCMP2S."""
+    """What to solve. The default is the best network for the study as it stands.
 
-    name: str = ""
-    model: str = "scmp2s"
-    by_family: bool = False
-    open_closed: bool = False
-    sourcing: str = "single"
-    cluster: Literal["area"] | int | None = None  # barycentres by area, by this many automatic areas, or none
+    Args:
+        name: Its label.
+        model: scmp2s, mcmp2s, open-closed, three-stage, multi-cdc or network. By default, the study's `model`.
+        by_family: Plan each product family on its own.
+        open_closed: Let RDCs open and shut from period to period.
+        sourcing: single, split or fixed.
+        cluster: Merge customers first: "area", or a number of automatic areas.
+        as_is: Keep existing sites open at today's size, and candidates shut.
+        open_rdcs: Open exactly this many RDCs.
+        force_open: Sites to keep open.
+        force_shut: Sites to keep shut.
+        force_sizes: For a site, the size that it has if it is open; "" is today's.
+        open_periods: For an RDC, the only periods in which it is open.
+        new_sites: Candidates to add, each a `NewSite`.
+        demand_factor: Multiplies all demand.
+        area_factors: For an area, a factor on its demand.
+        family_factors: For a family, a factor on its demand.
+        freight_factor: Multiplies transport costs.
+        fixed_cost_factor: Multiplies fixed costs.
+        capacity_factor: Multiplies production capacity.
+        site_capacity_factor: Multiplies throughput and storage capacity.
+        extra_lead_days: Added to every customer's `max_lead_days`; it may be negative.
+        lead_in_periods: In place of the study's setting.
+        gap: Stop within this share of the logistics cost.
+        time_limit: Stop after so many seconds, with the best plan until then.
 
-    as_is: bool = False
-    open_rdcs: int | None = None
-    force_open: Sequence[str] = ()
-    force_shut: Sequence[str] = ()
-    open_periods: Mapping[str, Sequence[int]] = field(default_factory=dict)  # an RDC is open in these alone
-    new_sites: Sequence[NewSite] = ()
+    Raises:
+        InputError: If a value does not fit its argument, or two contradict each other.
 
-    demand_factor: float = 1.0
-    area_factors: Mapping[str, float] = field(default_factory=dict)
-    family_factors: Mapping[str, float] = field(default_factory=dict)
-    freight_factor: float = 1.0
-    fixed_cost_factor: float = 1.0
-    capacity_factor: float = 1.0  # production
-    site_capacity_factor: float = 1.0  # throughput and storage
-    extra_lead_days: float = 0.0  # added to every customer's max_lead_days; negative tightens them
-    lead_in_periods: int | None = None  # in place of the study's
+    Example:
+        >>> lapcore.Scenario(open_rdcs=2, demand_factor=1.1)
+    """
 
-    gap: float = DEFAULT_GAP
-    time_limit: float | None = None  # seconds
+    name: str = _field(read.text, "")
+    model: str = _field(read.one_of(MODELS), _Unasked(_FIRST_MODEL))
+    by_family: bool = _field(read.flag, False)
+    open_closed: bool = _field(read.flag, False)
+    sourcing: str = _field(read.one_of(SOURCING), "single")
+    cluster: Literal["area"] | int | None = _field(read.optional(_clustering), None)
+
+    as_is: bool = _field(read.flag, False)
+    open_rdcs: int | None = _field(read.optional(read.count), None)
+    force_open: Sequence[str] = _field(read.each(read.text), ())
+    force_shut: Sequence[str] = _field(read.each(read.text), ())
+    force_sizes: Mapping[str, str] = _field(read.by_name(read.text), {})
+    open_periods: Mapping[str, Sequence[int]] = _field(read.by_name(read.each(read.count)), {})
+    new_sites: Sequence[NewSite] = _field(read.each(_new_site, ordered=True), ())
+
+    demand_factor: float = _field(read.amount, 1.0)
+    area_factors: Mapping[str, float] = _field(read.by_name(read.amount), {})
+    family_factors: Mapping[str, float] = _field(read.by_name(read.amount), {})
+    freight_factor: float = _field(read.amount, 1.0)
+    fixed_cost_factor: float = _field(read.amount, 1.0)
+    capacity_factor: float = _field(read.amount, 1.0)
+    site_capacity_factor: float = _field(read.amount, 1.0)
+    extra_lead_days: float = _field(read.number, 0.0)
+    lead_in_periods: int | None = _field(read.optional(read.count), None)
+
+    gap: float = _field(read.amount, DEFAULT_GAP)
+    time_limit: float | None = _field(read.optional(read.amount), None)
 
     def __post_init__(self) -> None:
-        # One spelling for each value, so that equal scenarios are equal and share a fingerprint.
-        plain: dict[str, Any] = {
-            name: float(getattr(self, name)) for name in (*_FACTORS, "extra_lead_days", "gap")
-        }
-        for name in ("force_open", "force_shut"):
-            sites = getattr(self, name)
-            plain[name] = (sites,) if isinstance(sites, str) else tuple(sorted(set(sites)))
-        for name in ("area_factors", "family_factors"):
-            plain[name] = {key: float(factor) for key, factor in getattr(self, name).items()}
-        plain["open_periods"] = {
-            site: tuple(sorted(map(int, when))) for site, when in self.open_periods.items()
-        }
-        plain["new_sites"] = tuple(self.new_sites)
-        for name, value in plain.items():
-            object.__setattr__(self, name, value)
-        if problems := [Problem(cause, remedy, "scenario") for cause, remedy in self._faults()]:
-            raise InputError(problems)
+        faults = []
+        for declared in fields(self):
+            given = getattr(self, declared.name)
+            try:
+                object.__setattr__(self, declared.name, declared.metadata["reader"](given))
+            except read.Unfit as unfit:
+                faults.append((f"{declared.name} cannot be {given!r}.", str(unfit)))
+        if faults := faults or list(self._contradictions()):
+            raise InputError(Problem(cause, remedy, "scenario") for cause, remedy in faults)
 
-    def _faults(self) -> Iterator[tuple[str, str]]:
-        if self.model not in MODELS:
-            yield f"'{self.model}' is not a model.", f"Use one of: {', '.join(MODELS)}."
-        if self.sourcing not in SOURCING:
-            yield f"'{self.sourcing}' is not a kind of sourcing.", f"Use one of: {', '.join(SOURCING)}."
-        if self.cluster not in (None, "area") and not (isinstance(self.cluster, int) and self.cluster > 0):
-            yield (
-                f"Customers cannot be clustered by '{self.cluster}'.",
-                "Use area, or a number of areas from 1.",
-            )
-        amounts = {
-            name: getattr(self, name)
-            for name in (*_FACTORS, "gap", "open_rdcs", "lead_in_periods", "time_limit")
-        }
-        for name, factor in (*self.area_factors.items(), *self.family_factors.items()):
-            amounts[f"The factor for {name}"] = factor
-        for name, amount in amounts.items():
-            if amount is not None and not 0 <= amount < math.inf:
-                yield f"{name} is {amount}.", "Use a number of at least 0."
-        for name in ("open_rdcs", "lead_in_periods"):
-            if (amounts[name] or 0) % 1:
-                yield f"{name} is {amounts[name]}.", "Use a whole number."
-        if not math.isfinite(self.extra_lead_days):
-            yield f"extra_lead_days is {self.extra_lead_days}.", "Use a number of days."
+    def _contradictions(self) -> Iterator[tuple[str, str]]:
         for site in sorted(set(self.force_open) & set(self.force_shut)):
             yield f"'{site}' is forced both open and shut.", "Choose one."
         for site in sorted({*self.force_open, *self.force_shut} & set(self.open_periods)):
             yield f"'{site}' is forced open or shut, and also held open in some periods.", "Choose one."
-        if self.as_is and (
-            self.open_rdcs is not None or self.force_open or self.force_shut or self.open_periods
-        ):
+        chosen = self.force_open or self.force_shut or self.force_sizes or self.open_periods
+        if self.as_is and (self.open_rdcs is not None or chosen):
             yield "AS-IS already fixes which sites are open.", "Drop either AS-IS or the choice of sites."
 
     @property
@@ -143,29 +156,52 @@ class Scenario:
             open_closed=preset.open_closed or self.open_closed,
         )
 
+    def on(self, study: "Study") -> Self:
+        """This scenario with the study's model, unless it asks for one. Every way in to lapcore calls this."""
+        return self.replace(model=study.model) if isinstance(self.model, _Unasked) else self
+
     def replace(self, **changes: Any) -> Self:
+        """A checked copy with other values for these arguments."""
         return replace(self, **changes)
 
     def baseline(self) -> Self:
         """The AS-IS to measure this scenario against: today's sites, the same model, demand and costs."""
-        return self.replace(
-            name="", as_is=True, open_rdcs=None, force_open=(), force_shut=(), open_periods={}, new_sites=()
-        )
+        undone: dict[str, Any] = {
+            "force_open": (),
+            "force_shut": (),
+            "force_sizes": {},
+            "open_periods": {},
+            "new_sites": (),
+        }
+        return self.replace(name="", as_is=True, open_rdcs=None, **undone)
 
     def to_dict(self) -> dict[str, Any]:
         """What differs from the default, as JSON holds it. Fields added later leave it unchanged."""
         default = asdict(type(self)())
+        if not isinstance(self.model, _Unasked):
+            default["model"] = None
         changed = {name: value for name, value in asdict(self).items() if value != default[name]}
-        return json.loads(json.dumps(changed, default=lambda number: number.item()))
+        return json.loads(json.dumps(changed))
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> Self:
+        """The scenario that `to_dict` describes."""
         try:
-            return cls(**{**fields, "new_sites": [NewSite(**site) for site in fields.get("new_sites", ())]})
-        except InputError:
-            raise
-        except (TypeError, ValueError, AttributeError) as error:
+            return cls(**fields)
+        except TypeError as error:
             known = ", ".join(cls.__dataclass_fields__)
             raise InputError(
                 Problem(f"It cannot be read: {error}.", f"Its fields are: {known}.", "scenario")
             ) from error
+
+    @property
+    def key(self) -> str:
+        """The inputs of a scenario that has its model, as text: equal for equal inputs, in every release."""
+        inputs = {name: value for name, value in self.to_dict().items() if name != "name"}
+        if inputs.get("model") == _FIRST_MODEL:
+            del inputs["model"]
+        return json.dumps(inputs, sort_keys=True)
+
+    @classmethod
+    def from_key(cls, key: str) -> Self:
+        return cls.from_dict({"model": _FIRST_MODEL, **json.loads(key)})

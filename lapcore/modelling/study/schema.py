@@ -1,127 +1,59 @@
-"""The study format, declared once. Readers, checks, the template, editors and the docs derive from it."""
+"""The study format, declared once. Readers, checks, scenarios, editors, the template and docs follow from it."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import replace
+from typing import Any
 
-FORMAT_VERSION = 1
-MAX_PERIODS = 400
-# Beyond this, sums of amounts lose their units digit in double precision.
-MAX_AMOUNT = 1e15
+from lapcore.modelling.study.columns import MAX_PERIODS, Column, Reference, Table
+from lapcore.modelling.study.legs import LEGS, depots
 
-Kind = Literal["text", "number", "integer", "choice", "date"]
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column, or a setting. A blank cell becomes `default`, or else "" for text and NaN for a number."""
-
-    name: str
-    kind: Kind
-    help: str
-    required: bool = False
-    default: str | float | None = None
-    unit: str = ""
-    minimum: float = 0
-    maximum: float = MAX_AMOUNT
-    positive: bool = False
-    choices: tuple[str, ...] = ()
-    blank_is_no_limit: bool = False  # the column is required, and its cells are not
+_SITE = Reference(("sites",), "in the sites table")
+_DEPOT = Reference(("sites",), "an RDC, or a site that ships direct", depots)
+_RDC = Reference(("sites",), "an RDC in the sites table", lambda sites: sites.role == "rdc")
+_PLANT = Reference(("sites",), "a plant in the sites table", lambda sites: sites.role == "plant")
+_A_CUSTOMER = Reference(("customers",), "in the customers table")
+_A_PRODUCT = Reference(("products",), "one of the products")
 
 
-@dataclass(frozen=True)
-class Table:
-    """A table. No two of its rows share the values of `key`."""
-
-    name: str
-    help: str
-    columns: tuple[Column, ...]
-    key: tuple[str, ...] = ()
-    required: bool = False
-
-    @property
-    def names(self) -> list[str]:
-        return [column.name for column in self.columns]
+def _name(name: str, help: str, refers: Reference | None = None) -> Column:
+    return Column(name, "text", help, required=True, refers=refers)
 
 
-def _name(name: str, help: str) -> Column:
-    return Column(name, "text", help, required=True)
+def _cost(name: str, help: str, unit: str = "money per unit", **more: Any) -> Column:
+    return Column(name, "number", help, default=0, unit=unit, **more)
 
 
-def _cost(name: str, help: str, unit: str = "money per unit") -> Column:
-    return Column(name, "number", help, default=0, unit=unit)
-
-
-def _limit(name: str, help: str, unit: str) -> Column:
-    return Column(name, "number", f"{help} Blank: no limit.", unit=unit)
+def _limit(name: str, help: str, unit: str, **more: Any) -> Column:
+    return Column(name, "number", f"{help} Blank: no limit.", unit=unit, **more)
 
 
 def _period(help: str, required: bool = True) -> Column:
     return Column("period", "integer", help, required=required, minimum=1, maximum=MAX_PERIODS)
 
 
-def _quantity(help: str) -> Column:
-    return Column("quantity", "number", help, required=True, unit="units")
+def _quantity(help: str, **more: Any) -> Column:
+    return Column("quantity", "number", help, required=True, unit="units", **more)
+
+
+def _of_size(name: str, unit: str, **more: Any) -> Column:
+    return Column(name, "number", "At this size. Blank: as in the sites table.", unit=unit, **more)
+
+
+def _share(name: str, help: str, default: float) -> Column:
+    return Column(name, "number", help, default=default, unit="share", maximum=1, network_only=True)
 
 
 _COORDINATES = (
     Column("latitude", "number", "North is positive.", unit="degrees", minimum=-90, maximum=90),
     Column("longitude", "number", "East is positive.", unit="degrees", minimum=-180, maximum=180),
 )
-_PRODUCT = Column("product", "text", "The product family. May be blank if there is only one.")
-_CUSTOMER = _name("customer", "A name from the customers table.")
-_MODE = Column("mode", "text", "A label such as truck, sea or air.")
-
-SETTINGS = (
-    Column("format_version", "integer", "The version of this format.", default=FORMAT_VERSION, minimum=1),
-    Column("name", "text", "The study's title."),
-    Column("currency", "text", "The one currency of all money, such as EUR."),
-    Column("unit", "text", "The one unit of all quantities, such as t or pallets."),
-    Column(
-        "periods",
-        "integer",
-        "How many periods the horizon has. Blank: the last period in demand.",
-        minimum=1,
-        maximum=MAX_PERIODS,
-    ),
-    Column(
-        "period_days",
-        "number",
-        "The length of a period.",
-        default=14,
-        unit="days",
-        positive=True,
-        maximum=36600,
-    ),
-    Column("start_date", "date", "The first day of period 1, for labels."),
-    Column(
-        "lead_in_periods",
-        "integer",
-        "Periods before period 1 in which to make and ship. Blank, with no opening stock or backlog: the "
-        "horizon repeats, like a typical year.",
-        maximum=MAX_PERIODS,
-    ),
-    Column(
-        "production_lead_days",
-        "number",
-        "The time from starting a unit to having it.",
-        default=0,
-        unit="days",
-        maximum=36600,
-    ),
-    Column(
-        "late_penalty",
-        "number",
-        "The weight against delivering a unit one period late. It steers the plan and is never counted as "
-        "money. Blank or auto: far above any unit's delivered cost.",
-        unit="money per unit",
-    ),
-    Column(
-        "actual_spend",
-        "number",
-        "What logistics really cost over the horizon, to check the baseline against.",
-        unit="money",
-    ),
+_PRODUCT = Column(
+    "product",
+    "text",
+    "The product family. May be blank if there is only one.",
+    refers=replace(_A_PRODUCT, blank_up_to=1),
 )
+_CUSTOMER = _name("customer", "A name from the customers table.", _A_CUSTOMER)
+_MODE = Column("mode", "text", "A label such as truck, sea or air.")
 
 _TABLES = (
     Table(
@@ -146,23 +78,38 @@ _TABLES = (
                 default="existing",
                 choices=("existing", "candidate"),
             ),
-            _cost("fixed_cost", "The cost of keeping a CDC or RDC open for the whole horizon.", "money"),
             _cost(
-                "handling_cost", "Charged on what a CDC gets from production, and on what is sent to an RDC."
+                "fixed_cost",
+                "The cost of keeping it open for the whole horizon. A plant's counts under the network model.",
+                "money",
+                scaled_by="fixed_cost_factor",
             ),
+            _cost("handling_cost", "Charged on all that arrives from production or from another site."),
             _cost("production_cost", "A plant's own cost, on top of the product's."),
             _cost("opening_cost", "The one-off cost of opening the site.", "money"),
             _cost("closing_cost", "The one-off cost of closing the site.", "money"),
             Column(
                 "ships_direct",
                 "choice",
-                "Whether a CDC also holds stock and serves customers.",
+                "Whether a CDC, or a plant under the network model, also serves customers.",
                 default="no",
                 choices=("yes", "no"),
             ),
             _limit("max_customers", "How many customers it can serve in a period.", "customers"),
-            _limit("throughput_capacity", "What may leave it in a period.", "units per period"),
-            _limit("storage_capacity", "The stock that it can hold.", "units"),
+            _limit(
+                "throughput_capacity",
+                "What may leave it in a period.",
+                "units per period",
+                scaled_by="site_capacity_factor",
+            ),
+            _limit(
+                "storage_capacity", "The stock that it can hold.", "units", scaled_by="site_capacity_factor"
+            ),
+            _limit(
+                "min_throughput",
+                "The least demand that an RDC serves, on average, in the periods in which it is open. AS-IS is not held to it.",
+                "units per period",
+            ),
         ),
         key=("site",),
         required=True,
@@ -186,9 +133,10 @@ _TABLES = (
             _CUSTOMER,
             _PRODUCT,
             _period("The period in which it is due, from 1."),
-            _quantity("How much is due."),
+            _quantity("How much is due.", scaled_by="demand_factor"),
         ),
         required=True,
+        clustering="sum",
     ),
     Table(
         "products",
@@ -198,6 +146,18 @@ _TABLES = (
             _cost("production_cost", "The cost of making a unit."),
             _cost("holding_cost", "The cost of storing a unit.", "money per unit and period"),
             Column("freight_factor", "number", "Multiplies the family's transport costs.", default=1),
+            _share(
+                "return_rate", "The part of each delivery that comes back to its depot, two periods later.", 0
+            ),
+            Column(
+                "returns_as",
+                "text",
+                "The product that it is when it comes back. Blank: the same.",
+                refers=_A_PRODUCT,
+                network_only=True,
+            ),
+            _share("recovery_share", "The most of what comes back that can be kept.", 1),
+            _cost("scrap_cost", "Charged on what comes back and is not kept.", network_only=True),
         ),
         key=("product",),
     ),
@@ -205,7 +165,12 @@ _TABLES = (
         "capacity",
         "What each plant can make. A plant with no rows has no limit.",
         (
-            Column("plant", "text", "A plant from the sites table. Blank in a study without plants."),
+            Column(
+                "plant",
+                "text",
+                "A plant from the sites table. Blank in a study without plants.",
+                refers=replace(_PLANT, blank_up_to=0),
+            ),
             _period("Blank: every period that has no row of its own.", required=False),
             Column(
                 "capacity",
@@ -214,6 +179,7 @@ _TABLES = (
                 required=True,
                 blank_is_no_limit=True,
                 unit="units per period",
+                scaled_by="capacity_factor",
             ),
         ),
         key=("plant", "period"),
@@ -225,13 +191,22 @@ _TABLES = (
             Column(
                 "leg",
                 "choice",
-                "Which pairs of places the rate is for.",
+                "Which pairs of places the rate is for. The paper's models use the first four.",
                 required=True,
-                choices=("plant-cdc", "cdc-rdc", "rdc-customer", "cdc-customer"),
+                choices=LEGS,
             ),
-            Column("from", "text", "A site. Its rows replace the leg's general rows for that origin."),
+            Column(
+                "from",
+                "text",
+                "A site. Its rows replace the leg's general rows for that origin.",
+                refers=_SITE,
+            ),
             _MODE,
-            _cost("cost_per_unit", "The part of the cost that does not depend on distance."),
+            _cost(
+                "cost_per_unit",
+                "The part of the cost that does not depend on distance.",
+                scaled_by="freight_factor",
+            ),
             Column(
                 "cost_per_unit_km",
                 "number",
@@ -239,6 +214,7 @@ _TABLES = (
                 required=True,
                 default=0,
                 unit="money per unit and km",
+                scaled_by="freight_factor",
             ),
             Column(
                 "detour_factor", "number", "Travelled km for each great-circle km.", default=1, positive=True
@@ -271,19 +247,21 @@ _TABLES = (
         "lanes",
         "Single lanes. A pair that is listed here gets no lane from the rates.",
         (
-            _name("from", "A site."),
-            _name("to", "A site or a customer."),
+            _name("from", "A site.", _SITE),
+            _name("to", "A site or a customer.", Reference(("sites", "customers"), "a site or a customer")),
             _MODE,
             Column(
                 "product",
                 "text",
                 "Blank: all families. A row that names one is not multiplied by its freight_factor.",
+                refers=_A_PRODUCT,
             ),
             Column(
                 "unit_cost",
                 "number",
                 "Blank: the leg's rates on distance_km if that is given, else 0.",
                 unit="money per unit",
+                scaled_by="freight_factor",
             ),
             Column(
                 "lead_days",
@@ -302,7 +280,7 @@ _TABLES = (
         "site_costs",
         "An RDC's fixed cost in single periods, in place of an even share of its fixed_cost.",
         (
-            _name("site", "An RDC."),
+            _name("site", "An RDC.", _RDC),
             _period("The period."),
             Column(
                 "fixed_cost",
@@ -311,42 +289,110 @@ _TABLES = (
                 required=True,
                 default=0,
                 unit="money",
+                scaled_by="fixed_cost_factor",
             ),
         ),
         key=("site", "period"),
+        inherited=True,
+    ),
+    Table(
+        "sizes",
+        "Other sizes that a site could have. Its row in the sites table is its size today, which AS-IS keeps.",
+        (
+            _name("site", "A name from the sites table.", _SITE),
+            _name("size", "A name for the size, such as Large."),
+            _of_size("fixed_cost", "money", scaled_by="fixed_cost_factor"),
+            _of_size("handling_cost", "money per unit"),
+            _of_size("production_cost", "money per unit"),
+            _of_size("throughput_capacity", "units per period", scaled_by="site_capacity_factor"),
+            _of_size("storage_capacity", "units", scaled_by="site_capacity_factor"),
+            _limit("min_throughput", "The least demand that an RDC of this size serves.", "units per period"),
+            _cost(
+                "opening_cost",
+                "The one-off cost of changing to this size, on top of opening a candidate.",
+                "money",
+            ),
+        ),
+        key=("site", "size"),
+        inherited=True,
+    ),
+    Table(
+        "makes",
+        "Who makes what, under the network model. With no rows, every plant makes every product.",
+        (
+            _name("plant", "A plant. A supplier is a plant too.", _PLANT),
+            _name("product", "A product that it can make.", _A_PRODUCT),
+            Column(
+                "production_cost",
+                "number",
+                "In place of the product's, and without its components. The plant's own is on top. Blank: the product's.",
+                unit="money per unit",
+            ),
+            Column("capacity_use", "number", "How much of the plant's capacity a unit takes.", default=1),
+        ),
+        key=("plant", "product"),
+        network_only=True,
+    ),
+    Table(
+        "components",
+        "Bills of materials, under the network model. Starting a unit uses up its components at that plant.",
+        (
+            _name("product", "What is made.", _A_PRODUCT),
+            _name("component", "A product that goes into it.", _A_PRODUCT),
+            _quantity("How much goes into one unit."),
+            Column(
+                "plant",
+                "text",
+                "Its rows replace the product's general rows at that plant. Blank: all plants.",
+                refers=_PLANT,
+            ),
+        ),
+        key=("product", "component", "plant"),
+        network_only=True,
     ),
     Table(
         "opening_stock",
         "Stock at the start. It makes the horizon dated.",
-        (_name("site", "An RDC, or a CDC that ships direct."), _PRODUCT, _quantity("How much is there.")),
+        (
+            _name("site", "An RDC, or a site that ships direct.", _DEPOT),
+            _PRODUCT,
+            _quantity("How much is there."),
+        ),
     ),
     Table(
         "opening_backlog",
         "Orders that are overdue at the start. They make the horizon dated.",
-        (_name("site", "The depot that owes it."), _CUSTOMER, _PRODUCT, _quantity("How much is owed.")),
+        (
+            _name("site", "The depot that owes it.", _DEPOT),
+            _CUSTOMER,
+            _PRODUCT,
+            _quantity("How much is owed."),
+        ),
     ),
     Table(
         "shipments",
         "Which site really shipped what. It gives the as-shipped baseline, and does not bind a plan.",
         (
-            _name("site", "The depot that shipped. Leave the row out if that is not known."),
+            _name("site", "The depot that shipped. Leave the row out if that is not known.", _DEPOT),
             _CUSTOMER,
             _PRODUCT,
             _period("The period in which it was due."),
             _quantity("How much was shipped."),
             Column("freight_paid", "number", "What the delivery cost. Blank: not known.", unit="money"),
         ),
+        clustering="move",
     ),
     Table(
         "members",
         "Written by clustering: the original customers behind each point of demand.",
         (
             _name("customer", "The original customer."),
-            _name("point", "The row of the customers table that stands for it."),
+            _name("point", "The row of the customers table that stands for it.", _A_CUSTOMER),
             *_COORDINATES,
             _quantity("Its demand over the horizon."),
         ),
         key=("customer",),
+        clustering="move",
     ),
     Table(
         "assumptions",

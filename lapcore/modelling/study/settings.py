@@ -1,30 +1,69 @@
-"""A study's settings, from and to their table."""
+"""A study's settings: their declaration, and their table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from typing import Any
 
 import pandas as pd
 
 from lapcore.modelling.study.cells import typed_column
-from lapcore.modelling.study.schema import FORMAT_VERSION, SETTINGS
+from lapcore.modelling.study.columns import MAX_PERIODS, Column, Kind
+from lapcore.modelling.study.presets import MODELS
 from lapcore.problems import Problem
+
+FORMAT_VERSION = 2
+_MAX_DAYS = 36600
+
+
+def _setting(kind: Kind, help: str, **more: Any) -> Any:
+    column = Column("", kind, help, **more)
+    blank = "" if kind in ("text", "choice") else None
+    return field(
+        default=blank if column.default is None else float(column.default), metadata={"column": column}
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The settings table as a value. None stands for a blank."""
+    """The settings table as a value, with an attribute for each setting. A blank is None, or "" for text."""
 
-    name: str = ""
-    currency: str = ""
-    unit: str = ""
-    periods: int | None = None
-    period_days: float = 14.0
-    start_date: date | None = None
-    lead_in_periods: int | None = None
-    production_lead_days: float = 0.0
-    late_penalty: float | None = None
-    actual_spend: float | None = None
+    name: str = _setting("text", "The study's title.")
+    currency: str = _setting("text", "The one currency of all money, such as EUR.")
+    unit: str = _setting("text", "The one unit of all quantities, such as t or pallets.")
+    periods: int | None = _setting(
+        "integer",
+        "How many periods the horizon has. Blank: the last period in demand.",
+        minimum=1,
+        maximum=MAX_PERIODS,
+    )
+    period_days: float = _setting(
+        "number", "The length of a period.", default=14, unit="days", positive=True, maximum=_MAX_DAYS
+    )
+    start_date: date | None = _setting("date", "The first day of period 1, for labels.")
+    lead_in_periods: int | None = _setting(
+        "integer",
+        "Periods before period 1 in which to make and ship. Blank, with no opening stock or backlog: the "
+        "horizon repeats, like a typical year.",
+        maximum=MAX_PERIODS,
+    )
+    production_lead_days: float = _setting(
+        "number", "The time from starting a unit to having it.", default=0, unit="days", maximum=_MAX_DAYS
+    )
+    late_penalty: float | None = _setting(
+        "number",
+        "The weight against delivering a unit one period late. It steers the plan and is never counted as "
+        "money. Blank or auto: far above any unit's delivered cost.",
+        unit="money per unit",
+    )
+    actual_spend: float | None = _setting(
+        "number", "What logistics really cost over the horizon, to check the baseline against.", unit="money"
+    )
+    model: str = _setting(
+        "choice",
+        "The model to use when none is asked for. Blank: network if the study has no CDC, or has inputs that "
+        "only that model uses; else scmp2s.",
+        choices=tuple(MODELS),
+    )
 
     def table(self) -> pd.DataFrame:
         values = {"format_version": FORMAT_VERSION, **vars(self)}
@@ -34,6 +73,12 @@ class Settings:
             cell.removesuffix(".0") if number else cell for cell, number in zip(cells, numeric, strict=True)
         ]
         return pd.DataFrame({"setting": list(values), "value": cells}, dtype="str")
+
+
+SETTINGS = (
+    Column("format_version", "integer", "The version of this format.", default=FORMAT_VERSION, minimum=1),
+    *(replace(setting.metadata["column"], name=setting.name) for setting in fields(Settings)),
+)
 
 
 def read_settings(table: pd.DataFrame, problems: list[Problem]) -> Settings:

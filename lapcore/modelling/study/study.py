@@ -1,15 +1,16 @@
 """A study: everything that is known about a network, as checked tables."""
 
-import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import pandas as pd
 
 from lapcore.modelling.study import checks
 from lapcore.modelling.study.cells import typed_table
+from lapcore.modelling.study.fingerprint import digest, in_use
+from lapcore.modelling.study.legs import CHAIN_LEGS, listed_legs
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.settings import Settings, read_settings
 from lapcore.problems import InputError, Problem
@@ -17,11 +18,16 @@ from lapcore.problems import InputError, Problem
 _FIRST_DATA_ROW = 2
 
 
+def _optional(name: str) -> Any:
+    return field(default_factory=lambda: typed_table(TABLES[name], pd.DataFrame(), []))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """A value: make one with `from_tables` and a changed one with `replace`, and never edit a table in place.
+    """Everything that is known about a network: `settings`, and a DataFrame for each table of the format.
 
-    Every table has all the columns of its schema. Blank text is "", and a blank number is its default or NaN.
+    A study is a value. Get one from `load` or `from_tables`, make a changed one with `replace`, and never edit
+    a table in place. Every table has all its columns: blank text is "", and a blank number its default or NaN.
     """
 
     settings: Settings
@@ -38,12 +44,23 @@ class Study:
     shipments: pd.DataFrame
     members: pd.DataFrame
     assumptions: pd.DataFrame
+    sizes: pd.DataFrame = _optional("sizes")
+    makes: pd.DataFrame = _optional("makes")
+    components: pd.DataFrame = _optional("components")
 
     @classmethod
     def from_tables(cls, tables: Mapping[str, pd.DataFrame], *, numbered: bool = False) -> Self:
-        """Check the tables, and raise an InputError with all their problems if they have any.
+        """Make a study from tables, and check it.
 
-        With `numbered`, each index holds the row numbers to report. Otherwise the header counts as row 1.
+        Args:
+            tables: DataFrames by table name. `settings` has the columns setting and value.
+            numbered: Whether each index holds the row numbers to report. Otherwise the header is row 1.
+
+        Returns:
+            The study.
+
+        Raises:
+            InputError: With every problem that the tables have.
         """
         problems = [
             Problem("This table is not known.", f"Use one of: {', '.join(TABLES)}.", name)
@@ -67,8 +84,9 @@ class Study:
         if problems:
             raise InputError(problems)
         del typed["settings"]
-        for name in ("demand", "site_costs", "shipments"):
-            typed[name] = typed[name].astype({"period": "int64"})
+        for name, rows in typed.items():
+            if whole := [c.name for c in TABLES[name].columns if c.kind == "integer" and c.required]:
+                typed[name] = rows.astype(dict.fromkeys(whole, "int64"))
         return cls(settings, **{name: rows.reset_index(drop=True) for name, rows in typed.items()})
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -76,12 +94,23 @@ class Study:
         return {name: self.settings.table() if name == "settings" else getattr(self, name) for name in TABLES}
 
     def replace(self, **tables: pd.DataFrame | Settings) -> Self:
-        """A checked copy with other tables, or other `settings`."""
+        """Make a checked copy.
+
+        Args:
+            **tables: The tables that differ, by name. `settings` takes a `Settings` or a table.
+
+        Returns:
+            The new study.
+
+        Raises:
+            InputError: With every problem that the copy would have.
+        """
         given = {name: new.table() if isinstance(new, Settings) else new for name, new in tables.items()}
         return self.from_tables(self.tables() | given)
 
     @property
     def periods(self) -> int:
+        """How many periods the horizon has."""
         return self.settings.periods or int(self.demand.period.max())
 
     @property
@@ -90,14 +119,30 @@ class Study:
         return checks.product_names({"products": self.products, "demand": self.demand})
 
     @cached_property
+    def network_inputs(self) -> list[str]:
+        """The inputs that only the network model uses, in words."""
+        tables = self.tables()
+        legs = {*self.rates.leg.unique(), *listed_legs(tables).unique()}.difference(CHAIN_LEGS)
+        found = [f"the {leg} lanes" for leg in sorted(legs)]
+        for name, table in TABLES.items():
+            if table.network_only and len(tables[name]):
+                found.append(f"the {name} table")
+            found += [
+                f"the {c.name} column" for c in table.columns if c.network_only and in_use(c, tables[name])
+            ]
+        return found
+
+    @property
+    def model(self) -> str:
+        """The model to use when none is asked for."""
+        if self.settings.model:
+            return self.settings.model
+        return "network" if self.network_inputs or not self.sites.role.eq("cdc").any() else "scmp2s"
+
+    @cached_property
     def fingerprint(self) -> str:
-        """Equal for studies with equal contents."""
-        digest = hashlib.sha256()
-        for name, rows in self.tables().items():
-            if len(rows):
-                digest.update(name.encode())
-                digest.update(pd.util.hash_pandas_object(rows, index=False).to_numpy().tobytes())
-        return digest.hexdigest()
+        """Equal for studies with equal contents, in this release and in later ones."""
+        return digest(self.tables())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Study) and self.fingerprint == other.fingerprint

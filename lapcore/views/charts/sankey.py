@@ -9,7 +9,7 @@ from plotly.graph_objects import Figure
 from lapcore.analysis.formats import Units
 from lapcore.analysis.movements import ALL_PLANTS, moves
 from lapcore.modelling.plan.result import Result
-from lapcore.modelling.study.network import POOLED_PLANT
+from lapcore.modelling.study.production import POOLED_PLANT
 from lapcore.modelling.wording import shortened
 from lapcore.views.charts.plotting import as_typed, new_figure
 from lapcore.views.palette import NEUTRAL, colours

@@ -83,7 +83,7 @@ def site_bridge(comparison: Comparison) -> Exhibit | None:
 def site_changes(comparison: Comparison) -> Exhibit | None:
     if comparison.to_be.plan is None:
         return None
-    changes, units, to_be = comparison.site_changes, comparison.units, comparison.to_be
+    changes, units = comparison.site_changes, comparison.units
     said = [
         f"Open in {period_ranges(periods)}" if change == SEASONAL else change
         for change, periods in zip(changes.change, changes.periods, strict=True)
@@ -93,7 +93,7 @@ def site_changes(comparison: Comparison) -> Exhibit | None:
     for name, result in comparison.sides.items():
         header = units.quantity_title(f"Delivers, {name}")
         rows[header], formats[header] = delivered(result).reindex(rows.index, fill_value=0.0), "quantity"
-    charges = costs.site_changes(to_be.network, comparison.to_be.plan).groupby("site").amount.sum()
+    charges = costs.site_changes(comparison.to_be.plan).groupby("site").amount.sum()
     header = units.money_title("Opening and closing")
     rows[header], formats[header] = charges.reindex(rows.index, fill_value=0.0), "money"
     table = DisplayTable("Sites", rows.rename_axis("Site").reset_index(), formats)
@@ -164,7 +164,7 @@ def cost_to_serve(comparison: Comparison, by: By = "area") -> Exhibit | None:
 
 
 def service_by_distance(comparison: Comparison) -> Exhibit | None:
-    if not any(result.flows.deliveries.distance_km.gt(0).any() for result in comparison.sides.values()):
+    if not any(result.movements.deliveries.distance_km.gt(0).any() for result in comparison.sides.values()):
         return None
     finding = narrative.reach(comparison) or "The delivery distance is known for only part of the demand."
     return _service(

@@ -78,7 +78,7 @@ def lateness(result: Result) -> Exhibit:
     )
     if not service.late:
         return Exhibit("Late deliveries", "Everything is delivered on time.", detail)
-    rows = result.flows.deliveries[result.flows.deliveries.late_quantity > 0]
+    rows = result.movements.deliveries[result.movements.deliveries.late_quantity > 0]
     share = percent(1 - service.on_time)
     finding = f"{share} of demand, {units.quantity(service.late)}, is delivered one period late."
     worst = rows.groupby("customer").late_quantity.sum().sort_values(ascending=False)

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from lapcore.inputs.study_files.reference import accepted
-from lapcore.modelling.study.schema import Column
+from lapcore.modelling.study.columns import Column
 from pages.parts.frame import state
 
 _ROW_PIXELS = 35

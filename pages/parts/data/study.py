@@ -13,7 +13,8 @@ from lapcore.inputs.importer.mapping import Site
 from lapcore.inputs.importer.resiting import with_site
 from lapcore.inputs.spreadsheets.write import csv_bytes, safe_file_name
 from lapcore.inputs.study_files.files import to_workbook, to_zip
-from lapcore.modelling.study.schema import SETTINGS, TABLES
+from lapcore.modelling.study.schema import TABLES
+from lapcore.modelling.study.settings import SETTINGS
 from lapcore.modelling.study.study import Study
 from lapcore.modelling.wording import counted
 from lapcore.problems import InputError, Problem

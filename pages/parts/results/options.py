@@ -7,7 +7,8 @@ import streamlit as st
 from lapcore.analysis.areas import areas
 from lapcore.analysis.what_if.changes import data_changes
 from lapcore.modelling.study.clustering import DEFAULT_AREAS
-from lapcore.modelling.study.scenario import MODELS, SOURCING, Scenario
+from lapcore.modelling.study.presets import MODELS, SOURCING
+from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
 from lapcore.problems import InputError
 from pages.parts.frame import state

@@ -6,7 +6,8 @@ import streamlit as st
 
 from lapcore.analysis.comparison import Comparison, compare
 from lapcore.analysis.what_if.changes import changes
-from lapcore.modelling.study.scenario import MODELS, Scenario
+from lapcore.modelling.study.presets import MODELS
+from lapcore.modelling.study.scenario import Scenario
 from lapcore.storage.workspace import Pair
 from pages.parts.frame import frame, progress, state, text
 from pages.parts.frame.text import plain

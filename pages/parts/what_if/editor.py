@@ -9,7 +9,8 @@ from lapcore.analysis.what_if.changes import FACTORS
 from lapcore.analysis.what_if.footprint import capitalised
 from lapcore.analysis.what_if.scenarios import described, free_name, name_after_change
 from lapcore.modelling.study.changes import apply_scenario
-from lapcore.modelling.study.scenario import MODELS, SOURCING, Scenario
+from lapcore.modelling.study.presets import MODELS, SOURCING
+from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
 from lapcore.problems import InputError
 from lapcore.storage.workspace import Workspace

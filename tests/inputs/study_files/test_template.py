@@ -5,7 +5,8 @@ import openpyxl
 from lapcore.inputs.spreadsheets.source import Source
 from lapcore.inputs.study_files.files import is_study, read_tables
 from lapcore.inputs.study_files.template import template_workbook
-from lapcore.modelling.study.schema import SETTINGS, TABLES
+from lapcore.modelling.study.schema import TABLES
+from lapcore.modelling.study.settings import SETTINGS
 from tests.studies import regional_study
 
 

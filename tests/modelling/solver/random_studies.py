@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pandas as pd
 
 from lapcore import Scenario
-from lapcore.modelling.study.scenario import MODELS
+from lapcore.modelling.study.presets import MODELS
 from tests.studies import make_study
 
 PERIOD_DAYS = 7

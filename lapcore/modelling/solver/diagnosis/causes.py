@@ -2,9 +2,9 @@
 
 from lapcore.modelling.formulation.instance import Instance
 from lapcore.modelling.plan.result import Finding
+from lapcore.modelling.solver.deadline import Deadline
 from lapcore.modelling.solver.diagnosis.quick import quick_findings
 from lapcore.modelling.solver.diagnosis.relaxed import with_relaxed_findings
-from lapcore.modelling.solver.highs import Deadline
 from lapcore.modelling.study.changes import apply_scenario
 from lapcore.modelling.study.network import Network
 from lapcore.modelling.study.study import Study

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from lapcore.modelling.formulation.features.opening_stock import ways_back
 from lapcore.modelling.formulation.instance import Instance
 from lapcore.modelling.plan.result import Finding
 from lapcore.modelling.solver.diagnosis.reach import reach_findings, supplied_routes
 from lapcore.modelling.study.network import Network
+from lapcore.modelling.study.production import POOLED_PLANT
 from lapcore.modelling.wording import amount, counted, listed
 
 _MARGIN = 1 + 1e-9
@@ -17,10 +19,22 @@ _MARGIN = 1 + 1e-9
 
 def quick_findings(instance: Instance, unit: str) -> list[Finding]:
     network = instance.network
-    if network.forced[network.sites.role == "cdc"][1].eq(0).all():
+    cdcs = network.sites.index[network.sites.cross_dock]
+    if len(cdcs) and cdcs.isin(network.held_shut).all():
         text = "No CDC is open, and all goods pass through one. Mark a CDC as existing, or let one open."
         return [Finding("forced_sites", text)]
-    return [*_site_count(network), *_opening(instance), *reach_findings(instance), *_capacity(instance, unit)]
+    if (
+        network.scenario.switches.any_lanes
+        and POOLED_PLANT in network.plants
+        and not network.sources
+        and network.opening_stock.empty
+    ):
+        text = (
+            "Goods start nowhere: the study has no plants, and a lane leads into every site. Add a plant or "
+            "supplier with its lanes, or remove the lanes into the sites where goods start."
+        )
+        return [Finding("lanes", text)]
+    return [*_site_count(network), *_opening(network), *reach_findings(instance), *_capacity(instance, unit)]
 
 
 def more_capacity(network: Network, text: str, factor: float) -> Finding:
@@ -47,17 +61,19 @@ def _site_count(network: Network) -> Iterator[Finding]:
         yield Finding("site_count", text, f"Ask for {counted(nearest, 'RDC')}", {"open_rdcs": nearest})
 
 
-def _opening(instance: Instance) -> Iterator[Finding]:
-    network = instance.network
+def _opening(network: Network) -> Iterator[Finding]:
+    if network.opening_stock.empty and network.opening_backlog.empty:
+        return
     owed, stock, shut = (
         network.opening_backlog,
         network.opening_stock,
         network.forced.index[network.forced[1] == 0],
     )
-    stuck = stock.site[stock.site.isin(shut) & ~stock.site.isin(instance.returns.depot)]
+    stuck = stock.site[stock.site.isin(shut) & ~stock.site.isin(ways_back(network).origin)]
+    taker = "another site" if network.scenario.switches.any_lanes else "a CDC"
     for rule, sites, why in (
         ("opening_backlog", owed.site[owed.site.isin(shut)], "opening backlog to ship"),
-        ("opening_stock", stuck, "opening stock, and no lane from a CDC to take it back on"),
+        ("opening_stock", stuck, f"opening stock, and no lane from {taker} to take it back on"),
     ):
         for site in sites.unique():
             text = (
@@ -71,7 +87,7 @@ def _opening(instance: Instance) -> Iterator[Finding]:
             )
             yield Finding(rule, text, *remedy)
     if len(owed):
-        lanes = pd.MultiIndex.from_frame(network.stage("outbound")[["origin", "destination", "product"]])
+        lanes = pd.MultiIndex.from_frame(network.customer_lanes[["origin", "destination", "product"]])
         laneless = owed[~pd.MultiIndex.from_frame(owed[["site", "customer", "product"]]).isin(lanes)]
         for site, customers in laneless.groupby("site").customer:
             text = (
@@ -83,6 +99,8 @@ def _opening(instance: Instance) -> Iterator[Finding]:
 
 def _capacity(instance: Instance, unit: str) -> Iterator[Finding]:
     network, horizon = instance.network, instance.network.horizon
+    if network.makes.capacity_use.ne(1).any() or network.products.return_rate.any():
+        return  # a unit of demand then takes more or less than a unit of capacity
     capacity = network.capacity.sum()
     if horizon.repeating:
         needed, available = network.demand.quantity.sum(), capacity.sum()

@@ -8,8 +8,10 @@ import pandas as pd
 
 from lapcore.modelling.formulation.instance import Instance, fast_lanes
 from lapcore.modelling.plan.result import Finding
+from lapcore.modelling.study.columns import MAX_PERIODS
 from lapcore.modelling.study.network import Network
-from lapcore.modelling.study.schema import MAX_PERIODS
+from lapcore.modelling.study.production import POOLED_PLANT
+from lapcore.modelling.study.supply_paths import least_supply
 from lapcore.modelling.wording import amount, counted, in_periods, listed
 
 _NAMED = 3
@@ -18,13 +20,17 @@ _PAIR = ["customer", "product"]
 
 def supply_times(network: Network) -> pd.Series:
     """The fewest periods from the start of production to a depot, by depot and product, if there is a way."""
-    usable = network.forced.index[network.forced.ne(0).any(axis="columns")]
-    plant, inbound = network.stage("plant"), network.stage("inbound")
-    plant = plant[plant.destination.isin(usable)]
-    to_cdc = plant.groupby(["destination", "product"])["shift"].min().rename("before")
-    ways = inbound.join(to_cdc, on=["origin", "product"], how="inner")
-    times = ways.before + ways["shift"] + network.production_shift
-    return times.groupby([ways.destination.rename("depot"), ways["product"]]).min()
+    products, shift = network.products, network.production_shift
+    # Goods that come back as another product are a supply of it, at a time that only the full model can tell.
+    used = products[(products.return_rate > 0) & (products.returns_as != products.index)]
+    depots = network.sites.index[network.sites.depot].difference(network.held_shut)
+    return least_supply(
+        network,
+        network.site_lanes,
+        "shift",
+        lambda plant, product, parts: shift + max((periods for _, periods in parts), default=0),
+        given=[(depot, product) for depot in depots for product in used.returns_as],
+    ).astype("int64")
 
 
 def supplied_routes(instance: Instance) -> pd.DataFrame:
@@ -36,7 +42,7 @@ def supplied_routes(instance: Instance) -> pd.DataFrame:
 def reach_findings(instance: Instance) -> Iterator[Finding]:
     network = instance.network
     stocked = network.opening_stock
-    # Opening stock may go back to a CDC and on to any depot, so with some, only the full model can tell.
+    # Opening stock may go back to another site and on to any depot, so with some, only the full model can tell.
     routes = instance.routes
     if stocked.empty:
         routes = supplied_routes(instance)
@@ -97,7 +103,7 @@ def cold_start(network: Network, demand: pd.DataFrame) -> Iterator[Finding]:
 
 
 def _outbound(network: Network) -> pd.DataFrame:
-    lanes = network.stage("outbound").rename(columns={"origin": "depot", "destination": "customer"})
+    lanes = network.customer_lanes.rename(columns={"origin": "depot", "destination": "customer"})
     usable = lanes.depot.map(network.forced.ne(0).any(axis="columns")).astype(bool)
     return lanes.assign(fast=lanes.index.isin(fast_lanes(network).index), usable=usable)
 
@@ -113,12 +119,21 @@ def _out_of_reach(network: Network, unreached: pd.DataFrame, times: pd.Series) -
 
     if len(laneless := without(needs, lanes)):
         families = f" for {listed(list(laneless['product'].unique()))}" if len(network.products) > 1 else ""
-        hint = "" if network.sites.depot.all() else " A CDC serves customers only if its ships_direct is yes."
+        others = "A CDC or a plant" if network.sites.role.eq("plant").any() else "A CDC"
+        hint = (
+            ""
+            if network.sites.depot.all()
+            else f" {others} serves customers only if its ships_direct is yes."
+        )
         yield Finding(
             "lanes",
             f"No lane leads to {listed(list(laneless.customer.unique()))}{families}. Add a lane or a rate "
             f"that reaches there, or raise a rate's max_km.{hint}",
         )
+    unmade = lanes[~lanes["product"].isin(times.index.get_level_values("product"))]
+    if len(unmade) and network.scenario.switches.any_lanes:
+        yield from _not_made(network, list(unmade["product"].unique()), times)
+        lanes = without(lanes, unmade)
     sound = lanes[lanes.fast & lanes.usable & lanes.supplied]
     yield from _shut_at_the_time(network, unreached, sound)
     lanes = without(lanes, sound)
@@ -127,14 +142,51 @@ def _out_of_reach(network: Network, unreached: pd.DataFrame, times: pd.Series) -
     lanes = without(lanes, shut)
     unsupplied = lanes[lanes.fast | ~lanes.groupby(_PAIR).supplied.transform("any")]
     if len(unsupplied):
+        any_lanes = network.scenario.switches.any_lanes
+        goods = (
+            listed(list(unsupplied["product"].unique()))
+            if any_lanes and len(network.products) > 1
+            else "goods"
+        )
         yield Finding(
             "lanes",
             f"{listed(list(unsupplied.customer.unique()))} can be served only from "
-            f"{listed(list(unsupplied.depot.unique()))}, and no lane brings goods there from production by "
-            "way of an open CDC. Add that lane or its rate.",
+            f"{listed(list(unsupplied.depot.unique()))}, and no lane brings {goods} there from production by "
+            f"way of {'open sites' if any_lanes else 'an open CDC'}. Add that lane or its rate.",
         )
     if len(slow := without(lanes, unsupplied)):
         yield _too_slow(network, slow)
+
+
+def _not_made(network: Network, products: list[str], times: pd.Series) -> Iterator[Finding]:
+    """Why no site can have these products. Where a component is lacking, that is explained in turn."""
+    scenario, available = network.scenario, set(times.index.get_level_values("product"))
+    for product in products:  # the list grows with the components
+        makers = network.makes.plant[network.makes["product"] == product].tolist()
+        if makers == [POOLED_PLANT]:
+            makers = network.sources
+        running = [plant for plant in makers if plant not in network.held_shut]
+        if not makers:
+            yield Finding("makes", f"No plant makes {product}. Add a row for it to the makes table.")
+        elif not running:
+            text = f"{product} comes only from {listed(makers)}, which "
+            if scenario.as_is:
+                yield Finding("forced_sites", text + "AS-IS does not have, since it has only today's sites.")
+            else:
+                changes = {"force_shut": [site for site in scenario.force_shut if site not in makers]}
+                yield Finding(
+                    "forced_sites", text + "the scenario shuts.", f"Let {listed(makers)} open", changes
+                )
+        parts = network.components[
+            (network.components["product"] == product) & network.components.plant.isin(running)
+        ]
+        for part, plants in parts.groupby("component").plant:
+            lacking = [plant for plant in plants if (plant, part) not in times.index]
+            if lacking and part in available:
+                text = f"Making {product} takes {part}, and no lane brings that to {listed(lacking)}. Add that lane or its rate."
+                yield Finding("lanes", text)
+            elif lacking and part not in products:
+                products.append(str(part))
 
 
 def _too_slow(network: Network, lanes: pd.DataFrame) -> Finding:
@@ -197,10 +249,10 @@ def _shut_at_the_time(network: Network, unreached: pd.DataFrame, lanes: pd.DataF
 
 def _no_one_depot(routes: pd.DataFrame) -> Iterator[Finding]:
     best = routes.groupby(["customer", "depot"]).demand.nunique().groupby("customer").max()
-    if torn := list(best.index[best < routes.groupby("customer").demand.nunique()]):
+    if scattered := list(best.index[best < routes.groupby("customer").demand.nunique()]):
         yield Finding(
             "sourcing",
-            f"No one depot can serve all the demand of {listed(torn)}, as fixed sourcing asks.",
+            f"No one depot can serve all the demand of {listed(scattered)}, as fixed sourcing asks.",
             "Let each order have its own depot",
             {"sourcing": "single"},
         )

@@ -1,1 +1,1 @@
-"""The search for the best solution of a program: over sites first, then over routes."""
+"""Branch and bound over the sites, for models with too many routes to give HiGHS whole."""

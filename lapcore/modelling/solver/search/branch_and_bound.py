@@ -9,22 +9,24 @@ from functools import cached_property
 import numpy as np
 
 from lapcore.modelling.formulation.instance import Instance
-from lapcore.modelling.solver.highs import Deadline, solve_within
+from lapcore.modelling.solver.deadline import Deadline, NoAnswer
+from lapcore.modelling.solver.highs import solve_within
 from lapcore.modelling.solver.incumbent import Incumbent
-from lapcore.modelling.solver.matrix import Program, sums_at
-from lapcore.modelling.solver.search.cost_estimate import landed_costs
+from lapcore.modelling.solver.matrix import sums_at
+from lapcore.modelling.solver.program import Program
+from lapcore.modelling.solver.search.cost_estimate import supply_costs
 from lapcore.modelling.solver.search.rounding import Rounding
-from lapcore.modelling.solver.search.routing import NoAnswer, Router
-from lapcore.modelling.solver.search.site_bounds import PricedRelaxation, Relaxed, SiteRelaxation
-from lapcore.modelling.solver.search.structure import Anatomy
+from lapcore.modelling.solver.search.routing import Router
+from lapcore.modelling.solver.search.site_bounds import LagrangianRelaxation, Relaxed, SiteRelaxation
+from lapcore.modelling.solver.search.structure import Structure, searchable
 from lapcore.modelling.study.distances import Floats
 
 SMALL = 2_000  # routes: HiGHS needs no help with so few
 LARGE = 60_000  # routes: with more, the whole relaxation takes minutes
-_BLENDS = (1.0, 0.5, 0.25, 0.1)  # the share of new prices
-_PRICINGS = 3  # for one choice of CDCs
-_MISSES = 6  # choices of sites that prices may misjudge before the whole relaxation takes over, if not LARGE
-_WHOLE = 1e-6
+_BLENDS = (1.0, 0.5, 0.25, 0.1)  # the share of new duals
+_DUAL_ROUNDS = 3  # for one choice of hubs
+_MISSES = 6  # choices of sites that duals may misjudge before the whole relaxation takes over, if not LARGE
+_INTEGRAL = 1e-6
 
 
 @dataclass(frozen=True, order=True)
@@ -58,10 +60,7 @@ class Search:
 
     def run(self) -> float:
         """Search until the gap is closed or time is up. Returns a bound: infinite if there is no plan."""
-        scenario = self._instance.network.scenario
-        # A customer's one depot would have to be open in many periods, and the search gives a route one site.
-        seasonal_and_fixed = scenario.sourcing == "fixed" and scenario.switches.open_closed
-        if len(self._instance.routes) <= SMALL or seasonal_and_fixed:
+        if len(self._instance.routes) <= SMALL or not searchable(self._instance, self._program):
             return self.run_plainly()
         try:
             self._branch_and_bound()
@@ -95,7 +94,7 @@ class Search:
 
     @cached_property
     def _whole(self) -> SiteRelaxation:
-        return SiteRelaxation(self._program, len(self._program.sites), self._deadline)
+        return SiteRelaxation(self._program, self._structure.choices, self._deadline)
 
     @property
     def _bound(self) -> float:
@@ -105,11 +104,12 @@ class Search:
     def _branch_and_bound(self) -> None:
         program, incumbent = self._program, self._incumbent
         self._on_bound("Choosing sites", 0.0)
-        self._anatomy = Anatomy.of(self._instance, program)
-        guess = sums_at(program.share_columns, landed_costs(self._instance), len(program.cost))
-        guess -= program.priced(self._anatomy.with_lanes_priced(guess, np.zeros(len(program.row_lower))))
-        self._router = Router(self._anatomy, guess[self._anatomy.routes], self._deadline)
-        self._nodes = [_Node(0.0, program.lower[program.sites], program.upper[program.sites])]
+        self._structure = Structure.of(self._instance, program)
+        structure, supply = self._structure, supply_costs(self._instance) / self._instance.money_unit
+        estimate = program.cost + sums_at(program.share_columns, supply, len(program.cost))
+        estimate -= program.priced(structure.with_lane_duals(estimate, np.zeros(len(program.row_lower))))
+        self._router = Router(structure, estimate[structure.routes], self._deadline)
+        self._nodes = [_Node(0.0, program.lower[structure.choices], program.upper[structure.choices])]
         while self._deadline.left:
             self._current = math.inf
             unfinished = [r for r in self._roundings if not r.finished and r.bound < incumbent.cutoff]
@@ -135,7 +135,7 @@ class Search:
         if self._misses > _MISSES and len(self._instance.routes) <= LARGE:
             node = replace(node, relaxation=self._whole)
         elif node.relaxation is None:
-            self._price(node)
+            self._add_duals(node)
             return
         relaxation = node.relaxation
         assert relaxation is not None
@@ -143,40 +143,39 @@ class Search:
         if relaxed is None:
             return
         node = replace(node, bound=max(node.bound, relaxed.bound))
-        opened, undecided = relaxed.opened.round(), np.minimum(relaxed.opened, 1 - relaxed.opened)
+        chosen, undecided = relaxed.chosen.round(), np.minimum(relaxed.chosen, 1 - relaxed.chosen)
         if node.bound >= self._incumbent.cutoff:
             self._floor = min(self._floor, node.bound)
-        elif undecided.max() < _WHOLE:
-            missed = self._try(opened) > relaxed.bound + self._incumbent.tolerance
+        elif undecided.max() < _INTEGRAL:
+            missed = self._try(chosen) > relaxed.bound + self._incumbent.tolerance
             self._misses += missed
-            self._excluded.append(opened)
-            relaxation.exclude(opened)
+            self._excluded.append(chosen)
+            relaxation.exclude(chosen)
             if missed and len(self._instance.routes) > LARGE and node.bound < self._incumbent.cutoff:
-                prices = self._router.prices(opened, node.upper)
-                node = node if prices is None else self._with_prices(node, prices)[0]
+                duals = self._router.duals(chosen, node.upper)
+                node = node if duals is None else self._with_duals(node, duals)[0]
             heapq.heappush(self._nodes, node)
         else:
             if self._incumbent.x is None:
-                self._try(np.where(undecided < _WHOLE, opened, 1.0))
+                self._try(self._rounded_up(relaxed.chosen))
             self._branch(self._narrowed(node, relaxed), int(undecided.argmax()))
 
-    def _price(self, node: _Node) -> None:
-        """Give a node prices. They mean little until the CDCs are chosen, so those are branched on first."""
-        opened = node.upper
-        undecided = [cdc for cdc in self._anatomy.cdcs if node.lower[cdc] < node.upper[cdc]]
-        for _ in range(_PRICINGS):
-            prices = self._router.prices(opened, node.upper)
-            if prices is None and opened is node.upper:
-                # More sites never hurt, except that shutting one moves its opening stock.
-                if not self._instance.returns.empty:
+    def _add_duals(self, node: _Node) -> None:
+        """Give a node duals. They mean little until the hubs are chosen, so those are branched on first."""
+        chosen = node.upper
+        undecided = [hub for hub in self._structure.hubs if node.lower[hub] < node.upper[hub]]
+        for _ in range(_DUAL_ROUNDS):
+            duals = self._router.duals(chosen, node.upper)
+            if duals is None and chosen is node.upper:
+                if not self._structure.monotone:  # else no choice with fewer sites has flows either
                     heapq.heappush(self._nodes, replace(node, relaxation=self._whole))
                 return
-            if prices is None:
+            if duals is None:
                 break
-            before, (node, opened) = opened, self._with_prices(node, prices)
-            if undecided or node.bound >= self._incumbent.cutoff or (opened == before).all():
+            before, (node, chosen) = chosen, self._with_duals(node, duals)
+            if undecided or node.bound >= self._incumbent.cutoff or (chosen == before).all():
                 break
-            self._try(opened)
+            self._try(chosen)
             if node.bound >= self._incumbent.cutoff:
                 break
         if undecided and node.bound < self._incumbent.cutoff:
@@ -184,37 +183,51 @@ class Search:
         elif node.bound < math.inf:
             heapq.heappush(self._nodes, node)
 
-    def _with_prices(self, node: _Node, prices: Floats) -> tuple[_Node, Floats]:
-        """The node with the best of its own prices, these, and blends of the two; and the sites they favour.
+    def _with_duals(self, node: _Node, duals: Floats) -> tuple[_Node, Floats]:
+        """The node with the best of its own duals, these, and blends of the two; and the sites they favour.
 
-        The prices of one choice of sites flatter some other, so a blend often gives a far better bound.
+        The duals of one choice of sites flatter some other, so a blend often gives a far better bound.
         """
-        own = node.relaxation.prices if isinstance(node.relaxation, PricedRelaxation) else None
-        best, opened = -math.inf, node.upper
+        own = node.relaxation.duals if isinstance(node.relaxation, LagrangianRelaxation) else None
+        best, chosen = -math.inf, node.upper
         for share in (1.0,) if own is None else _BLENDS:
-            blend = prices if own is None else share * prices + (1 - share) * own
-            relaxation = PricedRelaxation(self._anatomy, blend, self._deadline)
+            blend = duals if own is None else share * duals + (1 - share) * own
+            relaxation = LagrangianRelaxation(self._structure, blend, self._deadline)
             for tried in self._excluded:
                 relaxation.exclude(tried)
             relaxed = relaxation.solve(node.lower, node.upper, self._incumbent.cutoff)
             if relaxed is None:
-                return replace(node, bound=math.inf), opened
+                return replace(node, bound=math.inf), chosen
             if relaxed.bound <= best:
                 break
-            best, opened = relaxed.bound, (relaxed.opened > _WHOLE).astype(float)
+            best, chosen = relaxed.bound, self._rounded_up(relaxed.chosen)
             if best > node.bound or node.relaxation is None:
                 node = _Node(max(best, node.bound), node.lower, node.upper, relaxation)
                 self._current = node.bound
             if best >= self._incumbent.cutoff:
                 break
-        return node, opened
+        return node, chosen
+
+    def _rounded_up(self, relaxed: Floats) -> Floats:
+        """Each site that is open in part, with the nearest other choices that the rules about sites allow."""
+        structure, program = self._structure, self._program
+        chosen = (relaxed > _INTEGRAL).astype(float)
+        if len(chosen) == len(program.gates):
+            return chosen
+        sites = program.part(structure.site_columns, structure.site_rows)
+        cost, lower, upper = np.zeros(len(sites.cost)), sites.lower.copy(), sites.upper.copy()
+        cost[structure.choices] = 1 - 2 * relaxed
+        lower[program.gates] = upper[program.gates] = chosen[program.gates]
+        nearest = solve_within(replace(sites, cost=cost), lower, upper, self._deadline).x
+        return chosen if nearest is None else nearest[structure.choices].round().clip(0)
 
     def _narrowed(self, node: _Node, relaxed: Relaxed) -> _Node:
         """Fix the sites whose reduced cost alone rules out a change."""
         changed = relaxed.bound + np.abs(relaxed.reduced)
         settled = (changed >= self._incumbent.cutoff) & (node.lower < node.upper)
+        settled &= np.abs(relaxed.chosen - (relaxed.reduced < 0)) < _INTEGRAL
         self._floor = min(self._floor, changed[settled].min(initial=math.inf))
-        state = relaxed.opened.round()
+        state = (relaxed.reduced < 0).astype(float)
         return replace(
             node, lower=np.where(settled, state, node.lower), upper=np.where(settled, state, node.upper)
         )
@@ -225,16 +238,16 @@ class Search:
             lower[site] = upper[site] = state
             heapq.heappush(self._nodes, replace(node, lower=lower, upper=upper))
 
-    def _try(self, opened: Floats, whole_node: bool = False) -> float:
+    def _try(self, chosen: Floats, whole_node: bool = False) -> float:
         """Route one choice of sites, and round it once. Returns its bound."""
-        key = (opened > 0).tobytes()
+        key = (chosen > 0).tobytes()
         if key not in self._tried:
-            routing = self._router.route(opened)
+            routing = self._router.route(chosen)
             self._tried[key] = routing.bound if routing else math.inf
             if whole_node:
                 self._current = self._tried[key]
             if routing and routing.bound < self._incumbent.cutoff:
-                self._roundings.append(Rounding(self._anatomy, routing, routing.bound))
+                self._roundings.append(Rounding(self._structure, routing, routing.bound))
                 self._round(self._roundings[-1])
             else:
                 self._floor = min(self._floor, self._tried[key])

@@ -1,15 +1,21 @@
-"""A first idea of what each route costs, before anything has been solved."""
+"""A first estimate of what each route costs, before anything has been solved."""
 
 from lapcore.modelling.formulation.instance import Instance
 from lapcore.modelling.study.distances import Floats
+from lapcore.modelling.study.supply_paths import least_supply
 
 
-def landed_costs(instance: Instance) -> Floats:
-    """What each route costs, with the cheapest way to supply its depot."""
-    routes, production, transfers = instance.routes, instance.production, instance.transfers
-    at_cdc = production.groupby(["cdc", "product"]).cost.min().rename("before").reset_index()
-    supplied = transfers.drop_duplicates(["cdc", "depot", "product", "shift"]).merge(at_cdc)
-    at_depot = (supplied.cost + supplied.before).groupby([supplied.depot, supplied["product"]]).min()
-    supply = routes[["depot", "product"]].join(at_depot.rename("cost"), on=["depot", "product"]).cost
-    dearest = at_depot.max() if len(at_depot) else 0.0  # such a depot has only its opening stock
-    return ((routes.unit_cost + supply.fillna(dearest)) * routes.quantity).to_numpy()
+def supply_costs(instance: Instance) -> Floats:
+    """For each route, the least that it costs to have its quantity at its depot."""
+    routes, making = instance.routes, instance.production.groupby(["plant", "product"]).cost.min().to_dict()
+    at_depot = least_supply(
+        instance.network,
+        instance.transfers.drop_duplicates(["origin", "destination", "product", "cost"]),
+        "cost",
+        lambda plant, product, parts: (
+            making.get((plant, product), 0.0) + sum(each * cost for each, cost in parts)
+        ),
+    )
+    supply = routes[["depot", "product"]].join(at_depot, on=["depot", "product"]).supply
+    # A depot that cannot be supplied has only its opening stock, or returns.
+    return (supply.fillna(max(at_depot, default=0.0)) * routes.quantity).to_numpy()

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lapcore.modelling.solver.highs import TOLERANCE, Deadline, solve_within
+from lapcore.modelling.solver.deadline import Deadline
+from lapcore.modelling.solver.highs import TOLERANCE, solve_within
 from lapcore.modelling.solver.incumbent import Incumbent
 from lapcore.modelling.solver.search.routing import Routing
-from lapcore.modelling.solver.search.structure import Anatomy
+from lapcore.modelling.solver.search.structure import Structure
 
 _FIRST_CORE = 60
 _GROWTH = 5
@@ -23,37 +24,37 @@ class Rounding:
     Any other route raises the objective by at least its reduced cost, so `bound` holds for all of them.
     """
 
-    anatomy: Anatomy
+    structure: Structure
     routing: Routing
     bound: float
     steps: int = 0
     finished: bool = False
 
     def step(self, incumbent: Incumbent, deadline: Deadline, on_bound: Callable[[], None]) -> None:
-        anatomy, routing, program = self.anatomy, self.routing, self.anatomy.program
-        x, routes = routing.x, anatomy.routes
+        structure, routing, program = self.structure, self.routing, self.structure.program
+        x, routes = routing.x, structure.routes
         if (np.abs(x - x.round())[program.integer] < TOLERANCE).all():
             incumbent.offer(x)
             if self.bound >= incumbent.cutoff:
                 self.finished = True
                 return
         used = x[routes] > TOLERANCE
-        price = np.where(used, np.inf, routing.reduced)
-        worthwhile = np.flatnonzero(price < incumbent.cutoff - routing.bound)
+        reduced = np.where(used, np.inf, routing.reduced)
+        worthwhile = np.flatnonzero(reduced < incumbent.cutoff - routing.bound)
         size = _FIRST_CORE * _GROWTH**self.steps
         core = np.zeros(len(routes), dtype=bool)
-        core[worthwhile[np.argsort(price[worthwhile], kind="stable")[:size]]] = True
+        core[worthwhile[np.argsort(reduced[worthwhile], kind="stable")[:size]]] = True
         # A demand that is split between full sites needs somewhere else to go.
-        split = np.bincount(anatomy.demands, used) > 1
+        split = np.bincount(structure.demands, used) > 1
         for _ in range(_WAYS_OUT):
-            ways_out = anatomy.first_least(np.where(core, np.inf, price))[split]
+            ways_out = structure.first_least(np.where(core, np.inf, reduced))[split]
             core[np.intersect1d(ways_out, worthwhile)] = True
-        beyond = routing.bound + price[~core].min(initial=np.inf)
+        beyond = routing.bound + reduced[~core].min(initial=np.inf)
         self.steps, self.finished = self.steps + 1, len(worthwhile) <= size
 
         lower, upper = routing.lower.copy(), routing.upper.copy()
         upper[routes[~(core | used)]] = 0.0
-        lower[routes[used & (np.bincount(anatomy.demands, core | used) == 1)[anatomy.demands]]] = 1.0
+        lower[routes[used & (np.bincount(structure.demands, core | used) == 1)[structure.demands]]] = 1.0
 
         def enough(bound: float) -> bool:
             self.bound = max(self.bound, min(bound, beyond))

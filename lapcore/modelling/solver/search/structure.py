@@ -7,12 +7,32 @@ import numpy as np
 import pandas as pd
 
 from lapcore.modelling.formulation.instance import Instance
-from lapcore.modelling.solver.matrix import Flags, Indexes, Program
+from lapcore.modelling.solver.matrix import Flags, Indexes
+from lapcore.modelling.solver.program import Program
 from lapcore.modelling.study.distances import Floats
 
 
+def searchable(instance: Instance, program: Program) -> bool:
+    """Whether the search is proven for this program. Any other goes to HiGHS whole.
+
+    Its integers must be choices of sites or the backbone's routes, each of which is free or barred.
+    """
+    scenario, routes = instance.network.scenario, program.where("kind", "route")
+    sourced = np.bincount(
+        program.columns[program.rows_of("sourcing", "sourcing_one_depot")[program.rows]],
+        minlength=len(routes),
+    )
+    return not (
+        # A customer's one depot would have to be open in many periods, and the search gives a route one site.
+        (scenario.sourcing == "fixed" and scenario.switches.open_closed)
+        or (program.integer & program.where("kind", "flow")).any()
+        or (program.integer & (program.upper > 1)).any()
+        or (routes & ((sourced == 0) | (program.lower > 0) | (program.upper % 1 > 0))).any()
+    )
+
+
 @dataclass(frozen=True, eq=False)
-class Anatomy:
+class Structure:
     """Nearly all columns are routes, and nearly all rows give a demand one route, from an open site.
 
     The few other rows, which carry goods between places and periods, are the coupling rows.
@@ -20,16 +40,19 @@ class Anatomy:
     """
 
     program: Program
-    site_columns: Flags  # `open`, and the openings and closings that follow from it; they come first
+    site_columns: Flags  # those of the kind site; they come first, and `open` first among them
+    choices: Indexes  # the binaries among them, on which the search branches
     site_rows: Flags  # the rules about those alone
-    links: Flags  # the `open_site` rows
+    links: Flags  # the `open_site` rows of the routes
     coupling: Flags
+    opposing: Flags  # the coupling rows that opening a site, or giving it a size, can break
     routes: Indexes  # the columns that are a choice in a `sourcing` row, in the order of those rows
+    others: Flags  # the columns that are neither sites nor choices in such a row
     demands: Indexes  # each route's `sourcing` row, counted from 0
     gates: Indexes  # the `open` column that each route needs
     limited: Flags  # whether that site has a limit on what it serves
     customers: Indexes  # of each demand
-    cdcs: Indexes  # the `open` columns of the CDCs
+    hubs: Indexes  # the `open` columns of the plants and CDCs that supply other sites
     # Under `fixed` sourcing, the columns that pick among one depot's lanes for an order, and their rows
     lane_columns: Indexes
     lane_rows: Indexes
@@ -37,12 +60,10 @@ class Anatomy:
     @classmethod
     def of(cls, instance: Instance, program: Program) -> Self:
         network, size = instance.network, len(program.row_lower)
-        site_columns = np.zeros(len(program.cost), dtype=bool)
-        for name in ("open", "opens", "closes"):
-            site_columns[program.variables[name].span] = True
+        site_columns = program.where("kind", "site")
         site_rows = np.bincount(program.rows[~site_columns[program.columns]], minlength=size) == 0
-        links, sourcing = np.zeros(size, dtype=bool), np.zeros(size, dtype=bool)
-        links[program.rules["open_site"].span] = sourcing[program.rules["sourcing"].span] = True
+        links, sourcing = program.rows_of("open_site"), program.rows_of("sourcing")
+        coupling = ~(site_rows | links | sourcing)
 
         routes = np.flatnonzero((program.choice >= 0) & (program.upper > 0))
         routes = routes[np.argsort(program.choice[routes], kind="stable")]
@@ -52,49 +73,56 @@ class Anatomy:
             serves = program.variables["serves"]
             gate_of[serves.span] = [program.open_columns[depot, 1] for depot, _ in serves.keys]
             customers = np.arange(sourcing.sum())
-            span = program.rules["sourcing_one_depot"].span
-            lanes = np.flatnonzero((program.rows >= span.start) & (program.rows < span.stop))
+            lanes = np.flatnonzero(program.rows_of("sourcing_one_depot")[program.rows])
             lanes = lanes[program.choice[program.columns[lanes]] < 0]
         else:
             opening = pd.Series(program.open_columns)
             leaving = pd.MultiIndex.from_frame(instance.routes[["depot", "leaves"]])
             gate_of[program.share_columns] = opening.to_numpy()[opening.index.get_indexer(leaving)]
             customers = pd.factorize(network.demand.customer)[0]
-        gates = gate_of[routes]
-        capped = network.sites[["throughput_capacity", "max_customers"]].notna().any(axis="columns")
-        limited = np.isin(
-            gates, [column for (site, _), column in program.open_columns.items() if capped[site]]
-        )
-        cdcs = network.sites.index[network.sites.role == "cdc"]
+        gates, sites, sizes = gate_of[routes], network.sites, network.all_sizes
+        capped = {*sizes.site[sizes.throughput_capacity.notna()], *sites.index[sites.max_customers.notna()]}
+        hubs = sites.index[(sites.role != "rdc") & sites.index.isin(instance.transfers.origin.unique())]
+        at_sites = np.flatnonzero(site_columns[program.columns])
         return cls(
             program=program,
             site_columns=site_columns,
+            choices=np.flatnonzero(site_columns & program.integer),
             site_rows=site_rows,
             links=links,
-            coupling=~(site_rows | links | sourcing),
+            coupling=coupling,
+            opposing=coupling & (np.bincount(program.rows[at_sites], program.up_locks()[at_sites], size) > 0),
             routes=routes,
+            others=~site_columns & (program.choice < 0),
             demands=program.choice[routes] - program.rules["sourcing"].span.start,
             gates=gates,
-            limited=limited,
+            limited=np.isin(
+                gates, [column for (site, _), column in program.open_columns.items() if site in capped]
+            ),
             customers=customers,
-            cdcs=np.array([program.open_columns[cdc, 1] for cdc in cdcs]),
+            hubs=np.array([program.open_columns[hub, 1] for hub in hubs], dtype=int),
             lane_columns=program.columns[lanes],
             lane_rows=program.rows[lanes],
         )
 
-    def with_lanes_priced(self, costs: Floats, prices: Floats) -> Floats:
-        """These prices, with each of `lane_rows` at that of its cheapest lane, which the route then pays.
+    @property
+    def monotone(self) -> bool:
+        """Whether flows that are possible stay so when more sites open."""
+        return not self.opposing.any() and len(self.choices) == len(self.program.gates)
 
-        A solver may put any lower price on the row of a route that is not taken.
+    def with_lane_duals(self, costs: Floats, duals: Floats) -> Floats:
+        """These duals, with each of `lane_rows` at the cost of its cheapest lane, which the route then pays.
+
+        A solver may put any lower dual on the row of a route that is not taken.
         """
         if not len(self.lane_rows):
-            return prices
-        prices = prices.copy()
-        prices[self.lane_rows] = 0.0
-        left = (costs - self.program.priced(prices))[self.lane_columns]
-        prices[self.lane_rows] = np.inf
-        np.minimum.at(prices, self.lane_rows, left)
-        return prices
+            return duals
+        duals = duals.copy()
+        duals[self.lane_rows] = 0.0
+        left = np.where(self.program.upper > 0, costs - self.program.priced(duals), np.inf)[self.lane_columns]
+        duals[self.lane_rows] = np.inf
+        np.minimum.at(duals, self.lane_rows, left)
+        return np.where(np.isinf(duals), 0.0, duals)
 
     def least(self, values: Floats) -> Floats:
         """The least of the routes' values, for each demand."""
@@ -105,11 +133,11 @@ class Anatomy:
         tied = np.flatnonzero(values == self.least(values)[self.demands])
         return tied[np.diff(self.demands[tied], prepend=-1) > 0]
 
-    def bounds_with(self, opened: Floats) -> tuple[Floats, Floats]:
-        """The columns' bounds once these sites are open and the others shut."""
+    def bounds_with(self, chosen: Floats) -> tuple[Floats, Floats]:
+        """The columns' bounds once the `choices` have these values."""
         program = self.program
         lower, upper = program.lower.copy(), program.upper.copy()
-        lower[program.sites] = upper[program.sites] = opened
+        lower[self.choices] = upper[self.choices] = chosen
         of_site = self.links[program.rows] & self.site_columns[program.columns]
         barred = np.zeros(len(self.links), dtype=bool)
         barred[program.rows[of_site]] = upper[program.columns[of_site]] == 0

@@ -1,0 +1,96 @@
+"""Checks that the rates and the listed lanes can be turned into lanes."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from lapcore.modelling.study.cells import faults
+from lapcore.modelling.study.legs import LEGS, Tables, depots, leg_ends, listed_legs
+from lapcore.problems import Problem
+
+
+def lane_problems(tables: Tables) -> Iterator[Problem]:
+    yield from _origins(tables)
+    yield from _listed(tables)
+    rated = set(tables["rates"].leg)
+    for leg in LEGS:
+        if leg in rated and leg != "plant-cdc":  # a model that pools the plants does not need their places
+            yield from unplaced(tables, leg)
+
+
+def needs_distance(rates: pd.DataFrame | pd.Series) -> Any:
+    """Whether distance matters to a rate, or to each of several. A flat one needs no coordinates."""
+    return (rates.cost_per_unit_km > 0) | pd.notna(rates.km_per_day) | pd.notna(rates.max_km)
+
+
+def unplaced(tables: Tables, leg: str) -> Iterator[Problem]:
+    """Places without coordinates that a rate of this leg would have to measure a distance to."""
+    rates = tables["rates"][tables["rates"].leg == leg]
+    measuring = rates["from"][needs_distance(rates)]
+    if measuring.empty:
+        return
+    origins, ends = leg_ends(tables, leg)
+    tariffs = origins.name.where(origins.name.isin(rates["from"]), "")
+    origins = origins[tariffs.isin(measuring)]
+    if origins.latitude.notna().all() and ends.latitude.notna().all():
+        return
+    lanes = tables["lanes"]
+    listed = lanes[lanes["from"].isin(origins.name) & lanes.to.isin(ends.name)].drop_duplicates(
+        ["from", "to"]
+    )
+    end_table = "customers" if leg.endswith("customer") else "sites"
+    for table, places, side, others in (("sites", origins, "from", ends), (end_table, ends, "to", origins)):
+        itself = places.name.isin(others.name) & (end_table == "sites")
+        covered = places.name.map(listed[side].value_counts()).fillna(0) >= len(others) - itself
+        yield from faults(
+            table,
+            "latitude",
+            places.name[places.latitude.isna() & places.longitude.isna() & ~covered],
+            lambda name: f"'{name}' has no coordinates, and the freight rates need its distances.",
+            "Give its latitude and longitude, or list all its lanes in the lanes table.",
+        )
+
+
+def _origins(tables: Tables) -> Iterator[Problem]:
+    rates, roles = tables["rates"], dict(zip(tables["sites"].site, tables["sites"].role, strict=True))
+    for row, leg, origin in rates.loc[rates["from"] != "", ["leg", "from"]].itertuples():
+        role = leg.split("-")[0]
+        if role and roles.get(origin) not in (None, "", role):
+            cause = f"'{origin}' is not a site with the role {role}."
+            yield Problem(cause, "Correct the name, or the leg.", "rates", row, "from")
+
+
+def _listed(tables: Tables) -> Iterator[Problem]:
+    lanes, sites, rates = tables["lanes"], tables["sites"], tables["rates"]
+    if lanes.empty:
+        return
+    legs = listed_legs(tables)
+    yield from faults(
+        "lanes",
+        "to",
+        lanes.to[(lanes["from"] == lanes.to) & (legs != "") & ~legs.str.endswith("customer")],
+        lambda name: f"This lane runs from '{name}' to itself.",
+        "Correct one of its ends, or delete the row.",
+    )
+    twofold = sites[sites.site.isin(tables["customers"].customer)]
+    for role, noun, origins in (("rdc", "an RDC", ("cdc", "plant")), ("plant", "a plant", ("plant",))):
+        either = lanes.to.isin(twofold.site[twofold.role == role]) & (lanes["from"] != lanes.to)
+        yield from faults(
+            "lanes",
+            "to",
+            lanes.to[either & lanes["from"].isin(sites.site[depots(sites) & sites.role.isin(origins)])],
+            f"'{{}}' is both {noun} and a customer, so this lane could mean either.".format,
+            "Rename one of them.",
+        )
+    measured = lanes.unit_cost.isna() & lanes.distance_km.notna() & (lanes.allowed == "yes")
+    for leg in filter(None, legs[measured].unique()):
+        rated = rates["from"][rates.leg == leg]
+        if not rated.eq("").any():
+            yield from faults(
+                "lanes",
+                "unit_cost",
+                lanes.to[measured & (legs == leg) & ~lanes["from"].isin(rated)],
+                f"The lane to '{{}}' has a distance but no cost, and there is no {leg} rate to apply.".format,
+                "Give its unit_cost, or add a rate for the leg.",
+            )
