@@ -22,4 +22,4 @@ def open_study(options: argparse.Namespace) -> OpenedStudy:
     """Options that are given overrule those that were saved."""
     saved = open_file(options.study) if options.study.lower().endswith(SUFFIX) else None
     study, scenario = (saved.study, saved.scenario) if saved else (load(options.study), Scenario())
-    return OpenedStudy(study, scenario.replace(**given_choices(options)), saved)
+    return OpenedStudy(study, scenario.replace(**given_choices(options)).on(study), saved)

@@ -26,6 +26,7 @@ def solve_batch(
     A run that fails has the status no_plan and its reason in `problems`. Equal runs are solved once.
     `on_progress` gets the number done and the total, in the caller's thread.
     """
+    runs = [(study, scenario.on(study)) for study, scenario in runs]
     keys = [fingerprint(*run) for run in runs]
     finished: queue.SimpleQueue[Result] = queue.SimpleQueue()
     limits = Limits.configured()

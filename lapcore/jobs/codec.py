@@ -77,6 +77,11 @@ def scenario_from(key: str) -> Scenario:
         return Scenario.from_key(key)
 
 
+def stored_scenario(fields: Mapping[str, Any]) -> Scenario:
+    """A scenario is stored with its model, except that version 1 left out scmp2s."""
+    return Scenario.from_dict({"model": "scmp2s", **fields})
+
+
 def encode_study(study: Study) -> bytes:
     return compress(to_json({name: _columns(rows) for name, rows in study.tables().items() if len(rows)}))
 

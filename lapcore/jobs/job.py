@@ -34,6 +34,9 @@ class Job:
     stopping: threading.Event = field(default_factory=threading.Event)
     done: threading.Event = field(default_factory=threading.Event)
 
+    def __post_init__(self) -> None:
+        self.scenario = self.scenario.on(self.study)
+
     @cached_property
     def fingerprint(self) -> str:
         return fingerprint(self.study, self.scenario)
@@ -65,7 +68,7 @@ def without_plan(study: Study, scenario: Scenario, rule: str, *reasons: str) -> 
     return Result(
         status="no_plan",
         study=study,
-        scenario=scenario,
+        scenario=scenario.on(study),
         fingerprint=fingerprint(study, scenario),
         findings=tuple(Finding(rule, reason) for reason in reasons),
     )

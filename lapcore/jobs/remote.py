@@ -89,7 +89,7 @@ class _Batch:
         studies = {study: codec.encode_study(study) for study in {job.study for job in self._jobs.values()}}
         for number, (key, job) in enumerate(self._jobs.items()):
             # The study goes inside each task: scattered data would be lost with the worker that held it.
-            request = (studies[job.study], job.scenario.on(job.study).key, job.limits)
+            request = (studies[job.study], job.scenario.key, job.limits)
             self._futures[key] = self._client.submit(
                 _solve_on_worker, self._topic, *request, key=key, priority=-number
             )

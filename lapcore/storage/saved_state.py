@@ -11,11 +11,20 @@ from lapcore.modelling.study.study import Study
 
 @dataclass(frozen=True)
 class SavedState:
-    scenario: Scenario = field(default_factory=Scenario)  # the one being worked on; it has no name
+    scenario: Scenario  # the one being worked on; it has no name
     scenarios: Mapping[str, Scenario] = field(default_factory=dict)
     # By scenario name: the edition and the scenario as they were when it was last solved before a change.
     last_solved: Mapping[str, tuple[str, Scenario]] = field(default_factory=dict)
     documents: Mapping[str, Any] = field(default_factory=dict)
+
+    def following(self, before: str, after: str) -> Self:
+        """For a study whose own model changes: the scenarios that had that model change with it."""
+
+        def moved(scenario: Scenario) -> Scenario:
+            return scenario.replace(model=after) if scenario.model == before else scenario
+
+        named = {name: moved(scenario) for name, scenario in self.scenarios.items()}
+        return replace(self, scenario=moved(self.scenario), scenarios=named)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -28,12 +37,12 @@ class SavedState:
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         with codec.reading():
-            named = [Scenario.from_dict(fields) for fields in stored["scenarios"]]
+            named = [codec.stored_scenario(fields) for fields in stored["scenarios"]]
             return cls(
-                Scenario.from_dict(stored["scenario"]),
+                codec.stored_scenario(stored["scenario"]),
                 {scenario.name.strip(): scenario for scenario in named},
                 {
-                    name: (str(edition), Scenario.from_dict(fields))
+                    name: (str(edition), codec.stored_scenario(fields))
                     for name, (edition, fields) in stored["last_solved"].items()
                 },
                 dict(stored["documents"]),

@@ -18,6 +18,7 @@ from lapcore.analysis.what_if.answer import Answer
 from lapcore.analysis.what_if.catalogue import options_of
 from lapcore.analysis.what_if.new_sites import TOGETHER
 from lapcore.analysis.what_if.sensitivity import BASE
+from lapcore.jobs.codec import stored_scenario
 from lapcore.modelling.plan.result import fingerprint
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
@@ -69,8 +70,8 @@ class WhatIfQuestion:
 
     @classmethod
     def from_dict(cls, analysis: str, stored: Mapping[str, Any]) -> Self:
-        others = tuple(map(Scenario.from_dict, stored["scenarios"]))
-        base = Scenario.from_dict(stored["base"])
+        others = tuple(map(stored_scenario, stored["scenarios"]))
+        base = stored_scenario(stored["base"])
         return cls(analysis, dict(stored["options"]), str(stored["tables"]), base, others)
 
 
@@ -136,7 +137,7 @@ class Record:
             tables=[DisplayTable(title, _frame(columns), *rest) for title, columns, *rest in stored["shown"]],
             series={name: _frame(columns, index) for name, (index, columns) in stored["series"].items()},
         )
-        runs = {scenario.name: scenario for scenario in map(Scenario.from_dict, stored["runs"])}
+        runs = {scenario.name: scenario for scenario in map(stored_scenario, stored["runs"])}
         return cls(WhatIfQuestion.from_dict(analysis, stored), answer, runs)
 
 
@@ -163,6 +164,7 @@ def set_open_question(workspace: Workspace, analysis: str, question: WhatIfQuest
 
 def current_answers(workspace: Workspace, scenario: Scenario) -> list[Answer]:
     """The saved answers that are up to date, and belong in a report on the scenario."""
+    scenario = scenario.on(workspace.study)
     records = filter(None, (saved_record(workspace, analysis) for analysis in ANALYSES))
     return [
         r.answer_for(workspace, scenario)

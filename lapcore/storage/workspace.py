@@ -29,7 +29,10 @@ class Pair:
 
 
 class Workspace:
-    """One tab's view of a saved study. It refuses to save over a change that it has not seen."""
+    """One tab's view of a saved study. It refuses to save over a change that it has not seen.
+
+    Every scenario that it keeps or hands out has its model: one that asks for none is given the study's.
+    """
 
     def __init__(self, store: Store, study_id: str, revision: int, study: Study, state: SavedState) -> None:
         self.store, self.id, self.study = store, study_id, study
@@ -41,7 +44,7 @@ class Workspace:
 
     @classmethod
     def create(cls, store: Store, study: Study, scenario: Scenario | None = None) -> Self:
-        edition, state = study.fingerprint, SavedState((scenario or Scenario()).replace(name=""))
+        edition, state = study.fingerprint, SavedState((scenario or Scenario()).on(study).replace(name=""))
         study_id = store.add(
             study, Bundle(edition, state, {edition: (edition, codec.encode_study(study))}, {})
         )
@@ -85,7 +88,7 @@ class Workspace:
         return self.result_store.get(study or self.study, scenario)
 
     def pair(self, scenario: Scenario | None = None) -> Pair | None:
-        scenario = scenario or self.scenario
+        scenario = (scenario or self.scenario).on(self.study)
         if to_be := self.result(scenario):
             return Pair(self.result(scenario.baseline()), to_be, stale=False)
         if self._by_name().get(scenario.name) != scenario or scenario.name not in self._state.last_solved:
@@ -100,11 +103,12 @@ class Workspace:
     def save_study(self, study: Study) -> None:
         with self._saving:
             if study != self.study:
-                self._save(replace(self._state, last_solved=self._last_solved()), study)
+                state = replace(self._state, last_solved=self._last_solved())
+                self._save(state.following(self.study.model, study.model), study)
 
     def set_scenario(self, scenario: Scenario) -> None:
         with self._saving:
-            if (scenario := scenario.replace(name="")) != self.scenario:
+            if (scenario := scenario.on(self.study).replace(name="")) != self.scenario:
                 self._save(replace(self._state, scenario=scenario, last_solved=self._last_solved()))
 
     def save_scenario(self, scenario: Scenario, replaces: str | None = None) -> None:
@@ -117,7 +121,7 @@ class Workspace:
                 raise InputError(
                     Problem(f"There already is a scenario called '{name}'.", "Choose another name.")
                 )
-            scenario = scenario.replace(name=name)
+            scenario = scenario.on(self.study).replace(name=name)
             if named.get(name) == scenario:
                 return
             scenarios = {**_renamed(named, replaces, name), name: scenario}
@@ -188,7 +192,7 @@ class Workspace:
         return dict(self._state.last_solved) | {
             name: (self.study.fingerprint, scenario)
             for name, scenario in self._by_name().items()
-            if scenario.on(self.study).key in attempted
+            if scenario.key in attempted
         }
 
     def _edition(self, edition: str) -> Study | None:

@@ -46,5 +46,5 @@ def analyse(
     remedy = f"Its options are: {', '.join(known)}." if known else "It has none."
     if unknown := [name for name in options if name not in known]:
         raise InputError(Problem(f"'{name}' is not an option of {analysis}.", remedy) for name in unknown)
-    steps = _STEPS[analysis](study, base.replace(name="", as_is=False), **options)
+    steps = _STEPS[analysis](study, base.on(study).replace(name="", as_is=False), **options)
     return replace(carry_out(steps, solve_all), analysis=analysis, units=Units.of(study))

@@ -71,7 +71,7 @@ def regret(
 ) -> Steps:
     """Over the base, the named scenarios, and the base with each factor."""
     stepped = [step.on(base) for step in steps_of(demand, freight, fixed_cost)]
-    named = by_name(base, [*scenarios, *stepped])
+    named = by_name(study, base, [*scenarios, *stepped])
     found = dict(zip(named, (yield [(study, scenario) for scenario in named.values()]), strict=True))
     planned = [result for result in found.values() if result.plan is not None]
     failed = [f"{name}: {reason(result)}" for name, result in found.items() if result.plan is None]

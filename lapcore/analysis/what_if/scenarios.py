@@ -23,13 +23,14 @@ from lapcore.problems import InputError, Problem
 _SENTENCES = 6
 
 
-def by_name(base: Scenario, scenarios: Sequence[Scenario]) -> dict[str, Scenario]:
+def by_name(study: Study, base: Scenario, scenarios: Sequence[Scenario]) -> dict[str, Scenario]:
     """The base first. A scenario with no name is named by its changes."""
     named = {BASE: base}
     for scenario in scenarios:
         if not isinstance(scenario, Scenario):
             remedy = 'Give a list such as [Scenario(name="Growth", demand_factor=1.1)].'
             raise InputError(Problem(f"{scenario!r} is not a Scenario.", remedy))
+        scenario = scenario.on(study)
         name = scenario.name or described(scenario, base) or BASE
         named[free_name(name, named)] = scenario
     return named
@@ -55,7 +56,7 @@ def compare_scenarios(study: Study, base: Scenario, *, scenarios: Sequence[Scena
     if not scenarios:
         remedy = "Give some, or open a study that was downloaded with its scenarios."
         raise InputError(Problem("There are no scenarios to compare.", remedy))
-    named = by_name(base, scenarios)
+    named = by_name(study, base, scenarios)
     solved = yield [(study, run) for scenario in named.values() for run in (scenario, scenario.baseline())]
     results, todays = (dict(zip(named, solved[start::2], strict=True)) for start in (0, 1))
     planned = {name: result for name, result in results.items() if result.plan is not None}

@@ -137,7 +137,7 @@ def delete_scenario(name: str) -> None:
 
 def show(choice: str | Scenario | None) -> None:
     """Have the result pages show a named scenario, one that is not saved, or with None the Solve page's."""
-    current_visit().shown = choice
+    current_visit().shown = choice.on(_opened().study) if isinstance(choice, Scenario) else choice
 
 
 def shown() -> Scenario:
