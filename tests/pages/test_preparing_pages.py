@@ -10,6 +10,7 @@ from lapcore.storage.store import Store
 from lapcore.storage.workspace import Workspace
 from pages.parts.frame import state
 from tests.pages.driver import Dashboard, save
+from tests.studies import network_study, tiny_study
 
 
 def saved_names():
@@ -89,6 +90,30 @@ def test_the_options_are_saved_and_solved(opened):
     assert "out of date" in dashboard.finding
     dashboard.click("Solve AS-IS and TO-BE").click("See the maps")
     assert "Leeds | RDC | Open" in dashboard.text()
+
+
+def test_a_network_study_starts_on_its_model_under_which_plants_can_be_forced(opened):
+    dashboard = opened("Solve", network_study(), unsolved=True)
+    (models,) = dashboard.widgets("radio", "What should be decided?")
+    assert (models.value, models.index) == ("network", 5)
+    assert "leaves out" not in dashboard.text()
+    dashboard.set("multiselect", "Must be open", ["Brno plant"])
+    assert saved_scenario() == Scenario(model="network", force_open=["Brno plant"])
+    dashboard.set("multiselect", "Must be open", []).set("radio", "What should be decided?", "three-stage")
+    assert "This model leaves out the plant-customer lanes" in dashboard.text()
+    assert "Brno plant" not in dashboard.widgets("multiselect", "Must be open")[0].options
+
+
+def test_a_model_of_the_papers_that_finds_no_plan_offers_the_network_model(opened):
+    study = tiny_study(
+        sites="site,role,throughput_capacity; Mill,plant,; Hub,cdc,1; Lyon,rdc,",
+        lanes="from,to,unit_cost; Mill,Hub,0; Hub,Lyon,0; Mill,Lyon,2; Lyon,Nantes,1; Lyon,Rennes,1",
+    )
+    dashboard = opened("Solve", study, model="scmp2s")
+    assert dashboard.finding.startswith("No network can meet")
+    dashboard.click("Solve with the network model")
+    assert saved_scenario().model == "network"
+    assert dashboard.widgets("button", "See the comparison")
 
 
 def test_options_that_contradict_each_other_are_not_solved(opened):

@@ -14,7 +14,7 @@ from pages.parts.frame import state, text
 from pages.parts.frame.text import plain
 
 # AS-IS has today's sites whatever a scenario says of them, so a change to these cannot mend it.
-_CHOICE_OF_SITES = {"as_is", "open_rdcs", "force_open", "force_shut", "open_periods"}
+_CHOICE_OF_SITES = {"as_is", "open_rdcs", "force_open", "force_shut", "force_sizes", "open_periods"}
 
 
 def explain(result: Result, scenario: Scenario | None) -> None:
@@ -37,6 +37,8 @@ def worth_retrying(result: Result) -> bool:
 
 def show_findings(result: Result, scenario: Scenario | None) -> None:
     side, offered = "as-is" if result.scenario.as_is else "to-be", []
+    if scenario is not None:
+        _offer_network_model(result, scenario, side)
     for number, finding in enumerate(result.findings):
         with st.container(border=True):
             st.markdown(f":red[:material/error:] {plain(finding.text)}")
@@ -54,6 +56,23 @@ def show_findings(result: Result, scenario: Scenario | None) -> None:
         if all_needed and independent and st.button("Apply all these remedies", type="primary"):
             _apply(together, scenario)
         st.caption("A remedy changes the scenario and solves it again. Your tables stay as they are.")
+
+
+def _offer_network_model(result: Result, scenario: Scenario, side: str) -> None:
+    """Where a model of the paper's fails on a study that it does not take whole."""
+    study = result.study
+    if result.scenario.on(study).switches.any_lanes or worth_retrying(result):
+        return
+    if study.network_inputs:
+        why = f"This model leaves out {listing(study.network_inputs, 3)}. The network model uses them."
+    elif not study.sites.role.eq("cdc").any():
+        why = "The network model needs no CDC."
+    else:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Solve with the network model", type="primary", key=f"network-model-{side}"):
+            _apply({"model": "network"}, scenario)
+        st.markdown(why, width="stretch")
 
 
 def save_mended(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:

@@ -10,17 +10,19 @@ from lapcore.modelling.study.clustering import DEFAULT_AREAS
 from lapcore.modelling.study.presets import MODELS, SOURCING
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import listing
 from lapcore.problems import InputError
 from pages.parts.frame import state
 from pages.parts.frame.tables import show_problems
 from pages.parts.frame.text import plain
 
 _MODEL_NOTES = {
-    "scmp2s": "All products as one. Start here.",
+    "scmp2s": "All products as one.",
     "mcmp2s": "Each family has its own costs and stock.",
     "open-closed": "A warehouse may open for the peak alone.",
     "three-stage": "Each plant has its own cost and freight.",
     "multi-cdc": "Also chooses between central warehouses.",
+    "network": "Any site may supply any other.",
 }
 _ANY = "Any"
 _GAPS = (0.0, 0.0001, 0.001, 0.01, 0.05)
@@ -62,12 +64,12 @@ def choose_areas(study: Study) -> Literal["area"] | int | None:
 
 def choose_options(study: Study) -> bool:
     """The model and its rules. They are saved, unless they contradict each other: then it gives False."""
-    scenario, key = state.scenario(), _key_prefix()
+    scenario, key = state.scenario().on(study), _key_prefix()
     left, right = st.columns(2, gap="large")
     with left:
-        fields = _model(scenario, key)
+        fields = _model(study, scenario, key)
     with right:
-        fields |= _sites(study, scenario, key)
+        fields |= _sites(study, scenario, key, plants_too=MODELS[fields["model"]].any_lanes)
         fields["sourcing"] = st.selectbox(
             "Who serves a customer",
             list(SOURCING),
@@ -85,15 +87,19 @@ def choose_options(study: Study) -> bool:
     return True
 
 
-def _model(scenario: Scenario, key: str) -> dict[str, Any]:
+def _model(study: Study, scenario: Scenario, key: str) -> dict[str, Any]:
+    notes = _MODEL_NOTES | {study.model: f"{_MODEL_NOTES[study.model]} Start here."}
     model = st.radio(
         "What should be decided?",
         list(MODELS),
         list(MODELS).index(scenario.model),
         format_func=lambda name: MODELS[name].decides,
-        captions=[f"{_MODEL_NOTES[name]} ({preset.paper})" for name, preset in MODELS.items()],
+        captions=[f"{notes[name]} ({preset.paper})" for name, preset in MODELS.items()],
         key=f"{key}-model",
     )
+    if study.network_inputs and not MODELS[model].any_lanes:
+        hint = f"This model leaves out {listing(study.network_inputs, 3)}. Only the last choice uses them."
+        st.info(hint, icon=":material/info:")
     fields: dict[str, Any] = {"model": model}
     with st.container(horizontal=True):
         for name, label in (("by_family", "Also by family"), ("open_closed", "Also open and shut by period")):
@@ -105,12 +111,12 @@ def _model(scenario: Scenario, key: str) -> dict[str, Any]:
     return fields
 
 
-def _sites(study: Study, scenario: Scenario, key: str) -> dict[str, Any]:
+def _sites(study: Study, scenario: Scenario, key: str, *, plants_too: bool) -> dict[str, Any]:
     sites = [*study.sites.site, *(site.name for site in scenario.new_sites)]
     warehouses = [site for site in sites if site not in set(study.sites.site[study.sites.role == "plant"])]
     fields: dict[str, Any] = {}
     for name, label, names in (
-        ("force_open", "Must be open", warehouses),
+        ("force_open", "Must be open", sites if plants_too else warehouses),
         ("force_shut", "Must be shut", sites),
     ):
         # A site that has since left the study stays on offer, so that it can be taken out here.
