@@ -5,29 +5,25 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from lapcore.analysis.movements import ALL_PLANTS, by_period, plan_of
+from lapcore.analysis.movements import by_period, plan_of, plant_name
 from lapcore.modelling.plan.result import Result
-from lapcore.modelling.study.production import POOLED_PLANT
 
 # Use within this share of a limit counts as reaching it.
-_FULL = 1 - 1e-6
+FULL = 1 - 1e-6
 _COLUMNS = ["site", "limit_on", "limit", "peak", "peak_use", "mean_use", "periods_full"]
 
 
 def plant_capacity(result: Result) -> pd.DataFrame:
-    """Periods by plants. A lead-in has the capacity of period 1."""
-    periods = result.network.horizon.all_periods
-    return result.network.capacity.T.loc[[max(period, 1) for period in periods]].set_axis(periods)
+    """Periods by plants. A lead-in has the capacity of period 1, and a shut plant has none."""
+    periods, capacity = result.network.horizon.all_periods, result.network.capacity.copy()
+    capacity.loc[~plan_of(result).is_open(capacity.index.to_series(), 1)] = 0.0
+    return capacity.T.loc[[max(period, 1) for period in periods]].set_axis(periods)
 
 
-def production_load(result: Result) -> pd.DataFrame:
-    """By period: what is `made` and `due`, the `capacity` (NaN for no limit), and whether it is `full`."""
-    periods = result.network.horizon.all_periods
-    made = plan_of(result).production.groupby("period").quantity.sum().reindex(periods, fill_value=0.0)
-    due = result.network.demand.groupby("period").quantity.sum().reindex(periods, fill_value=0.0)
-    capacity = plant_capacity(result).sum(axis="columns").replace(np.inf, np.nan)
-    full = (capacity > 0) & (made >= capacity * _FULL)
-    return pd.DataFrame({"made": made, "due": due, "capacity": capacity, "full": full})
+def started(result: Result) -> pd.DataFrame:
+    """What is made: plant, product, period, quantity, and the `load` on capacity that each unit is."""
+    uses = result.network.makes[["plant", "product", "capacity_use"]]
+    return result.movements.made.merge(uses.rename(columns={"capacity_use": "load"}))
 
 
 def throughput(result: Result) -> pd.DataFrame:
@@ -44,7 +40,7 @@ def limits_used(result: Result) -> pd.DataFrame:
             used, limit = used[counted], limit[counted]
             shares = used / limit
             tightest = shares.idxmax()
-            mean, full = used.sum() / limit.sum(), int((shares >= _FULL).sum())
+            mean, full = used.sum() / limit.sum(), int((shares >= FULL).sum())
             rows.append((site, limit_on, limit[tightest], used[tightest], shares.max(), mean, full))
     table = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[2:], float))
     # Rounded, so that the solver's last digit does not rank limits that are all reached.
@@ -54,18 +50,13 @@ def limits_used(result: Result) -> pd.DataFrame:
 
 
 def _limited(result: Result) -> Iterator[tuple[str, str, pd.Series, pd.Series]]:
-    network, plan = result.network, plan_of(result)
-    capacity = plant_capacity(result)
-    made = by_period(result, plan.production, "plant").reindex(columns=capacity.columns, fill_value=0.0)
+    plan, capacity, rows = plan_of(result), plant_capacity(result), started(result)
+    made = by_period(result, rows.assign(quantity=rows.quantity * rows.load), "plant")
+    made = made.reindex(columns=capacity.columns, fill_value=0.0)
     for plant in capacity:
-        yield (
-            ALL_PLANTS if plant == POOLED_PLANT else str(plant),
-            "Production",
-            made[plant],
-            capacity[plant],
-        )
+        yield plant_name(result, str(plant)), "Production", made[plant], capacity[plant]
     opened = plan.open_sites.groupby("site").period.agg(set)
-    sites = network.sites.loc[opened.index]
+    sites = plan.sites.loc[opened.index]
     for limit_on, column, measure in (
         ("Throughput", "throughput_capacity", throughput),
         ("Storage", "storage_capacity", lambda result: by_period(result, plan.stock, "depot")),

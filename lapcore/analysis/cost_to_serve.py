@@ -2,10 +2,11 @@
 
 from typing import Literal
 
-import numpy as np
 import pandas as pd
 
 from lapcore.analysis.movements import deliveries, plan_of
+from lapcore.analysis.tracing import traced
+from lapcore.modelling.plan.costs import COSTS, Cost
 from lapcore.modelling.plan.result import Result
 
 By = Literal["customer", "area", "family"]
@@ -15,20 +16,6 @@ LOGISTICS_PARTS = {
     "supply": "Supply transport",
     "warehouses": "Warehouses",
     "holding": "Holding",
-}
-# For each cost but delivery, which is known for each customer: its part, and whose goods share it.
-_SHARED = {
-    "production": ("production", "network"),
-    "plant_transport": ("supply", "cdc"),
-    "cdc_handling": ("warehouses", "cdc"),
-    "cdc_fixed": ("warehouses", "cdc"),
-    "inbound_transport": ("supply", "depot"),
-    "stock_return": ("supply", "depot"),
-    "rdc_handling": ("warehouses", "depot"),
-    "rdc_fixed": ("warehouses", "depot"),
-    "opening": ("warehouses", "depot"),
-    "closing": ("warehouses", "depot"),
-    "holding": ("holding", "depot"),
 }
 _AMOUNTS = ["quantity", *LOGISTICS_PARTS, "production"]
 
@@ -64,38 +51,31 @@ def _areas(result: Result, customers: pd.Series) -> pd.Series:
 
 
 def _allocated(result: Result) -> pd.DataFrame:
-    """A row for each depot, customer and product, with its share of every cost."""
-    sent = deliveries(result)
-    sent = sent.assign(delivery=sent.quantity * sent.unit_cost)
-    rows = sent.groupby(["depot", "customer", "product"], as_index=False)[["quantity", "delivery"]].sum()
-    pools = rows.groupby(["depot", "product"]).quantity.sum()
-    depots, products = (pools.index.get_level_values(level).to_numpy() for level in (0, 1))
-    quantity = pools.to_numpy()
-    through = _through_cdcs(result, pools)
-    charged = {part: np.zeros(len(pools)) for part in _AMOUNTS[2:]}
-    ledger = result.ledger[result.ledger.cost != "outbound_transport"]
-    for (cost, site, product), amount in ledger.groupby(["cost", "site", "product"]).amount.sum().items():
-        part, whose = _SHARED[cost]
-        at_site = quantity * (depots == site) if whose == "depot" else through.get(site, 0 * quantity)
-        if whose == "network":
-            at_site = quantity
-        # What finds no goods of its own, such as the rent of an idle site, falls on ever wider circles.
-        for weights in (at_site * (products == product), at_site, quantity * (products == product), quantity):
-            if weights.sum() > 0:
-                charged[part] += amount * weights / weights.sum()
-                break
-    rates = pd.DataFrame(charged, index=pools.index).div(pools, axis="index")
-    rows = rows.join(rates, on=["depot", "product"])
-    return rows.assign(**{part: rows[part] * rows.quantity for part in charged})
-
-
-def _through_cdcs(result: Result, pools: pd.Series) -> dict[str, np.ndarray]:
-    """For each CDC, how much it sends to each depot of each product."""
-    sent = plan_of(result).transfers.groupby(["cdc", "depot", "product"]).quantity.sum()
-    return {
-        str(cdc): rows.droplevel("cdc").reindex(pools.index, fill_value=0.0).to_numpy()
-        for cdc, rows in sent.groupby("cdc")
+    """Rows of depot, customer and product, with their quantity and their shares of every cost."""
+    plan, key = plan_of(result), ["depot", "customer", "product"]
+    rows = deliveries(result).groupby(key, as_index=False).quantity.sum()
+    charged = {
+        cost: COSTS[cost].amounts(plan) for cost in result.costs if COSTS[cost].shared_by == "customer"
     }
+    named = {cost: amounts for cost, amounts in charged.items() if "customer" in amounts}
+    delivered = rows.groupby(["depot", "product"]).quantity.sum()
+    borne = traced(plan, delivered, result.ledger[~result.ledger.cost.isin(list(named))])
+    rates = borne.T.groupby(lambda cost: _part(COSTS[cost])).sum().T.div(delivered, axis="index")
+    rows = rows.join(rates, on=["depot", "product"])
+    rows[rates.columns] = rows[rates.columns].mul(rows.quantity, axis="index")
+    own = [
+        amounts.rename(columns={"site": "depot", "amount": _part(COSTS[cost])})
+        for cost, amounts in named.items()
+    ]
+    rows = pd.concat([rows, *own]).reindex(columns=[*key, *_AMOUNTS])
+    return rows.groupby(key, as_index=False).sum()
+
+
+def _part(cost: Cost) -> str:
+    """Its column among the amounts."""
+    if cost.line == "transport":
+        return "delivery" if cost.shared_by == "customer" else "supply"
+    return "holding" if cost.line == "inventory" else cost.line
 
 
 def _by_family(result: Result, rows: pd.DataFrame) -> pd.DataFrame:

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from lapcore.analysis.movements import LEGS, moves, transported
+from lapcore.analysis.cost_lines import any_lanes
+from lapcore.analysis.movements import legs, moves, transported
 from lapcore.modelling.plan.result import Result
 
 _KG_PER_TONNE = 1000
@@ -16,8 +17,8 @@ def co2_by_leg(sides: dict[str, Result]) -> pd.DataFrame:
             return pd.DataFrame(columns=list(sides), dtype=float)
         rows = transported(moves(result)).dropna(subset="co2_per_unit")
         tonnes[name] = (rows.quantity * rows.co2_per_unit).groupby(rows.stage).sum() / _KG_PER_TONNE
-    legs = pd.DataFrame(tonnes, dtype=float).fillna(0.0)
-    return legs.loc[[stage for stage in LEGS if stage in legs.index]].rename(index=LEGS)
+    table, names = pd.DataFrame(tonnes, dtype=float).fillna(0.0), legs(any_lanes(sides))
+    return table.loc[[stage for stage in names if stage in table.index]].rename(index=names)
 
 
 def share_without_factor(result: Result) -> float:

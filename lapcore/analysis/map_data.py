@@ -20,8 +20,13 @@ _STATES = {
     "shut": "Shut",
     "candidate": "Candidate, not open",
 }
-# Two maps and a table are made of the same rows.
-_moves = lru_cache(maxsize=2)(moves)
+
+
+@lru_cache(maxsize=2)  # two maps and a table are made of the same rows
+def _moves(result: Result, period: int | None, family: str | None) -> pd.DataFrame:
+    """What leaves sites. Customers' returns retrace their deliveries, and would only hide them."""
+    rows = moves(result, period, family)
+    return rows[rows.stage != "customer_return"]
 
 
 def site_nodes(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:
@@ -31,7 +36,6 @@ def site_nodes(result: Result, period: int | None = None, family: str | None = N
     """
     plan, sites = plan_of(result), result.study.sites.set_index("site")
     rows = _moves(result, period, family)
-    # What a CDC passes to its own shelves leaves it again for customers, and must count once.
     sent = transported(rows).groupby("origin").quantity.sum()
     stock = plan.stock if family is None else plan.stock[plan.stock["product"] == family]
     stock = stock if period is None else stock[stock.period == period]

@@ -7,9 +7,16 @@ from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.plan.plan import Plan
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.production import POOLED_PLANT
+from lapcore.modelling.study.study import Study
 
-LEGS = {"plant": "Plant to CDC", "inbound": "CDC to RDC", "outbound": "To customer", "return": "Stock return"}
-ALL_PLANTS = "All plants"
+# Each stage's name in the paper's chain, and in any network.
+_LEGS = {
+    "plant": ("Plant to CDC", "Plant to site"),
+    "inbound": ("CDC to RDC", "Warehouse to site"),
+    "outbound": ("To customer", "To customer"),
+    "return": ("Stock return", "Stock return"),
+    "customer_return": ("Back from customer", "Back from customer"),
+}
 _FACTS = ["product", "period", "mode", "lead_days", "distance_km", "quantity", "unit_cost", "co2_per_unit"]
 
 
@@ -19,10 +26,27 @@ def plan_of(result: Result) -> Plan:
     return result.plan
 
 
+def legs(any_lanes: bool) -> dict[str, str]:
+    """The name of each stage of `moves`, in the order in which goods pass them."""
+    return {stage: names[any_lanes] for stage, names in _LEGS.items()}
+
+
+def plant_name(result: Result, plant: str = POOLED_PLANT) -> str:
+    """Pooled plants have no name of their own, nor has the supply of a network without plants."""
+    return plant or ("Supply" if result.scenario.switches.any_lanes else "All plants")
+
+
 def families(result: Result) -> list[str]:
     """The families that the plan tells apart. Empty where they are pooled."""
     names = list(result.network.products.index)
     return names if len(names) > 1 else []
+
+
+def goods(study: Study) -> list[str]:
+    """The study's families, without the products that only go into others."""
+    inner = {*study.components.component, *study.products.returns_as}
+    inner -= set(study.demand["product"][study.demand.quantity > 0].unique())
+    return [name for name in study.product_names if name not in inner]
 
 
 def deliveries(result: Result) -> pd.DataFrame:
@@ -35,16 +59,18 @@ def deliveries(result: Result) -> pd.DataFrame:
 
 
 def moves(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:
-    """Every flow, with its stage (a key of LEGS), origin, destination and cost.
+    """Every flow, with its stage (a key of `legs`), origin, destination and cost.
 
-    A flow's period is the one in which it starts at a plant, leaves a CDC, or is due at a customer.
+    `period_note` says in which period a flow counts.
     """
     flows = result.movements
     sent = deliveries(result).rename(columns={"depot": "origin", "customer": "destination"})
+    back = flows.customer_returns.rename(columns={"customer": "origin", "depot": "destination"})
     parts = [
         flows.transfers,
         flows.stock_returns.assign(stage="return", late_quantity=0.0),
         sent.assign(stage="outbound"),
+        back.assign(stage="customer_return", late_quantity=0.0),
     ]
     parts = [rows[[*_FACTS, "stage", "origin", "destination", "late_quantity"]] for rows in parts]
     rows = pd.concat(parts, ignore_index=True)
@@ -55,9 +81,16 @@ def moves(result: Result, period: int | None = None, family: str | None = None) 
 
 
 def transported(rows: pd.DataFrame) -> pd.DataFrame:
-    """The moves that travel: not those from pooled plants, nor a CDC's to its own shelves."""
-    in_place = (rows.origin == POOLED_PLANT) | (rows.stage == "inbound") & (rows.origin == rows.destination)
-    return rows[~in_place]
+    """The moves that travel: not those from pooled plants."""
+    return rows[rows.origin != POOLED_PLANT]
+
+
+def period_note(result: Result) -> str:
+    if not result.scenario.switches.any_lanes:
+        return "The period is the one in which goods start at a plant, leave a CDC, or are due at a customer."
+    if result.movements.customer_returns.empty:
+        return "The period is the one in which goods leave for another site, or are due at a customer."
+    return "The period is the one in which goods leave for another site, are due at a customer, or come back."
 
 
 def by_period(result: Result, rows: pd.DataFrame, column: str, amount: str = "quantity") -> pd.DataFrame:
@@ -72,8 +105,12 @@ def production_plan(result: Result) -> DisplayTable:
     rows["arrives"] = network.horizon.wrap(
         rows.period + network.production_shift + network.horizon.shift(rows.lead_days)
     )
-    rows = rows.assign(plant=rows.plant.replace(POOLED_PLANT, ALL_PLANTS))
-    headers = {"plant": "Plant", "product": "Family", "cdc": "For CDC", "arrives": "Arrives in period"}
+    rows = rows.assign(plant=rows.plant.replace(POOLED_PLANT, plant_name(result)))
+    if not network.scenario.switches.any_lanes:
+        headers = {"plant": "Plant", "product": "Family", "cdc": "For CDC", "arrives": "Arrives in period"}
+    else:
+        where = "Site" if network.sources else "Plant"
+        headers = {"cdc": where, "product": "Product", "arrives": "Ready in period"}
     return _plan("Production", result, rows, headers, {"quantity": "Started"})
 
 
@@ -88,11 +125,10 @@ def stock_plan(result: Result, family: str | None = None) -> DisplayTable:
 
 def shipment_plan(result: Result, period: int | None = None, family: str | None = None) -> DisplayTable:
     rows = transported(moves(result, period, family))
-    rows = rows.assign(order=rows.stage.map(list(LEGS).index), stage=rows.stage.map(LEGS))
+    rows = _with_legs(result, rows)
     rows = rows.sort_values(["period", "order", "origin", "destination", "product"])
-    note = "The period is the one in which goods start at a plant, leave a CDC, or are due at a customer."
     quantities = {"quantity": "Quantity", "late_quantity": "Of it, late"}
-    return _plan("Shipments", result, rows, _LANE_HEADERS, quantities, "Freight", note)
+    return _plan("Shipments", result, rows, _LANE_HEADERS, quantities, "Freight", period_note(result))
 
 
 def late_deliveries(result: Result) -> DisplayTable:
@@ -119,13 +155,18 @@ def lane_totals(result: Result, period: int | None = None, family: str | None = 
     units, key = Units.of(result.study), list(_LANE_HEADERS)
     rows = transported(moves(result, period, family))
     rows = rows.groupby(key, as_index=False, dropna=False)[["quantity", "cost"]].sum()
-    rows = rows.assign(order=rows.stage.map(list(LEGS).index), stage=rows.stage.map(LEGS))
+    rows = _with_legs(result, rows)
     rows = rows.sort_values(["order", "quantity"], ascending=[True, False], ignore_index=True)
     quantity, cost = units.quantity_title("Quantity"), units.money_title("Freight")
     rows = rows.drop(columns="order").rename(columns={**_LANE_HEADERS, "quantity": quantity, "cost": cost})
     return DisplayTable(
         "Flows", rows, {quantity: "quantity", cost: "money"}, "A row for each lane that is used."
     )
+
+
+def _with_legs(result: Result, rows: pd.DataFrame) -> pd.DataFrame:
+    names = legs(result.scenario.switches.any_lanes)
+    return rows.assign(order=rows.stage.map(list(names).index), stage=rows.stage.map(names))
 
 
 def _plan(
@@ -146,7 +187,9 @@ def _plan(
     when = {"period": "Period"}
     if horizon.start_date:
         when["starts"] = "Starts"
-        rows = rows.assign(starts=rows.period.map({t: horizon.starts(t) for t in horizon.all_periods}))
+        rows = rows.assign(
+            starts=rows.period.map({t: horizon.starts(t) for t in rows.period.unique().tolist()})
+        )
     columns = when | headers | amounts
     return DisplayTable(
         title, rows[list(columns)].rename(columns=columns).reset_index(drop=True), formats, note

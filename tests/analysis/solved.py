@@ -6,7 +6,7 @@ import pandas as pd
 
 from lapcore import Scenario, Study, compare, solve
 from lapcore.modelling.study.presets import MODELS
-from tests.studies import make_study, regional_study
+from tests.studies import make_study, network_study, regional_study
 
 _SITES = """
     site,role,latitude,longitude,status,fixed_cost,handling_cost,production_cost,opening_cost,closing_cost,ships_direct,throughput_capacity,storage_capacity,max_customers
@@ -46,7 +46,10 @@ def renamed(study, names):
 def case(name):
     """A dated case has opening stock at a site that closes, opening backlog, and lateness."""
     model, kind = name.split()
-    if kind == "dated":
+    if model == "network":
+        dated = {"settings": {"lead_in_periods": 1}, "opening_stock": "site,product,quantity; Leeds,AC,12"}
+        study = network_study(**dated if kind == "dated" else {})
+    elif kind == "dated":
         study = regional_study(
             {"lead_in_periods": 1},
             sites=_SITES,

@@ -4,11 +4,12 @@ import pytest
 from pytest import approx
 
 from lapcore.analysis import movements
-from lapcore.analysis.capacity import limits_used, production_load
+from lapcore.analysis.capacity import limits_used
 from lapcore.analysis.cost_lines import ITEMS
 from lapcore.analysis.cost_to_serve import assignments, cost_to_serve
+from lapcore.analysis.production import Production
 from lapcore.analysis.service import demand_by_band
-from lapcore.modelling.plan.costs import COST_LABELS
+from lapcore.modelling.plan.costs import COSTS, returns_by_depot
 from lapcore.views.charts.sankey import Sankey
 from tests.analysis.solved import CASES, case
 
@@ -19,13 +20,13 @@ def owed(result):
     return result.study.demand.quantity.sum() + result.study.opening_backlog.quantity.sum()
 
 
-def test_each_cost_is_in_exactly_one_line():
-    assert sorted(key for keys in ITEMS.values() for key in keys) == sorted(COST_LABELS)
+def line(result, name):
+    return sum(amount for key, amount in result.costs.items() if COSTS[key].line == name)
 
 
 def test_the_cases_reach_every_cost_and_complication():
     plans = [case(name).to_be for name in CASES]
-    assert {key for plan in plans for key, cost in plan.costs.items() if cost} == set(COST_LABELS)
+    assert {key for plan in plans for key, cost in plan.costs.items() if cost} == set(COSTS)
     assert any(plan.late_quantity for plan in plans)
     assert any(case(name).production_rise for name in CASES)
     split = case("scmp2s split").to_be.plan.deliveries
@@ -40,8 +41,10 @@ def test_the_table_and_both_bridges_lead_from_one_total_to_the_other(name):
     rows = comparison.table.rows.set_index("Cost")
     for header, result in (("AS-IS (EUR)", before), ("TO-BE (EUR)", after)):
         assert rows.loc[rows.index.isin(list(ITEMS)), header].sum() == approx(result.total_cost)
-        parts = rows.loc[["Total transport", "Total warehouses", "Inventory holding"], header]
-        assert parts.sum() == approx(result.logistics_cost) == rows.loc["Total logistics", header]
+        assert rows.loc["Total logistics", header] == approx(result.logistics_cost)
+        assert rows.loc["Total transport", header] == approx(line(result, "transport"))
+        sites = "Total sites" if name.startswith("network") else "Total warehouses"
+        assert rows.loc[sites, header] == approx(line(result, "warehouses"))
     assert rows.loc["Total cost", "Saving (EUR)"] == approx(comparison.saving)
     assert comparison.bridge_by_cost.sum() == approx(after.total_cost - before.total_cost)
     assert comparison.bridge_by_site.sum() == approx(after.logistics_cost - before.logistics_cost)
@@ -52,10 +55,11 @@ def test_cost_to_serve_adds_up_to_the_total_however_it_is_cut(name):
     for result in case(name).sides.values():
         for by in ("customer", "area", "family"):
             rows = cost_to_serve(result, by)
-            assert rows.logistics.sum() == approx(result.logistics_cost)
+            assert rows.logistics.sum() == approx(result.logistics_cost, abs=0.001, rel=0)
             assert rows.production.sum() == approx(result.costs["production"])
-            assert rows.delivery.sum() == approx(result.costs["outbound_transport"])
-            assert rows.holding.sum() == approx(result.costs["holding"])
+            to_and_fro = result.costs["outbound_transport"] + result.costs.get("return_transport", 0)
+            assert rows.delivery.sum() == approx(to_and_fro)
+            assert rows.holding.sum() == approx(line(result, "inventory"))
             assert rows.quantity.sum() == approx(owed(result))
             assert (rows >= 0).all(axis=None)
         assert list(rows.index) == ["AC", "DC"]
@@ -64,7 +68,7 @@ def test_cost_to_serve_adds_up_to_the_total_however_it_is_cut(name):
 @every_case
 def test_the_plan_tables_hold_all_goods_and_all_freight(name):
     result = case(name).to_be
-    freight = sum(cost for key, cost in result.costs.items() if "transport" in key or key == "stock_return")
+    freight = line(result, "transport")
     shipments, lanes = movements.shipment_plan(result).rows, movements.lane_totals(result).rows
     for rows in (shipments, lanes):
         assert rows["Freight (EUR)"].sum() == approx(freight)
@@ -72,9 +76,12 @@ def test_the_plan_tables_hold_all_goods_and_all_freight(name):
     assert shipments["Of it, late (t)"].sum() == approx(result.late_quantity)
     assert movements.late_deliveries(result).rows["One period late (t)"].sum() == approx(result.late_quantity)
     assert movements.stock_plan(result).rows["Holding cost (EUR)"].sum() == approx(result.costs["holding"])
-    made = owed(result) - result.study.opening_stock.quantity.sum()
-    assert movements.production_plan(result).rows["Started (t)"].sum() == approx(made)
-    assert production_load(result).made.sum() == approx(made)
+    flows, kept = result.movements, returns_by_depot(result.plan).kept.sum()
+    made = owed(result) - result.study.opening_stock.quantity.sum() - kept
+    components = flows.used.quantity.sum()
+    assert movements.production_plan(result).rows["Started (t)"].sum() == approx(made + components)
+    production = Production.of(result)
+    assert (production.load.made.sum(), production.components) == approx((made, components))
     links = Sankey.of(result).links
     assert sum(amount for (_, end), amount in links.items() if end[0] == "area") == approx(owed(result))
 

@@ -22,15 +22,22 @@ class Cost:
     line: Literal["transport", "warehouses", "inventory", "production"]
     # Its rows: site (the one that causes it), product ("" for a site's own cost), period and amount.
     amounts: Callable[[Plan], pd.DataFrame]
-    # Who bears it in the cost to serve: the goods that pass through that site, all goods of its product, or,
-    # where the rows name one, the customer.
-    shared_by: Literal["site", "product", "customer"] = "site"
+    # Who bears it in the cost to serve: the goods that pass through that site, those that it can hold in
+    # stock, or the customer that the rows name (if they name none, the site's own customers).
+    shared_by: Literal["site", "stock", "customer"] = "site"
     grows_with: tuple[str, ...] = ("demand_factor",)  # the factors of a scenario to which it is proportional
     network_label: str = ""  # under the network model, if the label would mislead there
     network_only: bool = False
+    # Its row of the comparison's table, which several costs may share. By default, its label.
+    row: str = ""
+    network_row: str = ""
+    recurs: bool = True  # whether the next horizon would have it again
 
     def label_in(self, network: Network) -> str:
         return (network.scenario.switches.any_lanes and self.network_label) or self.label
+
+    def row_in(self, any_lanes: bool) -> str:
+        return (any_lanes and (self.network_row or self.network_label)) or self.row or self.label
 
 
 def _charged(rows: pd.DataFrame, site: str, rate: pd.Series) -> pd.DataFrame:
@@ -102,28 +109,35 @@ def _scrap(plan: Plan) -> pd.DataFrame:
 
 
 _FREIGHT, _RENT = ("demand_factor", "freight_factor"), ("fixed_cost_factor",)
+_PLANTS = partial(Cost, row="Cost of plants", network_only=True)
+_CDCS = partial(Cost, row="Cost of CDC", network_row="Cost of warehouses")
+_RDCS = partial(Cost, row="Cost of RDCs", network_row="Cost of warehouses")
+_CHANGES = partial(Cost, row="Opening and closing RDCs", grows_with=(), recurs=False)
 COSTS = {
     cost.key: cost
     for cost in (
-        Cost("production", "Production", "production", _production, shared_by="product"),
+        Cost("production", "Production", "production", _production),
         Cost("plant_transport", "Transport, plants to CDC", "transport", partial(_between_sites, "plant"),
              grows_with=_FREIGHT, network_label="Transport, plants to other sites"),
         Cost("inbound_transport", "Transport, CDC to RDCs", "transport", partial(_between_sites, "inbound"),
              grows_with=_FREIGHT, network_label="Transport, warehouses to other sites"),
-        Cost("outbound_transport", "Transport to customers", "transport", _to_customers, "customer", _FREIGHT),
-        Cost("return_transport", "Transport of returns", "transport", _return_transport, "customer", _FREIGHT, network_only=True),
-        Cost("plant_handling", "Plant handling", "warehouses", partial(_handling, "plant"), network_only=True),
-        Cost("cdc_handling", "CDC handling", "warehouses", partial(_handling, "cdc")),
-        Cost("rdc_handling", "RDC handling", "warehouses", partial(_handling, "rdc")),
-        Cost("plant_fixed", "Plant fixed cost", "warehouses", partial(_fixed, "plant"), grows_with=_RENT, network_only=True),
-        Cost("cdc_fixed", "CDC fixed cost", "warehouses", partial(_fixed, "cdc"), grows_with=_RENT),
-        Cost("rdc_fixed", "RDC fixed cost", "warehouses", partial(_fixed, "rdc"), grows_with=_RENT),
-        Cost("holding", "Inventory holding", "inventory", _holding),
+        Cost("outbound_transport", "Transport to customers", "transport", _to_customers, "customer", _FREIGHT,
+             row="Transport, RDCs to points of demand", network_row="Transport to customers"),
+        Cost("return_transport", "Transport of returns", "transport", _return_transport, "customer", _FREIGHT,
+             network_only=True),
+        _PLANTS("plant_handling", "Plant handling", "warehouses", partial(_handling, "plant")),
+        _CDCS("cdc_handling", "CDC handling", "warehouses", partial(_handling, "cdc")),
+        _RDCS("rdc_handling", "RDC handling", "warehouses", partial(_handling, "rdc")),
+        _PLANTS("plant_fixed", "Plant fixed cost", "warehouses", partial(_fixed, "plant"), grows_with=_RENT),
+        _CDCS("cdc_fixed", "CDC fixed cost", "warehouses", partial(_fixed, "cdc"), grows_with=_RENT),
+        _RDCS("rdc_fixed", "RDC fixed cost", "warehouses", partial(_fixed, "rdc"), grows_with=_RENT),
+        Cost("holding", "Inventory holding", "inventory", _holding, "stock"),
         Cost("pipeline_stock", "Stock in transit", "inventory", _pipeline_stock, network_only=True),
-        Cost("scrap", "Scrapping returns", "inventory", _scrap, network_only=True),
-        Cost("opening", "Opening sites", "warehouses", partial(_changes, "opening"), grows_with=()),
-        Cost("closing", "Closing sites", "warehouses", partial(_changes, "closing"), grows_with=()),
-        Cost("stock_return", "Returning stock", "transport", _stock_return, grows_with=("freight_factor",)),
+        Cost("scrap", "Scrapping returns", "inventory", _scrap, "customer", network_only=True),
+        _CHANGES("opening", "Opening sites", "warehouses", partial(_changes, "opening")),
+        _CHANGES("closing", "Closing sites", "warehouses", partial(_changes, "closing")),
+        Cost("stock_return", "Returning stock", "transport", _stock_return, grows_with=("freight_factor",),
+             row="Returning opening stock"),
     )
 }  # fmt: skip
 _CHANGE_TYPES = {"cost": "str", "site": "str", "period": "int64", "amount": "float", "in_total": "bool"}
@@ -146,7 +160,7 @@ def ledger(plan: Plan) -> pd.DataFrame:
 
 
 def site_changes(plan: Plan) -> pd.DataFrame:
-    """Each opening, closing and change of size: cost ("opening" or "closing"), site, period, amount, in_total.
+    """Each opening, closing and change of size: cost (opening or closing), site, period, amount, in_total.
 
     Only the changes of a site that opens and shuts by period are in the total. The others stand beside it.
     """

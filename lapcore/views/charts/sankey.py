@@ -1,4 +1,4 @@
-"""Flows from plants to areas as a Sankey diagram."""
+"""Flows from where goods start to the customers' areas, as a Sankey diagram."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -7,56 +7,59 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.movements import ALL_PLANTS, moves
+from lapcore.analysis.movements import moves, plan_of, plant_name
 from lapcore.modelling.plan.result import Result
-from lapcore.modelling.study.production import POOLED_PLANT
 from lapcore.modelling.wording import shortened
 from lapcore.views.charts.plotting import as_typed, new_figure
 from lapcore.views.palette import NEUTRAL, colours
 
-# The columns that each stage joins. A CDC that ships direct is in two of them, so that no link skips one.
-_COLUMNS = {"plant": ("plant", "cdc"), "inbound": ("cdc", "depot"), "outbound": ("depot", "area")}
 _MOST = {"depot": 12, "area": 16}
 _LONGEST_LABEL = 32
 
-Node = tuple[str, str]  # its column and its name
+# Its kind and its name. A depot delivers to areas, and a site only to other sites. A band that would lead
+# back to where its goods have been ends in a node of the kind "back", so that all bands run one way.
+Node = tuple[str, str]
+Links = dict[tuple[Node, Node], float]
 
 
 @dataclass(frozen=True, eq=False)
 class Sankey:
-    links: dict[tuple[Node, Node], float]
+    links: Links
     units: Units
 
     @classmethod
     def of(cls, result: Result, period: int | None = None, family: str | None = None) -> Self:
         """Customers are shown by area, and the smallest depots and areas together."""
-        rows, network = moves(result, period, family), result.network
-        rows = (
-            rows[rows.stage != "return"]
-            .groupby(["stage", "origin", "destination"], as_index=False)
-            .quantity.sum()
+        rows, network, kept = moves(result, period, family), result.network, plan_of(result).transfers
+        # A cross-dock's own shelves are a depot that it supplies, so that no band skips a column.
+        kept = kept[kept.cdc == kept.depot].rename(columns={"cdc": "origin", "depot": "destination"})
+        kept = kept if period is None else kept[kept.period == period]
+        kept = kept if family is None else kept[kept["product"] == family]
+        rows = pd.concat(
+            [rows[rows.stage.isin(["plant", "inbound", "outbound"])], kept.assign(stage="inbound")]
         )
-        outbound, inbound = rows.stage == "outbound", rows.stage == "inbound"
-        area = rows.destination.map(network.customers.area.replace("", None)).fillna(rows.destination)
-        rows["destination"] = area.where(outbound, rows.destination)
-        names = {
-            "plant": {POOLED_PLANT: ALL_PLANTS},
-            "cdc": {},
-            "depot": {site: f"{site}, direct" for site in network.sites.index[network.sites.role == "cdc"]}
-            | _others(
-                rows.quantity[~(rows.stage == "plant")], rows.destination.where(inbound, rows.origin), "depot"
-            ),
-            "area": _others(rows.quantity[outbound], rows.destination, "area"),
-        }
-        links: dict[tuple[Node, Node], float] = {}
-        for stage, origin, destination, quantity in rows.sort_values("quantity", ascending=False).to_numpy():
-            left, right = _COLUMNS[stage]
-            link = (
-                (left, names[left].get(origin, origin)),
-                (right, names[right].get(destination, destination)),
-            )
+        rows = rows.groupby(["stage", "origin", "destination"], as_index=False).quantity.sum()
+        sites, areas = network.sites, network.customers.area
+        docks, serving = set(sites.index[sites.cross_dock]), set(rows.origin[rows.stage == "outbound"])
+        depots = serving if network.scenario.switches.any_lanes else set(sites.index[sites.depot])
+
+        def node(site: str, shelves: bool) -> Node:
+            if site in docks:
+                return ("depot", f"{site}, direct") if shelves else ("site", site)
+            return ("depot", site) if site in depots else ("site", plant_name(result, site))
+
+        links: Links = {}
+        for stage, origin, end, quantity in rows.sort_values("quantity", ascending=False).to_numpy():
+            if stage == "outbound":
+                link = node(origin, True), ("area", areas[end] or end)
+            else:
+                link = node(origin, False), node(end, origin == end)
             links[link] = links.get(link, 0.0) + quantity
-        return cls(links, Units.of(result.study))
+        return cls(_one_way(_gathered(_gathered(links, "depot"), "area")), Units.of(result.study))
+
+    @property
+    def turns_back(self) -> bool:
+        return any(end[0] == "back" for _, end in self.links)
 
     def figure(self) -> Figure:
         nodes = list(dict.fromkeys(node for link in self.links for node in link))
@@ -96,12 +99,39 @@ class Sankey:
             },
             "textfont": {"shadow": "none", "size": 13},
         }
-        tallest = max(pd.Series([column for column, _ in nodes]).value_counts(), default=0)
+        tallest = max(pd.Series([kind for kind, _ in nodes]).value_counts(), default=0)
         return new_figure([trace], max(340, 60 + 30 * tallest))
 
 
-def _others(quantities: pd.Series, names: pd.Series, column: str) -> dict[str, str]:
-    """The one name under which the smallest nodes of a column are shown."""
-    ranked = quantities.groupby(names).sum().sort_values(ascending=False)
-    small = ranked.index[_MOST[column] - 1 :] if len(ranked) > _MOST[column] else []
-    return dict.fromkeys(small, f"{len(small):,} other {column}s")
+def _gathered(links: Links, kind: str) -> Links:
+    """With the smallest nodes of a kind as one. What they send each other is then inside it."""
+    sizes: dict[Node, float] = {}
+    for link, quantity in links.items():
+        sizes |= {node: sizes.get(node, 0.0) + quantity for node in link if node[0] == kind}
+    if len(sizes) <= _MOST[kind]:
+        return links
+    small = sorted(sizes, key=lambda node: -sizes[node])[_MOST[kind] - 1 :]
+    names = dict.fromkeys(small, (kind, f"{len(small):,} other {kind}s"))
+    gathered: Links = {}
+    for (start, end), quantity in links.items():
+        link = names.get(start, start), names.get(end, end)
+        if link[0] != link[1]:
+            gathered[link] = gathered.get(link, 0.0) + quantity
+    return gathered
+
+
+def _one_way(links: Links) -> Links:
+    """Without cycles. The narrowest band of each is the one that is cut."""
+    reaches: dict[Node, set[Node]] = {node: {node} for link in links for node in link}
+    cut = set()
+    for start, end in sorted(links, key=lambda link: -links[link]):
+        if start in reaches[end]:
+            cut.add((start, end))
+            continue
+        for reached in reaches.values():
+            if start in reached:
+                reached |= reaches[end]
+    return {
+        (start, ("back", f"Back to {end[1]}") if (start, end) in cut else end): quantity
+        for (start, end), quantity in links.items()
+    }

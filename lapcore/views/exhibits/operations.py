@@ -3,9 +3,10 @@
 import pandas as pd
 
 from lapcore.analysis import movements
-from lapcore.analysis.capacity import limits_used, production_load
+from lapcore.analysis.capacity import limits_used
 from lapcore.analysis.formats import Units, period_label
-from lapcore.analysis.movements import ALL_PLANTS, by_period, period_labels, plan_of
+from lapcore.analysis.movements import by_period, period_labels, plan_of, plant_name
+from lapcore.analysis.production import Production
 from lapcore.analysis.service import Service
 from lapcore.analysis.site_changes import delivered, open_periods
 from lapcore.analysis.table import DisplayTable
@@ -20,34 +21,44 @@ _MOST_BARS = 10
 
 
 def production(result: Result) -> Exhibit:
-    units, load = Units.of(result.study), production_load(result)
-    made = by_period(result, plan_of(result).production, "product")
-    series = _stack(made, list(result.network.products.index), "families")
+    units, made = Units.of(result.study), Production.of(result)
+    load = made.load
+    series = _stack(made.by_product, list(result.network.products.index), "families")
     if len(series) == 1:
         series = [Series("Production", series[0].values, series[0].colour)]
+    if load.components.any():
+        series.append(Series("Components", load.components.tolist(), palette.CATEGORIES[-1]))
     full, limited = list(load.index[load.full]), load.capacity.notna().any()
     if limited:
         series.append(Series("Capacity", load.capacity.tolist(), palette.EXTRA, line=True, dashed=True))
-    series.append(Series("Demand", load.due.tolist(), palette.NEUTRAL, line=True))
-    points = [f"The plan makes {units.quantity(load.made.sum())} in all."]
+    series.append(Series("Demand", load.needed.tolist(), palette.NEUTRAL, line=True))
+    also = f", and {units.quantity(made.components)} of components" if made.components else ""
+    points = [f"The plan makes {units.quantity(load.made.sum())} {'of goods' if also else 'in all'}{also}."]
     if full:
         finding = f"Production runs at full capacity in {len(full)} of {counted(len(load), 'period')}"
         finding += ", counting the lead-in." if load.index.min() < 1 else "."
         points.append(f"Capacity is fully used in {_when(result, *full)}.")
     elif (load.capacity > 0).any():
-        finding = (
-            f"Production never reaches capacity: it peaks at {percent((load.made / load.capacity).max())}."
-        )
+        peak = percent((load.used / load.capacity).max())
+        finding = f"Production{' as a whole' * bool(made.tight)} never reaches capacity: it peaks at {peak}."
     else:
-        finding = f"Production has no limit, and peaks at {units.quantity(load.made.max())} a period."
-    if len(over := load.index[load.due > load.capacity]):
+        peak = units.quantity(load.made.max())
+        finding = f"Production{' as a whole' * bool(made.tight)} has no limit, and peaks at {peak} a period."
+    if made.tight:
+        points.append(f"At full capacity in some period: {listing(made.tight)}.")
+    if len(over := load.index[load.needed > load.capacity]):
         points.append(f"Demand exceeds capacity in {_when(result, *over)}.")
     points.append(f"Demand peaks at {units.quantity(load.due.max())} in {_when(result, load.due.idxmax())}.")
     if lead_in := load.made[load.index < 1].sum():
         points.append(f"It makes {units.quantity(lead_in)} in the lead-in, before period 1.")
     marked = [position for position, is_full in enumerate(load.full) if is_full]
-    chart = _over_time(result, series, units.quantity_title("Quantity"), marked)
+    title = "Units of capacity" if made.weighted else units.quantity_title("Quantity")
     detail = "Production counts in the period in which it starts, and demand in the one in which it is due."
+    if limited and made.plants:
+        detail += f" The capacity is that of {listing(made.plants)}."
+    if made.weighted:
+        detail += " Each product counts by the capacity that it takes, and its demand by the mean of that."
+    chart = _over_time(result, series, title, marked)
     return Exhibit("Production", finding, detail, chart, movements.production_plan(result), points)
 
 
@@ -127,7 +138,7 @@ def capacity_use(result: Result) -> Exhibit:
     if rows.empty:
         return Exhibit("Capacity use", "No plant or open warehouse has a limit on its capacity.")
     limits = zip(rows.site, rows.limit_on, strict=True)
-    names = [limit if site == ALL_PLANTS else f"{limit} at {site}" for site, limit in limits]
+    names = [limit if site == plant_name(result) else f"{limit} at {site}" for site, limit in limits]
     reached = int((rows.periods_full > 0).sum())
     if reached == 1:
         finding = f"{names[0]} is the one limit that the plan reaches."
