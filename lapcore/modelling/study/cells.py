@@ -96,7 +96,7 @@ def typed_column(table: str, column: Column, cells: pd.Series, problems: list[Pr
             "Type a plain number, such as 1250.5.",
         )
         unfit = (numbers < column.minimum) | (numbers > column.maximum) | (column.positive & (numbers == 0))
-        report(unfit, lambda cell: f"{cell} is out of range.", f"Use a number {_range(column)}.")
+        report(unfit, lambda cell: f"{cell} is out of range.", _within_range(column))
         if column.kind == "integer":
             broken = (numbers > np.floor(numbers)) & ~unfit
             report(broken, lambda cell: f"{cell} is not a whole number.", "Use a whole number.")
@@ -142,6 +142,7 @@ def _text(cells: pd.Series) -> pd.Series:
     return pd.Series(as_pandas(trimmed(as_chunks(cells.astype("str")))), cells.index, name=cells.name)
 
 
-def _range(column: Column) -> str:
+def _within_range(column: Column) -> str:
     low = "above 0" if column.positive else f"of at least {column.minimum:g}"
-    return f"{low} and at most {column.maximum:,g}"
+    example = " For 20%, type 0.2, or 20% in a file." if column.unit == "share" else ""
+    return f"Use a number {low} and at most {column.maximum:,g}.{example}"

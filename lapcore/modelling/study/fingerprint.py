@@ -10,7 +10,7 @@ from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.settings import Settings
 
 # What version 1 hashed, by table. Any other column or setting counts only in a study that uses it.
-_VERSION_1 = {
+VERSION_1 = {
     "settings": "format_version name currency unit periods period_days start_date lead_in_periods "
     "production_lead_days late_penalty actual_spend",
     "sites": "site role latitude longitude status fixed_cost handling_cost production_cost opening_cost "
@@ -34,8 +34,8 @@ _VERSION_1 = {
 def digest(tables: Tables) -> str:
     """The fingerprint of a study's tables."""
     hashed = hashlib.sha256()
-    for name in [*_VERSION_1, *sorted(TABLES.keys() - _VERSION_1.keys())]:
-        rows, first = tables[name], _VERSION_1.get(name, "").split()
+    for name in [*VERSION_1, *sorted(TABLES.keys() - VERSION_1.keys())]:
+        rows, first = tables[name], VERSION_1.get(name, "").split()
         if rows.empty:
             continue
         later: list[str] = []
