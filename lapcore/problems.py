@@ -6,7 +6,20 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault. `table` names a table, sheet or file; `row` is the number that a spreadsheet shows."""
+    """One fault in the input. As text it is its place, its cause and its remedy.
+
+    Attributes:
+        cause: What is wrong, as a sentence.
+        remedy: What to do about it.
+        table: The table, sheet or file, or None.
+        row: The row number that a spreadsheet shows, or None.
+        column: The column, or None.
+        place: Those three in words.
+
+    Example:
+        >>> print(lapcore.Problem("The cell is blank.", "Fill it in.", "sites", 3, "role"))
+        sites, row 3, column role: The cell is blank. Fill it in.
+    """
 
     cause: str
     remedy: str
@@ -26,7 +39,20 @@ class Problem:
 
 
 class InputError(ValueError):
-    """Input that cannot be used, with every problem that was found in it."""
+    """Input that cannot be used. As text it has a line for each problem.
+
+    Args:
+        problems: One `Problem`, or several.
+
+    Attributes:
+        problems: Every `Problem` that was found, as a tuple.
+
+    Example:
+        >>> try:
+        ...     study = lapcore.load("study.xlsx")
+        ... except lapcore.InputError as error:
+        ...     places = [problem.place for problem in error.problems]
+    """
 
     def __init__(self, problems: Problem | Iterable[Problem]) -> None:
         self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)

@@ -17,9 +17,11 @@ from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.sheet import Question, Sheet
 from lapcore.inputs.spreadsheets.source import Source
 from lapcore.inputs.spreadsheets.write import csv_bytes, workbook_bytes, write_atomic, write_together
-from lapcore.inputs.study_files.headers import setting_named, table_named
-from lapcore.inputs.study_files.locating import has_required_columns, locate, remark_unknown, table_sheet
+from lapcore.inputs.study_files.additions import ADDED_TABLES, unused_columns
+from lapcore.inputs.study_files.headers import has_required_columns, table_named
+from lapcore.inputs.study_files.locating import Located, locate, remark_unknown, table_sheet
 from lapcore.inputs.study_files.reading import Reader
+from lapcore.inputs.study_files.versions import refuse_newer
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.settings import FORMAT_VERSION
 from lapcore.modelling.study.study import Study
@@ -55,26 +57,38 @@ class Draft:
 
 
 def load(path: str | os.PathLike[str]) -> Study:
-    """Read a study from a workbook, a zip or a folder, or raise an InputError with all its problems.
+    """Read a study, and check it.
 
-    What was assumed or left out in reading is logged as warnings of the logger "lapcore".
+    What was assumed or left out in reading is logged, as warnings of the logger "lapcore".
+
+    Args:
+        path: A workbook with a sheet for each table, or a zip or a folder with a file for each.
+
+    Returns:
+        The study.
+
+    Raises:
+        InputError: With every problem that the files have.
+
+    Example:
+        >>> study = lapcore.load("study.xlsx")
     """
-    place, remarks = Path(path), Remarks()
-    sources = _folder_sources(place, remarks) if place.is_dir() else [Source.from_path(place)]
-    return _finished(_read(sources, remarks))
+    place = Path(path)
+    files, others = _folder_files(place) if place.is_dir() else ([place], [])
+    return _finished(_read([Source.from_path(file) for file in files], unopened=others))
 
 
 def read_tables(
     sources: Sequence[Source], *, decimal: str | None = None, encoding: str | None = None
 ) -> Draft:
     """Read as much of a study as possible. Only a newer format, or files with none of its tables, raise."""
-    return _read(sources, Remarks(), decimal, encoding)
+    return _read(sources, decimal, encoding)
 
 
 def study_from_cells(tables: Mapping[str, pd.DataFrame]) -> Study:
     """A study from a draft's tables once they are mended. Rows that were added are numbered on."""
     sheets = {name: Sheet.of(_numbered(cells), name) for name, cells in tables.items()}
-    return _finished(_draft(sheets, Remarks(), decimal="."))
+    return _finished(_draft(Located(sheets, TABLES), Remarks(), decimal="."))
 
 
 def is_study(sources: Sequence[Source]) -> bool:
@@ -82,13 +96,26 @@ def is_study(sources: Sequence[Source]) -> bool:
     names = {table_named(name) for source in sources for name in (source.stem, *sheet_names(source))}
     if len(names - {None}) < 2 and len(sources) < 3:
         return False
-    sheets = locate(_grids(sources, Remarks()), Remarks())
+    sheets = _locate(sources, Remarks()).sheets
     fitting = {table for table, sheet in sheets.items() if has_required_columns(sheet, table)}
     return fitting >= _REQUIRED or (len(fitting) > 1 and bool(fitting & {"settings", "rates", "lanes"}))
 
 
 def save(study: Study, path: str | os.PathLike[str]) -> None:
-    """Write a study as a workbook (.xlsx), as a zip (.zip), or else as a folder of CSV files."""
+    """Write a study, so that `load` gives it back. A save that fails leaves the old files as they were.
+
+    Args:
+        study: The study.
+        path: A workbook if it ends in .xlsx, a zip if it ends in .zip, and else a folder of CSV files. An
+            earlier study there is replaced.
+
+    Raises:
+        InputError: If the place cannot be written, a table has more rows than a sheet holds, or the folder
+            has another file that would be taken for a table.
+
+    Example:
+        >>> lapcore.save(study, "study.xlsx")
+    """
     place = Path(path)
     if writer := {".xlsx": to_workbook, ".zip": to_zip}.get(place.suffix.lower()):
         write_atomic(place, writer(study))
@@ -117,7 +144,8 @@ def to_zip(study: Study) -> bytes:
 
 
 def _filled_tables(study: Study) -> dict[str, pd.DataFrame]:
-    return {name: rows for name, rows in study.tables().items() if len(rows)}
+    tables = study.tables().items()
+    return {name: rows.drop(columns=unused_columns(name, rows)) for name, rows in tables if len(rows)}
 
 
 def _csv_files(study: Study) -> dict[str, bytes]:
@@ -140,8 +168,12 @@ def _older_tables(folder: Path) -> list[Path]:
             Problem("This is a file, so it cannot become a folder of tables.", remedy, str(folder))
         )
     older = {file: table for file, table in _table_files(folder).items() if table}
+    # Beside a study of version 1, a sizes.csv is the user's own.
+    schema = TABLES
+    if set(older.values()) & set(ADDED_TABLES):
+        schema = dict(_locate([Source.from_path(file) for file in older], Remarks()).schema)
     for file, table in older.items():
-        if file.name.lower() != f"{table}.csv" or not _holds(file, table):
+        if file.name.lower() != f"{table}.csv" or table not in schema or not _holds(file, table):
             cause = f"This file is not a table of an earlier study, but would be taken for the {table} table."
             raise InputError(Problem(cause, "Move it, or save the study in another folder.", str(file)))
     return list(older)
@@ -157,54 +189,55 @@ def _holds(file: Path, table: str) -> bool:
         return False
 
 
-def _folder_sources(folder: Path, remarks: Remarks) -> list[Source]:
+def _folder_files(folder: Path) -> tuple[list[Path], list[Path]]:
+    """The files to open, and the others. A complete study may share its folder with reports and exports."""
     files = _table_files(folder)
     if not files:
         remedy = "Name a study's workbook, or the folder with its sites.csv, customers.csv and demand.csv."
         raise InputError(Problem("This folder holds no tables.", remedy, str(folder)))
-    # A complete study may share its folder with reports and raw exports, which need not be opened.
-    if set(files.values()) >= _REQUIRED:
-        for file in [file for file, table in files.items() if not table]:
-            remark_unknown(file.stem, file.name, set(filter(None, files.values())), remarks)
-            del files[file]
-    return [Source.from_path(file) for file in files]
+    others = [file for file, table in files.items() if not table and set(files.values()) >= _REQUIRED]
+    return [file for file in files if file not in others], others
 
 
-def _grids(sources: Iterable[Source], remarks: Remarks, encoding: str | None = None) -> list[Grid]:
-    grids = []
+def _locate(sources: Iterable[Source], remarks: Remarks, encoding: str | None = None) -> Located:
+    grids: list[Grid] = []
+    unread = []
     for source in sources:
         try:
             grids += read_grids(source, encoding)
         except InputError as error:
-            remarks.problems += error.problems
-    return grids
+            unread.append((source, error.problems))
+    located = locate(grids, remarks)
+    for source, problems in reversed(unread):
+        if table_named(source.stem) in TABLES.keys() - located.schema.keys():
+            remark_unknown(source.stem, source.name, (), remarks)
+        else:
+            remarks.problems[:0] = problems
+    return located
 
 
 def _read(
-    sources: Sequence[Source], remarks: Remarks, decimal: str | None = None, encoding: str | None = None
+    sources: Sequence[Source],
+    decimal: str | None = None,
+    encoding: str | None = None,
+    unopened: Iterable[Path] = (),
 ) -> Draft:
-    sheets = locate(_grids(sources, remarks, encoding), remarks)
-    if "settings" in sheets:
-        _refuse_newer(sheets["settings"])
-    if not sheets:
+    remarks = Remarks()
+    located = _locate(sources, remarks, encoding)
+    refuse_newer(located.sheets)
+    for file in unopened:
+        remark_unknown(file.stem, file.name, located.schema.keys() - located.sheets, remarks)
+    if not located.sheets:
         cause = "This is not a study: it has no sites, customers or demand table."
         remedy = "If it is an order history, import it first, on the Data page or with `lapcore import`."
         raise InputError(
             remarks.problems or Problem(cause, remedy, ", ".join(source.name for source in sources))
         )
-    return _draft(sheets, remarks, decimal)
+    return _draft(located, remarks, decimal)
 
 
-def _refuse_newer(settings: Sheet) -> None:
-    """On its own: the tables and columns that a later version adds are no faults to mend."""
-    for row, name, value, *_ in settings.cells.assign(padding="").itertuples():
-        if setting_named(name) == "format_version" and value.isdecimal() and int(value[:9]) > FORMAT_VERSION:
-            cause = f"The study is in format version {value}, and this lapcore reads up to {FORMAT_VERSION}."
-            raise InputError(Problem(cause, "Install a newer lapcore.", "settings", row, "value"))
-
-
-def _draft(sheets: dict[str, Sheet], remarks: Remarks, decimal: str | None) -> Draft:
-    tables = Reader(sheets, remarks, decimal).tables()
+def _draft(located: Located, remarks: Remarks, decimal: str | None) -> Draft:
+    tables = Reader(located, remarks, decimal).tables()
     study, mendable = None, not remarks.problems
     try:
         study = Study.from_tables(tables, numbered=True)

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from functools import cache
 
 from lapcore.inputs.spreadsheets.currencies import CURRENCY
+from lapcore.inputs.spreadsheets.sheet import Sheet
 from lapcore.inputs.spreadsheets.units import MEASURE
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.settings import SETTINGS
@@ -22,6 +23,11 @@ _TABLE_NAMES = {
     "rates": "rate, tariffe, Tarife, tarifs, tarifas",
     "lanes": "lane, tratte, Relationen, Strecken, liaisons, rutas",
     "site_costs": "costi dei siti, Standortkosten, coûts des sites, costes de los sitios",
+    "sizes": "size, site sizes, dimensioni, taglie, Größen, Standortgrößen, tailles, tamaños",
+    "makes": "who makes what, chi produce cosa, wer fertigt was, qui fabrique quoi, quién fabrica qué,"
+    " produce, fertigt, fabrique, fabrica",
+    "components": "component, bill of materials, bills of materials, BOM, componenti, distinta base,"
+    " Komponenten, Stückliste, Stücklisten, composants, nomenclature, componentes, lista de materiales",
     "opening_stock": "scorte iniziali, Anfangsbestand, stock initial, stock inicial",
     "opening_backlog": "arretrati iniziali, Anfangsrückstand, arriéré initial, pendiente inicial",
 }
@@ -67,11 +73,25 @@ _COLUMN_NAMES = {
     "lead_days": "giorni di consegna, Lieferzeit, délai, plazo",
     "distance_km": "distance, distanza, Entfernung, distancia",
     "allowed": "consentita, erlaubt, autorisée, permitida",
+    "min_throughput": "minimum throughput, transito minimo, Mindestumschlag, Mindestdurchsatz,"
+    " transit minimum, flujo mínimo",
+    "size": "size name, dimensione, taglia, Größe, taille, tamaño",
+    "capacity_use": "capacity usage, uso della capacità, Kapazitätsbedarf, utilisation de capacité,"
+    " uso de capacidad",
+    "component": "componente, Komponente, composant",
+    "return_rate": "returns rate, tasso di reso, Retourenquote, Rücklaufquote, taux de retour,"
+    " tasa de devolución",
+    "returns_as": "returned as, reso come, Retoure als, retourné comme, devuelto como",
+    "recovery_share": "recovery rate, quota di recupero, Verwertungsquote, taux de récupération,"
+    " tasa de recuperación",
+    "scrap_cost": "costo di rottamazione, Verschrottungskosten, coût de rebut, coste de desecho",
+    "model": "modello, Modell, modèle, modelo",
 }
 _CHOICES = {
     "plant": "factory, stabilimento, Werk, usine, planta",
     "existing": "esistente, bestehend, existant, existente",
     "candidate": "candidato, Kandidat, candidat",
+    "network": "rete, Netzwerk, réseau, red",
 }
 _BRACKETED_UNIT = re.compile(r"(.*?) *[(\[](.*)[)\]]\W*")
 _TRAILING_UNIT = re.compile(
@@ -97,6 +117,16 @@ def column_named(table: str, header: str) -> tuple[str, str] | None:
             whole = spellings.get(squashed(header))
             return (whole, "") if whole else (name, parts[2])
     return None
+
+
+def columns_in(sheet: Sheet, table: str) -> dict[str, str]:
+    """The header under which the sheet has each of the table's columns."""
+    return {found[0]: header for header in sheet.cells if (found := column_named(table, header))}
+
+
+def has_required_columns(sheet: Sheet | None, table: str) -> bool:
+    required = {column.name for column in TABLES[table].columns if column.required}
+    return sheet is not None and required <= set(columns_in(sheet, table))
 
 
 def setting_named(name: str) -> str | None:

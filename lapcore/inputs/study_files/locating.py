@@ -1,7 +1,8 @@
 """Finds a study's tables among the sheets and files that were given."""
 
 from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Container, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import takewhile
 from string import ascii_lowercase
 
@@ -10,12 +11,31 @@ from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.sheet import Sheet
 from lapcore.inputs.spreadsheets.source import Source
 from lapcore.inputs.spreadsheets.table import find_table
-from lapcore.inputs.study_files.headers import column_named, misspelling_of, table_named
+from lapcore.inputs.study_files.additions import ADDED_TABLES, FIRST_TABLES
+from lapcore.inputs.study_files.headers import (
+    column_named,
+    columns_in,
+    has_required_columns,
+    misspelling_of,
+    table_named,
+)
+from lapcore.inputs.study_files.versions import additions_in, means_additions, stated_version
+from lapcore.modelling.study.columns import Table
 from lapcore.modelling.study.schema import TABLES
+from lapcore.modelling.study.settings import FORMAT_VERSION
+from lapcore.modelling.wording import listing
 from lapcore.problems import Problem
 
 GUIDE_SHEET = "guide"  # the template's explanation of itself
-_NAME_COLUMNS = ("site", "customer", "product", "plant", "from", "to", "point")
+IF_MEANT = f"If it is meant for lapcore, set format_version to {FORMAT_VERSION} in the settings."
+
+
+@dataclass(frozen=True)
+class Located:
+    """The sheet of each table that is there, and the tables of the format version that they are in."""
+
+    sheets: dict[str, Sheet]
+    schema: Mapping[str, Table]
 
 
 class _Everything:
@@ -23,11 +43,28 @@ class _Everything:
         return True
 
 
-def locate(grids: Sequence[Grid], remarks: Remarks) -> dict[str, Sheet]:
-    """The sheet of each table that is there. Other sheets, and rows that are not data, are remarked."""
+def locate(grids: Sequence[Grid], remarks: Remarks) -> Located:
+    """A study's sheets. Other sheets, and rows that are not data, are remarked."""
+    attempt = Remarks()
+    sheets, schema = _sheets(grids, TABLES, attempt), TABLES
+    if not means_additions(sheets):
+        schema = FIRST_TABLES
+        if attempt.problems or sheets.keys() - schema.keys():
+            sheets = _sheets(grids, schema, attempt := Remarks())
+    elif (stated_version(sheets) or 1) == 1 and (added := additions_in(sheets)):
+        attempt.notes.append(
+            f"The study is read as format version {FORMAT_VERSION}, so it uses what version 1 left out: "
+            f"{listing(added, len(added))}. Rename any of these that is not meant for lapcore."
+        )
+    remarks.problems += attempt.problems
+    remarks.notes += attempt.notes
+    return Located(sheets, schema)
+
+
+def _sheets(grids: Sequence[Grid], schema: Mapping[str, Table], remarks: Remarks) -> dict[str, Sheet]:
     chosen: dict[str, Grid] = {}
     unknown = []
-    for grid, table in zip(grids, _tables_by_name(grids), strict=True):
+    for grid, table in zip(grids, _tables_by_name(grids, schema), strict=True):
         if table in chosen:
             cause = f"It is given twice: in {chosen[table].place} and in {grid.place}."
             remarks.problems.append(Problem(cause, "Remove or rename one of them.", table))
@@ -35,13 +72,13 @@ def locate(grids: Sequence[Grid], remarks: Remarks) -> dict[str, Sheet]:
             chosen[table] = grid
         elif grid.height and grid.name != GUIDE_SHEET:
             unknown.append(grid)
-    for table in (name for name, about in TABLES.items() if about.required and name not in chosen):
+    for table in (name for name, about in schema.items() if about.required and name not in chosen):
         fitting = [grid for grid in unknown if _only_fits(grid, table)]
         if len(fitting) == 1:
             chosen[table], unknown = fitting[0], [grid for grid in unknown if grid is not fitting[0]]
             remarks.notes.append(f"{fitting[0].place} is read as the {table} table, whose columns it has.")
     for grid in unknown:
-        remark_unknown(grid.name, grid.place, chosen, remarks)
+        remark_unknown(grid.name, grid.place, schema.keys() - chosen, remarks)
     sheets = _with_named_rows(chosen)
     for sheet in sheets.values():
         remarks.problems += sheet.problems
@@ -49,8 +86,11 @@ def locate(grids: Sequence[Grid], remarks: Remarks) -> dict[str, Sheet]:
     return sheets
 
 
-def remark_unknown(name: str, place: str, present: Container[str], remarks: Remarks) -> None:
-    if meant := misspelling_of(name, [table for table in TABLES if table not in present]):
+def remark_unknown(name: str, place: str, absent: Collection[str], remarks: Remarks) -> None:
+    """`absent` are the tables that the study could have, and has not."""
+    if table_named(name) in ADDED_TABLES:
+        remarks.notes.append(f"{place} is not a table of format version 1, and is not used. {IF_MEANT}")
+    elif meant := misspelling_of(name, sorted(absent)):
         remedy = f"If it is the {meant} table, call it “{meant}”. If not, give it a name less like that."
         remarks.problems.append(Problem(f"A study has no table called “{name}”.", remedy, place))
     else:
@@ -63,32 +103,25 @@ def table_sheet(grid: Grid, table: str, names: Container[str] = ()) -> Sheet | N
     return find_table(grid, known=lambda header: bool(column_named(table, header)), names=names)
 
 
-def columns_in(sheet: Sheet, table: str) -> dict[str, str]:
-    """The header under which the sheet has each of the table's columns."""
-    return {found[0]: header for header in sheet.cells if (found := column_named(table, header))}
+def _tables_by_name(grids: Sequence[Grid], schema: Container[str]) -> list[str | None]:
+    def named(*names: str) -> str | None:
+        return next((table for table in map(table_named, names) if table in schema), None)
 
-
-def has_required_columns(sheet: Sheet | None, table: str) -> bool:
-    required = {column.name for column in TABLES[table].columns if column.required}
-    return sheet is not None and required <= set(columns_in(sheet, table))
-
-
-def _tables_by_name(grids: Sequence[Grid]) -> list[str | None]:
     # Sheets that were exported one by one carry the workbook's name before their own.
     shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*(g.name for g in grids), strict=False))
     prefix = "".join(letters[0] for letters in shared).rstrip(ascii_lowercase)
-    tables = [table_named(grid.name) or table_named(grid.name.removeprefix(prefix)) for grid in grids]
+    tables = [named(grid.name, grid.name.removeprefix(prefix)) for grid in grids]
     in_file = Counter(grid.file for grid in grids if grid.height)
     for index, grid in enumerate(grids):
         if not tables[index] and grid.height and in_file[grid.file] == 1:  # sites.xlsx, with a Sheet1
-            tables[index] = table_named(Source(grid.file, b"").stem)
+            tables[index] = named(Source(grid.file, b"").stem)
     return tables
 
 
 def _only_fits(grid: Grid, table: str) -> bool:
     """Whether a sheet with some other name has this table's columns, and is like no other table as much."""
     counts = {}
-    for name in TABLES:
+    for name in FIRST_TABLES:
         sheet = table_sheet(grid, name)
         if sheet and has_required_columns(sheet, name):
             counts[name] = len(columns_in(sheet, name))
@@ -100,19 +133,24 @@ def _with_named_rows(grids: dict[str, Grid]) -> dict[str, Sheet]:
     sheets = {table: sheet for table, grid in grids.items() if (sheet := table_sheet(grid, table))}
     for table, sheet in dict(sheets).items():
         if any(skipped.row > (sheet.header_row or 0) for skipped in sheet.skipped):
-            names = used_names({other: rows for other, rows in sheets.items() if other != table})
+            names = _used_names({other: rows for other, rows in sheets.items() if other != table})
             sheets[table] = table_sheet(grids[table], table, names) or sheet
     return sheets
 
 
-def used_names(sheets: dict[str, Sheet]) -> set[str]:
+def _used_names(sheets: dict[str, Sheet]) -> set[str]:
     return {
         name
         for table, sheet in sheets.items()
         for column, header in columns_in(sheet, table).items()
-        if column in _NAME_COLUMNS
+        if _holds_names(TABLES[table], column)
         for name in sheet.cells[header].unique()
     }
+
+
+def _holds_names(table: Table, name: str) -> bool:
+    column = table.columns[table.names.index(name)]
+    return column.refers is not None or (table.key == (name,) and table.name != "settings")
 
 
 def _left_out(sheet: Sheet) -> list[str]:

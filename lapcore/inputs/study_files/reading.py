@@ -13,9 +13,16 @@ from lapcore.inputs.spreadsheets.numbers import number_share, read_numbers
 from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.sheet import Question, Sheet, as_arrow
 from lapcore.inputs.study_files.corrections import net_returns, note_origins
-from lapcore.inputs.study_files.headers import choice_named, column_named, misspelling_of, setting_named
-from lapcore.inputs.study_files.locating import columns_in
+from lapcore.inputs.study_files.headers import (
+    choice_named,
+    column_named,
+    columns_in,
+    misspelling_of,
+    setting_named,
+)
+from lapcore.inputs.study_files.locating import IF_MEANT, Located
 from lapcore.inputs.study_files.respelling import respell
+from lapcore.inputs.study_files.shares import as_shares
 from lapcore.inputs.study_files.stated_units import StatedUnits
 from lapcore.inputs.study_files.wide_demand import (
     NUMBERED,
@@ -41,8 +48,9 @@ class Reader:
     A cell that cannot be read keeps its text, for the study's checks to report with everything else.
     """
 
-    def __init__(self, sheets: dict[str, Sheet], remarks: Remarks, decimal: str | None = None) -> None:
-        self.sheets, self.remarks, self.decimal = sheets, remarks, decimal
+    def __init__(self, located: Located, remarks: Remarks, decimal: str | None = None) -> None:
+        self.sheets, self.schema = located.sheets, located.schema
+        self.remarks, self.decimal = remarks, decimal
         self.units = StatedUnits(remarks)
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -66,7 +74,7 @@ class Reader:
         if name == "settings" and "setting" in headers and len(sheet.cells):
             remedy = "Put each setting's value in a column called value."
             self.remarks.problems.append(Problem("This column is missing.", remedy, name, None, "value"))
-        declared = {column.name: column for column in TABLES[name].columns}
+        declared = {column.name: column for column in self.schema[name].columns}
         columns = {
             key: self._column(name, sheet, headers[key], declared[key]) for key in declared if key in headers
         }
@@ -80,7 +88,7 @@ class Reader:
         return pd.concat(parts).dropna(subset="quantity").sort_index(kind="stable")
 
     def _headers(self, table: str, periods: Container[str]) -> dict[str, str]:
-        sheet, columns = self.sheets[table], {column.name: column for column in TABLES[table].columns}
+        sheet, columns = self.sheets[table], {column.name: column for column in self.schema[table].columns}
         headers: dict[str, str] = {}
         unknown = []
         for header in sheet.cells:
@@ -90,7 +98,7 @@ class Reader:
                 self.remarks.problems.append(
                     Problem(cause, "Remove or rename one.", table, sheet.header_row, name)
                 )
-            elif name:
+            elif name in columns:
                 headers[name] = header
                 self.units.check(table, columns[name], unit, sheet.header_row)
             elif header not in periods and sheet.cells[header].ne("").any():
@@ -106,9 +114,13 @@ class Reader:
                 problem = Problem("The table has no such column.", remedy, table, sheet.header_row, header)
                 self.remarks.problems.append(problem)
             else:
-                self.remarks.notes.append(
-                    f"{sheet.place}: the column “{header}” is not known, and is not used."
+                later = column_named(table, header)
+                fate = (
+                    f"not in format version 1, and is not used. {IF_MEANT}"
+                    if later
+                    else "not known, and is not used."
                 )
+                self.remarks.notes.append(f"{sheet.place}: the column “{header}” is {fate}")
         return headers
 
     def _column(self, table: str, sheet: Sheet, header: str, column: Column) -> pd.Series:
@@ -123,20 +135,20 @@ class Reader:
             return text if all(cell == choice for cell, choice in spelled.items()) else text.map(spelled)
         if text.equals(cells):
             return cells
-        text = text.mask(cells.isin(self._defined_names()), cells)
+        text = text.mask(cells.isin(self._defined_names(column)), cells)
         self._note_blanks(sheet, header, cells[text != cells])
         return text
 
-    def _defined_names(self) -> list[str]:
-        """A family may really be called "-"."""
+    def _defined_names(self, column: Column) -> list[str]:
+        """The names that the column may refer to. A family may really be called "-"."""
         names = []
-        for table, column in (
-            ("sites", "site"),
-            ("products" if "products" in self.sheets else "demand", "product"),
-        ):
-            if table in self.sheets and (header := columns_in(self.sheets[table], table).get(column)):
+        for target in column.refers.targets if column.refers else ():
+            table = target if target in self.sheets else "demand"
+            if table in self.sheets and (
+                header := columns_in(self.sheets[table], table).get(TABLES[target].key[0])
+            ):
                 found = list(self.sheets[table].cells[header].unique())
-                names += found if table != "demand" or len(found) > 1 else []
+                names += found if table == target or len(found) > 1 else []
         return names
 
     def _numbers(self, table: str, sheet: Sheet, header: str, column: Column) -> pd.Series:
@@ -155,6 +167,8 @@ class Reader:
         if reading.unit:
             self.units.check(table, column, reading.unit, sheet.header_row)
         values = reading.values
+        if column.unit == "share":
+            values = as_shares(table, sheet, header, column, values, self.remarks)
         marked = np.isnan(values.to_numpy()) & filled(as_arrow(cells))
         if not marked.any():
             return values
@@ -188,6 +202,8 @@ class Reader:
             one = replace(sheet, cells=sheet.cells.loc[[row], [value_header]])
             if setting.kind == "date":
                 values[row] = self._date(one, value_header)
+            elif setting.kind == "choice":
+                values[row] = self._column("settings", one, value_header, setting).iloc[0]
             else:
                 number = self._numbers("settings", one, value_header, setting).iloc[0]
                 values[row] = (

@@ -8,39 +8,43 @@ from collections.abc import Iterable
 import pandas as pd
 
 from lapcore.inputs.spreadsheets.remarks import Remarks
+from lapcore.modelling.study.schema import TABLES
 
 _AS_TYPED = str.maketrans("‘’´`“”„–—‐", "''''\"\"\"---")
-_DEFINED_IN = {"site": "sites", "customer": "customers", "product": "products"}
-_REFERS_TO = {
-    **{column: (column,) for column in _DEFINED_IN},
-    "plant": ("site",),
-    "from": ("site",),
-    "to": ("site", "customer"),
-}
+NAMED_TABLES = [name for name in TABLES if any(table.naming(name) for table in TABLES.values())]
 
 
 def respell(tables: dict[str, pd.DataFrame], remarks: Remarks) -> None:
     """Give a name that refers to nothing the spelling of the one name that it all but equals."""
-    defined = {column: _names(tables, table, column) for column, table in _DEFINED_IN.items()}
-    for table, rows in tables.items():
-        for column in [name for name in rows if name in _REFERS_TO and table != "members"]:
-            known = [name for kind in _REFERS_TO[column] for name in defined[kind]]
-            if not (unknown := set(_names(tables, table, column)).difference(known)):
-                continue
-            spellings = _spellings(known)
-            meant = {name: same[0] for name in sorted(unknown) if len(same := spellings[_key(name)]) == 1}
-            if meant:
-                rows[column] = rows[column].replace(meant)
-                name, more = next(iter(meant)), f", and {len(meant) - 1:,} more alike" * (len(meant) > 1)
-                remarks.notes.append(f"{table}, column {column}: “{name}” is read as “{meant[name]}”{more}.")
+    defined = {name: _names(tables, name, TABLES[name].key[0]) for name in NAMED_TABLES}
     # Labels are defined nowhere, and two that differ may be meant to, so they are only pointed out.
-    labels = [("customers", "area"), ("rates", "mode"), ("lanes", "mode")]
-    for table, column in labels if defined["product"] else [*labels, ("demand", "product")]:
-        if alike := [same for same in _spellings(_names(tables, table, column)).values() if len(same) > 1]:
+    labels = []
+    if not defined["products"]:
+        defined["products"], labels = _names(tables, "demand", "product"), [("demand", "product")]
+    for table, rows in tables.items():
+        for column in TABLES[table].columns:
+            if column.refers:
+                known = [name for target in column.refers.targets for name in defined[target]]
+                if meant := _meant(_names(tables, table, column.name), known):
+                    rows[column.name] = rows[column.name].replace(meant)
+                    name, more = next(iter(meant)), f", and {len(meant) - 1:,} more alike" * (len(meant) > 1)
+                    read = f"“{name}” is read as “{meant[name]}”{more}"
+                    remarks.notes.append(f"{table}, column {column.name}: {read}.")
+            elif column.kind == "text" and not column.required and table != "settings":
+                labels.append((table, column.name))
+    for table, label in labels:
+        if alike := [same for same in _spellings(_names(tables, table, label)).values() if len(same) > 1]:
             remarks.notes.append(
-                f"{table}, column {column}: “{alike[0][0]}” and “{alike[0][1]}” count as different. "
+                f"{table}, column {label}: “{alike[0][0]}” and “{alike[0][1]}” count as different. "
                 "If they are the same, spell them alike."
             )
+
+
+def _meant(names: list[str], known: list[str]) -> dict[str, str]:
+    if not (unknown := set(names).difference(known)):
+        return {}
+    spellings = _spellings(known)
+    return {name: same[0] for name in sorted(unknown) if len(same := spellings[name_key(name)]) == 1}
 
 
 def _names(tables: dict[str, pd.DataFrame], table: str, column: str) -> list[str]:
@@ -52,11 +56,11 @@ def _names(tables: dict[str, pd.DataFrame], table: str, column: str) -> list[str
 def _spellings(names: Iterable[str]) -> defaultdict[str, list[str]]:
     spellings = defaultdict(list)
     for name in dict.fromkeys(names):
-        spellings[_key(name)].append(name)
+        spellings[name_key(name)].append(name)
     return spellings
 
 
-def _key(name: str) -> str:
+def name_key(name: str) -> str:
     """Without case, typography, doubled spaces, a final point, and the zeros that 01067 loses as a number."""
     text = unicodedata.normalize("NFKC", name.translate(_AS_TYPED))
     text = " ".join(text.casefold().split()).removesuffix(".")

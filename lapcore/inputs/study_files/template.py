@@ -1,11 +1,13 @@
 """A blank study workbook that explains its own columns."""
 
 import io
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from lapcore.inputs.spreadsheets.write import SHEET_ROWS, add_table, new_workbook
+from lapcore.inputs.study_files.additions import ADDED_TABLES, FIRST_TABLES, added_columns
 from lapcore.inputs.study_files.locating import GUIDE_SHEET
 from lapcore.inputs.study_files.reference import accepted, described, when_blank
 from lapcore.modelling.study.columns import MAX_AMOUNT, Column, Table
@@ -18,25 +20,34 @@ if TYPE_CHECKING:
 # lapcore fills these in itself.
 _LEFT_OUT = ("members", "assumptions")
 _ACCENT = "#0B6E75"
-_MEANING_WIDTH = 90
+_GREY = "#6B7280"
+_TAKES_WIDTH, _MEANING_WIDTH = 34, 90
 _INTRODUCTION = (
     "Fill in sites, customers, demand, and rates or lanes. The other sheets may stay empty.",
     "Names join the sheets, so spell each the same way everywhere. Use one unit and one currency throughout.",
     "Dark headers are required. Click a header to see what its column means.",
+    "Grey headers and tabs are for site sizes and the network model. Pass over them unless you need those.",
+)
+_ADDITIONS = (
+    "Site sizes, and any network",
+    "Sizes and minimums count in every model. The rest needs the network model, in which any site may supply "
+    "any other.",
+    "It is chosen for you if there are makes, components, returns or a leg such as plant-rdc, or no CDC.",
 )
 
 
 def template_workbook() -> bytes:
     buffer = io.BytesIO()
-    tables = [table for table in TABLES.values() if table.name not in _LEFT_OUT]
+    names = [name for name in TABLES if name not in (*_LEFT_OUT, *ADDED_TABLES)]
     with new_workbook(buffer) as workbook:
-        _add_guide(workbook, tables)
-        for table in tables:
-            (_add_settings if table.name == "settings" else _add_blank)(workbook, table)
+        _add_guide(workbook, names)
+        for name in (*names, *ADDED_TABLES):
+            (_add_settings if name == "settings" else _add_blank)(workbook, TABLES[name])
     return buffer.getvalue()
 
 
-def _add_guide(workbook: "Workbook", tables: list[Table]) -> None:
+def _add_guide(workbook: "Workbook", names: list[str]) -> None:
+    """The first tables as version 1 had them, and below those all that has been added."""
     sheet = workbook.add_worksheet(GUIDE_SHEET)
     sheet.hide_gridlines(2)
     sheet.set_landscape()
@@ -44,20 +55,32 @@ def _add_guide(workbook: "Workbook", tables: list[Table]) -> None:
     wrapped = workbook.add_format({"text_wrap": True, "valign": "top"})
     heading = workbook.add_format({"bold": True, "font_size": 13, "font_color": _ACCENT})
     header = workbook.add_format({"bold": True, "bottom": 1, "bg_color": "#EEF2F6"})
-    for position, width in enumerate((24, 10, 34, 10, _MEANING_WIDTH)):
+    for position, width in enumerate((24, 10, _TAKES_WIDTH, 10, _MEANING_WIDTH)):
         sheet.set_column(position, position, width)
-    sheet.write(0, 0, "A lapcore study", workbook.add_format({"bold": True, "font_size": 16}))
-    sheet.write_column(1, 0, _INTRODUCTION)
-    row = len(_INTRODUCTION) + 2
-    for table in tables:
-        columns = described(SETTINGS if table.name == "settings" else table.columns)
-        sheet.write(row, 0, table.name, heading)
-        sheet.write(row + 1, 0, table.help)
-        sheet.write_row(row + 2, 0, columns.columns, header)
-        for offset, cells in enumerate(columns.to_numpy(), row + 3):
-            sheet.write_row(offset, 0, cells, wrapped)
-            sheet.set_row(offset, 15.5 * (1 + len(cells[-1]) // _MEANING_WIDTH))  # not every program fits it
-        row += len(columns) + 4
+    title = workbook.add_format({"bold": True, "font_size": 16})
+    extended = [
+        replace(table, help="More columns.", columns=tuple(c for c in table.columns if c.name in added))
+        for table in TABLES.values()
+        if (added := added_columns(table.name))
+    ]
+    row = 0
+    for (first, *lines), tables in (
+        (("A lapcore study", *_INTRODUCTION), [FIRST_TABLES[name] for name in names]),
+        (_ADDITIONS, [*(TABLES[name] for name in ADDED_TABLES), *extended]),
+    ):
+        sheet.write(row, 0, first, title)
+        sheet.write_column(row + 1, 0, lines)
+        row += len(lines) + 2
+        for table in tables:
+            columns = described(SETTINGS if table.name == "settings" else table.columns)
+            sheet.write(row, 0, table.name, heading)
+            sheet.write(row + 1, 0, table.help)
+            sheet.write_row(row + 2, 0, columns.columns, header)
+            for offset, cells in enumerate(columns.to_numpy(), row + 3):
+                sheet.write_row(offset, 0, cells, wrapped)
+                height = 1 + max(len(cells[2]) // _TAKES_WIDTH, len(cells[-1]) // _MEANING_WIDTH)
+                sheet.set_row(offset, 15.5 * height)  # not every program fits it
+            row += len(columns) + 4
 
 
 def _add_settings(workbook: "Workbook", table: Table) -> None:
@@ -65,24 +88,38 @@ def _add_settings(workbook: "Workbook", table: Table) -> None:
     sheet = add_table(workbook, table.name, pd.DataFrame(values))
     sheet.set_column(1, 1, 28, workbook.add_format({"align": "right"}))
     for row, setting in enumerate(SETTINGS, 1):
-        sheet.data_validation(row, 1, row, 1, _hint(setting))
+        sheet.data_validation(row, 1, row, 1, _hint(setting) | (_rule(setting) if setting.choices else {}))
 
 
 def _add_blank(workbook: "Workbook", table: Table) -> None:
     # Formatted as text, a name such as 01067 or 1-2 stays as it is typed.
     formats = {column.name: "@" for column in table.columns if column.kind == "text"}
-    sheet = add_table(workbook, table.name, pd.DataFrame(columns=table.names), formats=formats)
+    formats |= {column.name: "0.0%" for column in table.columns if column.unit == "share"}
+    sheet = add_table(workbook, table.name, pd.DataFrame(columns=table.names))
     required = workbook.add_format({"bold": True, "font_color": "white", "bg_color": _ACCENT})
-    if table.required:
-        sheet.set_tab_color(_ACCENT)
+    added = workbook.add_format({"italic": True, "bottom": 1, "font_color": _GREY})
+    if table.required or table.name in ADDED_TABLES:
+        sheet.set_tab_color(_ACCENT if table.required else _GREY)
     for position, column in enumerate(table.columns):
         if column.name in formats:
-            sheet.set_column(position, position, 22, workbook.add_format({"num_format": "@"}))
-        if column.required:
-            sheet.write(0, position, column.name, required)
+            width = 22 if column.kind == "text" else 17
+            sheet.set_column(
+                position, position, width, workbook.add_format({"num_format": formats[column.name]})
+            )
+        if column.required or column.name in added_columns(table.name):
+            sheet.write(0, position, column.name, required if column.required else added)
         sheet.data_validation(0, position, 0, position, _hint(column))
-        if column.kind != "text":
-            sheet.data_validation(1, position, SHEET_ROWS - 1, position, _rule(column))
+        if rule := _names(column) if column.kind == "text" else _rule(column):
+            sheet.data_validation(1, position, SHEET_ROWS - 1, position, rule)
+
+
+def _names(column: Column) -> dict[str, Any]:
+    """A dropdown of the names typed so far. It refuses no other, since the sheets are filled in any order."""
+    if not column.refers or len(column.refers.targets) > 1:
+        return {}
+    (target,) = column.refers.targets
+    source = f"=OFFSET({target}!$A$2,0,0,MAX(1,COUNTA({target}!$A:$A)-1),1)"
+    return {"validate": "list", "source": source, "show_error": False}
 
 
 def _hint(column: Column) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import pandas as pd
 from lapcore.inputs.spreadsheets.dates import looks_like_date, read_dates
 from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.sheet import Question, Sheet
-from lapcore.inputs.study_files.locating import columns_in
+from lapcore.inputs.study_files.headers import columns_in
 from lapcore.problems import Problem
 
 NUMBERED = re.compile(r"(?:p|t|w|m|per|period[eo]?|période|week|month)?[ ._]?(\d{1,3})", re.IGNORECASE)

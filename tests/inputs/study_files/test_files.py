@@ -18,6 +18,8 @@ from tests.studies import make_study, regional_study
 
 # Saved by the first release, with every table filled. Never write these again: later releases must read them.
 VERSION_1 = Path(__file__).parent / "version1"
+# Synthetic, with the tables, columns and setting that version 2 added. Never write these again either.
+VERSION_2 = Path(__file__).parent / "version2"
 
 
 @pytest.fixture(scope="module")
@@ -34,8 +36,28 @@ def test_version_1_still_loads(study):
     assert len([rows for rows in study.tables().values() if len(rows)]) == 14
 
 
+def test_version_2_still_loads():
+    study = load(VERSION_2)
+    assert load(VERSION_2.with_suffix(".xlsx")) == study
+    assert (study.settings.model, study.sites.min_throughput.max()) == ("network", 5)
+    returns = study.products[["return_rate", "returns_as", "recovery_share", "scrap_cost"]]
+    assert returns.iloc[0].tolist() == [0.125, "Used pump", 0.8, 3]
+    assert study.sizes.iloc[0].tolist()[:4] == ["Lyon", "Large", 700, 0.5]
+    assert study.makes.capacity_use.tolist() == [1, 1.234, 1]
+    assert study.components.to_numpy().tolist() == [["Pump", "007", 2, ""], ["Pump", "Used pump", 1, "Refit"]]
+    assert set(study.rates.leg) == {"plant-plant", "plant-rdc", "rdc-plant", "rdc-customer", "plant-customer"}
+
+
+def test_a_save_leaves_out_the_added_columns_that_a_study_does_not_use(study, tmp_path):
+    save(study, tmp_path)
+    for table in ("sites.csv", "products.csv"):
+        assert (tmp_path / table).read_bytes() == (VERSION_1 / table).read_bytes()
+
+
+@pytest.mark.parametrize("sample", [VERSION_1, VERSION_2], ids=lambda sample: sample.name)
 @pytest.mark.parametrize("name", ["a.xlsx", "a.ZIP", "new/folder"])
-def test_a_round_trip_loses_nothing_and_assumes_nothing(study, tmp_path, name, caplog):
+def test_a_round_trip_loses_nothing_and_assumes_nothing(sample, tmp_path, name, caplog):
+    study = load(sample)
     save(study, tmp_path / name)
     again = load(tmp_path / name)
     for table, rows in study.tables().items():
@@ -98,10 +120,10 @@ def test_any_names_and_amounts_come_back(names, amounts):
 
 def test_a_newer_version_is_refused_for_that_alone():
     files = {
-        "settings.csv": "setting,value\nformat_version,2\nnovelty,1\n",
+        "settings.csv": "setting,value\nformat_version,3\nnovelty,1\n",
         "sites.csv": "site,rolle2\nA,hub\n",
     }
-    with pytest.raises(InputError, match=r"version 2.*newer lapcore") as refused:
+    with pytest.raises(InputError, match=r"version 3.*newer lapcore") as refused:
         read_tables([Source("study.zip", zipped(files))])
     assert len(refused.value.problems) == 1
 
@@ -109,6 +131,7 @@ def test_a_newer_version_is_refused_for_that_alone():
 def test_saving_over_a_study_leaves_none_of_its_tables_behind(study, tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     save(study, tmp_path)
+    save(load(VERSION_2), tmp_path)
     save(smaller := regional_study(), tmp_path)
     assert load(tmp_path) == smaller
     assert (tmp_path / "notes.txt").read_text() == "mine"

@@ -1,13 +1,14 @@
 import io
 
 import openpyxl
+import pytest
 
 from lapcore.inputs.spreadsheets.source import Source
 from lapcore.inputs.study_files.files import is_study, read_tables
 from lapcore.inputs.study_files.template import template_workbook
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.settings import SETTINGS
-from tests.studies import regional_study
+from tests.studies import network_study, regional_study
 
 
 def test_the_template_explains_every_column():
@@ -33,8 +34,26 @@ def test_a_blank_template_says_what_is_missing():
     }
 
 
-def test_a_filled_template_is_the_study():
-    study, book = regional_study(), openpyxl.load_workbook(io.BytesIO(template_workbook()))
+def test_what_the_papers_models_do_not_need_comes_last_and_names_and_choices_have_dropdowns():
+    book = openpyxl.load_workbook(io.BytesIO(template_workbook()))
+    assert book.sheetnames[-3:] == ["sizes", "makes", "components"]
+    guide = [row[0] for row in book["guide"].values]
+    additions = guide.index("Site sizes, and any network")
+    assert guide.index("freight_paid") < additions < min(map(guide.index, ["return_rate", "min_throughput"]))
+
+    def dropdown(sheet, cell):
+        (rule,) = [rule for rule in book[sheet].data_validations.dataValidation if cell in rule]
+        assert rule.type == "list"
+        return rule.formula1
+
+    assert "sites!$A$2" in dropdown("makes", "A2") and "products!$A$2" in dropdown("components", "B9")
+    assert "plant-rdc" in dropdown("rates", "A2")
+    assert dropdown("settings", f"B{len(SETTINGS) + 1}").endswith('network"')
+
+
+@pytest.mark.parametrize("made", [regional_study, network_study])
+def test_a_filled_template_is_the_study(made):
+    study, book = made(), openpyxl.load_workbook(io.BytesIO(template_workbook()))
     for name, rows in study.tables().items():
         for number, row in enumerate(rows.astype(object).where(rows.notna(), None).to_numpy(), 2):
             for position, value in enumerate(row, 1):
@@ -47,3 +66,4 @@ def test_a_filled_template_is_the_study():
         (),
     )
     assert read.study.demand.round(9).equals(study.demand.round(9))
+    assert read.study.replace(demand=study.demand) == study
