@@ -4,29 +4,15 @@ from dataclasses import replace
 
 import pandas as pd
 
+from lapcore.inputs.study_files.respelling import NAMED_TABLES
+from lapcore.modelling.study.legs import Tables, listed_legs
+from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.study import Study
 from lapcore.modelling.wording import counted, listing
 from lapcore.problems import InputError, Problem
 
 ROW = "_row"  # a hidden column that tells a changed row from a new one
 _EDITED = " The table has been edited since."
-# Each table's column of names, and the columns that use those names.
-_USES = {
-    "sites": (
-        "site",
-        "capacity.plant rates.from lanes.from lanes.to site_costs.site opening_stock.site "
-        "opening_backlog.site "
-        "shipments.site",
-    ),
-    "customers": (
-        "customer",
-        "demand.customer lanes.to opening_backlog.customer shipments.customer members.point",
-    ),
-    "products": (
-        "product",
-        "demand.product lanes.product opening_stock.product opening_backlog.product shipments.product",
-    ),
-}
 
 
 def rows_to_edit(study: Study, table: str, find: str = "") -> pd.DataFrame:
@@ -52,16 +38,15 @@ def edit(study: Study, table: str, shown: pd.DataFrame, edited: pd.DataFrame) ->
     rows = rows.sort_values(ROW, kind="stable", ignore_index=True)
     tables = {table: rows.drop(columns=ROW)}
     notes: list[str] = []
-    if table in _USES:
-        column = _USES[table][0]
+    if table in NAMED_TABLES:
+        column = TABLES[table].key[0]
         names = rows[column].fillna("").astype("str").str.strip()
         now = whole[ROW].map(dict(zip(rows[ROW], names, strict=True)))
         was = whole[column]
         renamed = {
             old: new for old, new in zip(was, now, strict=True) if isinstance(new, str) and new and new != old
         }
-        followed, notes = follow(study, table, renamed, set(was[now.isna()]) - set(names))
-        tables |= followed
+        tables, notes = follow(study, tables, table, renamed, set(was[now.isna()]) - set(names))
     if table != "assumptions":
         said = study.assumptions
         outdated = (said.table == table) & ~said.assumption.str.endswith(_EDITED)
@@ -89,15 +74,29 @@ def _by_name(problem: Problem, table: str, rows: pd.DataFrame) -> Problem:
 
 
 def follow(
-    study: Study, table: str, renamed: dict[str, str], gone: set[str]
+    study: Study, edited: Tables, target: str, renamed: dict[str, str], gone: set[str]
 ) -> tuple[dict[str, pd.DataFrame], list[str]]:
-    """The other tables after names in this one have changed or gone, and what they lose."""
-    tables: dict[str, pd.DataFrame] = {}
-    for use in _USES[table][1].split() if renamed or gone else ():
-        other, column = use.split(".")
-        rows = tables.get(other, getattr(study, other))
-        rows = rows[~rows[column].isin(gone)]
-        tables[other] = rows.assign(**{column: rows[column].replace(renamed)})
-    lost = {other: len(getattr(study, other)) - len(rows) for other, rows in tables.items()}
-    losses = [f"{counted(count, 'row')} of {other}" for other, count in lost.items() if count]
-    return tables, [f"Deleted with {listing(sorted(gone), 5)}: {listing(losses, 5)}."] if losses else []
+    """The `edited` tables and the others that change, as names of `target` change or go, and what is lost.
+
+    A site, customer or product is never deleted for naming one that has gone: the study's checks refuse that.
+    """
+    tables, lost = dict(edited), {}
+    for name, table in TABLES.items() if renamed or gone else ():
+        for column in table.naming(target):
+            rows = tables.get(name, getattr(study, name))
+            cells = rows[column]
+            meant = _means(study, name, column, target, rows.index)
+            rows = rows.assign(**{column: cells.mask(meant, cells.replace(renamed))})
+            if name not in NAMED_TABLES:
+                rows = rows[~(cells.isin(gone) & meant)]
+                lost[name] = len(getattr(study, name)) - len(rows)
+            tables[name] = rows
+    losses = [f"{counted(count, 'row')} of {name}" for name, count in lost.items() if count]
+    return tables, [f"Deleted with {listing(sorted(gone), 5)}: {listing(losses, 9)}."] if losses else []
+
+
+def _means(study: Study, table: str, column: str, target: str, rows: pd.Index) -> pd.Series:
+    """Which cells name a row of `target`. A lane may end at a site or at a customer of the same name."""
+    if (table, column) != ("lanes", "to"):
+        return pd.Series(True, rows)
+    return listed_legs(study.tables()).loc[rows].str.endswith("customer") == (target == "customers")

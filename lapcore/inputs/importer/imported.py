@@ -35,7 +35,9 @@ _PLACE_COLUMNS = {
 
 
 def suitable_model(study: Study) -> str:
-    """The simplest that can solve it."""
+    """The study's own, or else the simplest that can solve it."""
+    if study.settings.model or study.model != "scmp2s":
+        return study.model
     cdcs = study.sites[study.sites.role == "cdc"]
     return "scmp2s" if 1 in (len(cdcs), (cdcs.status == "existing").sum()) else "multi-cdc"
 

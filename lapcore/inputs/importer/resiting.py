@@ -17,8 +17,10 @@ from lapcore.inputs.spreadsheets.currencies import currency_named, same_currency
 from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.sheet import Sheet
 from lapcore.modelling.study.horizon import years_in
-from lapcore.modelling.study.legs import depots
+from lapcore.modelling.study.legs import Tables
+from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.wording import counted, listing
 from lapcore.problems import InputError, Problem
 
 _COPIED = ["fixed_cost", "handling_cost", "production_cost", "opening_cost", "closing_cost"]
@@ -46,12 +48,10 @@ def with_site_list(study: Study, sheets: Sequence[Sheet], mapping: ImportMapping
     new = site_tables(sites, scale, costs, {}, remarks)
     roles = study.sites.set_index("site").role
     same = roles.index[roles == sites.set_index("name").role.reindex(roles.index)]
-    kept, lost = follow(study, "sites", {}, set(roles.index) - set(same))
+    kept, lost = follow(study, {}, "sites", {}, set(roles.index) - set(same))
     kept = study.tables() | kept
     remarks.notes += lost
-    serving = new["sites"].site[depots(new["sites"])]
-    for name in ("shipments", "opening_stock", "opening_backlog"):
-        new[name] = kept[name][kept[name].site.isin(serving)]
+    kept = _still_fitting(kept, new["sites"], remarks)
     if len(new["capacity"]):
         old = kept["capacity"]
         new["capacity"] = pd.concat(
@@ -71,6 +71,23 @@ def with_site_list(study: Study, sheets: Sequence[Sheet], mapping: ImportMapping
     said = pd.DataFrame(remarks.assumptions, columns=["assumption", "table"])
     new["assumptions"] = pd.concat([study.assumptions[study.assumptions.table != "sites"], said])
     return Study.from_tables(kept | new), remarks
+
+
+def _still_fitting(tables: Tables, sites: pd.DataFrame, remarks: Remarks) -> dict[str, pd.DataFrame]:
+    """Without the rows that need a kind of site, such as a depot, that theirs no longer is."""
+    kept = dict(tables)
+    for name, table in TABLES.items():
+        for column in table.columns:
+            if column.refers and column.refers.where and column.name in table.naming("sites"):
+                cells = kept[name][column.name]
+                unfit = cells[~cells.isin(["", *sites.site[column.refers.where(sites)]])]
+                if len(unfit):
+                    kept[name] = kept[name].drop(unfit.index)
+                    remarks.notes.append(
+                        f"Deleted {counted(len(unfit), 'row')} of {name} about {listing(unfit.unique(), 5)}: "
+                        f"such a row needs {column.refers.what}."
+                    )
+    return kept
 
 
 def with_site(study: Study, site: Site) -> Study:

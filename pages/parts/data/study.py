@@ -12,6 +12,7 @@ from lapcore.inputs.importer import editing
 from lapcore.inputs.importer.mapping import Site
 from lapcore.inputs.importer.resiting import with_site
 from lapcore.inputs.spreadsheets.write import csv_bytes, safe_file_name
+from lapcore.inputs.study_files.additions import ADDED_TABLES, is_added_setting, unused_columns
 from lapcore.inputs.study_files.files import to_workbook, to_zip
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.settings import SETTINGS
@@ -38,7 +39,7 @@ class _Edits:
     """A run of edits to one view of one table. Each is applied to `base`, which is what Undo goes back to."""
 
     base: Study
-    view: tuple[str | None, str, str]
+    view: tuple[str | None, str, str, bool]
     saved: Study
     problems: Sequence[Problem] = ()
     notes: Sequence[str] = ()
@@ -58,6 +59,7 @@ def show_study(study: Study) -> None:
     reconciliation = state.document(RECONCILIATION)
     tabs = [
         *map(str.capitalize, _MAIN_TABLES),
+        *(name.capitalize() for name in ADDED_TABLES if len(getattr(study, name))),
         _MORE,
         _ASSUMPTIONS,
         *[_RECONCILIATION_TAB] * bool(reconciliation),
@@ -92,16 +94,19 @@ def _actions(study: Study) -> None:
 
 
 def _table(study: Study, name: str | None) -> None:
-    name, find = _toolbar(study, name)
-    view = (state.study_id(), name, find)
+    name, find, everything = _toolbar(study, name)
+    view = (state.study_id(), name, find, everything)
     edits = state.visit().get("data-edits")
     if edits is None or edits.view != view or edits.saved != study:
         edits = state.visit()["data-edits"] = _Edits(study, view, study)
     with st.container():  # always there, so that the grid keeps its place among the page's elements
         _outcome(edits)
     found = editing.rows_to_edit(edits.base, name, find)
+    hidden = [] if everything else _unused(edits.base, name)
+    if name == "settings":
+        found, hidden = found[~found.setting.isin(hidden)], []
     shown = found.head(_MOST_ROWS)
-    config = schema_columns(TABLES[name].columns) | {editing.ROW: None}
+    config = schema_columns(TABLES[name].columns) | dict.fromkeys([editing.ROW, *hidden])
     if name == "settings":
         rows = shown.assign(meaning=shown.setting.map({setting.name: setting.help for setting in SETTINGS}))
         now = edited_rows(name, edits.key, rows, 12, column_config=config, disabled=["setting", "meaning"])
@@ -119,8 +124,16 @@ def _table(study: Study, name: str | None) -> None:
         st.caption(f"These are the first {len(shown):,} of {len(found):,} rows. Find a name for the others.")
 
 
-def _toolbar(study: Study, name: str | None) -> tuple[str, str]:
-    """The table to show, and the text to look for in it."""
+def _unused(study: Study, name: str) -> list[str]:
+    """The columns, or the settings, that stay out of sight until they are asked for."""
+    rows = study.tables()[name]
+    if name == "settings":
+        return [setting for setting, value in rows.to_numpy() if is_added_setting(setting) and not value]
+    return unused_columns(name, rows)
+
+
+def _toolbar(study: Study, name: str | None) -> tuple[str, str, bool]:
+    """The table to show, the text to look for in it, and whether to show what the study does not use."""
     with st.container(horizontal=True, vertical_alignment="center"):
         if name is None:
             others = [table for table in TABLES if table not in (*_MAIN_TABLES, "assumptions")]
@@ -137,8 +150,13 @@ def _toolbar(study: Study, name: str | None) -> tuple[str, str]:
                 icon=":material/search:",
                 width=200,
             )
-        st.caption(TABLES[name].help + _units_note(study, name))
-    return name, find.strip()
+        st.caption(TABLES[name].help + _units_note(study, name), width="stretch")
+        key, label = f"everything-{name}", "All settings" if name == "settings" else "All columns"
+        unused = _unused(study, name)
+        everything = bool(unused or st.session_state.get(key)) and st.toggle(
+            label, key=key, help=f"Also show: {', '.join(unused)}." if unused else None
+        )
+    return name, find.strip(), everything
 
 
 def _outcome(edits: _Edits) -> None:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from lapcore.inputs.importer.resiting import with_site_list
 from lapcore.inputs.spreadsheets.sheet import Question
+from lapcore.inputs.study_files.additions import added_columns, unused_columns
 from lapcore.inputs.study_files.files import read_tables, study_from_cells
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.wording import counted
@@ -54,7 +55,10 @@ def show_draft(pending: Pending) -> None:
         names = sorted(TABLES, key=lambda name: name not in faulty)
         name = st.selectbox("Table", names, key=f"draft-table-{pending.key}", width=260)
         rows = pending.mended.get(name, draft.tables[name]).rename_axis("Row")
-        now = edited_rows("draft", (pending.key, name), rows, hide_index=False, num_rows="dynamic")
+        hidden = {column: None for column in added_columns(name) if draft.tables[name][column].eq("").all()}
+        now = edited_rows(
+            "draft", (pending.key, name), rows, column_config=hidden, hide_index=False, num_rows="dynamic"
+        )
         if now is not None:
             pending.mended[name] = now
             st.rerun()
@@ -103,4 +107,5 @@ def show_site_list(pending: Pending) -> None:
         customers = changed.customers.assign(quantity=changed.customers.customer.map(demand).fillna(0))
         maps.show_map(places_map(customers, changed.sites), "Map of the sites", 340)
         text.bullets([*remarks.notes, *(said for said, _ in remarks.assumptions)])
-        st.dataframe(changed.sites, hide_index=True, placeholder="", alt="The listed sites")
+        sites = changed.sites.drop(columns=unused_columns("sites", changed.sites))
+        st.dataframe(sites, hide_index=True, placeholder="", alt="The listed sites")

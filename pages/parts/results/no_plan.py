@@ -61,7 +61,7 @@ def show_findings(result: Result, scenario: Scenario | None) -> None:
 def _offer_network_model(result: Result, scenario: Scenario, side: str) -> None:
     """Where a model of the paper's fails on a study that it does not take whole."""
     study = result.study
-    if result.scenario.on(study).switches.any_lanes or worth_retrying(result):
+    if result.scenario.switches.any_lanes or worth_retrying(result):
         return
     if study.network_inputs:
         why = f"This model leaves out {listing(study.network_inputs, 3)}. The network model uses them."

@@ -64,7 +64,7 @@ def choose_areas(study: Study) -> Literal["area"] | int | None:
 
 def choose_options(study: Study) -> bool:
     """The model and its rules. They are saved, unless they contradict each other: then it gives False."""
-    scenario, key = state.scenario().on(study), _key_prefix()
+    scenario, key = state.scenario(), _key_prefix()
     left, right = st.columns(2, gap="large")
     with left:
         fields = _model(study, scenario, key)

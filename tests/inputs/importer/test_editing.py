@@ -7,8 +7,12 @@ from lapcore.inputs.importer.editing import edit, rows_to_edit
 from lapcore.inputs.importer.layout import read_upload
 from lapcore.inputs.importer.mapping import ImportMapping, Site
 from lapcore.inputs.importer.resiting import with_site, with_site_list
+from lapcore.inputs.study_files.files import load
+from lapcore.modelling.study.schema import TABLES
 from lapcore.problems import InputError
 from tests.inputs.importer.exports import demand_by, imported, typed
+from tests.inputs.study_files.test_files import VERSION_1, VERSION_2
+from tests.studies import tiny_study
 
 
 @pytest.fixture(scope="module")
@@ -66,3 +70,43 @@ def test_a_list_replaces_the_sites_and_keeps_the_rates(study):
     assert changed.capacity.capacity.tolist() == [50]
     assert changed.rates.head(len(study.rates)).equals(study.rates) and "plant-cdc" in set(changed.rates.leg)
     assert remarks.notes == ["Deleted with Bristol: 1 row of shipments."]
+
+
+def renamed(study, table, old, new):
+    shown = rows_to_edit(study, table)
+    return edit(study, table, shown, shown.replace({shown.columns[0]: {old: new}}))[0]
+
+
+def without(study, table, name):
+    shown = rows_to_edit(study, table)
+    return edit(study, table, shown, shown[shown.iloc[:, 0] != name])
+
+
+@pytest.mark.parametrize("table", ["sites", "customers", "products"])
+@pytest.mark.parametrize("sample", [VERSION_1, VERSION_2], ids=lambda sample: sample.name)
+def test_new_names_reach_every_table(sample, table):
+    study = load(sample)
+    shown = rows_to_edit(study, table)
+    key = shown.columns[0]
+    changed, notes = edit(study, table, shown, shown.assign(**{key: "New " + shown[key]}))
+    assert notes == []
+    for name, rows in study.tables().items():
+        for column in TABLES[name].naming(table):
+            expected = rows[column].mask(rows[column].isin(shown[key]), "New " + rows[column])
+            assert changed.tables()[name][column].tolist() == expected.tolist()
+
+
+def test_a_plant_or_a_component_takes_its_rows_with_it_but_no_product_goes_with_another():
+    study = load(VERSION_2)
+    assert without(study, "sites", "Refit")[1] == [
+        "Deleted with Refit: 1 row of makes and 1 row of components."
+    ]
+    assert without(study, "products", "007")[0].components.component.tolist() == ["Used pump"]
+    with pytest.raises(InputError, match="the row of “Pump”, column returns_as: 'Used pump' is not"):
+        without(study, "products", "Used pump")
+
+
+def test_a_site_and_a_customer_of_one_name_keep_their_own_lanes():
+    study = renamed(tiny_study(), "customers", "Nantes", "Lyon")
+    assert renamed(study, "sites", "Lyon", "Rhone").lanes.to.tolist()[:3] == ["Rhone", "Metz", "Lyon"]
+    assert without(study, "customers", "Lyon")[0].lanes.to.tolist() == ["Lyon", "Metz", "Rennes", "Rennes"]

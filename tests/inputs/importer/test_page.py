@@ -1,5 +1,6 @@
 """The Data page. Its grids take no edits here, so tests/browser/test_upload.py covers those."""
 
+import json
 from dataclasses import replace
 
 import pytest
@@ -10,6 +11,7 @@ from lapcore.storage.store import Store
 from lapcore.storage.workspace import Workspace
 from tests.inputs.importer.exports import imported, workbook
 from tests.pages.driver import Dashboard, save
+from tests.studies import network_study
 
 ORDERS = b"Date,City,Country,Qty,kg\n2025-01-10,Lyon,FR,2,1000\n2025-12-30,**Nantes**,FR,3,500"
 TAB = "import-tab-True"
@@ -102,3 +104,25 @@ def test_sites_are_uploaded_or_typed_and_assumptions_are_ticked_off(study):
     assert before.sites.site.tolist() == ["Hub", "Rennes RDC"]
     page.tab("study-tab", "Assumptions").click("Settled")
     assert saved_study().assumptions.assumption.tolist() == before.assumptions.assumption.tolist()[1:]
+
+
+def shown_columns(page):
+    (grid,) = page.app.main.get("dataframe")
+    hidden = {name for name, config in json.loads(grid.proto.columns).items() if config.get("hidden")}
+    return set(grid.value.columns) - hidden
+
+
+def test_added_columns_stay_out_of_sight_until_they_are_asked_for(study):
+    save(study)
+    page = Dashboard().open("Data")
+    assert "Sizes" not in [tab.label for tab in page.app.tabs]
+    assert "min_throughput" not in shown_columns(page)
+    assert "min_throughput" in shown_columns(page.set("toggle", "All columns", True))
+
+
+def test_an_uploaded_network_study_has_its_model_and_shows_the_tables_and_columns_that_it_uses():
+    page = upload(Dashboard().open("Data"), "network.xlsx", to_workbook(network_study()))
+    assert {"Sizes", "Makes", "Components"} < {tab.label for tab in page.app.tabs}
+    columns = shown_columns(page.tab("study-tab", "Products"))
+    assert "return_rate" in columns and "returns_as" not in columns
+    assert page.open("Solve").widgets("radio", "What should be decided?")[0].value == "network"
