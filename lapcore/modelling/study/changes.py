@@ -74,16 +74,22 @@ def _rates_of(study: Study, scenario: Scenario, new: NewSite, role: str) -> pd.D
     outbound, own = rates[rates.leg == f"{role}-customer"], rates["from"] == new.like
     tariff = outbound[outbound["from"] == (new.like if own[outbound.index].any() else "")]
     supplied = rates.leg.str.endswith("-rdc") if any_lanes else rates.leg.eq("cdc-rdc")
-    if tariff.empty or not (supplied.any() or (any_lanes and _is_source(study, new.like, role))):
+    source = any_lanes and _is_source(study, new.like, role)
+    if tariff.empty or not (supplied.any() or source):
         cause = f"'{new.name}' would have no lanes, since there are no rates to and from a site like '{new.like}'."
-        raise InputError(Problem(cause, "Add rates for the legs cdc-rdc and rdc-customer.", "rates"))
-    between_sites = rates[own & rates.leg.str.startswith("rdc") & (rates.leg != "rdc-customer")]
+        supply = "plant-rdc or cdc-rdc," if any_lanes else "cdc-rdc"
+        raise InputError(Problem(cause, f"Add rates for the legs {supply} and rdc-customer.", "rates"))
+    # A source's rates would lead back into it, and goods would no longer start there.
+    between_sites = rates[
+        own & rates.leg.str.startswith("rdc") & (rates.leg != "rdc-customer") & (not source)
+    ]
     return pd.concat([tariff.assign(leg="rdc-customer"), between_sites])
 
 
 def _is_source(study: Study, site: str, role: str) -> bool:
     """Whether goods start there: in a study without plants, no lane leads into it."""
-    legs = pd.concat([study.rates.leg, listed_legs(study.tables())[study.lanes.to == site]])
+    rated = study.rates.leg[study.rates["from"] != site]
+    legs = pd.concat([rated, listed_legs(study.tables())[study.lanes.to == site]])
     return not (study.sites.role.eq("plant").any() or legs.str.endswith(f"-{role}").any())
 
 
