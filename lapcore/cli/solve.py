@@ -67,6 +67,7 @@ class _ProgressLines:
 
 
 def _lines(result: "Result") -> Iterator[str]:
+    from lapcore.analysis.what_if.footprint import with_sizes
     from lapcore.modelling.plan.costs import COSTS
     from lapcore.modelling.wording import amount
 
@@ -77,8 +78,7 @@ def _lines(result: "Result") -> Iterator[str]:
     settings = result.study.settings
     verdict = "Optimal plan" if result.status == "optimal" else "Best plan found"
     yield f"{verdict}, audited: gap {result.gap:.4%}, in {result.seconds:.1f} s."
-    sites = [f"{site} ({result.sizes[site]})" if site in result.sizes else site for site in result.open_sites]
-    yield f"Open sites: {', '.join(sites)}"
+    yield f"Open sites: {', '.join(with_sizes(result, result.open_sites))}"
     yield f"Late: {amount(result.late_quantity or 0, settings.unit)}\n"
     rows: list[tuple[str, float | None]] = [
         (COSTS[key].label_in(result.network), cost) for key, cost in result.costs.items() if cost

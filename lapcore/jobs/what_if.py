@@ -22,10 +22,26 @@ def what_if(
     on_progress: Callable[[int, int], None] | None = None,
     **options: Any,
 ) -> Answer:
-    """Run one analysis around `scenario`, on all cores or on the Dask cluster at `scheduler`.
+    """Question the best network with one analysis, whose runs are solved on all cores.
 
-    The analyses are scenarios, sensitivity, regret, new-sites, site-count, overrule, baseline and
-    clustering-error. `on_progress` gets the runs done and the runs known so far.
+    Args:
+        study: The network and its demand.
+        analysis: scenarios, sensitivity, regret, new-sites, site-count, overrule, baseline or
+            clustering-error.
+        scenario: The base, from which each run starts. By default, the best network for the study.
+        scheduler: The address of a Dask cluster on which to solve instead.
+        on_progress: Called with the number of runs that are done, and of those that are known so far.
+        **options: The analysis's own, such as `demand=[0.9, 1.1]` for sensitivity, `cities=["Lyon"]` for
+            new-sites, or `sites=["Leeds"]` for overrule. docs/what-if.md lists them all.
+
+    Returns:
+        The `Answer`. A run with no plan is a row in it, with its reason.
+
+    Raises:
+        InputError: If the analysis or an option is not known, or the base does not fit the study.
+
+    Example:
+        >>> answer = lapcore.what_if(study, "sensitivity", freight=[0.8, 1.2])
     """
     solved: dict[str, Result] = {}
 

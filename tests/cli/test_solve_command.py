@@ -7,7 +7,7 @@ import pytest
 
 from lapcore import load, save
 from lapcore.cli.main import main
-from lapcore.modelling.plan.costs import COST_LABELS
+from lapcore.modelling.plan.costs import COSTS
 from tests.studies import regional_study, tiny_study
 
 
@@ -28,7 +28,7 @@ def test_json_is_all_that_reaches_standard_output(tiny, capsys):
         [],
     )
     assert answer["total_cost"] == answer["objective"] == answer["bound"] == pytest.approx(31)
-    assert answer["costs"].keys() == COST_LABELS.keys()
+    assert answer["costs"].keys() == {key for key, cost in COSTS.items() if not cost.network_only}
     assert "Building the model" in err
 
 

@@ -21,19 +21,34 @@ _RUNS_NAMED = 4
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Answer:
-    """A finding in one sentence, and what stands behind it. The first table is the main one."""
+    """What `what_if` returns: a finding in one sentence, and what stands behind it. Printing it shows all.
+
+    Attributes:
+        finding: The answer to the analysis's question.
+        details: Further sentences, the most important first.
+        caveats: What limits the answer: runs with no plan, gaps and assumptions.
+        tables: Each with a `title`, and its `rows` as a DataFrame. The first is the main one.
+        series: What the charts show, as DataFrames by name.
+        results: Each run's `Result`, by the run's name.
+        analysis: The name of the analysis.
+        units: The study's currency and unit.
+
+    Example:
+        >>> answer = lapcore.what_if(study, "site-count")
+        >>> costs = answer.tables[0].rows
+    """
 
     finding: str
     details: Sequence[str] = ()
     caveats: Sequence[str] = ()
     tables: Sequence[DisplayTable] = ()
-    series: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # what the charts show
-    results: Mapping[str, Result] = field(default_factory=dict)  # by the name of each run
+    series: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    results: Mapping[str, Result] = field(default_factory=dict)
     analysis: str = ""
     units: Units = field(default_factory=Units)
 
     def summary(self) -> dict[str, Any]:
-        """As JSON holds it."""
+        """The sentences, the tables and each run's figures, as JSON holds them."""
         return {
             "analysis": self.analysis,
             "finding": self.finding,

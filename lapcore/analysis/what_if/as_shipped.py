@@ -8,11 +8,11 @@ from lapcore.analysis.what_if.footprint import Footprint
 from lapcore.analysis.what_if.promises import in_time
 from lapcore.modelling.study.changes import apply_scenario
 from lapcore.modelling.study.lanes import family_lanes
-from lapcore.modelling.study.legs import depots
+from lapcore.modelling.study.legs import LEGS, depots, listed_legs, stage_of
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
 
-OUTBOUND_LEGS = ["rdc-customer", "cdc-customer"]
+OUTBOUND_LEGS = [leg for leg in LEGS if stage_of(leg) == "outbound"]
 _KEY = ["customer", "product", "period"]
 _DUST = 1e-9  # of a demand: what subtraction leaves of it when all was shipped
 
@@ -44,7 +44,7 @@ def as_shipped(study: Study, as_is: Scenario) -> AsShipped:
     counted = shipped.assign(
         quantity=shipped.quantity * (shipped.due.fillna(0.0) / total).clip(upper=1).fillna(0.0)
     )
-    usable = counted.days.notna() & counted.site.isin(Footprint.today(seen).sites)
+    usable = counted.days.notna() & counted.site.isin(Footprint.today(seen, as_is.on(study)).sites)
     tied = counted[usable & (counted.quantity > 0)]
 
     promised = seen.customers.set_index("customer").max_lead_days
@@ -114,9 +114,12 @@ def _part_names(parts: pd.DataFrame, taken: set[str]) -> list[str]:
 
 
 def _own_lanes_only(study: Study, parts: pd.DataFrame) -> pd.DataFrame:
-    """The listed lanes from each part's own site, and a ban on every other depot."""
+    """The listed lanes from each part's own site, and a ban on those that rates make from other depots."""
     pairs = parts[["site", "customer", "part"]]
-    own = study.lanes.merge(pairs, left_on=["from", "to"], right_on=["site", "customer"])
-    others = pairs.merge(study.sites.site[depots(study.sites)].rename("from"), how="cross")
+    outbound = study.lanes[listed_legs(study.tables()).isin(OUTBOUND_LEGS)]
+    own = outbound.merge(pairs, left_on=["from", "to"], right_on=["site", "customer"])
+    # A ban on a leg that the study does not use would add that leg, and could change the study's model.
+    rated = depots(study.sites) & (study.sites.role + "-customer").isin(study.rates.leg)
+    others = pairs.merge(study.sites.site[rated].rename("from"), how="cross")
     others = others[others["from"] != others.site].assign(allowed="no", mode="", product="")
     return pd.concat([own, others]).assign(to=lambda rows: rows.part.to_numpy())[study.lanes.columns]

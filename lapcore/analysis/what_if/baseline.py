@@ -10,10 +10,9 @@ from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Run, Steps, failures, table_of
 from lapcore.analysis.what_if.as_shipped import AsShipped, as_shipped
 from lapcore.analysis.what_if.changes import FACTORS, changes
+from lapcore.analysis.what_if.cost_groups import cost_groups, cost_labels
 from lapcore.analysis.what_if.differences import Difference, over_horizon
 from lapcore.analysis.what_if.rate_fit import RateFit, fit_rates
-from lapcore.analysis.what_if.scenarios import cost_groups
-from lapcore.modelling.plan.costs import COSTS
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
@@ -159,9 +158,9 @@ def _table(study: Study, planned: Mapping[str, Result], spend: float | None) -> 
 
     heading, results = units.money_title("Cost"), list(planned.values())
     rows = [
-        row(cost.label, [result.costs.get(key, 0.0) for result in results])
-        for key, cost in COSTS.items()
-        if key != "production" and any(result.costs.get(key) for result in results)
+        row(label, [result.costs.get(cost.key, 0.0) for result in results])
+        for cost, label in cost_labels(results).items()
+        if cost.line != "production"
     ]
     strong = [len(rows)]
     rows.append(row("Logistics cost", [result.logistics_cost for result in results]))

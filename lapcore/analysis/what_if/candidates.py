@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from lapcore.analysis.what_if.promises import serving
 from lapcore.analysis.what_if.scenarios import free_name
 from lapcore.inputs.places.cities import Place, find_city, nearest_city
 from lapcore.modelling.study.changes import apply_scenario
 from lapcore.modelling.study.distances import great_circle_km
-from lapcore.modelling.study.legs import depots
 from lapcore.modelling.study.scenario import NewSite, Scenario
 from lapcore.modelling.study.study import Study
 from lapcore.problems import InputError, Problem
@@ -39,6 +39,9 @@ def candidates(
         raise InputError(Problem(f"There cannot be {count} candidates.", "Use a whole number from 0."))
     if like is not None and like not in set(study.sites.site[study.sites.role != "plant"]):
         raise InputError(Problem(f"'{like}' is not a CDC or an RDC in this study.", "Copy the costs of one."))
+    if study.sites.role.eq("plant").all():
+        cause = "The study has no CDC or RDC whose costs and rates a new RDC could take."
+        raise InputError(Problem(cause, "Add one RDC as a candidate, with its costs and rates.", "sites"))
     if study.customers.latitude.isna().all():
         cause = "No customer has coordinates, so no lane to a new site can be priced."
         raise InputError(Problem(cause, "Give the customers' latitudes and longitudes.", "customers"))
@@ -54,7 +57,7 @@ def candidates(
 
     typed = _typed(cities)
     found = [Candidate(site_at(city), _where(city)) for city in typed]
-    present = seen.sites[depots(seen.sites)].dropna(subset="latitude")
+    present = serving(seen, base).dropna(subset="latitude")
     occupied = [
         *zip(present.latitude, present.longitude, strict=True),
         *((c.latitude, c.longitude) for c in typed),

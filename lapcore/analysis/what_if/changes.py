@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from lapcore.analysis.what_if.footprint import at_size
 from lapcore.modelling.study.presets import MODELS
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.wording import counted, listing, period_ranges
@@ -73,6 +74,11 @@ def _sites(scenario: Scenario, base: Scenario) -> Iterator[str]:
             yield f"{site} open in {period_ranges(periods)}"
     if freed := sorted(_forced(base) - _forced(scenario)):
         yield f"{listing(freed)} not forced"
+    for site, size in scenario.force_sizes.items():
+        if size != base.force_sizes.get(site):
+            yield at_size(site, size)
+    if freed := sorted(base.force_sizes.keys() - scenario.force_sizes.keys()):
+        yield f"{listing(freed)} at any size"
 
 
 def _forced(scenario: Scenario) -> set[str]:

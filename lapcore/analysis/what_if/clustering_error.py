@@ -7,9 +7,9 @@ import pandas as pd
 from lapcore.analysis.formats import Units
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
+from lapcore.analysis.what_if.cost_groups import cost_groups
 from lapcore.analysis.what_if.differences import Difference, Measure
 from lapcore.analysis.what_if.footprint import Footprint
-from lapcore.analysis.what_if.scenarios import cost_groups
 from lapcore.analysis.what_if.unclustered import (
     choices_only,
     missed_times,

@@ -18,12 +18,6 @@ from lapcore.modelling.study.study import Study
 Outcome = Footprint | Literal["infeasible"]
 # Where sites open by period, nearly every percent is a flip, and the search would solve them all.
 _MAX_PROBES = 30
-_FIXED = ("cdc_fixed", "rdc_fixed")
-_VARYING = {
-    "demand_factor": [key for key in COSTS if key not in (*_FIXED, "opening", "closing")],
-    "freight_factor": [key for key in COSTS if key.endswith("_transport")],
-    "fixed_cost_factor": list(_FIXED),
-}
 
 
 @dataclass(frozen=True)
@@ -96,7 +90,7 @@ def _around_crossing(flip: Flip, results: Mapping[Step, Result]) -> list[Step]:
         result = results[step]
         if result.objective is None or not step.factor:
             return []
-        varying = sum(result.costs.get(key, 0.0) for key in _VARYING[step.driver])
+        varying = sum(cost for key, cost in result.costs.items() if step.driver in COSTS[key].grows_with)
         lines.append((result.objective - varying, varying / step.factor))
     (start, slope), (other_start, other_slope) = lines
     if slope == other_slope:

@@ -11,6 +11,7 @@ from lapcore.analysis.what_if.candidates import DEFAULT_COUNT, Candidate, candid
 from lapcore.analysis.what_if.differences import Difference, Measure, one_off_cost
 from lapcore.analysis.what_if.footprint import Footprint, network_change
 from lapcore.analysis.what_if.sensitivity import BASE
+from lapcore.modelling.plan.costs import site_changes
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.changes import apply_scenario
 from lapcore.modelling.study.scenario import NewSite, Scenario
@@ -103,14 +104,16 @@ def _details(
     study: Study, before: Result, after: Result, opened: list[str], alone: Mapping[str, Difference | None]
 ) -> list[str]:
     said, units = [], Units.of(study)
-    if opened and (move := Difference.of(before, after)):
+    if opened and after.plan and (move := Difference.of(before, after)):
         said.append(f"Against the base, the network {Footprint.of(after).against(Footprint.of(before))}.")
         if years := _payback_years(before, after, move):
             once = units.money(one_off_cost(after) - one_off_cost(before))
             said.append(f"That takes {once} more in one-off costs, paid back in {duration(years)}.")
-        sites = after.network.sites
-        if free := [name for name in opened if not sites.opening_cost[name]]:
+        charged = site_changes(after.plan).query("cost == 'opening' and amount > 0").site
+        if free := [name for name in opened if name not in set(charged)]:
             said.append(f"No opening cost is counted for {listing(free)}: the site copied from has none.")
+        if sources := [name for name in opened if name in after.network.sources]:
+            said.append(f"Goods start at {listing(sources)}, so no freight to get them there is counted.")
     if known := {name: move for name, move in alone.items() if move and len(alone) > 1}:
         best = min(known, key=lambda name: known[name].money)
         if opened != [best]:

@@ -1,7 +1,6 @@
 """For each site, what it costs to decide the opposite of the optimum and plan the rest around that."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import pandas as pd
 
@@ -9,7 +8,7 @@ from lapcore.analysis.formats import Units
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.what_if.differences import Difference, one_off_cost
-from lapcore.analysis.what_if.footprint import Footprint, capitalised
+from lapcore.analysis.what_if.footprint import Footprint, capitalised, decided_sites
 from lapcore.analysis.what_if.sensitivity import BASE
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
@@ -22,7 +21,7 @@ _SENTENCES = 5
 def overrule(study: Study, base: Scenario, *, sites: Sequence[str] = ()) -> Steps:
     """By default for every site that the model decides on."""
     choice = decided_sites(study, base)
-    remedy = "Name an RDC, or a CDC under the multi-CDC model."
+    remedy = "Name an RDC, a CDC under the multi-CDC model, or any site under the network model."
     asked = list(dict.fromkeys([sites] if isinstance(sites, str) else sites)) or choice
     if problems := [
         Problem(f"The model does not decide on '{s}'.", remedy) for s in asked if s not in choice
@@ -39,7 +38,7 @@ def overrule(study: Study, base: Scenario, *, sites: Sequence[str] = ()) -> Step
     moves = {site: move for site, result in runs.items() if (move := Difference.of(best, result))}
     order = sorted(runs, key=lambda site: (site not in moves, moves[site].money if site in moves else 0.0))
     # What a board asks first is why a site that it has today should go.
-    closed = Footprint.today(study).sites - set(best.open_sites)
+    closed = Footprint.today(study, base).sites - set(best.open_sites)
     # The caveats say which runs have no plan, and why.
     told = sorted((site for site in order if site in moves), key=lambda s: s not in closed) or order[:1]
     sentences = [_sentence(study, best, site, runs[site]) for site in told]
@@ -56,11 +55,6 @@ def overrule(study: Study, base: Scenario, *, sites: Sequence[str] = ()) -> Step
         },
         results={BASE: best} | named,
     )
-
-
-def decided_sites(study: Study, base: Scenario) -> list[str]:
-    roles = ["rdc", "cdc"] if base.switches.cdc_choice else ["rdc"]
-    return [*study.sites.site[study.sites.role.isin(roles)], *(site.name for site in base.new_sites)]
 
 
 def _opposite(best: Result, base: Scenario, site: str) -> Scenario:
@@ -99,7 +93,7 @@ def _table(study: Study, best: Result, runs: Mapping[str, Result]) -> DisplayTab
     for site, result in runs.items():
         row = {"Decision": _decision(best, site), late: result.late_quantity, "Note": reason(result)}
         if move := Difference.of(best, result):
-            rest = _without(Footprint.of(result), site).against(_without(Footprint.of(best), site))
+            rest = Footprint.of(result).without(site).against(Footprint.of(best).without(site))
             row |= {extra: move.money, once: one_off_cost(result) - one_off_cost(best), "Note": move.note}
             row["The rest of the network"] = capitalised(rest) or "Same"
         rows.append(row)
@@ -108,8 +102,3 @@ def _table(study: Study, best: Result, runs: Mapping[str, Result]) -> DisplayTab
     return table_of(
         "Overruling each site", rows, kinds | {"The rest of the network": "text", "Note": "text"}, note
     )
-
-
-def _without(network: Footprint, site: str) -> Footprint:
-    kept = frozenset(new for new in network.new_sites if new.name != site)
-    return replace(network, cdcs=network.cdcs - {site}, rdcs=network.rdcs - {site}, new_sites=kept)

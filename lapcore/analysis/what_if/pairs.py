@@ -11,14 +11,13 @@ from lapcore.analysis.what_if.differences import Difference, Measure
 from lapcore.analysis.what_if.footprint import Footprint, without_site_choices
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.study import Study
-from lapcore.modelling.wording import counted
 
 
 def against(study: Study, reference: Result, name: str, result: Result) -> str:
     """For a result with a plan."""
     move = Difference.of(reference, result, Measure())
     if move is None:
-        return f"{name} opens {counted(len(Footprint.of(result).rdcs), 'RDC')}."
+        return f"{name} opens {Footprint.of(result).in_numbers}."
     network = Footprint.of(result).against(Footprint.of(reference)) or "keeps the network"
     alike = without_site_choices(study, result.scenario) == without_site_choices(study, reference.scenario)
     if alike and (total := Difference.of(reference, result)):

@@ -1,8 +1,17 @@
-"""Lanes against the delivery times that customers were promised."""
+"""Who may serve customers, and their lanes against the delivery times that were promised."""
 
 import pandas as pd
 
 from lapcore.modelling.study.horizon import DAY_TOLERANCE
+from lapcore.modelling.study.legs import depots
+from lapcore.modelling.study.scenario import Scenario
+from lapcore.modelling.study.study import Study
+
+
+def serving(study: Study, scenario: Scenario) -> pd.DataFrame:
+    """The rows of the sites that serve customers. A plant does so only under the network model."""
+    sites = study.sites
+    return sites[depots(sites) & ((sites.role != "plant") | scenario.switches.any_lanes)]
 
 
 def in_time(days: pd.Series, promised: pd.Series) -> pd.Series:

@@ -1,7 +1,8 @@
 """Each network that some scenario chose, costed under every scenario: which is the safest bet?"""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from string import ascii_uppercase
 
 import pandas as pd
@@ -79,8 +80,14 @@ def regret(
         return Answer(
             finding="No scenario has a plan, so there is no network to weigh.", caveats=failed, results=found
         )
-    networks = _networks(study, planned)
+    widest = max(named.values(), key=lambda scenario: scenario.switches.any_lanes)
+    networks = _networks(planned, Footprint.today(study, widest))
     futures, widened = _futures(study, named, list(networks.values()))
+    studies = dict.fromkeys(networks, study)
+    if study.sites.min_throughput.notna().any():
+        studies[TODAY] = study.replace(sites=study.sites.assign(min_throughput=math.nan))
+        widened.append("Like AS-IS, today's network is not held to minimum throughputs.")
+    alike = {name: network for name, network in networks.items() if studies[name] is study}
 
     # A scenario that chose a network has already costed it.
     known = [
@@ -88,7 +95,7 @@ def regret(
     ]
     cells = {
         (name, future): result
-        for name, network in networks.items()
+        for name, network in alike.items()
         for future, conditions in futures.items()
         for under, chosen, result in known
         if (under, chosen) == (conditions, network)
@@ -100,14 +107,11 @@ def regret(
         if found[name].status == "infeasible" and found[name].scenario.replace(name="") == futures[name]
     }
     cells |= {
-        (name, future): found[future]
-        for name in networks
-        for future in hopeless
-        if not networks[name].new_sites
+        (name, future): found[future] for name in alike for future in hopeless if not networks[name].new_sites
     }
     wanted = [(name, future) for name in networks for future in futures if (name, future) not in cells]
     solved = yield [
-        (study, networks[name].held(study, futures[future]).replace(name=f"{name}, {future}"))
+        (studies[name], networks[name].held(study, futures[future]).replace(name=f"{name}, {future}"))
         for name, future in wanted
     ]
     cells |= dict(zip(wanted, solved, strict=True))
@@ -148,10 +152,16 @@ def regret(
     )
 
 
-def _networks(study: Study, planned: list[Result]) -> dict[str, Footprint]:
-    """Doing nothing is always one of the choices."""
-    today = Footprint.today(study)
-    others = [network for network in dict.fromkeys(map(Footprint.of, planned)) if network != today]
+def _networks(planned: list[Result], today: Footprint) -> dict[str, Footprint]:
+    """Doing nothing is always one of the choices. Where some decide on plants, the others have today's."""
+
+    def chosen(result: Result) -> Footprint:
+        network = Footprint.of(result)
+        if network.plants is not None or today.plants is None:
+            return network
+        return replace(network, plants=today.plants - set(result.scenario.force_shut), existing=today.sites)
+
+    others = [network for network in dict.fromkeys(map(chosen, planned)) if network != today]
     marks = ascii_uppercase if len(others) <= len(ascii_uppercase) else range(1, len(others) + 1)
     return {f"Network {mark}": network for mark, network in zip(marks, others, strict=False)} | {TODAY: today}
 
@@ -162,11 +172,18 @@ def _futures(
     """The distinct conditions, each under a model that can hold every network, and what was done for that."""
     seasonal = any(network.seasons for network in networks)
     central = len({network.cdcs for network in networks}) > 1
+    plants = any(network.plants is not None for network in networks)
     futures: dict[str, Scenario] = {}
     said = {}
     for name, scenario in named.items():
-        future, switches = without_site_choices(study, scenario), scenario.switches
-        if central and not switches.cdc_choice:
+        future, switches = scenario, scenario.switches
+        if plants and not switches.any_lanes:
+            future = future.replace(model="network", open_closed=switches.open_closed)
+            said["plants"] = (
+                "Some scenarios use the network model, so all networks are costed with it. "
+                "Those that another model chose have today's plants."
+            )
+        elif central and not switches.cdc_choice:
             future = future.replace(
                 model="multi-cdc", by_family=switches.by_family, open_closed=switches.open_closed
             )
@@ -176,7 +193,7 @@ def _futures(
             said["season"] = (
                 "A network opens sites by period, so all are charged for opening and closing RDCs."
             )
-        if future not in futures.values():
+        if (future := without_site_choices(study, future)) not in futures.values():
             futures[name] = future
     return futures, list(said.values())
 

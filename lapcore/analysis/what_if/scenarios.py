@@ -3,17 +3,15 @@
 from collections.abc import Container, Iterable, Mapping, Sequence
 from itertools import chain, count
 
-import pandas as pd
-
 from lapcore.analysis.formats import Units
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.what_if.changes import changes
+from lapcore.analysis.what_if.cost_groups import cost_groups, cost_labels
 from lapcore.analysis.what_if.differences import Difference, one_off_cost
 from lapcore.analysis.what_if.footprint import Footprint, capitalised, network_change
 from lapcore.analysis.what_if.pairs import against
 from lapcore.analysis.what_if.sensitivity import BASE
-from lapcore.modelling.plan.costs import COSTS
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
@@ -72,25 +70,6 @@ def compare_scenarios(study: Study, base: Scenario, *, scenarios: Sequence[Scena
     )
 
 
-def cost_groups(results: Mapping[str, Result]) -> pd.DataFrame:
-    """Logistics cost in the few groups that a chart can tell apart. A run with no plan is a row of NaN."""
-    groups = {
-        "Fixed": ("cdc_fixed", "rdc_fixed", "opening", "closing"),
-        "Handling and stock": ("cdc_handling", "rdc_handling", "holding", "stock_return"),
-        "Transport to depots": ("plant_transport", "inbound_transport"),
-        "Transport to customers": ("outbound_transport",),
-    }
-    rows = [
-        {
-            group: sum(result.costs.get(key, 0.0) for key in keys)
-            for group, keys in groups.items()
-            if result.costs
-        }
-        for result in results.values()
-    ]
-    return pd.DataFrame(rows, index=list(results), columns=list(groups), dtype=float)
-
-
 def _finding(results: Mapping[str, Result]) -> str:
     others = [result for name, result in results.items() if name != BASE]
     networks = [Footprint.of(result) for result in others if result.plan is not None]
@@ -103,7 +82,7 @@ def _finding(results: Mapping[str, Result]) -> str:
     if not networks:
         *_, last = results
         return f"{last} has no plan." if lacking == 1 else "No scenario but the base has a plan."
-    changed = sum(network != Footprint.of(results[BASE]) for network in networks)
+    changed = sum(bool(network.against(Footprint.of(results[BASE]))) for network in networks)
     rest = f"; {lacking} {'has' if lacking == 1 else 'have'} no plan" if lacking else ""
     if changed:
         return f"The network differs from the base's in {changed} of {scenarios}{rest}."
@@ -129,7 +108,7 @@ def _table(study: Study, results: Mapping[str, Result], todays: Mapping[str, Res
                 late: result.late_quantity,
             }
             if name == BASE:
-                row["Network"] = counted(len(Footprint.of(result).rdcs), "RDC")
+                row["Network"] = Footprint.of(result).in_numbers
             if gain := Difference.of(result, todays[name]):
                 later = (
                     f"Its AS-IS has {units.quantity(todays[name].late_quantity or 0.0)} late."
@@ -147,11 +126,11 @@ def _table(study: Study, results: Mapping[str, Result], todays: Mapping[str, Res
 def _costs(study: Study, planned: Mapping[str, Result]) -> DisplayTable:
     """A row for each scenario, so that no scenario's name has to serve as a header."""
     units = Units.of(study)
-    used = [key for key in COSTS if any(result.costs.get(key, 0.0) for result in planned.values())]
-    titles = [*(COSTS[key].label for key in used), "Total cost", "One-off costs"]
+    used = cost_labels(planned.values())
+    titles = [*used.values(), "Total cost", "One-off costs"]
     kinds = {"Scenario": "text"} | {units.money_title(title): "money" for title in titles}
     cells = [
-        (name, *(result.costs.get(key, 0.0) for key in used), result.total_cost, one_off_cost(result))
+        (name, *(result.costs.get(cost.key, 0.0) for cost in used), result.total_cost, one_off_cost(result))
         for name, result in planned.items()
     ]
     return table_of("Costs by scenario", [dict(zip(kinds, row, strict=True)) for row in cells], kinds)

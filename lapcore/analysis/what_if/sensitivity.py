@@ -114,7 +114,7 @@ def _cost_of_holding(study: Study, runs: Mapping[Step, Result], held: Mapping[St
     """The worst that comes of not adapting: no plan at all, the dearest run, and the latest."""
     unserved = [step for step in held if held[step].status == "infeasible"]
     nearest = sorted(unserved, key=lambda step: abs(step.factor - 1))[:1]
-    said = [f"At {step.name.lower()}, the base network cannot serve the demand." for step in nearest]
+    said = [f"At {step.name.lower()}, the base network {_shortfall(held[step])}." for step in nearest]
     if losses := {step: loss for step in held if (loss := Difference.of(runs[step], held[step]))}:
         dearest = max(losses, key=lambda step: losses[step].money)
         latest = max(losses, key=lambda step: losses[step].late)
@@ -123,6 +123,11 @@ def _cost_of_holding(study: Study, runs: Mapping[Step, Result], held: Mapping[St
             for step in dict.fromkeys([dearest, latest] if losses[latest].late > 0 else [dearest])
         ]
     return said
+
+
+def _shortfall(result: Result) -> str:
+    too_little = any(finding.rule == "min_throughput" for finding in result.findings)
+    return "cannot keep its minimum throughputs" if too_little else "cannot serve the demand"
 
 
 def _largest_swing(study: Study, centre: Result, runs: Mapping[Step, Result]) -> list[str]:
@@ -157,7 +162,7 @@ def _table(
             share = move.money / centre.logistics_cost if centre.logistics_cost else None
             row |= {moved: move.money, "Change, %": share, "Note": move.note}
         if not step and centre.plan is not None:
-            row["Network"] = counted(len(Footprint.of(centre).rdcs), "RDC")
+            row["Network"] = Footprint.of(centre).in_numbers
         rows.append(row)
     kinds = {"Run": "text", "Network": "text", cost: "money", moved: "money", "Change, %": "percent"}
     return table_of("Sensitivity", rows, kinds | {late: "quantity", "Note": "text"})
@@ -192,7 +197,7 @@ def _swings(centre: Result, runs: Mapping[Step, Result]) -> pd.DataFrame:
 
 
 def _stock(results: Mapping[str, Result]) -> pd.DataFrame:
-    """All depots' stock at each period's end, for each run."""
+    """All sites' stock at each period's end, for each run."""
     trends = {}
     for name, result in results.items():
         if result.plan is not None:

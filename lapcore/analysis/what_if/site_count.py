@@ -9,8 +9,10 @@ import pandas as pd
 from lapcore.analysis.formats import Units
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
+from lapcore.analysis.what_if.cost_groups import cost_groups
 from lapcore.analysis.what_if.differences import Difference, Measure, best_of
-from lapcore.analysis.what_if.scenarios import cost_groups
+from lapcore.analysis.what_if.footprint import Footprint, with_sizes
+from lapcore.analysis.what_if.promises import serving
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
@@ -65,7 +67,7 @@ def possible_counts(study: Study, base: Scenario) -> range:
     rdcs = {*study.sites.site[study.sites.role == "rdc"], *(site.name for site in base.new_sites)}
     opened = {*base.force_open, *(site for site, periods in base.open_periods.items() if 1 in periods)}
     shut = {*base.force_shut, *base.open_periods} - opened
-    direct = (study.sites.ships_direct.eq("yes") & study.sites.role.eq("cdc")).any()
+    direct = serving(study, base).role.ne("rdc").any()
     most = len(rdcs - shut)
     return range(min(max(len(rdcs & opened), int(not direct)), most), most + 1)
 
@@ -136,8 +138,20 @@ def _table(study: Study, by_count: Mapping[int, Result], best: Result | None) ->
 
 def _sites(by_count: Mapping[int, Result]) -> DisplayTable:
     rows = [
-        {"RDCs": count, "Open": ", ".join(_rdcs(result)) or "None"}
+        {
+            "RDCs": count,
+            "Open": ", ".join(with_sizes(result, _rdcs(result))) or "None",
+            "With": _others(result),
+        }
         for count, result in by_count.items()
         if result.plan is not None
     ]
-    return table_of("Which RDCs", rows, {"RDCs": "count", "Open": "text"})
+    return table_of("Which RDCs", rows, {"RDCs": "count", "Open": "text", "With": "text"})
+
+
+def _others(result: Result) -> str:
+    """The plants and CDCs, where the model decides on both."""
+    network = Footprint.of(result)
+    return (
+        "" if network.plants is None else ", ".join(with_sizes(result, sorted(network.sites - network.rdcs)))
+    )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from lapcore.analysis.formats import Units
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import reason, table_of
+from lapcore.analysis.what_if.footprint import with_sizes
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.study import Study
 
@@ -22,7 +23,7 @@ def sweep_table(study: Study, results: Sequence[Result]) -> DisplayTable:
             result.logistics_cost,
             result.late_quantity,
             result.gap,
-            reason(result) or ", ".join(result.open_sites),
+            reason(result) or ", ".join(with_sizes(result, result.open_sites)),
         )
         for result in results
     ]

@@ -25,7 +25,9 @@ def original_customers(study: Study, scenario: Scenario) -> Study:
     share = (members.quantity / total).fillna(1 / members.groupby("point").quantity.transform("size"))
     shares = members[["customer", "point"]].assign(share=share)
     points = changed.customers.rename(columns={"customer": "point"})
-    customers = members.merge(points[["point", "area", "max_lead_days"]])[changed.customers.columns]
+    customers = members.merge(points.drop(columns=["latitude", "longitude"]), on="point")[
+        changed.customers.columns
+    ]
 
     def spread(rows: pd.DataFrame, column: str) -> pd.DataFrame:
         """A row for each member of the point that `column` names. Other rows stay."""
@@ -50,7 +52,10 @@ def original_customers(study: Study, scenario: Scenario) -> Study:
 
 def choices_only(scenario: Scenario) -> Scenario:
     """The scenario for a study to which its changes have been applied already."""
-    kept = "name model by_family open_closed sourcing as_is force_open force_shut open_periods gap time_limit"
+    kept = (
+        "name model by_family open_closed sourcing as_is force_open force_shut force_sizes open_periods gap "
+        "time_limit"
+    )
     return Scenario(**{field: getattr(scenario, field) for field in kept.split()})
 
 

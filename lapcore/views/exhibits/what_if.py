@@ -127,7 +127,7 @@ def _flips_and_stock(answer: Answer) -> Iterator[Exhibit]:
         *(replace(line, dashed=True) for line in _series(stock[others[picks]], line=True)),
     ]
     chart = Chart(list(stock.index), lines, units.quantity_title("Stock"), "Period")
-    yield Exhibit("Stock trends", finding, "Stock in all depots at the end of each period.", chart)
+    yield Exhibit("Stock trends", finding, "Stock at all sites at the end of each period.", chart)
 
 
 def _regret_by_scenario(answer: Answer) -> Iterator[Exhibit]:

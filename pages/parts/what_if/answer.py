@@ -55,7 +55,7 @@ def show_small_print(workspace: Workspace, record: Record) -> None:
         _offer_runs(workspace, record)
     st.divider()
     with st.container(horizontal=True, vertical_alignment="center"):
-        how = "; ".join(changes(question.base, Scenario())) or "the study as it stands"
+        how = "; ".join(changes(question.base, Scenario().on(workspace.study))) or "the study as it stands"
         st.caption(plain(f"The base is {question.base.name or 'the main scenario'}: {how}."), width="stretch")
         if st.button(
             "Remove this answer", type="tertiary", icon=":material/delete:", help="Also from reports."

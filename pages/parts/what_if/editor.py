@@ -1,18 +1,19 @@
 """The form in which a named scenario is made, changed or renamed."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import streamlit as st
 
 from lapcore.analysis.what_if.changes import FACTORS
-from lapcore.analysis.what_if.footprint import capitalised
+from lapcore.analysis.what_if.footprint import at_size, capitalised, sizes_on_offer
 from lapcore.analysis.what_if.scenarios import described, free_name, name_after_change
 from lapcore.modelling.study.changes import apply_scenario
 from lapcore.modelling.study.presets import MODELS, SOURCING
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
-from lapcore.problems import InputError
+from lapcore.problems import InputError, Problem
 from lapcore.storage.workspace import Workspace
 from pages.parts.frame import state, text
 from pages.parts.frame.tables import show_problems
@@ -36,11 +37,16 @@ def edit(workspace: Workspace, saved: Scenario | None, key: str) -> bool:
     with st.container(border=True):
         fields = _data(study, start, key)
     with st.container(border=True):
-        fields |= _sites(study, start, key) | _model(start, key)
+        sites = st.container()  # above the model, on which its choices depend
+        fields |= _model(start, key)
+        with sites:
+            chosen = start.replace(model=fields["model"])
+            fields |= _sites(study, chosen, key)
+            sizes = _sizes(study, chosen, key)
     if not save:
         return False
     try:
-        scenario = start.replace(**fields)
+        scenario = start.replace(**fields, force_sizes=_one_each(sizes))
         apply_scenario(study, scenario.replace(cluster=None))  # refuses a name that the study no longer has
         name, main, named = name.strip(), workspace.scenario, workspace.scenarios
         if saved and name == saved.name:
@@ -73,7 +79,8 @@ def _data(study: Study, start: Scenario, key: str) -> dict[str, Any]:
     with left:
         fields["area_factors"] = _factors("Demand in single areas", areas, start.area_factors, f"{key}-areas")
     with right:
-        label, families = "Demand for single families", study.product_names
+        parts = set(study.components.component).difference(study.demand["product"].unique())
+        label, families = "Demand for single families", [n for n in study.product_names if n not in parts]
         fields["family_factors"] = _factors(label, families, start.family_factors, f"{key}-families")
     return fields
 
@@ -104,9 +111,10 @@ def _sites(study: Study, start: Scenario, key: str) -> dict[str, Any]:
     if new:
         new = st.multiselect("New sites on offer", new, new, key=f"{key}-new")
         fields["new_sites"] = [site for site in start.new_sites if site.name in new]
+    can_open = (study.sites.role != "plant") | start.switches.any_lanes
     opened, shut, number = st.columns([2, 2, 1])
     for column, field, label, names in (
-        (opened, "force_open", "Must be open", study.sites.site[study.sites.role != "plant"]),
+        (opened, "force_open", "Must be open", study.sites.site[can_open]),
         (shut, "force_shut", "Must be shut", study.sites.site),
     ):
         forced = getattr(start, field)
@@ -123,6 +131,28 @@ def _sites(study: Study, start: Scenario, key: str) -> dict[str, Any]:
     ):
         fields["open_periods"] = {}
     return fields
+
+
+def _sizes(study: Study, start: Scenario, key: str) -> list[tuple[str, str]]:
+    offered = [(site, size) for site, sizes in sizes_on_offer(study, start).items() for size in sizes]
+    pairs = {at_size(*pair): pair for pair in [*offered, *start.force_sizes.items()]}
+    if not pairs:
+        return []
+    chosen = st.multiselect(
+        "Must have this size, if open",
+        list(pairs),
+        [at_size(*pair) for pair in start.force_sizes.items()],
+        placeholder="The model decides",
+        key=f"{key}-sizes",
+    )
+    return [pairs[label] for label in chosen]
+
+
+def _one_each(sizes: list[tuple[str, str]]) -> dict[str, str]:
+    counts = Counter(site for site, _ in sizes)
+    if twice := [site for site, count in counts.items() if count > 1]:
+        raise InputError(Problem(f"'{site}' is given more than one size.", "Choose one.") for site in twice)
+    return dict(sizes)
 
 
 def _model(start: Scenario, key: str) -> dict[str, Any]:

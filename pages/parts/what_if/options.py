@@ -10,7 +10,7 @@ from lapcore.analysis.formats import Units, span
 from lapcore.analysis.what_if import drivers
 from lapcore.analysis.what_if.candidates import DEFAULT_COUNT
 from lapcore.analysis.what_if.changes import change
-from lapcore.analysis.what_if.overrule import decided_sites
+from lapcore.analysis.what_if.footprint import decided_sites
 from lapcore.analysis.what_if.starters import typical_scenarios
 from lapcore.modelling.study.horizon import Horizon
 from lapcore.problems import InputError
@@ -180,7 +180,8 @@ def _history(workspace: Workspace, last: Options) -> Reader:
         step=1000.0,
         format="%.0f",
         placeholder="From the accounts",
-        help="Freight, warehouses and stock holding, without production.",
+        help="Freight, warehouses and stock holding, without production."
+        + " Count the plants' fixed costs in." * workspace.scenario.switches.any_lanes,
         key=state.key(f"what-if-spend-{given}"),
         width=260,
     )

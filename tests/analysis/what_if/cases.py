@@ -44,6 +44,36 @@ def two_depots(**tables):
 
 
 @cache
+def two_plants(minimum="", **tables):
+    """A and B take 10 each, from a plant or through Depot, which passes 10 today and at least 18 when Large.
+
+    With demand multiplied by d and fixed costs by g, total cost is:
+        East and Depot, Large    80 g +  70 d   150, the best
+        West alone               40 g + 130 d   170
+        East and Depot           71 g + 120 d   191
+        all three (today)       111 g +  90 d   201
+    """
+    return make_study(
+        YEAR,
+        sites=f"""
+            site,role,fixed_cost,production_cost,ships_direct,throughput_capacity,min_throughput
+            East,plant,50,1,yes,,
+            West,plant,40,3,yes,,
+            Depot,rdc,21,,,10,{minimum}
+        """,
+        sizes="site,size,fixed_cost,throughput_capacity,min_throughput; Depot,Large,30,100,18",
+        customers="customer; A; B",
+        demand="customer,period,quantity; A,1,10; B,1,10",
+        lanes="""
+            from,to,unit_cost
+            East,Depot,1; West,Depot,1; Depot,A,1; Depot,B,2
+            East,A,7; East,B,8; West,A,4; West,B,3
+        """,
+        **tables,
+    )
+
+
+@cache
 def cheap_but_late():
     """10 are due in the first of two periods. Big costs 100 + 10. Small costs 20 + 10, but sends 4 late."""
     return make_study(

@@ -147,6 +147,6 @@ def test_a_network_with_a_season_is_held_period_by_period():
     )
     base = Scenario(open_closed=True, force_open=["Far"])
     network = Footprint.of(solved(study, base))
-    assert network.against(Footprint.today(study)) == "runs Near in period 2"
+    assert network.against(Footprint.today(study, base)) == "runs Near in period 2"
     # With freight almost free the season no longer pays, but it is kept: 20 + 0.1 x (5 + 10).
     assert solved(study, network.held(study, base.replace(freight_factor=0.1))).total_cost == approx(21.5)
