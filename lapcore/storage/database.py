@@ -36,9 +36,12 @@ UPGRADES: list[tuple[str, ...]] = [
             PRIMARY KEY (study, edition, scenario),
             FOREIGN KEY (study, edition) REFERENCES editions ON DELETE CASCADE)""",
     ),
-    # Version 1 told a time limit of 10 from one of 10.0.
-    tuple(
-        f"UPDATE OR IGNORE {table} SET scenario = scenario_key(scenario)" for table in ("results", "solving")
+    # Version 1 told a time limit of 10 from one of 10.0. Of two results that now share a key, one stays.
+    (
+        "UPDATE OR REPLACE solving SET scenario = scenario_key(scenario)",
+        "UPDATE OR REPLACE results SET scenario = scenario_key(scenario) WHERE has_plan",
+        "UPDATE OR IGNORE results SET scenario = scenario_key(scenario)",
+        "DELETE FROM results WHERE scenario != scenario_key(scenario)",
     ),
 ]
 

@@ -53,7 +53,7 @@ def bench():
 
 def assert_honest(result, reason):
     assert result.status == "feasible"
-    assert audit(result.network, result.plan) == []
+    assert audit(result.plan) == []
     assert result.bound < result.objective
     assert result.gap == pytest.approx((result.objective - result.bound) / result.logistics_cost)
     assert reason in result.notes[-1]

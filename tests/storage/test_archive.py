@@ -1,7 +1,9 @@
 import io
 import json
 import shutil
+import sqlite3
 import zipfile
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -56,6 +58,22 @@ def test_the_version_1_database_opens(store):
     assert_is_the_sample(Workspace.open(store, store.last_opened()))
 
 
+@pytest.mark.parametrize("planned", ["10", "10.0"])
+def test_two_spellings_of_a_scenario_in_version_1_leave_the_result_with_a_plan(store, planned):
+    shutil.copy(SAMPLES / "version-1.sqlite3", store.database.path)
+    with closing(sqlite3.connect(store.database.path)) as sql, sql:
+        for limit in ("10", "10.0"):
+            sql.execute(
+                """INSERT INTO results SELECT study, edition, ?, stamp, ?, iif(?, data, x'00')
+                FROM results WHERE scenario = '{}'""",
+                (f'{{"time_limit": {limit}}}', limit == planned, limit == planned),
+            )
+        (before,) = sql.execute("SELECT count(*) FROM results").fetchone()
+    workspace = Workspace.open(store, store.last_opened())
+    assert workspace.result(Scenario(time_limit=10)).total_cost == 130
+    assert len(store.bundle(workspace.id).results) == before - 1
+
+
 def test_a_download_opens_in_another_store_as_a_new_study(workspace):
     workspace.save_scenario(Scenario(name="<b>Up</b>", demand_factor=1.05))
     workspace.keep(solved(demand_factor=1.05))
@@ -67,8 +85,8 @@ def test_a_download_opens_in_another_store_as_a_new_study(workspace):
 
 
 def test_a_newer_file_is_refused_and_an_older_one_upgraded(store, monkeypatch):
-    with pytest.raises(InputError, match=r"format version 2.*reads up to 1.*newer lapcore"):
-        import_file(store, rewritten(lambda parts: parts["manifest.json"].update(version=2, editions=None)))
+    with pytest.raises(InputError, match=r"format version 3.*reads up to 2.*newer lapcore"):
+        import_file(store, rewritten(lambda parts: parts["manifest.json"].update(version=3, editions=None)))
     step = [lambda manifest: manifest | {"work": manifest["work"] | {"documents": {"upgraded": True}}}]
     monkeypatch.setattr(package, "UPGRADES", step)
     assert import_file(store, SAMPLE).document("upgraded")

@@ -1,67 +1,87 @@
-"""Work that version 1 saved opens with the figures that version 1 reported.
+"""Work that a release saved opens with the figures that it reported.
 
-The samples hold one synthetic study, and were written by the released code. Never write them again: a change
-of format gets new samples beside them. Between them the scenarios have every model and kind of flow, and two
-are spelled as Python allows and the dashboard would not: `time_limit=10` and `by_family=1`.
+Each sample holds one synthetic study, and was written by the code of its version. Never write one again: a
+change of format gets new samples beside them.
+
+- version-1-what-ifs: between them its scenarios have every model and kind of flow, and two are spelled as
+  Python allows and the dashboard would not: `time_limit=10` and `by_family=1`.
+- version-1-repeating: production takes two periods of four, so what is started last is ready in the first.
 """
 
 import json
 import shutil
+from functools import cache
 from pathlib import Path
 
 import pytest
 
+from lapcore.jobs.codec import stored_scenario
 from lapcore.modelling.plan.audit import audit
-from lapcore.modelling.study.scenario import Scenario
 from lapcore.storage.archive import open_file
 from lapcore.storage.database import FILE_NAME
 from lapcore.storage.store import Store
 from lapcore.storage.what_if_saved import saved_record
 from lapcore.storage.workspace import Workspace
 
-SAMPLE = Path(__file__).with_name("samples") / "version-1-what-ifs"
-REPORTED = json.loads(SAMPLE.with_suffix(".json").read_text(encoding="utf-8"))
+SAMPLES = Path(__file__).with_name("samples")
+REPORTED = {
+    path.stem: json.loads(path.read_text(encoding="utf-8")) for path in sorted(SAMPLES.glob("*.json"))
+}
+each_sample = pytest.mark.parametrize("sample", REPORTED)
 
 
 def close(figures):
     return pytest.approx(figures, rel=1e-9, abs=1e-9) if isinstance(figures, float | dict) else figures
 
 
-def called(reported):
-    return reported["name"] or json.dumps(reported["scenario"])
-
-
 def each_result(having):
-    return pytest.mark.parametrize("reported", [r for r in REPORTED["results"] if r.get(having)], ids=called)
+    cases = [
+        pytest.param(sample, result, id=f"{sample}: {result['name'] or json.dumps(result['scenario'])}")
+        for sample, reported in REPORTED.items()
+        for result in reported["results"]
+        if result.get(having)
+    ]
+    return pytest.mark.parametrize(("sample", "reported"), cases)
 
 
 @pytest.fixture(scope="module", params=[".lapcore", pytest.param(".sqlite3", marks=pytest.mark.slow)])
-def saved(request, tmp_path_factory):
-    sample = SAMPLE.with_suffix(request.param)
-    if request.param == ".lapcore":
-        return open_file(sample)
-    folder = tmp_path_factory.mktemp("sample")
-    shutil.copy(sample, folder / FILE_NAME)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("LAPCORE_DATA_DIR", str(folder))
-        store = Store.default()
-    return Workspace.open(store, store.last_opened())
+def opened(request, tmp_path_factory):
+    @cache
+    def open_once(sample):
+        path = SAMPLES / f"{sample}{request.param}"
+        if request.param == ".lapcore":
+            return open_file(path)
+        folder = tmp_path_factory.mktemp("sample")
+        shutil.copy(path, folder / FILE_NAME)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("LAPCORE_DATA_DIR", str(folder))
+            store = Store.default()
+        return Workspace.open(store, store.last_opened())
+
+    return open_once
+
+
+@pytest.fixture
+def saved(opened, sample):
+    return opened(sample)
 
 
 def result_of(saved, reported):
-    result = saved.result(Scenario.from_dict(reported["scenario"]))
+    result = saved.result(stored_scenario(reported["scenario"]))
     assert result is not None, "The saved result is not found."
     assert result.status == reported["status"], result.problems
     return result
 
 
-def test_no_result_is_lost_or_added(saved):
-    assert len(saved.store.bundle(saved.id).results) == len(REPORTED["results"])
+@each_sample
+def test_no_result_is_lost_or_added(saved, sample):
+    assert len(saved.store.bundle(saved.id).results) == len(REPORTED[sample]["results"])
 
 
-def test_every_scenario_has_its_result_and_its_as_is_and_is_not_stale(saved):
-    assert list(saved.scenarios) == REPORTED["scenarios"]
-    objectives = {reported["name"]: reported["objective"] for reported in REPORTED["results"]}
+@each_sample
+def test_every_scenario_has_its_result_and_its_as_is_and_is_not_stale(saved, sample):
+    assert list(saved.scenarios) == REPORTED[sample]["scenarios"]
+    objectives = {reported["name"]: reported["objective"] for reported in REPORTED[sample]["results"]}
     for name, scenario in {"TO-BE": saved.scenario, **saved.scenarios}.items():
         pair = saved.pair(scenario)
         assert pair is not None and pair.as_is is not None and not pair.stale, name
@@ -71,7 +91,7 @@ def test_every_scenario_has_its_result_and_its_as_is_and_is_not_stale(saved):
 @each_result("status")
 def test_a_result_has_the_same_figures(saved, reported):
     result = result_of(saved, reported)
-    assert result.open_sites == reported["open_sites"]
+    assert (result.open_sites, result.sizes) == (reported["open_sites"], reported.get("sizes", {}))
     for figure in ("objective", "bound", "costs", "one_off_costs", "late_quantity"):
         assert getattr(result, figure) == close(reported[figure]), figure
 
@@ -88,16 +108,18 @@ def test_a_plan_passes_the_audit_and_has_the_same_tables(saved, reported):
 
 
 @each_result("rows")
-def test_production_and_transfers_have_the_same_rows(saved, reported):
+def test_a_plans_tables_have_the_same_rows(saved, reported):
     plan = result_of(saved, reported).plan
     for name, expected in reported["rows"].items():
-        rows = getattr(plan, name).to_numpy().tolist()
+        rows = plan.tables()[name].to_numpy().tolist()
         assert sorted(rows) == [list(map(close, row)) for row in sorted(expected)], name
 
 
-@pytest.mark.parametrize("analysis", REPORTED["what_ifs"])
-def test_a_what_if_is_up_to_date_with_its_finding_and_its_plans(saved, analysis):
-    record, reported = saved_record(saved, analysis), REPORTED["what_ifs"][analysis]
+@pytest.mark.parametrize(
+    ("sample", "analysis"), [(s, name) for s in REPORTED for name in REPORTED[s]["what_ifs"]]
+)
+def test_a_what_if_is_up_to_date_with_its_finding_and_its_plans(saved, sample, analysis):
+    record, reported = saved_record(saved, analysis), REPORTED[sample]["what_ifs"][analysis]
     assert record.question.outdated_by(saved) == ""
     assert (record.question.base.name, record.answer.finding) == (reported["base"], reported["finding"])
     assert list(record.runs) == reported["runs"]

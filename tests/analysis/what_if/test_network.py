@@ -6,6 +6,7 @@ import pytest
 
 from lapcore import InputError, NewSite, Scenario
 from lapcore.analysis.what_if.as_shipped import as_shipped
+from lapcore.analysis.what_if.catalogue import analyse
 from lapcore.analysis.what_if.changes import changes
 from lapcore.analysis.what_if.cost_groups import cost_groups
 from lapcore.analysis.what_if.footprint import Footprint
@@ -48,14 +49,22 @@ def test_a_size_is_described_when_it_is_set_and_when_it_is_freed():
 
 
 def test_sensitivity_holds_the_plants_and_the_size():
-    answer = ask(two_plants(), "sensitivity", demand=[0.8], fixed_cost=[3])
+    answer = ask(two_plants(), "sensitivity", demand=[0.8], fixed_cost=[3], find_flips=False)
     assert totals(answer) == {"Base": 150, "Demand −20%": 144, "Fixed costs +200%": 250}
     assert "At demand −20%, the base network cannot keep its minimum throughputs." in answer.details
     assert "At fixed costs +200%, keeping the base network costs EUR 60 a year." in answer.details
-    # 80 g + 70 meets 40 g + 130 at 1.5, and 20 d meets the minimum of 18 at 0.9.
-    flips = answer.tables[1].rows.set_index("Input")
-    assert flips.loc["Demand", ["Holds at", "Changed at"]].tolist() == pytest.approx([-0.1, -0.11])
-    assert flips.loc["Fixed costs", "Holds at"] == pytest.approx(0.495, abs=0.0051)
+
+
+def test_the_plants_fixed_costs_lead_straight_to_a_flip():
+    """80 g + 70 meets 40 g + 130 at 1.5, where the two tie."""
+    stages = []
+
+    def solve_all(runs):
+        stages.append([scenario.fixed_cost_factor for _, scenario in runs])
+        return [solved(*run) for run in runs]
+
+    analyse(two_plants(), "sensitivity", Scenario(), {"fixed_cost": [3]}, solve_all)
+    assert stages[2] in ([1.49, 1.5], [1.5, 1.51])
 
 
 @pytest.mark.parametrize("minimum", ["", 15])

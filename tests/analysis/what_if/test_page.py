@@ -3,10 +3,11 @@ import pytest
 from lapcore.analysis.what_if import ANALYSES, TITLES
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.storage.workspace import Workspace
-from tests.analysis.what_if.cases import FAMILY, NORTH, SOUTH, paying, solved, two_depots
+from tests.analysis.what_if.cases import FAMILY, NORTH, SOUTH, paying, solved, two_depots, two_plants
 from tests.pages.driver import Dashboard, save
 
 NAME = "$5 and $6"
+SIZES = "Must have this size, if open"
 
 
 @pytest.fixture
@@ -49,6 +50,25 @@ def test_a_scenario_is_made_copied_renamed_deleted_and_brought_back(workspace):
     assert scenarios(workspace) == {SOUTH: made.replace(name=SOUTH)}
     page.click("Undo")
     assert set(scenarios(workspace)) == {NAME, SOUTH}
+
+
+def test_plants_and_sizes_can_be_forced_where_the_model_and_the_study_have_them():
+    workspace = save(two_plants())
+    page = what_if("Scenarios").click("New scenario").set("multiselect", "Must be open", ["West"])
+    page.set("multiselect", SIZES, ["Depot at size Large", "Depot at today's size"])
+    assert "'Depot' is given more than one size" in page.click("Save the scenario").text()
+    page.set("multiselect", SIZES, ["Depot at today's size"]).click("Save the scenario")
+    name = "West forced open, Depot at today's size"
+    made = Scenario(name=name, model="network", force_open=["West"], force_sizes={"Depot": ""})
+    assert scenarios(workspace) == {name: made}
+    page.click("Edit or rename").click("Save the scenario")
+    assert scenarios(workspace) == {name: made}
+
+
+def test_a_study_without_sizes_is_not_asked_for_one(workspace):
+    page = what_if("Scenarios").click("New scenario")
+    labels = [widget.label for widget in page.app.multiselect]
+    assert "Must be open" in labels and SIZES not in labels
 
 
 def test_an_answer_has_names_as_typed_goes_to_the_report_and_says_when_it_is_stale(workspace):

@@ -14,6 +14,7 @@ from lapcore.storage import runs, what_if_live
 from lapcore.storage.archive import import_file
 from lapcore.storage.store import Store
 from lapcore.storage.what_if_saved import (
+    VERSION,
     Record,
     WhatIfQuestion,
     current_answers,
@@ -85,7 +86,7 @@ def test_an_answer_of_version_1_still_opens(workspace):
 
 
 def test_a_newer_answer_is_refused_and_a_damaged_one_counts_as_none(workspace):
-    workspace.set_document("what-if/regret", {"version": 2})
+    workspace.set_document("what-if/regret", {"version": VERSION + 1})
     with pytest.raises(InputError, match="newer version"):
         saved_record(workspace, "regret")
     workspace.set_document("what-if/regret", {"version": 1, "finding": []})
