@@ -14,7 +14,7 @@ _LEAST_PRICE, _TIMES_USUAL, _TIMES_NEXT = 999, 100, 30
 
 
 def notes_on(result: Result) -> Iterator[str]:
-    yield from _prohibitive_lanes(result)
+    yield from prohibitive_lanes(result)
     yield from _opening(result)
     yield from _lateness(result)
     yield from _rounding(result)
@@ -34,7 +34,7 @@ def _lanes_used(result: Result) -> pd.DataFrame:
     return pd.concat([rows[["origin", "destination", "mode", "unit_cost", "quantity"]] for rows in parts])
 
 
-def _prohibitive_lanes(result: Result) -> Iterator[str]:
+def prohibitive_lanes(result: Result) -> Iterator[str]:
     """Analysts mark a lane that cannot be used with a huge price, such as 999,999."""
     lanes = result.network.lanes
     if not lanes.unit_cost.max() >= _LEAST_PRICE:
