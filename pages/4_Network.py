@@ -5,7 +5,7 @@ import streamlit as st
 from lapcore.analysis.map_data import site_table
 from lapcore.analysis.movements import families
 from lapcore.analysis.narrative import network
-from lapcore.modelling.wording import counted
+from lapcore.analysis.site_changes import counts_in_words, open_counts
 from lapcore.views.exhibits import operations
 from lapcore.views.maps.networks import network_maps
 from pages.parts.frame import frame, text, widgets
@@ -26,7 +26,7 @@ with frame.page("Network"):
     whole = "Logistics" if period is None and family is None else "In all, logistics"
     notes = {
         side: f"{whole} {compared.units.money(result.logistics_cost or 0, short=True)} {compared.span}, "
-        f"{counted(len(result.open_sites), 'warehouse')}"
+        f"{counts_in_words(open_counts(result))}"
         for side, result in compared.sides.items()
     }
     maps.show_maps({view: charts[view]} if view in charts else charts, height=440, notes=notes)

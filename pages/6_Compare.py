@@ -7,7 +7,8 @@ import streamlit as st
 
 from lapcore.analysis.comparison import Comparison
 from lapcore.analysis.cost_to_serve import By
-from lapcore.analysis.narrative import TERMS
+from lapcore.analysis.movements import goods
+from lapcore.analysis.narrative import terms
 from lapcore.views.exhibits import comparison as exhibits
 from lapcore.views.exhibits.exhibit import Exhibit
 from pages.parts.frame import frame, text, widgets
@@ -36,7 +37,7 @@ def show_saving(compared: Comparison) -> None:
         widgets.show_explained(bridge.chart.figure(), bridge.title, compared.sentences, share=0.64)
     else:
         text.bullets(compared.sentences)
-    st.caption(TERMS)
+    st.caption(terms(compared))
     text.section("Costs, line by line")
     widgets.show_rows(compared.table)
     text.section("Beside the cost")
@@ -51,7 +52,7 @@ def choose_grouping(compared: Comparison) -> By:
     study = compared.to_be.study
     groupings: dict[str, By] = {"By area": "area"} if study.customers.area.nunique() > 1 else {}
     groupings["By customer"] = "customer"
-    if len(study.product_names) > 1:
+    if len(goods(study)) > 1:
         groupings["By family"] = "family"
     return (
         groupings[filters.switch("Cost to serve by", list(groupings))] if len(groupings) > 1 else "customer"

@@ -3,12 +3,14 @@
 import pandas as pd
 
 from lapcore.analysis.formats import Units
+from lapcore.analysis.movements import goods
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.changes import changes
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.presets import MODELS, SOURCING
 from lapcore.modelling.study.scenario import Scenario
-from lapcore.modelling.wording import counted, listing, number
+from lapcore.modelling.study.site_choices import TODAY
+from lapcore.modelling.wording import counted, listing, number, percent
 
 
 def basis(result: Result) -> DisplayTable:
@@ -27,15 +29,31 @@ def basis(result: Result) -> DisplayTable:
         "Horizon": _horizon(result),
         "Demand": _demand(result),
         "Sites": _sites(result),
+        **_network(result),
         "Maps": "" if result.study.customers.latitude.notna().any() else "The customers have no coordinates",
         "Sourcing": SOURCING[scenario.sourcing],
         "Lateness": f"At most one period. A penalty of {penalty} steers the plan, and is in no cost",
         "Simplified": "Freight is linear in quantity, and lead times are rounded to whole periods",
-        "Left out": "Safety, cycle and pipeline stock",
+        "Left out": "Safety and cycle stock" if model.any_lanes else "Safety, cycle and pipeline stock",
     }
     return DisplayTable(
         "Basis", pd.DataFrame([fact for fact in facts.items() if fact[1]], columns=["Item", "Basis"])
     )
+
+
+def _network(result: Result) -> dict[str, str]:
+    """The rules that only some studies use. One that this study does not use is blank."""
+    network = result.network
+    choosing = network.sizes.site[network.sizes["size"] != TODAY].unique()
+    rates = network.products.return_rate[network.products.return_rate > 0]
+    sources = network.sources if network.scenario.switches.any_lanes else []
+    facts = {
+        "Supply": ("With no plants, goods start at {}", sources),
+        "Sizes": ("TO-BE may give another size to {}. AS-IS has today's sizes", choosing),
+        "Components": ("Production uses up {}", network.components.component.unique()),
+        "Returns": ("Customers send back {}", [f"{percent(rate)} of {name}" for name, rate in rates.items()]),
+    }
+    return {item: text.format(listing(names)) if len(names) else "" for item, (text, names) in facts.items()}
 
 
 def _horizon(result: Result) -> str:
@@ -54,7 +72,7 @@ def _demand(result: Result) -> str:
     text = f"{total} for {counted(max(len(study.members), len(study.customers)), 'customer')}"
     if len(study.members) > len(study.customers):
         text += f" at {counted(len(study.customers), 'point')} of demand"
-    families = len(study.product_names)
+    families = len(goods(study))
     if families > 1:
         text += f", in {number(families)} families"
         text += "" if result.scenario.switches.by_family else " that are planned as one"

@@ -1,10 +1,11 @@
 """What a reader must know before relying on a comparison."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from lapcore.analysis.formats import Units
+from lapcore.modelling.plan.notes import prohibitive_lanes
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.wording import counted, percent
 
@@ -24,9 +25,7 @@ def caveats(comparison: "Comparison") -> list[str]:
     ]
     found += _unlike(comparison)
     found += [f"{name} {_proof(result)}, and {_late(result)}." for name, result in sides.items()]
-    for note in dict.fromkeys(note for result in sides.values() for note in result.notes):
-        having = [name for name, result in sides.items() if note in result.notes]
-        found.append(note if len(having) == len(sides) else f"{having[0]}: {note}")
+    found += _by_side({name: result.notes for name, result in sides.items()})
     study = comparison.to_be.study
     if sides and len(study.members) > len(study.customers):
         found.append(
@@ -35,6 +34,18 @@ def caveats(comparison: "Comparison") -> list[str]:
             "to their areas' barycentres."
         )
     return found
+
+
+def warnings(comparison: "Comparison") -> list[str]:
+    """The caveats that can make the saving meaningless."""
+    return list(_by_side({name: list(prohibitive_lanes(side)) for name, side in comparison.sides.items()}))
+
+
+def _by_side(notes: Mapping[str, Sequence[str]]) -> Iterator[str]:
+    """Each note once, with the name of its side unless all have it."""
+    for note in dict.fromkeys(note for said in notes.values() for note in said):
+        having = [name for name, said in notes.items() if note in said]
+        yield note if len(having) == len(notes) else f"{having[0]}: {note}"
 
 
 def small_print(comparison: "Comparison") -> str:

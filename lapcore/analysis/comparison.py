@@ -21,7 +21,7 @@ from lapcore.analysis.cost_lines import (
 from lapcore.analysis.emissions import co2_by_leg
 from lapcore.analysis.formats import Units, span
 from lapcore.analysis.service import Service
-from lapcore.analysis.site_changes import depot_moves, site_changes
+from lapcore.analysis.site_changes import depot_moves, one_off_costs, open_counts, site_changes
 from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.plan.result import Result
 from lapcore.problems import InputError, Problem
@@ -30,16 +30,56 @@ _LINE_WIDTH = 100
 
 
 def compare(as_is: Result | None, to_be: Result) -> "Comparison":
-    """What the second plan saves on the first, and why. Print it, or read its `saving` and `table.rows`.
+    """Say what the second plan saves on the first, and why.
 
-    Where a side has no plan, the comparison says why, and shows the other side alone.
+    Args:
+        as_is: The plan to start from, usually that of `scenario.baseline()`. None shows `to_be` alone.
+        to_be: The plan to judge.
+
+    Returns:
+        The comparison, to print or to read figures from. Where a side has no plan, it says why, and shows
+        the other side alone.
+
+    Raises:
+        InputError: If the two studies have different currencies.
+
+    Example:
+        >>> scenario = lapcore.Scenario()
+        >>> as_is, to_be = lapcore.solve(study, scenario.baseline()), lapcore.solve(study, scenario)
+        >>> print(lapcore.compare(as_is, to_be))
     """
     return Comparison(as_is, to_be)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """Amounts are for the whole horizon. Those that need both plans are None unless it is `comparable`."""
+    """What `compare` returns: two plans side by side, in figures, tables and sentences.
+
+    Amounts are for the whole horizon. Those that need both plans are None unless it is `comparable`.
+
+    Attributes:
+        as_is, to_be: The two results.
+        names: What the two are called in tables and sentences.
+        sides: The results that have a plan, by name.
+        comparable: Whether both have one.
+        saving: The fall in total cost. The late penalty is no part of it.
+        saving_share: The saving over the AS-IS logistics cost.
+        one_off_cost: What TO-BE spends once on opening, resizing and closing sites, beside its total.
+        payback_years: How long the saving takes to cover that. None where nothing is saved.
+        table: A `DisplayTable` of the costs, line by line.
+        beside_cost: A `DisplayTable` of open sites, one-off costs, service, CO2 and the gaps.
+        site_changes: A DataFrame of each site's role, change, size and open periods.
+        headline: The finding in one sentence.
+        sentences: What changes and why, a sentence each.
+        caveats: What to know before relying on the figures.
+        warnings: Those of the caveats that can make the saving meaningless.
+        assumptions: The inputs that were proposed and not given.
+
+    Example:
+        >>> comparison = lapcore.compare(as_is, to_be)
+        >>> print(comparison.headline, comparison.saving, comparison.payback_years)
+        >>> costs = comparison.table.rows
+    """
 
     as_is: Result | None
     to_be: Result
@@ -142,7 +182,7 @@ class Comparison:
         """The rows of the paper's Table 1, with any others that it takes to add up."""
         note = f"Costs {self.span}. " if self.sides else ""
         note += "The cost of a site is its fixed cost and its handling."
-        if any(result.network.sites.query("role == 'cdc'").depot.any() for result in self.sides.values()):
+        if any(result.network.sites.query("cross_dock").depot.any() for result in self.sides.values()):
             note += " A CDC's direct deliveries count as transport to points of demand."
         totals = [row for row, line in enumerate(self.lines.index) if line not in ITEMS]
         return self.savings_table("Costs", "Cost", self.lines, note, totals)
@@ -164,15 +204,18 @@ class Comparison:
     def beside_cost(self) -> DisplayTable:
         """What the cost leaves out: one-off costs and their payback, lateness, service, and the gap."""
         money, results, service = self.units.money_title, self.sides.values(), self.service.values()
+        opened = [open_counts(result) for result in results]
         measures: list[tuple[str, str, list[float | None]]] = [
-            ("Warehouses open", "count", [len(result.open_sites) for result in results]),
+            (f"{noun.capitalize()}s open", "count", [counts.get(noun) for counts in opened])
+            for noun in dict.fromkeys(noun for counts in opened for noun in counts)
         ]
         charged: list[float | None] = [charged_for_changes(result) for result in results]
         if any(charged):
             measures.append((money("Opening and closing RDCs, already in the cost"), "money", charged))
-        for kind in ("opening", "closing"):
-            beside: list[float | None] = [result.one_off_costs[kind] for result in results]
-            if any(beside) or not any(charged):
+        one_offs = [one_off_costs(result) for result in results]
+        for kind in ("opening", "resizing", "closing"):
+            beside: list[float | None] = [costs[kind] for costs in one_offs]
+            if any(beside) or not (any(charged) or kind == "resizing"):
                 measures.append((money(f"One-off {kind} costs"), "money", beside))
         if self.payback_years:
             measures.append(("Payback (months)", "number", [None, 12 * self.payback_years]))
@@ -229,6 +272,10 @@ class Comparison:
         """What to know before relying on the figures: why a side has no plan, gaps and lateness."""
         return caveats.caveats(self)
 
+    @cached_property
+    def warnings(self) -> list[str]:
+        return caveats.warnings(self)
+
     @property
     def assumptions(self) -> list[str]:
         """The inputs that were proposed and not given."""
@@ -243,10 +290,11 @@ class Comparison:
             ]
             return "\n".join([title, *lines]) if texts else ""
 
-        blocks = [bullets(self.headline, self.sentences) or self.headline]
+        blocks = [bullets(self.headline, self.sentences) or self.headline, bullets("Warning", self.warnings)]
         if self.sides:
             blocks += [str(self.table), str(self.beside_cost)]
-        blocks += [bullets("To bear in mind", self.caveats), bullets("Assumed inputs", self.assumptions)]
+        others = [caveat for caveat in self.caveats if caveat not in self.warnings]
+        blocks += [bullets("To bear in mind", others), bullets("Assumed inputs", self.assumptions)]
         return "\n\n".join(filter(None, blocks))
 
     def __repr__(self) -> str:

@@ -29,7 +29,7 @@ def any_lanes(sides: dict[str, Result]) -> bool:
 
 def line_names(sides: dict[str, Result]) -> dict[str, str]:
     """What to call each `Cost.line` of the logistics cost, in the order in which they are shown."""
-    plants = any(result.plan and (result.network.sites.role == "plant").any() for result in sides.values())
+    plants = any((result.network.sites.role == "plant").any() for result in sides.values())
     return {
         "transport": "transport",
         "warehouses": "sites" if plants else "warehouses",

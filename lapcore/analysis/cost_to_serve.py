@@ -4,6 +4,7 @@ from typing import Literal
 
 import pandas as pd
 
+from lapcore.analysis.cost_lines import line_names
 from lapcore.analysis.movements import deliveries, plan_of
 from lapcore.analysis.tracing import traced
 from lapcore.modelling.plan.costs import COSTS, Cost
@@ -11,17 +12,24 @@ from lapcore.modelling.plan.result import Result
 
 By = Literal["customer", "area", "family"]
 NO_AREA = "No area"
-LOGISTICS_PARTS = {
-    "delivery": "Delivery",
-    "supply": "Supply transport",
-    "warehouses": "Warehouses",
-    "holding": "Holding",
-}
-_AMOUNTS = ["quantity", *LOGISTICS_PARTS, "production"]
+_LOGISTICS = ["delivery", "supply", "warehouses", "holding"]
+_AMOUNTS = ["quantity", *_LOGISTICS, "production"]
+
+
+def part_names(result: Result) -> dict[str, str]:
+    """What to call each part of the logistics cost."""
+    returns = not result.movements.customer_returns.empty
+    names = [
+        "delivery and returns" if returns else "delivery",
+        "supply transport",
+        line_names({"": result})["warehouses"],
+        "holding and scrap" if returns else "holding",
+    ]
+    return dict(zip(_LOGISTICS, names, strict=True))
 
 
 def cost_to_serve(result: Result, by: By) -> pd.DataFrame:
-    """The quantity, each of LOGISTICS_PARTS, their sum `logistics`, and `production`, by name."""
+    """The quantity, each part of `part_names`, their sum `logistics`, and `production`, by name."""
     rows = _allocated(result)
     if by == "family":
         rows = _by_family(result, rows)
@@ -30,7 +38,7 @@ def cost_to_serve(result: Result, by: By) -> pd.DataFrame:
     else:
         rows = _by_member(result, rows, _AMOUNTS)
     totals = rows.groupby(by)[_AMOUNTS].sum()
-    return totals.assign(logistics=totals[list(LOGISTICS_PARTS)].sum(axis="columns"))
+    return totals.assign(logistics=totals[_LOGISTICS].sum(axis="columns"))
 
 
 def assignments(result: Result) -> pd.DataFrame:

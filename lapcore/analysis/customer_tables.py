@@ -5,7 +5,7 @@ import pandas as pd
 
 from lapcore.analysis.comparison import Comparison
 from lapcore.analysis.cost_lines import difference
-from lapcore.analysis.cost_to_serve import LOGISTICS_PARTS, By, assignments, cost_to_serve
+from lapcore.analysis.cost_to_serve import By, assignments, cost_to_serve, part_names
 from lapcore.analysis.table import DisplayTable
 
 
@@ -32,6 +32,8 @@ def serving_table(comparison: Comparison, costs: pd.DataFrame, by: By) -> Displa
     total = f"{units.money(costs.logistics.sum())} in {sides[-1]}"
     note = f"A site's costs are shared by quantity among those it serves, and add up to {total}."
     result = comparison.sides[sides[-1]]
+    if len(result.network.components):
+        note += " A component's costs go to the products that it is built into."
     if by == "family" and len(result.study.product_names) > len(result.network.products):
         note += " This model pools the families, so they differ only in where they go."
     if by == "customer" and len(result.study.members):
@@ -39,8 +41,8 @@ def serving_table(comparison: Comparison, costs: pd.DataFrame, by: By) -> Displa
     amounts = pd.DataFrame({name: costs[f"cost {number}"] for number, name in enumerate(sides)})
     table = comparison.savings_table(f"Cost to serve by {by}", by.capitalize(), amounts, note, [])
     more = {f"{name} {units.per_unit}": costs[f"rate {number}"] for number, name in enumerate(sides)}
-    parts = LOGISTICS_PARTS | ({"production": "Production, beside"} if costs.production.any() else {})
-    more |= {f"{sides[-1]}: {label.lower()}": costs[part] for part, label in parts.items()}
+    parts = part_names(result) | ({"production": "production, beside"} if costs.production.any() else {})
+    more |= {f"{sides[-1]}: {label}": costs[part] for part, label in parts.items()}
     money = {units.money_title(header): values.to_numpy() for header, values in more.items()}
     rows, quantity = table.rows.assign(**money), units.quantity_title("Quantity")
     rows.insert(1, quantity, costs.quantity.to_numpy())

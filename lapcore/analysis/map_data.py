@@ -2,12 +2,16 @@
 
 from functools import lru_cache
 
+import numpy as np
 import pandas as pd
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.movements import moves, plan_of, transported
+from lapcore.analysis.movements import components, moves, plan_of, transported
+from lapcore.analysis.site_changes import ROLES, size_column
 from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.plan.result import Result
+from lapcore.modelling.study.network import lookup
+from lapcore.modelling.study.site_choices import TODAY
 from lapcore.modelling.wording import period_ranges
 
 _AT = ["latitude", "longitude"]
@@ -19,6 +23,10 @@ _STATES = {
     "seasonal": "Open in some periods",
     "shut": "Shut",
     "candidate": "Candidate, not open",
+    "plant": "Open",
+    "direct_plant": "Open",
+    "new_plant": "New",
+    "shut_plant": "Shut",
 }
 
 
@@ -30,10 +38,7 @@ def _moves(result: Result, period: int | None, family: str | None) -> pd.DataFra
 
 
 def site_nodes(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:
-    """Each site's role, place, `kind` and `open_periods`, the `quantity` it sends, and its peak `stock`.
-
-    The kinds are plant, cdc, new_cdc, open, new, seasonal, shut and candidate.
-    """
+    """Each site's role, place, `kind`, `size`, `open_periods`, `quantity` sent and peak `stock`."""
     plan, sites = plan_of(result), result.study.sites.set_index("site")
     rows = _moves(result, period, family)
     sent = transported(rows).groupby("origin").quantity.sum()
@@ -44,7 +49,13 @@ def site_nodes(result: Result, period: int | None = None, family: str | None = N
     counts = opened.groupby("site").size()
     throughout = result.network.horizon.periods if period is None else 1
 
+    depots, sizes = set(result.movements.deliveries.depot.unique()), result.sizes
+
     def kind(site: str, role: str, status: str) -> str:
+        if role == "plant" and site in result.network.sites.index:
+            if status != "existing":
+                return "new_plant" if site in counts else "candidate"
+            return "shut_plant" if site not in counts else "direct_plant" if site in depots else "plant"
         if role == "plant":
             if site in result.scenario.force_shut:
                 return "shut" if status == "existing" else "candidate"
@@ -59,6 +70,7 @@ def site_nodes(result: Result, period: int | None = None, family: str | None = N
 
     nodes = sites[["role", *_AT]].assign(
         kind=[kind(*site) for site in zip(sites.index, sites.role, sites.status, strict=True)],
+        size=[sizes.get(site, TODAY) for site in sites.index],
         open_periods=counts.reindex(sites.index, fill_value=0),
         quantity=sent.reindex(sites.index, fill_value=0.0),
         stock=held.reindex(sites.index, fill_value=0.0),
@@ -67,9 +79,10 @@ def site_nodes(result: Result, period: int | None = None, family: str | None = N
 
 
 def site_table(result: Result, period: int | None = None, family: str | None = None) -> DisplayTable:
-    """The figures of a map's warehouses."""
+    """The figures of a map's warehouses, and of its plants where the model opens and shuts them."""
     nodes, rows = site_nodes(result, period, family), _moves(result, period, family)
-    nodes = nodes[nodes.role != "plant"].sort_values("quantity", ascending=False, kind="stable")
+    nodes = nodes[(nodes.role != "plant") | nodes.name.isin(result.network.sites.index)]
+    nodes = nodes.sort_values("quantity", ascending=False, kind="stable")
     served = rows[rows.stage == "outbound"].groupby("origin")
     delivered = nodes.name.map(served.quantity.sum()).fillna(0.0)
     title = Units.of(result.study).quantity_title
@@ -80,8 +93,9 @@ def site_table(result: Result, period: int | None = None, family: str | None = N
     }
     described = {
         "Site": nodes.name,
-        "Role": nodes.role.str.upper(),
+        "Role": nodes.role.map(ROLES),
         "State": nodes.kind.map(_STATES),
+        **size_column(result, nodes.name),
         "Points served": nodes.name.map(served.destination.nunique()).fillna(0).astype("int64"),
     }
     scope = f"{family or 'All products'}, in {'all periods' if period is None else period_ranges([period])}."
@@ -106,9 +120,21 @@ def customer_nodes(result: Result, period: int | None = None, family: str | None
 
 
 def links(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:
-    """The quantity and cost between each two places, by stage, with the coordinates of both ends."""
-    rows = transported(_moves(result, period, family))
-    rows = rows.groupby(["stage", "origin", "destination"], as_index=False)[["quantity", "cost"]].sum()
+    """The quantity and cost between each two places, by stage and `kind`, with both ends' coordinates.
+
+    The kinds are delivery, components, supply (down the tiers: plant, CDC, RDC) and transfer (any other way).
+    """
+    rows, study = transported(_moves(result, period, family)), result.study
+    tier = study.sites.set_index("site").role.map(list(ROLES).index)
+    kinds = {
+        "delivery": rows.stage == "outbound",
+        "components": rows["product"].isin(components(study)),
+        "transfer": (rows.stage != "return") & (lookup(rows.origin, tier) >= lookup(rows.destination, tier)),
+    }
+    rows = rows.assign(kind=np.select(list(kinds.values()), list(kinds), "supply"))
+    rows = rows.groupby(["stage", "kind", "origin", "destination"], as_index=False)[
+        ["quantity", "cost"]
+    ].sum()
     sites, outbound = result.study.sites.set_index("site")[_AT], rows.stage == "outbound"
     ends = [
         rows[outbound].join(result.network.customers[_AT].add_prefix("to_"), on="destination"),

@@ -42,10 +42,15 @@ def families(result: Result) -> list[str]:
     return names if len(names) > 1 else []
 
 
+def components(study: Study) -> set[str]:
+    """The products that only go into others."""
+    inner = {*study.components.component, *study.products.returns_as} & set(study.product_names)
+    return inner and inner - set(study.demand["product"][study.demand.quantity > 0].unique())
+
+
 def goods(study: Study) -> list[str]:
-    """The study's families, without the products that only go into others."""
-    inner = {*study.components.component, *study.products.returns_as}
-    inner -= set(study.demand["product"][study.demand.quantity > 0].unique())
+    """The study's families, without its components."""
+    inner = components(study)
     return [name for name in study.product_names if name not in inner]
 
 

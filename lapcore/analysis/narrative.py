@@ -5,17 +5,21 @@ from typing import TYPE_CHECKING
 
 from lapcore.analysis.cost_lines import LOGISTICS, charged_for_changes, difference
 from lapcore.analysis.emissions import share_without_factor
-from lapcore.analysis.site_changes import changes_in_words
-from lapcore.modelling.wording import counted, duration, number, percent
+from lapcore.analysis.site_changes import changes_in_words, counts_in_words, one_off_costs, open_counts
+from lapcore.modelling.wording import counted, duration, listing, number, percent
 
 if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison
 
-TERMS = (
-    "AS-IS is today's sites, run at their best. TO-BE is the cheapest network. "
-    "CDC: central warehouse. RDC: regional warehouse."
-)
+_TERMS = {"cdc": "CDC: central warehouse.", "rdc": "RDC: regional warehouse."}
 _TRIFLE = 0.02  # of the saving
+
+
+def terms(comparison: "Comparison") -> str:
+    """What the abbreviations mean, of those that the study has a use for."""
+    roles = set(comparison.to_be.study.sites.role)
+    sides = "AS-IS is today's sites, run at their best. TO-BE is the cheapest network."
+    return " ".join([sides, *(term for role, term in _TERMS.items() if role in roles)])
 
 
 def headline(comparison: "Comparison") -> str:
@@ -83,13 +87,15 @@ def network(comparison: "Comparison", most: int = 4) -> str:
     return f"{comparison.names[1]} {changes_in_words(comparison.site_changes, most)}."
 
 
-def footprint(counts: dict[str, int], around: str = "") -> str:
-    """How many warehouses each side has: in all, or around one site."""
+def footprint(counts: dict[str, dict[str, int]], around: str = "") -> str:
+    """Each side's `open_counts`: in all, or around one site."""
     *before, (name, count) = counts.items()
-    text = f"Around {around}, {name} has" if around else f"{name} serves all demand from"
-    text += f" {counted(count, 'warehouse')}"
+    verb = "runs" if "plant" in count else "serves all demand from"
+    text = f"Around {around}, {name} has" if around else f"{name} {verb}"
+    text += f" {counts_in_words(count)}"
     for other, had in before:
-        text += f", {'as many as' if had == count else f'against {had} in'} {other}"
+        figures = listing(map(str, had.values())) if had.keys() == count.keys() else counts_in_words(had)
+        text += f", {'as many as' if had == count else f'against {figures} in'} {other}"
     return f"{text}."
 
 
@@ -136,7 +142,7 @@ def payback(comparison: "Comparison") -> str:
         parts.append(f"The total already holds {money(charged, short=True)} for opening and closing RDCs.")
     if one_off and one_off > 0:
         end = "which no saving pays back" if years is None else f"paid back in {duration(years)}"
-        what = " and ".join(kind for kind, cost in comparison.to_be.one_off_costs.items() if cost)
+        what = listing(kind for kind, cost in one_off_costs(comparison.to_be).items() if cost)
         parts.append(f"{what.capitalize()} sites costs {money(one_off, short=True)} once, {end}.")
     return " ".join(parts)
 
@@ -193,14 +199,17 @@ def key_figures(comparison: "Comparison") -> list[tuple[str, str, str]]:
         return []
     money, saving, share = comparison.units.money, comparison.saving, comparison.saving_share
     costs = [money(cost, short=True) for cost in comparison.lines.loc[LOGISTICS]]
-    counts = [str(len(result.open_sites)) for result in comparison.sides.values()]
+    opened = [open_counts(result) for result in comparison.sides.values()]
+    nouns = [noun for noun in opened[-1] if noun in opened[0]]
+    counts = [" + ".join(str(side[noun]) for noun in nouns) for side in opened]
+    sites = " + ".join(f"{noun}s" for noun in nouns).capitalize()
     on_time = [percent(side.on_time) for side in comparison.service.values()]
     before, name = comparison.names[0], list(comparison.sides)[-1]
 
     def figure(label: str, values: list[str]) -> tuple[str, str, str]:
         return label, values[-1], f"{before}: {values[0]}" if comparison.comparable else name
 
-    figures = [figure("Logistics cost", costs), figure("Warehouses", counts), figure("On time", on_time)]
+    figures = [figure("Logistics cost", costs), figure(sites, counts), figure("On time", on_time)]
     if saving is None:
         return figures
     label = f"{'Saving' if saving >= 0 else 'Extra cost'} {comparison.span}"

@@ -23,6 +23,7 @@ class Production:
     weighted: bool  # whether a unit of capacity is other than the study's unit
     components: float  # the quantity made, by suppliers too
     plants: list[str]  # those whose capacity counts, where the model opens and shuts plants
+    unlimited: list[str]  # of those, the ones that have no limit in any period
     tight: list[str]  # there, the plants that reach their own limit though the whole does not
 
     @classmethod
@@ -66,6 +67,7 @@ class Production:
             weighted=bool(((rows.load != 1) & rows.plant.isin(makers)).any()),
             components=float(rows.parts.sum()),
             plants=[plant for plant in opened if plant in makers],
+            unlimited=[plant for plant in opened if plant in makers and np.isinf(capacities[plant]).all()],
             tight=_tight(result, opened, int(load.full.sum())) if opened else [],
         )
 

@@ -12,17 +12,28 @@ _NOISE = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class DisplayTable:
-    """Rows with a title, and how to write their numbers.
+    """Rows with a title, and how to write their numbers. Print it, or read its `rows`.
 
-    `formats` gives columns a kind: money, quantity, percent (of shares from 0 to 1), count or number.
-    In a table of unlike measures, `row_formats` gives each row its kind instead.
+    Attributes:
+        title: A short label.
+        rows: A DataFrame with unrounded numbers, whose headers hold the currency and the unit.
+        formats: The kind of each numeric column: money, quantity, percent (of shares from 0 to 1), count
+            or, by default, number.
+        note: How to read it.
+        strong: The positions of the rows that are totals.
+        row_formats: In a table of unlike measures, the kind of each row, in place of `formats`.
+
+    Example:
+        >>> table = lapcore.compare(as_is, to_be).table
+        >>> print(table)
+        >>> table.rows.to_csv("costs.csv")
     """
 
     title: str
     rows: pd.DataFrame
     formats: Mapping[str, str] = field(default_factory=dict)
     note: str = ""
-    strong: Sequence[int] = ()  # the positions of rows that are totals
+    strong: Sequence[int] = ()
     row_formats: Sequence[str] = ()
 
     @property

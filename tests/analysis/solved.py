@@ -94,6 +94,16 @@ def without_as_is():
 
 
 @cache
+def peers():
+    """No plant and no centre: goods start at each warehouse."""
+    sites = """site,role,latitude,longitude,status,fixed_cost,handling_cost,opening_cost,closing_cost
+        Lyon,rdc,45.76,4.84,existing,4000,3,1000,500; Leeds,rdc,53.80,-1.55,existing,9000,3,1000,2000
+        Verona,rdc,45.44,10.99,existing,6000,3,,; Madrid DC,rdc,40.42,-3.70,candidate,5000,3,3000,500"""
+    rates = "leg,cost_per_unit,cost_per_unit_km,km_per_day; rdc-customer,4,0.1,500"
+    return both(regional_study({"name": "Peers (synthetic)"}, sites=sites, rates=rates, capacity=None))
+
+
+@cache
 def awkward():
     """Names that look like formulas and markup, with lateness and an assumed input."""
     study = regional_study(

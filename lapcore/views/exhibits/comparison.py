@@ -4,20 +4,21 @@ import pandas as pd
 
 from lapcore.analysis import narrative
 from lapcore.analysis.comparison import Comparison
-from lapcore.analysis.cost_lines import LOGISTICS, PRODUCTION, TOTAL, site_costs
+from lapcore.analysis.cost_lines import LOGISTICS, PRODUCTION, TOTAL, any_lanes, site_costs
 from lapcore.analysis.cost_to_serve import By
 from lapcore.analysis.customer_tables import assignment_table, serving_costs, serving_table
 from lapcore.analysis.emissions import share_without_factor
 from lapcore.analysis.service import UNKNOWN, demand_by_band
-from lapcore.analysis.site_changes import SEASONAL, delivered
+from lapcore.analysis.site_changes import SEASONAL, delivered, open_counts, size_column
 from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.plan import costs
 from lapcore.modelling.wording import counted, percent, period_ranges, shortened
 from lapcore.views import palette
 from lapcore.views.charts.charts import Chart, Series, Waterfall
 from lapcore.views.exhibits.exhibit import Exhibit
+from lapcore.views.exhibits.returns import has_returns
 
-_MOST_STEPS = 8
+_MOST_STEPS, _MOST_NETWORK_STEPS = 8, 6  # the network model has more costs, with longer names
 _MOST_BARS = 10
 _VISIBLE = 0.005  # of a bar
 _LONGEST_END = 20  # of a route, so that both its ends fit one label
@@ -47,7 +48,8 @@ def cost_bridge(comparison: Comparison) -> Exhibit | None:
     if not comparison.comparable or comparison.bridge_by_cost.empty:
         return None
     rises = comparison.bridge_by_cost
-    chart = _waterfall(comparison, rises)
+    steps = _gathered(rises, _MOST_NETWORK_STEPS, "costs") if any_lanes(comparison.sides) else rises
+    chart = _waterfall(comparison, steps)
     points = _largest(comparison, rises)
     return Exhibit("Bridge by cost", narrative.drivers(comparison), "", chart, points=points)
 
@@ -62,10 +64,7 @@ def site_bridge(comparison: Comparison) -> Exhibit | None:
         f"{'falls' if rise < 0 else 'rises'} most at {site} ({money(abs(rise), short=True)})"
         for site, rise in ends
     ]
-    steps = rises
-    if len(rises) > _MOST_STEPS:
-        small = rises.abs().nsmallest(len(rises) - _MOST_STEPS + 1).index
-        steps = pd.concat([rises.drop(small), pd.Series({f"{len(small)} other sites": rises[small].sum()})])
+    steps = _gathered(rises, _MOST_STEPS, "sites")
     if comparison.production_rise:
         steps = pd.concat([steps, pd.Series({PRODUCTION: comparison.production_rise})])
     detail = (
@@ -77,6 +76,8 @@ def site_bridge(comparison: Comparison) -> Exhibit | None:
     by_site = pd.concat([by_site, comparison.lines.loc[[LOGISTICS]]])
     table = comparison.savings_table("Cost by site", "Site", by_site, detail, [len(by_site) - 1])
     chart, points = _waterfall(comparison, steps), _largest(comparison, rises)
+    if points and comparison.production_rise and any_lanes(comparison.sides):
+        points.append(f"With production, the total changes by {money(steps.sum(), signed=True)}.")
     return Exhibit("Bridge by site", f"Cost {' and '.join(said)}.", detail, chart, table, points)
 
 
@@ -89,12 +90,17 @@ def site_changes(comparison: Comparison) -> Exhibit | None:
         for change, periods in zip(changes.change, changes.periods, strict=True)
     ]
     rows = pd.DataFrame({"Role": changes.role, "Change": said})
-    formats = {}
+    rows = rows.assign(**size_column(comparison.to_be, rows.index, f"Size, {comparison.names[1]}"))
+    amounts = {f"Delivers, {name}": delivered(result) for name, result in comparison.sides.items()}
     for name, result in comparison.sides.items():
-        header = units.quantity_title(f"Delivers, {name}")
-        rows[header], formats[header] = delivered(result).reindex(rows.index, fill_value=0.0), "quantity"
+        if "plant" in open_counts(result):
+            amounts[f"Makes, {name}"] = result.movements.made.groupby("plant").quantity.sum()
+    formats = {}
+    for title, amount in amounts.items():
+        header = units.quantity_title(title)
+        rows[header], formats[header] = amount.reindex(rows.index, fill_value=0.0), "quantity"
     charges = costs.site_changes(comparison.to_be.plan).groupby("site").amount.sum()
-    header = units.money_title("Opening and closing")
+    header = units.money_title(f"Opening{', resizing' * bool(comparison.to_be.sizes)} and closing")
     rows[header], formats[header] = charges.reindex(rows.index, fill_value=0.0), "money"
     table = DisplayTable("Sites", rows.rename_axis("Site").reset_index(), formats)
     detail = (
@@ -186,6 +192,8 @@ def emissions(comparison: Comparison) -> Exhibit | None:
     if tonnes.empty:
         return None
     detail = "Quantity times distance times each rate's factor. Warehouses and production are not counted."
+    if any(map(has_returns, comparison.sides.values())):
+        detail += " A return emits as much on its way back as on its way out."
     points = [
         f"In {name}, {percent(share)} of what is moved has no factor and is not counted."
         for name, result in comparison.sides.items()
@@ -221,6 +229,14 @@ def _service(comparison: Comparison, measure: str, what: str, finding: str, deta
 def _sides(comparison: Comparison, values: pd.DataFrame) -> list[Series]:
     tint = dict(zip(comparison.names, (palette.AS_IS, palette.TO_BE), strict=True))
     return [Series(name, values[name].tolist(), tint[name]) for name in comparison.sides]
+
+
+def _gathered(rises: pd.Series, most: int, things: str) -> pd.Series:
+    """In no more steps than that: the smallest are one."""
+    if len(rises) <= most:
+        return rises
+    small = rises.abs().nsmallest(len(rises) - most + 1).index
+    return pd.concat([rises.drop(small), pd.Series({f"{len(small)} other {things}": rises[small].sum()})])
 
 
 def _waterfall(comparison: Comparison, steps: pd.Series) -> Waterfall:

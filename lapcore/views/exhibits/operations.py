@@ -8,8 +8,9 @@ from lapcore.analysis.formats import Units, period_label
 from lapcore.analysis.movements import by_period, period_labels, plan_of, plant_name
 from lapcore.analysis.production import Production
 from lapcore.analysis.service import Service
-from lapcore.analysis.site_changes import delivered, open_periods
+from lapcore.analysis.site_changes import ROLES, delivered, open_counts, open_periods, size_column
 from lapcore.analysis.table import DisplayTable
+from lapcore.modelling.plan.costs import returns_by_depot
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.wording import counted, listing, percent, period_ranges, runs
 from lapcore.views import palette
@@ -43,7 +44,10 @@ def production(result: Result) -> Exhibit:
         finding = f"Production{' as a whole' * bool(made.tight)} never reaches capacity: it peaks at {peak}."
     else:
         peak = units.quantity(load.made.max())
-        finding = f"Production{' as a whole' * bool(made.tight)} has no limit, and peaks at {peak} a period."
+        where = f" at {listing(made.unlimited)}" if made.unlimited != made.plants else ""
+        finding = f"Production has no limit{where}, and peaks at {peak} a period{' in all' * bool(where)}."
+    if kept := returns_by_depot(plan_of(result)).kept.sum():
+        points.append(f"Returns that are kept add {units.quantity(kept)}.")
     if made.tight:
         points.append(f"At full capacity in some period: {listing(made.tight)}.")
     if len(over := load.index[load.needed > load.capacity]):
@@ -66,6 +70,8 @@ def stock(result: Result, family: str | None = None) -> Exhibit:
     units, rows = Units.of(result.study), plan_of(result).stock
     rows = rows if family is None else rows[rows["product"] == family]
     detail = "Stock at the end of each period. The model holds no safety, cycle or pipeline stock."
+    if result.scenario.switches.any_lanes:
+        detail = "Stock at the end of each period, without goods in transit, safety stock or cycle stock."
     subject = "stock" if family is None else f"stock of {family}"
     if rows.empty:
         return Exhibit("Stock", f"No {subject} is carried from one period to the next.", detail)
@@ -78,6 +84,9 @@ def stock(result: Result, family: str | None = None) -> Exhibit:
         f"Stock is held in {_when(result, *total.index[total > 0])}.",
         f"Holding it costs {units.money(cost)}.",
     ]
+    parts = rows.quantity[rows["product"].isin(movements.components(result.study))].sum()
+    if parts and family is None:
+        points.append(f"Components are {percent(parts / rows.quantity.sum())} of it.")
     chart = _over_time(result, _stack(held, _depots(result), "sites"), units.quantity_title("Stock"))
     return Exhibit("Stock", finding, detail, chart, movements.stock_plan(result, family), points)
 
@@ -101,13 +110,14 @@ def lateness(result: Result) -> Exhibit:
 
 def open_calendar(result: Result) -> Exhibit:
     horizon, sites, opened = result.network.horizon, result.network.sites, open_periods(result)
+    noun = "site" if "plant" in open_counts(result) else "warehouse"
     seasonal = [site for site, periods in opened.items() if len(periods) < horizon.periods]
     if len(seasonal) == 1:
         finding = f"{seasonal[0]} is open in {period_ranges(opened[seasonal[0]])} only."
     elif seasonal:
-        finding = f"{len(seasonal)} of {len(opened)} warehouses are open for part of the time only."
+        finding = f"{len(seasonal)} of {len(opened)} {noun}s are open for part of the time only."
     else:
-        finding = f"{counted(len(opened), 'warehouse is', 'warehouses are')} open from first period to last."
+        finding = f"{counted(len(opened), f'{noun} is', f'{noun}s are')} open from first period to last."
     shown = [site for site in sites.index if site in opened or sites.status[site] == "existing"]
     shown.sort(key=lambda site: -len(opened.get(site, ())))
     chart = Calendar(
@@ -119,7 +129,8 @@ def open_calendar(result: Result) -> Exhibit:
     rows = pd.DataFrame(
         {
             "Site": shown,
-            "Role": [sites.role[site].upper() for site in shown],
+            "Role": [ROLES[sites.role[site]] for site in shown],
+            **size_column(result, pd.Index(shown)),
             "Periods open": [len(opened.get(site, ())) for site in shown],
             "Open in": [period_ranges(opened.get(site, ())) for site in shown],
         }
@@ -156,6 +167,8 @@ def capacity_use(result: Result) -> Exhibit:
     headers = ["Site", "Limit on", "Limit", "Busiest period", "Peak use", "Mean use", "Periods at the limit"]
     formats = {"Peak use": "percent", "Mean use": "percent", "Periods at the limit": "count"}
     detail = "Limits are per period. Sites that are shut or have no limit are left out."
+    if (result.network.makes.capacity_use != 1).any():
+        detail += " Production is in units of capacity."
     if len(rows) > len(top):
         detail += f" The chart has the {len(top)} tightest."
     points = [
@@ -170,6 +183,10 @@ def capacity_use(result: Result) -> Exhibit:
 def sankey(result: Result, period: int | None = None, family: str | None = None) -> Exhibit:
     chart = Sankey.of(result, period, family)
     detail = "The width of a band is its quantity. Customers that have an area are grouped by it."
+    if chart.turns_back:
+        detail += " Where goods run both ways or in a ring, the narrowest band ends in “Back to”."
+    if family is None and len(result.movements.used):
+        detail += " Components go into other products, so a plant may send less or more than it gets."
     if period is not None:
         detail += (
             " Within one period, stock and lead times make what enters a site differ from what leaves it."
@@ -190,6 +207,9 @@ def _flow_finding(result: Result, period: int | None, family: str | None) -> str
     rows = movements.moves(result, period, family)
     sent = rows[rows.stage == "outbound"].groupby("origin").quantity.sum()
     scope = (f" of {family}" if family else "") + ("" if period is None else f" in {_when(result, period)}")
+    if sent.empty and family in movements.components(result.study):
+        moved = Units.of(result.study).quantity(movements.transported(rows).quantity.sum())
+        return f"The plan moves {moved}{scope} between sites."
     if sent.empty:
         return f"No deliveries{scope} are due."
     amount = Units.of(result.study).quantity(sent.sum())
@@ -211,7 +231,7 @@ def _when(result: Result, *periods: int) -> str:
 def _depots(result: Result) -> list[str]:
     """In the study's order, so that a site has one colour in both plans; by size where colours run out."""
     sites = result.network.sites
-    depots = list(sites.index[sites.depot])
+    depots = list(sites.index[sites.stores])
     return depots if len(depots) <= len(palette.CATEGORIES) else list(delivered(result).index)
 
 

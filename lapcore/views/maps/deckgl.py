@@ -91,6 +91,11 @@ def by_importance(sites: pd.DataFrame) -> pd.DataFrame:
     return sites.iloc[np.argsort(sites.kind.map(list(SITES).index).to_numpy(), kind="stable")]
 
 
+def is_important(sites: pd.DataFrame) -> pd.Series:
+    """Which get a label even in a crowd."""
+    return ~sites.kind.isin(_MINOR) | (sites.remark != "")
+
+
 class _CompactDeck(pydeck.Deck):
     def to_json(self) -> str:
         # Indenting would triple the size of 10,000 customers, and needs Python's slow encoder.
@@ -125,12 +130,12 @@ def _sites(sites: pd.DataFrame, view: View, dark: bool) -> list[pydeck.Layer]:
         return []
     sites = by_importance(sites)
     texts = [label_text(name, remark) for name, remark in zip(sites.name, sites.remark, strict=True)]
-    size = symbol_size(sites, view)
-    labels = place_labels(sites.assign(label=texts, important=~sites.kind.isin(_MINOR)), view, size)
+    size, important = symbol_size(sites, view), is_important(sites)
+    labels = place_labels(sites.assign(label=texts, important=important), view, size)
     at, tips = _positions(sites), [_inert(tip) for tip in sites.tip]
     words = []
     for label in labels:
-        icon = label_icon(texts[label.row], label, minor=sites.kind.iloc[label.row] in _MINOR, dark=dark)
+        icon = label_icon(texts[label.row], label, minor=not important.iloc[label.row], dark=dark)
         words.append({"p": at[label.row], "t": tips[label.row], "i": icon, "s": icon["height"] / 2})
     # A layer keeps every image that it has ever shown, so other labels get another layer.
     edition = zlib.crc32("".join(word["i"]["url"] for word in words).encode())

@@ -11,8 +11,9 @@ from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.distances import unwrap
 from lapcore.modelling.wording import counted
 from lapcore.views.maps.deckgl import MapChart, Marks
+from lapcore.views.maps.labels import label_text
 from lapcore.views.maps.places import AT, MOST_LINES, dot_radius, merged, placed
-from lapcore.views.maps.symbols import SITES, STOCK, SUPPLY, dot_key, line_key, ring_key
+from lapcore.views.maps.symbols import LINES, SITES, STOCK, dot_key, line_key, ring_key
 from lapcore.views.palette import AS_IS, EXTRA, TO_BE
 
 _THINNEST, _WIDEST = 0.5, 6.5
@@ -20,7 +21,7 @@ _SMALLEST_STOCK, _LARGEST_STOCK = 9, 19
 _MANY_LINES = 150  # beyond this they are drawn fainter, so that the sites stay visible
 _BUNDLES_ACROSS = 16
 _TO = ["to_latitude", "to_longitude"]
-_REMARKS = {"new": "new", "new_cdc": "new", "shut": "shut"}
+_REMARKS = {"new": "new", "new_cdc": "new", "new_plant": "new", "shut": "shut", "shut_plant": "shut"}
 
 
 def network_maps(
@@ -42,7 +43,7 @@ def network_maps(
         served = customer_nodes(result, period, family)
         sites, customers = placed(places[label]), placed(served)
         lines = _lines(flows[label], top_flow, units)
-        supply, deliveries = lines[lines.stage != "outbound"], lines[lines.stage == "outbound"]
+        deliveries = lines[lines.kind == "delivery"]
         stocked = sites[sites.stock > 0]
         stock = stocked[AT].assign(size=_scaled(stocked.stock, top_stock, _SMALLEST_STOCK, _LARGEST_STOCK))
         dots = _customers(customers, units)
@@ -53,7 +54,10 @@ def network_maps(
             (Marks(stock, STOCK, 0.4), dot_key("Peak stock" if period is None else "Stock", STOCK, 9, 0.5)),
             (Marks(deliveries, colour, faint), to_customers),
             (Marks(dots, colour, 0.45 if square else 0.8), to_customers),
-            (Marks(supply, SUPPLY, 0.65), line_key("Supply", SUPPLY)),
+            *(
+                (Marks(lines[lines.kind == kind], tint, 0.65), line_key(meaning, tint))
+                for kind, (meaning, tint) in LINES.items()
+            ),
             (Marks(late.assign(size=late["size"] + 3), EXTRA, ring=True), ring_key("Served late", EXTRA)),
         ]
         scale = f"Wider lines carry more, up to {units.quantity(top_flow)}." if top_flow else ""
@@ -86,10 +90,10 @@ def _flows(rows: pd.DataFrame, square: float) -> pd.DataFrame:
     """One row for each line to draw. Points of demand in one place, or in one square, share theirs."""
     rows = rows.dropna(subset=[*AT, *_TO]).sort_values("quantity", ascending=False, kind="stable")
     ends = rows[_TO].where(rows.stage != "outbound", rows[_TO] // square) if square else rows[_TO]
-    lines = rows.groupby(["stage", "origin", ends.to_latitude, ends.to_longitude], sort=False)
+    lines = rows.groupby(["stage", "kind", "origin", ends.to_latitude, ends.to_longitude], sort=False)
     # A shared line ends at the largest of its destinations.
     return (
-        lines[["stage", "origin", "destination", *AT, *_TO]]
+        lines[["stage", "kind", "origin", "destination", *AT, *_TO]]
         .first()
         .assign(quantity=lines.quantity.sum(), cost=lines.cost.sum(), others=lines.size())
         .reset_index(drop=True)
@@ -104,6 +108,17 @@ def _lines(rows: pd.DataFrame, top: float, units: Units) -> pd.DataFrame:
             rows.origin, rows.destination, rows.others, rows.quantity, rows.cost, strict=True
         )
     ]
+    # Lines between the same two sites cover each other, so each tells of them all.
+    shared: dict[object, list[str]] = {}
+    spans = [
+        row if kind == "delivery" else frozenset(ends)
+        for row, (kind, *ends) in enumerate(zip(rows.kind, rows.origin, rows.destination, strict=True))
+    ]
+    for span, tip, kind in zip(spans, tips, rows.kind, strict=True):
+        shared.setdefault(span, []).append(
+            tip.replace("\n", ", components\n") if kind == "components" else tip
+        )
+    tips = ["\n".join(shared[span]) for span in spans]
     return rows.assign(size=_scaled(rows.quantity, top, _THINNEST, _WIDEST), tip=tips)
 
 
@@ -124,8 +139,10 @@ def _sites(sites: pd.DataFrame, result: Result, period: int | None, units: Units
     remarks, tips = [], []
     for site in sites.itertuples():
         seasonal = f"{site.open_periods:.0f} of {counted(result.study.periods, 'period')}"
-        remarks.append(seasonal if site.kind == "seasonal" else _REMARKS.get(site.kind, ""))
-        facts = [site.name, SITES[site.kind].meaning]
+        state = seasonal if site.kind == "seasonal" else _REMARKS.get(site.kind, "")
+        size = [f"size {label_text(site.size, '')}"] if site.size else []
+        remarks.append(", ".join(filter(None, [state, *size])))
+        facts = [site.name, ", ".join([SITES[site.kind].meaning, *size])]
         if site.quantity > 0:
             facts.append(f"Sends {units.quantity(site.quantity)}")
         if site.stock > 0:

@@ -8,12 +8,14 @@ from dataclasses import dataclass
 SYMBOL_PIXELS = 26
 INK = "#16252D"
 DARK_INK, DARK_PAPER = "#F1F6F8", "#0F171C"
-SUPPLY = "#8A63B8"
+SUPPLY, TRANSFER, COMPONENTS = "#8A63B8", "#D1498F", "#6B7A2A"
 STOCK = "#E0A800"
 CUSTOMER, DOUBTFUL = "#1B8A93", "#D9481F"
 _NEW, _SHUT, _MUTED = "#008A63", "#C8401E", "#66767F"
 _STAR = "M13 1.2 16.3 8.9 24.6 9.6 18.3 15.1 20.2 23.3 13 19 5.8 23.3 7.7 15.1 1.4 9.6 9.7 8.9Z"
 _DIAMOND = "M13 1.5 24.5 13 13 24.5 1.5 13Z"
+_FACTORY = "M5 20V10l5.5 3.5V10l5.5 3.5V5h5v15Z"
+_WORKS = "M2.5 22V9.5l7 4.5V9.5l7 4.5V3h7v19Z"  # the same, with room for a sign in it
 _RIM = 'stroke="#fff" stroke-width="1.7" stroke-linejoin="round"'
 
 
@@ -43,6 +45,15 @@ SITES = {
         '<path d="M13 8v10M8 13h10" stroke="#fff" stroke-width="2.4"/>',
     ),
     "new": Key("New RDC", f'<path d="{_STAR}" fill="{_NEW}" {_RIM}/>'),
+    "new_plant": Key(
+        "New plant",
+        f'<path d="{_WORKS}" fill="{_NEW}" {_RIM}/>'
+        '<path d="M13 14v6.5M9.7 17.2h6.6" stroke="#fff" stroke-width="2"/>',
+    ),
+    "direct_plant": Key(
+        "Plant that ships direct",
+        f'<path d="{_WORKS}" fill="{INK}" {_RIM}/><circle cx="13" cy="17.5" r="2.3" fill="#fff"/>',
+    ),
     "open": Key("Regional (RDC)", f'<circle cx="13" cy="13" r="7.5" fill="{INK}" {_RIM}/>'),
     "seasonal": Key(
         "Open in some periods",
@@ -54,7 +65,12 @@ SITES = {
         '<g stroke-linecap="round"><path d="M7.5 7.5l11 11M18.5 7.5l-11 11" stroke="#fff" stroke-width="7"/>'
         f'<path d="M7.5 7.5l11 11M18.5 7.5l-11 11" stroke="{_SHUT}" stroke-width="3.8"/></g>',
     ),
-    "plant": Key("Plant", f'<path d="M5 20V10l5.5 3.5V10l5.5 3.5V5h5v15Z" fill="{_MUTED}" {_RIM}/>'),
+    "shut_plant": Key(
+        "Shut plant",
+        f'<path d="{_WORKS}" fill="#fff" stroke="{_MUTED}" stroke-width="1.5" stroke-linejoin="round"/>'
+        f'<path d="M8 10l11 11M19 10 8 21" stroke="{_SHUT}" stroke-width="3" stroke-linecap="round"/>',
+    ),
+    "plant": Key("Plant", f'<path d="{_FACTORY}" fill="{_MUTED}" {_RIM}/>'),
     "candidate": Key(
         "Candidate, not open",
         f'<path d="M13 6 20 18.5H6Z" fill="#fff" stroke="{_MUTED}" stroke-width="1.8"/>',
@@ -64,6 +80,14 @@ SITES = {
         f'<circle cx="13" cy="13" r="5" fill="#fff" stroke="{INK}" stroke-width="1.5"/>'
         f'<path d="M13 8v10M8 13h10" stroke="{INK}" stroke-width="1.2"/>',
     ),
+}
+
+
+# The lines between sites, by the kinds of `map_data.links`: each one's meaning and colour.
+LINES = {
+    "supply": ("Supply", SUPPLY),
+    "transfer": ("Transfers", TRANSFER),
+    "components": ("Components", COMPONENTS),
 }
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from lapcore.analysis.basis import basis
 from lapcore.analysis.caveats import small_print
 from lapcore.analysis.comparison import Comparison
+from lapcore.analysis.movements import goods
 from lapcore.analysis.site_changes import SEASONAL
 from lapcore.analysis.what_if.changes import data_changes, site_choices
 from lapcore.modelling.wording import counted, listing
@@ -15,6 +16,7 @@ from lapcore.problems import InputError, Problem
 from lapcore.views.exhibits import comparison as compared
 from lapcore.views.exhibits import operations
 from lapcore.views.exhibits.exhibit import Exhibit
+from lapcore.views.exhibits.returns import returns
 from lapcore.views.reports.map_selection import MapSet, network_map_sets, new_site_map_sets
 
 
@@ -63,7 +65,7 @@ class Report:
     def warnings(self) -> list[str]:
         """What nobody may miss, even if they read the summary alone."""
         comparison = self.comparison
-        found = [] if comparison.comparable else comparison.caveats[:1]
+        found = [*comparison.warnings, *([] if comparison.comparable else comparison.caveats[:1])]
         scenario = comparison.to_be.scenario
         if changed := [*data_changes(scenario), *site_choices(scenario)]:
             found.append(f"Solved with: {listing(changed, most=6)}.")
@@ -92,7 +94,7 @@ class Report:
         sites, moves = compared.site_changes(comparison), compared.depot_moves(comparison)
         calendar = operations.open_calendar(plan) if SEASONAL in set(comparison.site_changes.change) else None
         by_customer = compared.cost_to_serve(comparison, "customer")
-        by_family = compared.cost_to_serve(comparison, "family") if plan.study.product_names[1:] else None
+        by_family = compared.cost_to_serve(comparison, "family") if goods(plan.study)[1:] else None
         by_area = (
             compared.cost_to_serve(comparison, "area") if plan.study.customers.area.nunique() > 1 else None
         )
@@ -115,7 +117,7 @@ class Report:
             _section("Service", [make(comparison) for make in service]),
             _section(
                 "Operations",
-                [production, *map(_drawn, (stock, late, site_limits))],
+                [production, *map(_drawn, (stock, late, returns(plan), site_limits))],
                 [stock, late, limits, operations.sankey(plan)],
             ),
             _section("What-ifs", self.what_ifs),

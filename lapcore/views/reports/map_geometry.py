@@ -8,14 +8,13 @@ import pandas as pd
 
 from lapcore.inputs.places.borders import rings
 from lapcore.modelling.study.distances import Floats
-from lapcore.views.maps.deckgl import MapChart, Marks, by_importance
+from lapcore.views.maps.deckgl import MapChart, Marks, by_importance, is_important
 from lapcore.views.maps.labels import Label, label_text, place_labels
 from lapcore.views.maps.symbols import SYMBOL_PIXELS
 from lapcore.views.maps.view import View, symbol_size
 
 WIDTH, HEIGHT = 600, 450
 LAND, BORDER, SEA = "#FFFFFF", "#C5D0D6", "#E8F0F4"
-MINOR = ["candidate", "plant"]
 _FINEST = 0.7  # pixels between two points of a coast
 
 
@@ -33,7 +32,7 @@ class Drawing:
     def of(cls, chart: MapChart, view: View, land: list[Floats]) -> Self:
         sites = by_importance(_within(chart.sites, view))
         labels = list(map(label_text, sites.name, sites.remark))
-        sites = sites.assign(label=labels, important=~sites.kind.isin(MINOR))
+        sites = sites.assign(label=labels, important=is_important(sites))
         symbol = symbol_size(sites, view)
         marks = [
             replace(

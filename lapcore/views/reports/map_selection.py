@@ -10,15 +10,15 @@ from lapcore.analysis import narrative
 from lapcore.analysis.comparison import Comparison
 from lapcore.analysis.formats import Units
 from lapcore.analysis.map_data import links
-from lapcore.analysis.site_changes import CLOSES, OPENS, SEASONAL
+from lapcore.analysis.site_changes import STAYS, UNUSED, counts_in_words, open_counts
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.distances import great_circle_km
 from lapcore.modelling.wording import counted, listing, percent, shortened
-from lapcore.views.maps.deckgl import MapChart
+from lapcore.views.maps.deckgl import MapChart, is_important
 from lapcore.views.maps.networks import network_maps
 from lapcore.views.maps.places import AT, placed
 from lapcore.views.maps.view import View
-from lapcore.views.reports.map_geometry import HEIGHT, MINOR, WIDTH, Drawing, land_in
+from lapcore.views.reports.map_geometry import HEIGHT, WIDTH, Drawing, land_in
 
 _LONGEST_LABEL = 28
 _MOST_CANDIDATES = 8  # more would bury the sites that matter
@@ -46,18 +46,18 @@ def network_map_sets(comparison: Comparison) -> list[MapSet]:
 
     def map_set(view: View, around: str = "") -> MapSet:
         drawn = _map_set(charts, view)
-        opened = {name: set(result.open_sites) for name, result in comparison.sides.items()}
-        if around:
-            opened = {name: names & set(drawn.drawings[name].sites.name) for name, names in opened.items()}
-        counts = {name: len(names) for name, names in opened.items()}
-        captions = {name: f"{name}: {counted(count, 'warehouse')}" for name, count in counts.items()}
+        counts = {
+            name: open_counts(result, set(drawn.drawings[name].sites.name) if around else None)
+            for name, result in comparison.sides.items()
+        }
+        captions = {name: f"{name}: {counts_in_words(count)}" for name, count in counts.items()}
         return replace(drawn, finding=narrative.footprint(counts, around), captions=captions)
 
     whole = View.fitting(extent, WIDTH, HEIGHT)
     changes = comparison.site_changes
     sites = placed(pd.concat([chart.sites for chart in charts.values()])).drop_duplicates("name")
-    sites = sites[~sites.kind.isin(MINOR) | sites.name.isin(comparison.to_be.open_sites)]
-    changing = sites.name.isin(changes.index[changes.change.isin([CLOSES, OPENS, SEASONAL])]).to_numpy()
+    sites = sites[is_important(sites) | sites.name.isin(comparison.to_be.open_sites)]
+    changing = sites.name.isin(changes.index[~changes.change.isin([STAYS, UNUSED])]).to_numpy()
     close_up = _close_up(sites, changing, whole)
     return [map_set(whole), *([map_set(*close_up)] if close_up else [])]
 

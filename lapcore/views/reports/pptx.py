@@ -10,7 +10,7 @@ from typing import Any
 from pptx.enum.shapes import MSO_SHAPE
 from pptx.enum.text import MSO_ANCHOR
 
-from lapcore.analysis.narrative import TERMS
+from lapcore.analysis.narrative import terms
 from lapcore.views import palette
 from lapcore.views.exhibits.exhibit import Exhibit
 from lapcore.views.reports.contents import Report
@@ -20,13 +20,12 @@ from lapcore.views.reports.slides.charts import add_chart, is_native
 from lapcore.views.reports.slides.maps import add_maps
 from lapcore.views.reports.slides.shapes import BODY, Box, add_bullets, add_shape, add_text
 from lapcore.views.reports.slides.tables import add_table
-from lapcore.views.reports.text_metrics import BRAND, INK, MUTED, TINT, printable, text_height
+from lapcore.views.reports.text_metrics import AMBER, BRAND, INK, MUTED, TINT, printable, text_height
 
 _PANEL, _WIDE_PANEL = 224, 300  # the width of the facts beside a chart
 _WORDY = 320  # letters
 _CARD_HEIGHT, _CARD_GAP = 96, 12
 _NOTE_SIZE = 11
-_AMBER = "#FDF3E4"
 _LIST_SIZES = range(18, 13, -1)
 
 
@@ -36,7 +35,7 @@ def deck_bytes(report: Report) -> bytes:
     about.title, about.author = printable(report.title)[:255], "lapcore"
     about.last_modified_by = about.comments = ""
     about.created = about.modified = datetime.combine(report.made_on, time())
-    slides.add_cover(deck, report.title, [report.subtitle, report.date, TERMS])
+    slides.add_cover(deck, report.title, [report.subtitle, report.date, terms(report.comparison)])
     _summary(deck, report)
     _maps(deck, report, "Network", report.maps)
     for section in report.sections:
@@ -78,7 +77,7 @@ def _summary(deck: Any, report: Report) -> None:
     if warning := " ".join(report.warnings):
         height = min(text_height(warning, body.width - 28, 13) + 17, body.height / 2)
         banner = body.inset(top=body.height - height)
-        add_shape(shapes, MSO_SHAPE.RECTANGLE, banner, _AMBER)
+        add_shape(shapes, MSO_SHAPE.RECTANGLE, banner, AMBER)
         add_text(shapes, banner.inset(14, 8, 14, 8), warning, 13, anchor=MSO_ANCHOR.MIDDLE)
         body = body.inset(bottom=height + 10)
     add_bullets(shapes, body, _unbroken(report, comparison.sentences), range(17, 10, -1))

@@ -7,6 +7,7 @@ from functools import lru_cache
 FONT = "Arial"
 LINE_HEIGHT = 1.2
 INK, MUTED, RULE, TINT, BRAND, NIGHT = "#16252D", "#586972", "#D3DCE0", "#F3F6F7", "#0B6E75", "#11303A"
+AMBER = "#FDF3E4"  # behind a warning
 _BLANKS = re.compile("[\x00- \ud800-\udfff\ufffe\uffff]+")
 
 

@@ -18,6 +18,7 @@ from lapcore.modelling.wording import shortened
 from lapcore.views.exhibits.exhibit import Exhibit
 from lapcore.views.reports.contents import Report
 from lapcore.views.reports.text_metrics import (
+    AMBER,
     BRAND,
     FONT,
     INK,
@@ -43,6 +44,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "finding": {"font_size": 13, "bold": True},
     "heading": {"font_size": 11, "bold": True, "font_color": BRAND, "bottom": 1, "bottom_color": BRAND},
     "note": {"font_color": MUTED},
+    "warning": {"bold": True, "bg_color": AMBER},
     "text": {},
 }
 
@@ -129,11 +131,12 @@ def _summary(book: _Book, sheet: Any, report: Report, contents: dict[str, tuple[
     _set_widths(sheet, widths)
     opening = [(report.title, "title"), (f"{report.subtitle}. {report.date}.", "note"), ("", "text")]
     row = _paragraphs(book, sheet, 0, [*opening, (comparison.headline, "finding")], widths)
+    row = _paragraphs(book, sheet, row, [(warning, "warning") for warning in comparison.warnings], widths)
     _write_table(book, sheet, comparison.overview, row, widths)
     row += len(comparison.overview.rows) + 1
     texts = [("What changes", "heading"), *((sentence, "text") for sentence in comparison.sentences)]
     texts += [("", "text"), ("How far to rely on it", "heading"), (f"{report.small_print}.", "text")]
-    texts += [(warning, "text") for warning in report.warnings]
+    texts += [(warning, "text") for warning in report.warnings if warning not in comparison.warnings]
     row = _paragraphs(book, sheet, row + 1, [*texts, ("", "text"), ("Sheets", "heading")], widths)
     link = book.look(font_color=BRAND, underline=1)
     for number, (name, (title, finding)) in enumerate(contents.items(), start=row):

@@ -10,7 +10,9 @@ from pages.parts.frame.text import bullets, plain
 
 
 def show_caveats(compared: Comparison) -> None:
-    """In one line, and in full on request."""
+    """In one line, and in full on request. What can make the saving meaningless is said aloud."""
+    for warning in compared.warnings:
+        st.warning(plain(warning), icon=":material/warning:")
     with st.container(horizontal=True, vertical_alignment="center", gap="small", key="caveats"):
         st.markdown(" ".join(_badges(compared)), width="content")
         with st.popover("Notes", type="tertiary"):
@@ -43,7 +45,8 @@ def _badges(compared: Comparison) -> list[str]:
     proved = all(result.status == "optimal" for result in sides.values())
     scenario = compared.to_be.scenario
     model = model_choices(scenario)
-    if compared.to_be.costs["plant_transport"]:
+    moved = compared.to_be.movements.transfers
+    if moved.unit_cost[moved.stage == "plant"].any() and not scenario.switches.any_lanes:
         # The other models leave this leg out, so even AS-IS costs more here.
         model.append("counts freight from plants")
     return [

@@ -120,6 +120,7 @@ def _choose_scenario() -> Scenario:
 
 
 def _described(scenario: Scenario, main: Scenario) -> str:
+    scenario, main = (each.on(frame.require_study()) for each in (scenario, main))
     differences = "; ".join(changes(scenario, main))
     return f"Against the main scenario: {differences}." if differences else MODELS[scenario.model].decides
 

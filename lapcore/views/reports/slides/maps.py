@@ -11,7 +11,7 @@ from pptx.util import Pt
 
 from lapcore.views import palette
 from lapcore.views.maps.deckgl import Marks
-from lapcore.views.maps.symbols import SITES, STOCK, SUPPLY
+from lapcore.views.maps.symbols import LINES, SITES, STOCK, SUPPLY
 from lapcore.views.reports.map_geometry import BORDER, HEIGHT, LAND, SEA, WIDTH, Drawing
 from lapcore.views.reports.map_selection import MapSet
 from lapcore.views.reports.slides.shapes import WHITE, Box, add_shape, add_text, fill
@@ -25,13 +25,23 @@ _SYMBOLS = {
     "cdc": (MSO_SHAPE.DIAMOND, 16, INK, WHITE),
     "new_cdc": (MSO_SHAPE.DIAMOND, 16, palette.SAVING, WHITE),
     "new": (MSO_SHAPE.STAR_5_POINT, 17, palette.SAVING, WHITE),
+    "new_plant": (MSO_SHAPE.RECTANGLE, 13, palette.SAVING, WHITE),
+    "direct_plant": (MSO_SHAPE.RECTANGLE, 13, INK, WHITE),
     "open": (MSO_SHAPE.OVAL, 11, INK, WHITE),
     "seasonal": (MSO_SHAPE.DONUT, 12, INK, WHITE),
     "shut": (MSO_SHAPE.MATH_MULTIPLY, 18, palette.EXTRA, WHITE),
+    "shut_plant": (MSO_SHAPE.RECTANGLE, 13, WHITE, MUTED),
     "plant": (MSO_SHAPE.RECTANGLE, 9, MUTED, WHITE),
     "candidate": (MSO_SHAPE.ISOSCELES_TRIANGLE, 9, WHITE, MUTED),
 }
-_MARKS = {SUPPLY: "Supply to sites", STOCK: "Peak stock", palette.EXTRA: "Served late"}
+# A second shape, drawn over the first.
+_SIGNS = {
+    "new_plant": (MSO_SHAPE.MATH_PLUS, 12, WHITE, None),
+    "direct_plant": (MSO_SHAPE.OVAL, 4, WHITE, None),
+    "shut_plant": (MSO_SHAPE.MATH_MULTIPLY, 15, palette.EXTRA, None),
+}
+_LINES = {tint: meaning for meaning, tint in LINES.values()} | {SUPPLY: "Supply to sites"}
+_MARKS = {**_LINES, STOCK: "Peak stock", palette.EXTRA: "Served late"}
 
 
 def add_maps(shapes: Any, box: Box, map_set: MapSet, colours: dict[str, str]) -> None:
@@ -123,9 +133,9 @@ def _see_through(shape: Any, opacity: float) -> None:
 
 
 def _symbol(shapes: Any, kind: str, x: float, y: float, scale: float = 1) -> None:
-    form, full_size, colour, rim = _SYMBOLS[kind]
-    size = full_size * scale
-    add_shape(shapes, form, Box(x - size / 2, y - size / 2, size, size), colour, rim)
+    for form, full_size, colour, rim in filter(None, (_SYMBOLS[kind], _SIGNS.get(kind))):
+        size = full_size * scale
+        add_shape(shapes, form, Box(x - size / 2, y - size / 2, size, size), colour, rim)
 
 
 def _legend(shapes: Any, box: Box, map_set: MapSet) -> None:
@@ -140,7 +150,7 @@ def _legend(shapes: Any, box: Box, map_set: MapSet) -> None:
         width = text_width(meaning, _KEY_SIZE) + 8
         if left + 20 + width > box.left + box.width:
             left, top = box.left, top + 15
-        if key == SUPPLY:
+        if key in _LINES:
             add_shape(group.shapes, MSO_SHAPE.RECTANGLE, Box(left, top + 6, 16, 2.5), key)
         elif key == STOCK:
             _see_through(add_shape(group.shapes, MSO_SHAPE.OVAL, Box(left + 2, top + 1, 12, 12), key), 0.5)
