@@ -1,5 +1,6 @@
 """Which sites are open, and at what size: what a board decides, and what can be held fixed."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -102,8 +103,10 @@ class Footprint:
                     parts.append(f"runs {site} in {period_ranges(list(mine[site]))}")
                 elif site not in opened:
                     parts.append(f"runs {site} in all periods")
+        resized = defaultdict(list)
         for site in sorted(self.sites & {site for site, _ in self.sizes ^ other.sizes}):
-            parts.append(f"runs {at_size(site, dict(self.sizes).get(site, TODAY))}")
+            resized[dict(self.sizes).get(site, TODAY)].append(site)
+        parts += [f"runs {at_size(listing(sites), size)}" for size, sites in resized.items()]
         if altered := {site.name for site in self.new_sites ^ other.new_sites} - opened - closed:
             parts.append(f"has another place or other costs for {listing(sorted(altered))}")
         return "; ".join(parts)

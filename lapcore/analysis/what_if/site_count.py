@@ -30,6 +30,10 @@ class _Service(NamedTuple):
 
 def site_count(study: Study, base: Scenario, *, counts: Sequence[int] = ()) -> Steps:
     """By default the eleven numbers nearest to the best. None at all is tried only if the best is 1."""
+    if study.sites.role.eq("plant").all():
+        raise InputError(
+            Problem("The study has only plants, so there are no RDCs to count.", "Add some.", "sites")
+        )
     free = base.replace(open_rdcs=None)
     allowed = possible_counts(study, free)
     if wrong := [count for count in counts if count not in allowed]:

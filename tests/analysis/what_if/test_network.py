@@ -190,7 +190,7 @@ def test_a_new_site_is_supplied_as_its_like_is(study, supply, starts_there):
     assert any("Goods start at Kampala RDC" in said for said in answer.details) == starts_there
 
 
-def test_a_new_site_needs_a_warehouse_to_be_like():
+def test_a_study_of_plants_alone_has_no_rdcs_to_copy_or_to_count():
     study = make_study(
         YEAR,
         sites="site,role,latitude,longitude,ships_direct; Works,plant,0,0,yes",
@@ -200,6 +200,8 @@ def test_a_new_site_needs_a_warehouse_to_be_like():
     )
     with pytest.raises(InputError, match="no CDC or RDC whose costs"):
         ask(study, "new-sites", cities=["Kampala"])
+    with pytest.raises(InputError, match="no RDCs to count"):
+        ask(study, "site-count")
 
 
 def test_a_new_site_is_held_at_its_size():
