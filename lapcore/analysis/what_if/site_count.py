@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from lapcore.analysis.cost_lines import PRODUCTION
 from lapcore.analysis.formats import Units
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
 from lapcore.analysis.what_if.cost_groups import cost_groups
-from lapcore.analysis.what_if.differences import Difference, Measure, best_of
+from lapcore.analysis.what_if.differences import TOTAL, Difference, Measure, best_of
 from lapcore.analysis.what_if.footprint import Footprint, with_sizes
 from lapcore.analysis.what_if.promises import serving
 from lapcore.modelling.plan.result import Result
@@ -60,7 +61,7 @@ def site_count(study: Study, base: Scenario, *, counts: Sequence[int] = ()) -> S
         caveats=[*failures(named), *seasonal],
         tables=[_table(study, by_count, best), _sites(by_count)],
         series={
-            "costs": cost_groups(named).assign(best=[run is best for run in named.values()]),
+            "costs": _costs(base, named).assign(best=[run is best for run in named.values()]),
             "service": service,
         },
         results=named,
@@ -82,6 +83,14 @@ def _rdcs(result: Result) -> list[str]:
         return []
     sites = result.plan.open_sites.site[result.plan.open_sites.period == 1]
     return sorted(sites[sites.map(result.network.sites.role) == "rdc"])
+
+
+def _costs(base: Scenario, named: Mapping[str, Result]) -> pd.DataFrame:
+    """Where plants open and shut with the RDCs, the best bar need not be the lowest without production."""
+    groups = cost_groups(named)
+    if base.switches.any_lanes and Measure.among(named.values()) == TOTAL:
+        groups[PRODUCTION] = [result.costs.get("production", np.nan) for result in named.values()]
+    return groups
 
 
 def _service(result: Result) -> _Service:

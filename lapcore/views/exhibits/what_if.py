@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from lapcore.analysis.cost_lines import PRODUCTION
 from lapcore.analysis.what_if import TITLES
 from lapcore.analysis.what_if.answer import Answer
 from lapcore.analysis.what_if.new_sites import TOGETHER
@@ -44,7 +45,7 @@ def _stacked(answer: Answer, *, horizontal: bool = True) -> Chart:
     rows = answer.series["costs"]
     groups = _series(rows.drop(columns=["best", "spend"], errors="ignore"))
     shown = [group for group in groups if any(value > 0 for value in group.values)]
-    title = answer.units.money_title("Logistics cost")
+    title = answer.units.money_title("Total cost" if PRODUCTION in rows else "Logistics cost")
     return Chart(list(rows.index), shown, title, kind="money", layout="stacked", horizontal=horizontal)
 
 

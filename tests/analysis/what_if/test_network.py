@@ -12,6 +12,7 @@ from lapcore.analysis.what_if.cost_groups import cost_groups
 from lapcore.analysis.what_if.footprint import Footprint
 from lapcore.analysis.what_if.rate_fit import fit_rates
 from lapcore.modelling.study.distances import great_circle_km
+from lapcore.views.exhibits.what_if import exhibits
 from tests.analysis.what_if.cases import YEAR, ask, column, solved, two_depots, two_plants
 from tests.studies import make_study, network_study
 
@@ -121,6 +122,8 @@ def test_each_plant_and_warehouse_is_overruled():
 def test_plants_that_ship_direct_can_do_without_rdcs():
     answer = ask(two_plants(), "site-count")
     assert column(answer, "Total cost (EUR)") == pytest.approx({0: 170, 1: 150})
+    bars = exhibits(answer)[0].chart.series
+    assert [sum(part.values[bar] for part in bars) for bar in (0, 1)] == pytest.approx([170, 150])
     assert answer.tables[1].rows.to_numpy().tolist() == [[0, "None", "West"], [1, "Depot (Large)", "East"]]
 
 
