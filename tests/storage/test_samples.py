@@ -6,6 +6,8 @@ change of format gets new samples beside them.
 - version-1-what-ifs: between them its scenarios have every model and kind of flow, and two are spelled as
   Python allows and the dashboard would not: `time_limit=10` and `by_family=1`.
 - version-1-repeating: production takes two periods of four, so what is started last is ready in the first.
+- version-2-network: components, returns and sizes under the network model, and one scenario that asks for
+  scmp2s instead.
 """
 
 import json

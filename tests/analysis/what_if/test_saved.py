@@ -26,12 +26,13 @@ from lapcore.storage.what_if_saved import (
 from lapcore.storage.workspace import Workspace
 from lapcore.views.exhibits.what_if import exhibits
 from lapcore.views.reports.contents import Report
-from tests.analysis.what_if.cases import SOUTH, ask, two_depots
+from tests.analysis.what_if.cases import SOUTH, ask, two_depots, two_plants
 from tests.analysis.what_if.test_places import iberia
 from tests.storage.support import ENDLESS, PATIENCE, hard_study, has_plan, until
 from tests.views.opened import all_text
 
 VERSION_1 = Path(__file__).with_name("answer_version1.json")
+VERSION_2 = Path(__file__).with_name("answer_version2.json")
 OPTIONS = {"freight": [2]}
 
 
@@ -83,6 +84,18 @@ def test_an_answer_of_version_1_still_opens(workspace):
     assert main.chart.series[0].values == pytest.approx([81])
     assert record.answer.tables[1].rows["What happens"].tolist() == [f"The best network opens {SOUTH}"]
     assert record.runs["Freight +100%"].freight_factor == 2
+
+
+def test_an_answer_of_version_2_still_opens_and_is_up_to_date():
+    workspace = Workspace.create(Store.default(), two_plants())
+    workspace.set_document("what-if/regret", json.loads(VERSION_2.read_text(encoding="utf-8")))
+    (answer,) = current_answers(workspace, Scenario())
+    main, _ = exhibits(answer)
+
+    assert main.finding == "Network B is the safest: its worst regret is EUR 20 a year."
+    assert main.chart.series[0].values == pytest.approx([20, 60, 173])
+    held = saved_record(workspace, "regret").runs["Network A, Fixed costs +200%"]
+    assert (held.model, held.force_shut, held.force_sizes) == ("network", ("West",), {"Depot": "Large"})
 
 
 def test_a_newer_answer_is_refused_and_a_damaged_one_counts_as_none(workspace):
