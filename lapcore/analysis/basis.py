@@ -45,11 +45,13 @@ def _network(result: Result) -> dict[str, str]:
     """The rules that only some studies use. One that this study does not use is blank."""
     network = result.network
     choosing = network.sizes.site[network.sizes["size"] != TODAY].unique()
+    least = network.all_sizes.site[network.all_sizes.min_throughput > 0]
     rates = network.products.return_rate[network.products.return_rate > 0]
     sources = network.sources if network.scenario.switches.any_lanes else []
     facts = {
         "Supply": ("With no plants, goods start at {}", sources),
         "Sizes": ("TO-BE may give another size to {}. AS-IS has today's sizes", choosing),
+        "Minimums": ("TO-BE keeps to a minimum throughput at {}. AS-IS is not held to it", least.unique()),
         "Components": ("Production uses up {}", network.components.component.unique()),
         "Returns": ("Customers send back {}", [f"{percent(rate)} of {name}" for name, rate in rates.items()]),
     }

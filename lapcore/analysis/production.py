@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lapcore.analysis.capacity import FULL, limits_used, plant_capacity, started
-from lapcore.analysis.movements import by_period, deliveries
+from lapcore.analysis.movements import by_period, deliveries, plan_of
 from lapcore.modelling.plan.result import Result
 
 
@@ -23,7 +23,7 @@ class Production:
     weighted: bool  # whether a unit of capacity is other than the study's unit
     components: float  # the quantity made, by suppliers too
     plants: list[str]  # those whose capacity counts, where the model opens and shuts plants
-    unlimited: list[str]  # of those, the ones that have no limit in any period
+    unlimited: list[str]  # of those, the ones with no limit on what they make or send
     tight: list[str]  # there, the plants that reach their own limit though the whole does not
 
     @classmethod
@@ -61,13 +61,15 @@ class Production:
         )
         load["full"] = (capacity > 0) & (load.used >= capacity * FULL)
         opened = [plant for plant in network.plants.index if plant in result.open_sites]
+        throughput = plan_of(result).sites.throughput_capacity.reindex(makers)
+        free = set(makers[(np.isinf(capacities).all() & throughput.isna()).to_numpy()])
         return cls(
             load,
             by_period(result, goods, "product", "goods_load"),
             weighted=bool(((rows.load != 1) & rows.plant.isin(makers)).any()),
             components=float(rows.parts.sum()),
             plants=[plant for plant in opened if plant in makers],
-            unlimited=[plant for plant in opened if plant in makers and np.isinf(capacities[plant]).all()],
+            unlimited=[plant for plant in opened if plant in free],
             tight=_tight(result, opened, int(load.full.sum())) if opened else [],
         )
 

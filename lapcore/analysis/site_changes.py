@@ -105,7 +105,8 @@ def changes_in_words(changes: pd.DataFrame, most: int = 4) -> str:
         return f"{site} (size {size})" if size else str(site)
 
     def named(change: str) -> str:
-        names = [sized(*site, change) for site in changes["size"][changes.change == change].items()]
+        sizes = changes["size"][changes.change == change]
+        names = [sized(site, size, change) for site, size in sizes.items()]
         return listing(names, most) if len(names) <= most else counted(len(names), "site")
 
     verbs = {CLOSES: "closes", OPENS: "opens", RESIZES: "resizes"}

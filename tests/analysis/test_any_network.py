@@ -52,7 +52,8 @@ def swap():
     """West makes X and East makes Y. Each delivers both to its own customer, so goods go both ways."""
     study = make_study(
         {"unit": "t"},
-        sites="site,role,fixed_cost,ships_direct,latitude,longitude; West,plant,80,yes,1,1; East,plant,0,yes,1,2",
+        sites="""site,role,fixed_cost,ships_direct,latitude,longitude,throughput_capacity
+            West,plant,80,yes,1,1,50; East,plant,0,yes,1,2,""",
         customers="customer,latitude,longitude; W,2,1; E,2,2",
         products="product,return_rate,recovery_share,scrap_cost; X,0.5,0,5; Y,,,",
         makes="plant,product; West,X; East,Y",
@@ -124,12 +125,18 @@ def test_production_is_in_units_of_capacity_and_leaves_the_supplier_out():
     assert limits_used(chain()).set_index("site").peak_use.to_dict() == approx({"Works": 0.9, "Mine": 0.08})
 
 
+def test_a_plant_that_is_limited_in_what_it_sends_is_not_said_to_have_no_limit():
+    finding = operations.production(swap()).finding
+    assert finding == "Production has no limit at East, and peaks at 45 t a period in all."
+
+
 def test_the_flow_diagram_has_any_depth_and_no_ring():
     def bands(result):
         return {(start[1], end[1]): amount for (start, end), amount in Sankey.of(result).links.items()}
 
     between_sites = {("Mine", "Works"): 80, ("Works", "Hub"): 40, ("Hub", "Spoke"): 30}
     assert bands(chain()) == between_sites | {("Works", "A"): 10, ("Hub", "B"): 10, ("Spoke", "C"): 30}
+    assert Sankey.of(chain()).parts == {("Mine", "Works")}
     both_ways = {("West", "East"): 20, ("East", "Back to West"): 10}
     assert bands(swap()) == both_ways | {("West", "W"): 20, ("East", "E"): 25}
 

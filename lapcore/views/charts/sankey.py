@@ -7,14 +7,15 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from lapcore.analysis.formats import Units
-from lapcore.analysis.movements import moves, plan_of, plant_name
+from lapcore.analysis.movements import components, moves, plan_of, plant_name
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.wording import shortened
 from lapcore.views.charts.plotting import as_typed, new_figure
-from lapcore.views.palette import NEUTRAL, colours
+from lapcore.views.palette import COMPONENTS, NEUTRAL, colours
 
 _MOST = {"depot": 12, "area": 16}
 _LONGEST_LABEL = 32
+_BACK = "Back to "
 
 # Its kind and its name. A depot delivers to areas, and a site only to other sites. A band that would lead
 # back to where its goods have been ends in a node of the kind "back", so that all bands run one way.
@@ -26,6 +27,7 @@ Links = dict[tuple[Node, Node], float]
 class Sankey:
     links: Links
     units: Units
+    parts: set[tuple[str, str]]  # the pairs of sites between which only components move
 
     @classmethod
     def of(cls, result: Result, period: int | None = None, family: str | None = None) -> Self:
@@ -37,6 +39,9 @@ class Sankey:
         kept = kept if family is None else kept[kept["product"] == family]
         rows = pd.concat(
             [rows[rows.stage.isin(["plant", "inbound", "outbound"])], kept.assign(stage="inbound")]
+        )
+        only_parts = (
+            rows["product"].isin(components(result.study)).groupby([rows.origin, rows.destination]).all()
         )
         rows = rows.groupby(["stage", "origin", "destination"], as_index=False).quantity.sum()
         sites, areas = network.sites, network.customers.area
@@ -55,7 +60,8 @@ class Sankey:
             else:
                 link = node(origin, False), node(end, origin == end)
             links[link] = links.get(link, 0.0) + quantity
-        return cls(_one_way(_gathered(_gathered(links, "depot"), "area")), Units.of(result.study))
+        links = _one_way(_gathered(_gathered(links, "depot"), "area"))
+        return cls(links, Units.of(result.study), set(only_parts.index[only_parts]))
 
     @property
     def turns_back(self) -> bool:
@@ -67,6 +73,12 @@ class Sankey:
 
         def colour(*ends: Node) -> str:
             return next((tint[name] for column, name in ends if column == "depot"), NEUTRAL)
+
+        def band(start: Node, end: Node) -> str:
+            is_parts = (start[1], end[1].removeprefix(_BACK)) in self.parts
+            return "rgba({}, {}, {}, 0.35)".format(
+                *bytes.fromhex((COMPONENTS if is_parts else colour(start, end))[1:])
+            )
 
         def through(node: Node) -> str:
             sums = (sum(amount for link, amount in self.links.items() if link[end] == node) for end in (0, 1))
@@ -88,9 +100,7 @@ class Sankey:
                 "source": [nodes.index(start) for start, _ in self.links],
                 "target": [nodes.index(end) for _, end in self.links],
                 "value": list(self.links.values()),
-                "color": [
-                    "rgba({}, {}, {}, 0.35)".format(*bytes.fromhex(colour(*link)[1:])) for link in self.links
-                ],
+                "color": [band(*link) for link in self.links],
                 "customdata": [
                     as_typed(f"{start[1]} → {end[1]}: {self.units.quantity(amount)}")
                     for (start, end), amount in self.links.items()
@@ -132,6 +142,6 @@ def _one_way(links: Links) -> Links:
             if start in reached:
                 reached |= reaches[end]
     return {
-        (start, ("back", f"Back to {end[1]}") if (start, end) in cut else end): quantity
+        (start, ("back", _BACK + end[1]) if (start, end) in cut else end): quantity
         for (start, end), quantity in links.items()
     }

@@ -64,7 +64,7 @@ def site_bridge(comparison: Comparison) -> Exhibit | None:
         f"{'falls' if rise < 0 else 'rises'} most at {site} ({money(abs(rise), short=True)})"
         for site, rise in ends
     ]
-    steps = _gathered(rises, _MOST_STEPS, "sites")
+    steps = _gathered(rises, _MOST_NETWORK_STEPS if any_lanes(comparison.sides) else _MOST_STEPS, "sites")
     if comparison.production_rise:
         steps = pd.concat([steps, pd.Series({PRODUCTION: comparison.production_rise})])
     detail = (
@@ -77,7 +77,8 @@ def site_bridge(comparison: Comparison) -> Exhibit | None:
     table = comparison.savings_table("Cost by site", "Site", by_site, detail, [len(by_site) - 1])
     chart, points = _waterfall(comparison, steps), _largest(comparison, rises)
     if points and comparison.production_rise and any_lanes(comparison.sides):
-        points.append(f"With production, the total changes by {money(steps.sum(), signed=True)}.")
+        verb = "adds" if steps.sum() > 0 else "saves"
+        points.append(f"With the change in production, it {verb} {money(abs(steps.sum()))}.")
     return Exhibit("Bridge by site", f"Cost {' and '.join(said)}.", detail, chart, table, points)
 
 

@@ -42,6 +42,9 @@ def production(result: Result) -> Exhibit:
     elif (load.capacity > 0).any():
         peak = percent((load.used / load.capacity).max())
         finding = f"Production{' as a whole' * bool(made.tight)} never reaches capacity: it peaks at {peak}."
+    elif made.plants and not made.unlimited:
+        finding = f"Production peaks at {units.quantity(load.made.max())} a period."
+        points.append("A limit on what a plant sends is under Capacity use.")
     else:
         peak = units.quantity(load.made.max())
         where = f" at {listing(made.unlimited)}" if made.unlimited != made.plants else ""
@@ -185,8 +188,8 @@ def sankey(result: Result, period: int | None = None, family: str | None = None)
     detail = "The width of a band is its quantity. Customers that have an area are grouped by it."
     if chart.turns_back:
         detail += " Where goods run both ways or in a ring, the narrowest band ends in “Back to”."
-    if family is None and len(result.movements.used):
-        detail += " Components go into other products, so a plant may send less or more than it gets."
+    if chart.parts:
+        detail += " Olive bands carry only components, which go into other products."
     if period is not None:
         detail += (
             " Within one period, stock and lead times make what enters a site differ from what leaves it."
@@ -208,8 +211,9 @@ def _flow_finding(result: Result, period: int | None, family: str | None) -> str
     sent = rows[rows.stage == "outbound"].groupby("origin").quantity.sum()
     scope = (f" of {family}" if family else "") + ("" if period is None else f" in {_when(result, period)}")
     if sent.empty and family in movements.components(result.study):
-        moved = Units.of(result.study).quantity(movements.transported(rows).quantity.sum())
-        return f"The plan moves {moved}{scope} between sites."
+        moved = movements.transported(rows).quantity.sum()
+        amount = Units.of(result.study).quantity(moved) if moved else "none"
+        return f"Between sites, the plan moves {amount}{scope}."
     if sent.empty:
         return f"No deliveries{scope} are due."
     amount = Units.of(result.study).quantity(sent.sum())

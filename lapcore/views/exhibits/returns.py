@@ -47,7 +47,8 @@ def returns(result: Result) -> Exhibit:
     if len(top) < len(depots):
         detail += f" The chart has the {len(top)} depots that get most."
     rows = rows.groupby(["site", "product"], as_index=False)[amounts].sum()
-    rows.insert(2, "Kept as", rows["product"].map(network.products.returns_as))
+    if ((kept_as := rows["product"].map(network.products.returns_as)) != rows["product"]).any():
+        rows.insert(2, "Kept as", kept_as)
     headers = {amount: units.quantity_title(amount.capitalize()) for amount in amounts}
     rows = rows.rename(columns={"site": "Depot", "product": "Family", **headers})
     table = DisplayTable("Returns", rows, dict.fromkeys(headers.values(), "quantity"))

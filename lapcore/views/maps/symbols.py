@@ -5,10 +5,12 @@ import html
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from lapcore.views.palette import COMPONENTS
+
 SYMBOL_PIXELS = 26
 INK = "#16252D"
 DARK_INK, DARK_PAPER = "#F1F6F8", "#0F171C"
-SUPPLY, TRANSFER, COMPONENTS = "#8A63B8", "#D1498F", "#6B7A2A"
+SUPPLY, TRANSFER = "#8A63B8", "#D1498F"
 STOCK = "#E0A800"
 CUSTOMER, DOUBTFUL = "#1B8A93", "#D9481F"
 _NEW, _SHUT, _MUTED = "#008A63", "#C8401E", "#66767F"
