@@ -4,21 +4,33 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from lapcore.analysis.comparison import compare
+    from lapcore.analysis.comparison import Comparison, compare
+    from lapcore.analysis.table import DisplayTable
+    from lapcore.analysis.what_if.answer import Answer
     from lapcore.inputs.study_files.files import load, save
     from lapcore.jobs.what_if import what_if
-    from lapcore.modelling.plan.result import Result
+    from lapcore.modelling.plan.plan import Plan
+    from lapcore.modelling.plan.result import Finding, Progress, Result
     from lapcore.modelling.solve import solve
     from lapcore.modelling.study.clustering import cluster
     from lapcore.modelling.study.scenario import NewSite, Scenario
+    from lapcore.modelling.study.settings import Settings
     from lapcore.modelling.study.study import Study
-    from lapcore.problems import InputError
+    from lapcore.problems import InputError, Problem
 
 __all__ = [
+    "Answer",
+    "Comparison",
+    "DisplayTable",
+    "Finding",
     "InputError",
     "NewSite",
+    "Plan",
+    "Problem",
+    "Progress",
     "Result",
     "Scenario",
+    "Settings",
     "Study",
     "cluster",
     "compare",
@@ -30,10 +42,18 @@ __all__ = [
 
 # Loaded on first use, so that `lapcore --help` does not wait for pandas and Pyomo.
 _HOMES = {
+    "Answer": "analysis.what_if.answer",
+    "Comparison": "analysis.comparison",
+    "DisplayTable": "analysis.table",
+    "Finding": "modelling.plan.result",
     "InputError": "problems",
     "NewSite": "modelling.study.scenario",
+    "Plan": "modelling.plan.plan",
+    "Problem": "problems",
+    "Progress": "modelling.plan.result",
     "Result": "modelling.plan.result",
     "Scenario": "modelling.study.scenario",
+    "Settings": "modelling.study.settings",
     "Study": "modelling.study.study",
     "cluster": "modelling.study.clustering",
     "compare": "analysis.comparison",

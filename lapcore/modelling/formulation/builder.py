@@ -84,7 +84,8 @@ class Builder:
         self.made: list[Any] = []
         self.moved: list[Any] = []
 
-        # By site and period: each size that it may have, as its row and the variable that is 1 if it is open so.
+        # By site and period: each size that it may have, as its row and the variable that is 1 if it is open
+        # so.
         self.open_at_size: dict[tuple[str, int], list[tuple[Mapping[str, Any], Any]]] = {}
         # The parts of the balance, by site, product and period. `gained` is all else that joins or leaves it.
         self.received: Terms = defaultdict(list)
@@ -128,7 +129,7 @@ class Builder:
         self.cuts |= {name} if cut else set()
 
     def site_limit(self, name: str, terms: Terms) -> None:
-        """Add the rule that the terms of each site and period are at most the column `name` at the site's size."""
+        """Hold the terms of each site and period to the column `name`, at the site's size."""
         sizes, most = self.network.all_sizes, self.instance.magnitudes.all_goods
         limited, rows = set(sizes.site[sizes[name].notna()]), {}
         for key, used in terms.items():

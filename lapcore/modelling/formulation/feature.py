@@ -29,7 +29,7 @@ class Limit:
 
 @dataclass(frozen=True, kw_only=True)
 class Feature:
-    """All features add their `variables` first, so that the `rules` of each see what the others add to the hooks."""
+    """All features add their `variables` first, so the `rules` of each see all that is in the hooks."""
 
     applies: Callable[[Network], bool]
     variables: "Callable[[Builder], None] | None" = None
@@ -39,5 +39,6 @@ class Feature:
     # What, beside cost, makes a lane worth keeping: each gives a number for every lane, and less is better.
     lane_measures: tuple[Callable[[pd.DataFrame], pd.Series], ...] = ()
     limits: tuple[Limit, ...] = ()
-    # Its rows know a route only by its quantity, product, depot and periods, so the diagnosis may merge demands.
+    # Its rows know a route only by its quantity, product, depot and periods, so the diagnosis may merge
+    # demands.
     by_quantity: bool = False

@@ -32,7 +32,7 @@ class Instance:
     routes: pd.DataFrame
     # One row for each plant, product and period, with ready, capacity_use and cost (at the cheapest size).
     production: pd.DataFrame
-    # One row for each lane between sites and period, with arrives and cost (handling at the cheapest size too).
+    # One row for each lane between sites and period, with arrives and cost (with the least handling).
     transfers: pd.DataFrame
     quantity_unit: float
     money_unit: float
@@ -74,7 +74,7 @@ def fast_lanes(network: Network) -> pd.DataFrame:
 
 
 def _worth_keeping(lanes: pd.DataFrame, features: tuple[Feature, ...]) -> pd.DataFrame:
-    """Lanes between two places that take equally many periods differ only in cost and the features' measures."""
+    """Lanes of equally many periods between two places differ only in cost and the features' measures."""
     measures = [measure(lanes) for feature in features for measure in feature.lane_measures]
     return undominated(lanes, ["origin", "destination", "product", "shift"], measures)
 

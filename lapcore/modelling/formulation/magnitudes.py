@@ -47,7 +47,8 @@ class Magnitudes:
     goods: dict[str, float]  # of each product, in the whole network over the horizon
     spare: float  # what is there without being needed, and may be left over
     at_site: dict[tuple[str, str], float]  # of each product, at a site that passes nothing on to others
-    # Goods may go round and come back to these, as a way to store them. Any other site could hold them instead.
+    # Goods may go round and come back to these, as a way to store them. Any other site could hold them
+    # instead.
     revisited: frozenset[str]
 
     @classmethod
@@ -105,7 +106,8 @@ def _refuse_vast(network: Network, goods: pd.Series) -> None:
     if len(network.components) and getattr(network, table).quantity.sum() <= _MOST_GOODS * demand:
         table, remedy = "components", "Count the component in a larger unit."
     cause = (
-        f"A plan may have to handle {amount(goods[product])} of {product}, which is more than {_MOST_GOODS:,.0f} "
+        f"A plan may have to handle {amount(goods[product])} of {product}, which is more than "
+        f"{_MOST_GOODS:,.0f} "
         f"times all demand ({amount(demand)}). The solver cannot be trusted with quantities so far apart."
     )
     raise InputError(Problem(cause, remedy, table, None, "quantity"))

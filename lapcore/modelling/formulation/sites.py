@@ -11,7 +11,7 @@ from lapcore.modelling.study.site_choices import TODAY
 
 
 def add_sites(builder: Builder) -> None:
-    """A seasonal site has a variable for each period, and any other has one. The lead-in shares period 1's."""
+    """A seasonal site has a variable for each period, any other just one. The lead-in shares period 1's."""
     sites = builder.network.sites.assign(size=TODAY).to_dict("index")
     decision = {
         (site, t): (site, max(t, 1) if row["seasonal"] else 1)

@@ -1,4 +1,4 @@
-"""Who serves whom, and when it leaves. A route's share is the only variable for each lane, customer and period."""
+"""Who serves whom, and when. A route's share is the only variable for each lane, customer and period."""
 
 from typing import Any
 

@@ -72,7 +72,7 @@ class Movements:
 
     @cached_property
     def customer_returns(self) -> pd.DataFrame:
-        """What comes back of the deliveries, by the product delivered. Its period may be after the horizon."""
+        """What comes back, by the product delivered. Its period may be after the horizon."""
         rates = self.network.products.return_rate
         rows = self.deliveries[self.deliveries["product"].isin(rates.index[rates > 0])]
         return rows.drop(columns=["leaves", "late_quantity"]).assign(
@@ -82,7 +82,7 @@ class Movements:
 
     @cached_property
     def used(self) -> pd.DataFrame:
-        """The components that production uses up: site, product (the component), period, quantity, and `into`."""
+        """What production uses up: site, product (the component), period, quantity, and `into` what."""
         rows = self.made.merge(self.network.components.rename(columns={"quantity": "each"}))
         rows = rows.assign(quantity=rows.quantity * rows.each)
         return rows.rename(columns={"plant": "site", "product": "into", "component": "product"})[
@@ -131,7 +131,7 @@ class Movements:
 
 
 def placed(*parts: tuple[pd.DataFrame, str, str]) -> pd.DataFrame:
-    """Rows of site, product, period and quantity. Each part is a table, with its columns of site and period."""
+    """Rows of site, product, period and quantity. A part is a table, its site and its period."""
     return pd.concat(
         [
             rows[[site, "product", period, "quantity"]].set_axis([*PLACE, "quantity"], axis=1)

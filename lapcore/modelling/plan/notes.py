@@ -7,9 +7,9 @@ import pandas as pd
 
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.plan.unused_inputs import unused_inputs
-from lapcore.modelling.wording import amount, listed
+from lapcore.modelling.wording import amount, counted, listed
 
-# A price is prohibitive if it is at least the first, the second times a low one, and the third times the next.
+# A prohibitive price is at least so much, so many times a usual one, and so many times the next below it.
 _LEAST_PRICE, _TIMES_USUAL, _TIMES_NEXT = 999, 100, 30
 
 
@@ -50,9 +50,11 @@ def prohibitive_lanes(result: Result) -> Iterator[str]:
     if len(used):
         settings, pairs = result.study.settings, list(dict.fromkeys(used.origin + " to " + used.destination))
         yield (
-            f"The plan sends {amount(used.quantity.sum(), settings.unit)} on {'a lane' if len(pairs) == 1 else 'lanes'} "
-            f"whose price looks prohibitive, at up to {amount(used.unit_cost.max(), settings.currency)} a unit: "
-            f"{listed(pairs)}. That adds {amount(used.quantity @ used.unit_cost, settings.currency)} to its cost. "
+            f"The plan sends {amount(used.quantity.sum(), settings.unit)} on {counted(len(pairs), 'lane')} "
+            f"whose price looks prohibitive, at up to {amount(used.unit_cost.max(), settings.currency)} a "
+            "unit: "
+            f"{listed(pairs)}. That adds {amount(used.quantity @ used.unit_cost, settings.currency)} to its "
+            "cost. "
             "If such a lane cannot be used, set its allowed to no, and solve again to see what is in the way."
         )
 
@@ -61,7 +63,10 @@ def _opening(result: Result) -> Iterator[str]:
     network, made, unit = result.network, result.movements.made, result.study.settings.unit
     any_lanes = network.scenario.switches.any_lanes
     if early := made.quantity[made.period < 1].sum():
-        yield f"{amount(early, unit)} are made in the lead-in, before period 1, on capacity beyond the horizon's."
+        yield (
+            f"{amount(early, unit)} are made in the lead-in, before period 1, on capacity beyond the "
+            "horizon's."
+        )
     if owing := list(network.opening_backlog.site.unique()):
         yield f"Opening backlog keeps {listed(owing)} open in the first period."
     if network.opening_stock.empty:
@@ -73,10 +78,16 @@ def _opening(result: Result) -> Iterator[str]:
     fed = stocked.isin(lanes.destination[lanes.origin.isin(network.sites.index)])
     if held := list(stocked[~fed & network.forced[1][stocked].isna()]):
         able = "a site with a lane from another" if any_lanes else "an RDC with a lane from a CDC"
-        yield f"Opening stock keeps {listed(held)} open in the first period, since it can go back only from {able}."
+        yield (
+            f"Opening stock keeps {listed(held)} open in the first period, since it can go back only from "
+            f"{able}."
+        )
     for depot, rows in result.movements.stock_returns.groupby("origin"):
         where = listed(list(rows.destination.unique())) if any_lanes else "a CDC"
-        yield f"{depot} is shut at the start, so its opening stock of {amount(rows.quantity.sum(), unit)} goes back to {where}."
+        yield (
+            f"{depot} is shut at the start, so its opening stock of {amount(rows.quantity.sum(), unit)} "
+            f"goes back to {where}."
+        )
 
 
 def _lateness(result: Result) -> Iterator[str]:

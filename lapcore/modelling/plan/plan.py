@@ -44,7 +44,7 @@ class Plan:
 
     @cached_property
     def transfers(self) -> pd.DataFrame:
-        """cdc (the site that sends), depot (the one that receives), product, period, mode, lead_days, quantity.
+        """cdc (the sender), depot (the receiver), product, period, mode, lead_days, quantity.
 
         In the paper's models, what a CDC keeps for its own customers is a transfer to itself.
         """
@@ -67,7 +67,7 @@ class Plan:
         return rows[(rows["size"] != TODAY) & rows.site.isin(self.open_sites.site)].reset_index(drop=True)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The tables by name: open_sites, production, transfers, deliveries, stock, returns, and any others."""
+        """By name: open_sites, production, transfers, deliveries, stock, returns, and any others in use."""
         names = ("open_sites", "production", "transfers", "deliveries", "stock", "returns")
         others = {**self.decisions, "sizes": self.sizes}
         return {name: getattr(self, name) for name in names} | {n: t for n, t in others.items() if len(t)}

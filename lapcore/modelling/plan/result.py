@@ -61,8 +61,8 @@ def fingerprint(study: Study, scenario: Scenario) -> str:
 class Result:
     """What `solve` returns: an audited plan with its costs, or the reasons why there is none.
 
-    Every figure is derived from `study`, `scenario` and `plan`; only `bound` is the solver's. With no plan, the
-    amounts are None, the collections are empty, and `problems` says why.
+    Every figure is derived from `study`, `scenario` and `plan`; only `bound` is the solver's. With no plan,
+    the amounts are None, the collections are empty, and `problems` says why.
 
     Attributes:
         status: optimal (within the gap asked for), feasible, infeasible or no_plan.

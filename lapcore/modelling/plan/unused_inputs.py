@@ -23,7 +23,8 @@ def _paper_models(network: Network) -> Iterator[str]:
         left_out.append(f"the sizes of {listed(sized)}")
     if left_out:
         yield (
-            f"This model sends all goods from plant to CDC to depot, so it leaves out {listed(left_out, most=20)}. "
+            "This model sends all goods from plant to CDC to depot, so it leaves out "
+            f"{listed(left_out, most=20)}. "
             "The network model counts them."
         )
     has_plant_costs = (
@@ -40,14 +41,17 @@ def _paper_models(network: Network) -> Iterator[str]:
         yield "The study names no plants, so goods reach each CDC with no transport cost or delay."
     idle = study.sites.site[(study.sites.role == "cdc") & ~study.sites.site.isin(network.sites.index)]
     if len(idle):
-        yield f"This model has one CDC, so it leaves out {listed(list(idle))}. The multi-CDC model can choose."
+        yield (
+            f"This model has one CDC, so it leaves out {listed(list(idle))}. The multi-CDC model can choose."
+        )
 
 
 def _network_model(network: Network) -> Iterator[str]:
     study, sites, products = network.study, network.sites, network.products
     if network.sources:
         yield (
-            "The study names no plants, so goods start at each site that no lane leads into, with no transport "
+            "The study names no plants, so goods start at each site that no lane leads into, with no "
+            "transport "
             f"cost: {listed(network.sources, most=20)}."
         )
     if idle := [plant for plant in network.plants.index if plant not in set(network.makes.plant)]:
@@ -65,7 +69,8 @@ def _network_model(network: Network) -> Iterator[str]:
     lanes = study.lanes[listed_legs(study.tables()).str.endswith("customer")]
     if twofold := list(lanes.to[lanes.to.isin(sites.index) & (lanes.to != lanes["from"])].unique()):
         yield (
-            f"A site and a customer are both called {listed(twofold)}. A listed lane from a depot leads to the "
+            f"A site and a customer are both called {listed(twofold)}. A listed lane from a depot leads to "
+            "the "
             "customer; to reach the site, rename one of them."
         )
 
@@ -123,7 +128,8 @@ def _lanes(network: Network) -> Iterator[str]:
         cut_off, ways = cut_off & (sites.role == "rdc"), "from a CDC or one to a customer"
     if cut_off.any():
         yield (
-            f"No goods can pass through {listed(list(sites.index[cut_off]))}, for want of a lane {ways}. Add the "
+            f"No goods can pass through {listed(list(sites.index[cut_off]))}, for want of a lane {ways}. "
+            "Add the "
             "lanes or their rates if that is an oversight."
         )
     blank = lanes[lanes.unit_cost.isna() & lanes.distance_km.isna()]

@@ -53,7 +53,7 @@ class LinearProgram:
         return np.array(solution.col_value), np.array(solution.row_dual)
 
     def proven(self, duals: Floats) -> tuple[float, Floats]:
-        """The bound that these duals prove, and the reduced costs. Nothing that HiGHS worked out is believed."""
+        """The bound that these duals prove, and the reduced costs, both worked out without HiGHS."""
         matrix, (rows, columns, values) = self._matrix, self._added
         constant, reduced = matrix.lagrangian(duals[: len(matrix.row_lower)])
         added = duals[len(matrix.row_lower) :].clip(0)

@@ -52,7 +52,7 @@ class Matrix:
         return sums_at(self.columns, self.values * duals[self.rows], len(self.cost))
 
     def lagrangian(self, duals: Floats) -> tuple[float, Floats]:
-        """A constant and reduced costs. Whatever the duals, no solution x costs less than constant + reduced·x."""
+        """A constant and reduced costs. For any duals, a solution x costs at least constant + reduced·x."""
         ends = np.where(duals > 0, self.row_lower, self.row_upper)
         bounded = np.isfinite(ends)
         duals = np.where(bounded, duals, 0.0)

@@ -1,9 +1,9 @@
 """Finds the optimum of a program whose costs may be of any size.
 
 HiGHS is reliable only while costs are within some powers of ten of each other. So it sees a cost beyond that
-range lowered into it, or to 0. No variable is negative, so every plan then costs the same or less, and a bound on
-that problem is a bound on the true one. Only if its best plan pays a lowered cost is it solved again, in a larger
-unit of money.
+range lowered into it, or to 0. No variable is negative, so every plan then costs the same or less, and a
+bound on that problem is a bound on the true one. Only if its best plan pays a lowered cost is it solved
+again, in a larger unit of money.
 """
 
 import math
@@ -26,7 +26,7 @@ _NEGLIGIBLE = 1e-6  # as a share of the logistics cost
 
 
 class Optimiser:
-    """`x` is the best solution so far, and no solution costs less than `bound`, which is infinite if there is none."""
+    """`x` is the best solution so far. None costs less than `bound`, which is infinite if there is none."""
 
     def __init__(
         self,
@@ -61,7 +61,8 @@ class Optimiser:
             return
         lost = (cost * self.x)[lowered.cost == 0].sum()
         if objective - self.bound <= (rounding := 2 * unit * noise(objective / unit) + lost):
-            # Beside a vast cost that cannot be avoided, real money is rounding. The first search speaks for that.
+            # Beside a vast cost that cannot be avoided, real money is rounding. The first search speaks for
+            # that.
             unproven = first.objective(self.x) - first_bound
             exact = (
                 unproven <= 2 * noise(first.objective(self.x))

@@ -50,8 +50,8 @@ class Table:
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()
     required: bool = False
-    # What clustering does with a row that names a customer: it keeps that customer apart, moves the row to the
-    # customer's point, or also adds up the rows that then differ only in their numbers.
+    # What clustering does with a row that names a customer: it keeps that customer apart, moves the row to
+    # the customer's point, or also adds up the rows that then differ only in their numbers.
     clustering: Literal["apart", "move", "sum"] = "apart"
     inherited: bool = False  # a scenario's new site gets the rows of the site that it is like
     network_only: bool = False

@@ -21,8 +21,8 @@ def family_lanes(
 ) -> dict[str, pd.DataFrame]:
     """Each family's lanes on these legs.
 
-    A lane is known by its stage, ends, mode, lead days and `variant`. That is 0, except for a lane that shares
-    the rest with a cheaper one, and is shorter or cleaner.
+    A lane is known by its stage, ends, mode, lead days and `variant`. That is 0, except for a lane that
+    shares the rest with a cheaper one, and is shorter or cleaner.
     """
     rows = tables["lanes"].assign(leg=listed_legs(tables))
     with_rates, with_rows = set(tables["rates"].leg), set(rows.leg.unique())

@@ -44,8 +44,8 @@ def leg_ends(tables: Tables, leg: str) -> tuple[pd.DataFrame, pd.DataFrame]:
 def listed_legs(tables: Tables) -> pd.Series:
     """The leg of each row of the lanes table, or "" where an end is not known.
 
-    A name may be both a site's and a customer's. It means the site on a leg of the chain and from a plant that
-    serves no customers, and else the customer.
+    A name may be both a site's and a customer's. It means the site on a leg of the chain and from a plant
+    that serves no customers, and else the customer.
     """
     lanes, sites = tables["lanes"], tables["sites"].drop_duplicates("site")
     if lanes.empty:

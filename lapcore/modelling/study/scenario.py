@@ -67,7 +67,8 @@ class Scenario:
 
     Args:
         name: Its label.
-        model: scmp2s, mcmp2s, open-closed, three-stage, multi-cdc or network. By default, the study's `model`.
+        model: scmp2s, mcmp2s, open-closed, three-stage, multi-cdc or network. By default, the study's
+            `model`.
         by_family: Plan each product family on its own.
         open_closed: Let RDCs open and shut from period to period.
         sourcing: single, split or fixed.
@@ -157,7 +158,7 @@ class Scenario:
         )
 
     def on(self, study: "Study") -> Self:
-        """This scenario with the study's model, unless it asks for one. Every way in to lapcore calls this."""
+        """This scenario with the study's model, unless it asks for one."""
         return self.replace(model=study.model) if isinstance(self.model, _Unasked) else self
 
     def replace(self, **changes: Any) -> Self:

@@ -1,4 +1,4 @@
-"""The study format, declared once. Readers, checks, scenarios, editors, the template and docs follow from it."""
+"""The study format, declared once. Readers, checks, scenarios, editors and the docs follow from it."""
 
 from dataclasses import replace
 from typing import Any
@@ -80,7 +80,8 @@ _TABLES = (
             ),
             _cost(
                 "fixed_cost",
-                "The cost of keeping it open for the whole horizon. A plant's counts under the network model.",
+                "The cost of keeping it open for the whole horizon. A plant's counts under the network "
+                "model.",
                 "money",
                 scaled_by="fixed_cost_factor",
             ),
@@ -107,7 +108,8 @@ _TABLES = (
             ),
             _limit(
                 "min_throughput",
-                "The least demand that an RDC serves, on average, in the periods in which it is open. AS-IS is not held to it.",
+                "The least demand that an RDC serves, on average, in the periods in which it is open. "
+                "AS-IS is not held to it.",
                 "units per period",
             ),
         ),
@@ -297,7 +299,8 @@ _TABLES = (
     ),
     Table(
         "sizes",
-        "Other sizes that a site could have. Its row in the sites table is its size today, which AS-IS keeps.",
+        "Other sizes that a site could have. Its row in the sites table is its size today, which AS-IS "
+        "keeps.",
         (
             _name("site", "A name from the sites table.", _SITE),
             _name("size", "A name for the size, such as Large."),
@@ -325,7 +328,8 @@ _TABLES = (
             Column(
                 "production_cost",
                 "number",
-                "In place of the product's, and without its components. The plant's own is on top. Blank: the product's.",
+                "In place of the product's, and without its components. The plant's own is on top. Blank: "
+                "the product's.",
                 unit="money per unit",
             ),
             Column("capacity_use", "number", "How much of the plant's capacity a unit takes.", default=1),

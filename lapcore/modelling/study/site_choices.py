@@ -1,4 +1,4 @@
-"""The sites that a model opens and shuts: what each may do, its sizes, its fixed costs, and what is forced."""
+"""The sites that a model opens and shuts: what each may do, its sizes and costs, and what is forced."""
 
 import numpy as np
 import pandas as pd

@@ -26,8 +26,9 @@ def _optional(name: str) -> Any:
 class Study:
     """Everything that is known about a network: `settings`, and a DataFrame for each table of the format.
 
-    A study is a value. Get one from `load` or `from_tables`, make a changed one with `replace`, and never edit
-    a table in place. Every table has all its columns: blank text is "", and a blank number its default or NaN.
+    A study is a value. Get one from `load` or `from_tables`, make a changed one with `replace`, and never
+    edit a table in place. Every table has all its columns: blank text is "", and a blank number its default
+    or NaN.
     """
 
     settings: Settings

@@ -19,8 +19,8 @@ def least_supply(
 ) -> pd.Series:
     """The least sum of the lanes' `weight`, by depot (any site) and product, where there is a way.
 
-    `making` takes a plant, a product and its parts, and gives the value of a unit made there. At the sites and
-    products in `given` it is 0. Sites that are held shut play no part.
+    `making` takes a plant, a product and its parts, and gives the value of a unit made there. At the sites
+    and products in `given` it is 0. Sites that are held shut play no part.
     """
     shut, bills = set(network.held_shut), defaultdict(list)
     for row in network.components.itertuples():

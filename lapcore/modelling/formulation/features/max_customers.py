@@ -27,7 +27,10 @@ FEATURE = Feature(
         Limit(
             "max_customers",
             of=lambda network: network.sites.max_customers,
-            says="{name} would have to serve {needed} customers in {periods}, and its max_customers is {limit}.",
+            says=(
+                "{name} would have to serve {needed} customers in {periods}, and its max_customers is "
+                "{limit}."
+            ),
             quantity=False,
         ),
     ),

@@ -10,7 +10,7 @@ from lapcore.modelling.study.network import Network
 
 
 def ways_back(network: Network) -> pd.DataFrame:
-    """origin (the stock's depot), destination, product, quantity, and the cheapest unit_cost the other way."""
+    """origin (the depot), destination, product, quantity, and the cheapest unit_cost the other way."""
     lanes = network.site_lanes.rename(columns={"origin": "destination", "destination": "origin"})
     lanes = lanes[lanes.destination.isin(network.sites.index.difference(network.held_shut))]
     lanes = lanes.merge(network.opening_stock.rename(columns={"site": "origin"}))

@@ -46,7 +46,7 @@ def _variables(builder: Builder) -> None:
 
 
 def _charge_by_size(builder: Builder, chosen: dict[Any, Any], column: str, flows: Terms) -> None:
-    """The flows already pay the cheapest size's rate. Their total goes to the chosen size, and pays the rest."""
+    """Flows pay the cheapest size's rate. Their total goes to the chosen size, and pays the rest."""
     sizes, magnitudes = builder.network.sizes, builder.instance.magnitudes
     sizes = sizes.assign(extra=sizes[column] - sizes.groupby("site")[column].transform("min"))
     sizes = sizes[

@@ -1,7 +1,7 @@
 """Checks a plan against every rule, from the network and the plan's tables alone.
 
-Each module of `rules` is the rule of its name. Its docstring is that rule in the manual, and its `check` takes
-a plan and gives a sentence for each of the first few breaches.
+Each module of `rules` is the rule of its name. Its docstring is that rule in the manual, and its `check`
+takes a plan and gives a sentence for each of the first few breaches.
 """
 
 from dataclasses import dataclass

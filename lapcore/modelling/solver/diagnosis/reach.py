@@ -42,7 +42,8 @@ def supplied_routes(instance: Instance) -> pd.DataFrame:
 def reach_findings(instance: Instance) -> Iterator[Finding]:
     network = instance.network
     stocked = network.opening_stock
-    # Opening stock may go back to another site and on to any depot, so with some, only the full model can tell.
+    # Opening stock may go back to another site and on to any depot, so with some, only the full model can
+    # tell.
     routes = instance.routes
     if stocked.empty:
         routes = supplied_routes(instance)
@@ -183,7 +184,10 @@ def _not_made(network: Network, products: list[str], times: pd.Series) -> Iterat
         for part, plants in parts.groupby("component").plant:
             lacking = [plant for plant in plants if (plant, part) not in times.index]
             if lacking and part in available:
-                text = f"Making {product} takes {part}, and no lane brings that to {listed(lacking)}. Add that lane or its rate."
+                text = (
+                    f"Making {product} takes {part}, and no lane brings that to {listed(lacking)}. Add that "
+                    "lane or its rate."
+                )
                 yield Finding("lanes", text)
             elif lacking and part not in products:
                 products.append(str(part))

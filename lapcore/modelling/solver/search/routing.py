@@ -1,7 +1,7 @@
 """The cheapest flows through a given choice of sites, with demands free to split: a linear program.
 
-Nearly every demand takes the route that is cheapest at the duals of supply. So HiGHS gets the flows, and only the
-demands that have several routes in the working set. Column generation adds the other routes that pay.
+Nearly every demand takes the route that is cheapest at the duals of supply. So HiGHS gets the flows, and only
+the demands that have several routes in the working set. Column generation adds the other routes that pay.
 """
 
 from dataclasses import dataclass, replace
@@ -42,10 +42,10 @@ class Router:
         return routing
 
     def duals(self, chosen: Floats, available: Floats) -> Floats | None:
-        """Duals of the coupling rows for this choice of sites, that also say what supply costs at the shut ones.
+        """Duals of the coupling rows for this choice, that also say what supply costs at the shut sites.
 
-        A solver may put any dual on a depot that ships nothing. So all available sites may hold goods, and each
-        gets a probe: a minute demand that pays well. Duals give a true bound, however they were found.
+        A solver may put any dual on a depot that ships nothing. So all available sites may hold goods, and
+        each gets a probe: a minute demand that pays well. Duals give a true bound, however they were found.
         """
         structure = self._structure
         lower, upper = structure.bounds_with(chosen)
@@ -60,7 +60,8 @@ class Router:
     def _with_limits_probed(self, routing: Routing, opened: Floats) -> Floats:
         """A shut site's limits have no duals, which makes it look better than it is.
 
-        So each opens by a fraction, and that much of every demand that it could serve for less may switch to it.
+        So each opens by a fraction, and that much of every demand that it could serve for less may switch to
+        it.
         """
         structure, estimate = self._structure, self._estimate
         routes, demands, gates = structure.routes, structure.demands, structure.program.gates

@@ -58,10 +58,10 @@ class SiteRelaxation:
 class LagrangianRelaxation(SiteRelaxation):
     """The choice of sites alone, with the coupling rows replaced by their duals.
 
-    What is left is plain facility location: each demand takes its cheapest route from an open site, and every other
-    column the end of its range that costs less. So routes need no columns. One for each group of customers holds what
-    they pay above their very cheapest routes, and Benders cuts, which follow from sorting each demand's routes by
-    cost, keep it true to the open sites.
+    What is left is plain facility location: each demand takes its cheapest route from an open site, and every
+    other column the end of its range that costs less. So routes need no columns. One for each group of
+    customers holds what they pay above their very cheapest routes, and Benders cuts, which follow from
+    sorting each demand's routes by cost, keep it true to the open sites.
     """
 
     def __init__(self, structure: Structure, duals: Floats, deadline: Deadline) -> None:
