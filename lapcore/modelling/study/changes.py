@@ -76,7 +76,10 @@ def _rates_of(study: Study, scenario: Scenario, new: NewSite, role: str) -> pd.D
     supplied = rates.leg.str.endswith("-rdc") if any_lanes else rates.leg.eq("cdc-rdc")
     source = any_lanes and _is_source(study, new.like, role)
     if tariff.empty or not (supplied.any() or source):
-        cause = f"'{new.name}' would have no lanes, since there are no rates to and from a site like '{new.like}'."
+        cause = (
+            f"'{new.name}' would have no lanes, since there are no rates to and from a site like "
+            f"'{new.like}'."
+        )
         supply = "plant-rdc or cdc-rdc," if any_lanes else "cdc-rdc"
         raise InputError(Problem(cause, f"Add rates for the legs {supply} and rdc-customer.", "rates"))
     # A source's rates would lead back into it, and goods would no longer start there.

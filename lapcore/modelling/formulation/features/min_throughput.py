@@ -8,21 +8,23 @@ from lapcore.modelling.study.network import Network
 
 
 def _least(network: Network) -> pd.Series:
-    """By site, the least of its sizes' minimums."""
-    return network.all_sizes.min_throughput.fillna(0.0).groupby(network.all_sizes.site).min()
+    """By site, the least that any of its sizes must serve over the horizon."""
+    return (
+        network.all_sizes.min_throughput.fillna(0.0).groupby(network.all_sizes.site).min()
+        * network.horizon.periods
+    )
 
 
 def _rules(builder: Builder) -> None:
-    """Each row is divided by the number of periods, so that it is in the units of the minimum."""
     sizes, routes, periods = builder.network.all_sizes, builder.instance.routes, builder.horizon.periods
     sites = sizes.site[sizes.min_throughput > 0].unique()
     routes = routes[routes.depot.isin(sites)]
-    served = sums(routes, ["depot"], builder.scaled(routes.quantity) / periods, builder.shares)
+    served = sums(routes, ["depot"], builder.scaled(routes.quantity), builder.shares)
     unreachable = 2 * builder.instance.magnitudes.all_goods  # any larger minimum is as impossible
     rows = {}
     for site in sites:
         owed = [
-            (min(builder.scaled(size["min_throughput"]), unreachable) / periods, opened)
+            (min(builder.scaled(size["min_throughput"]), unreachable), opened)
             for t in range(1, periods + 1)
             for size, opened in builder.open_at_size[site, t]
             if size["min_throughput"] > 0
@@ -38,7 +40,7 @@ FEATURE = Feature(
         Limit(
             "min_throughput",
             of=_least,
-            says="{name} has to be open, and would serve {excess} a period less than its min_throughput.",
+            says="{name} has to be open, and would serve {excess} less in all than its min_throughput asks.",
             remedy="Lower that minimum, or give the site a smaller size that has none.",
         ),
     ),

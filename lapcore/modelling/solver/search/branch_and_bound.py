@@ -60,7 +60,9 @@ class Search:
 
     def run(self) -> float:
         """Search until the gap is closed or time is up. Returns a bound: infinite if there is no plan."""
-        if len(self._instance.routes) <= SMALL or not searchable(self._instance, self._program):
+        # HiGHS is slow to rule out plants and hubs, whose links to the flows are weak.
+        small = SMALL // 10 if self._instance.network.scenario.switches.any_lanes else SMALL
+        if len(self._instance.routes) <= small or not searchable(self._instance, self._program):
             return self.run_plainly()
         try:
             self._branch_and_bound()
@@ -108,7 +110,12 @@ class Search:
         structure, supply = self._structure, supply_costs(self._instance) / self._instance.money_unit
         estimate = program.cost + sums_at(program.share_columns, supply, len(program.cost))
         estimate -= program.priced(structure.with_lane_duals(estimate, np.zeros(len(program.row_lower))))
-        self._router = Router(structure, estimate[structure.routes], self._deadline)
+        demand = self._instance.network.demand
+        fixed = self._instance.network.scenario.sourcing == "fixed"
+        quantities = (demand.groupby("customer").quantity.sum() if fixed else demand.quantity).to_numpy()
+        self._router = Router(
+            structure, estimate[structure.routes], quantities / self._instance.quantity_unit, self._deadline
+        )
         self._nodes = [_Node(0.0, program.lower[structure.choices], program.upper[structure.choices])]
         while self._deadline.left:
             self._current = math.inf
@@ -209,7 +216,10 @@ class Search:
         return node, chosen
 
     def _rounded_up(self, relaxed: Floats) -> Floats:
-        """Each site that is open in part, with the nearest other choices that the rules about sites allow."""
+        """Each site that is open in part, with the nearest other choices that the rules about sites allow.
+
+        Until there is a plan, it takes the choices that leave most room within the limits.
+        """
         structure, program = self._structure, self._program
         chosen = (relaxed > _INTEGRAL).astype(float)
         if len(chosen) == len(program.gates):
@@ -217,6 +227,12 @@ class Search:
         sites = program.part(structure.site_columns, structure.site_rows)
         cost, lower, upper = np.zeros(len(sites.cost)), sites.lower.copy(), sites.upper.copy()
         cost[structure.choices] = 1 - 2 * relaxed
+        if self._incumbent.x is None:
+            entries = structure.limits[program.rows] & structure.site_columns[program.columns]
+            room = np.abs(program.values[entries]) / program.reach
+            cost = sums_at(
+                program.columns[entries], np.where(program.up_locks()[entries], 1.0, -room), len(cost)
+            )
         lower[program.gates] = upper[program.gates] = chosen[program.gates]
         nearest = solve_within(replace(sites, cost=cost), lower, upper, self._deadline).x
         return chosen if nearest is None else nearest[structure.choices].round().clip(0)
@@ -242,7 +258,7 @@ class Search:
         """Route one choice of sites, and round it once. Returns its bound."""
         key = (chosen > 0).tobytes()
         if key not in self._tried:
-            routing = self._router.route(chosen)
+            routing = self._router.route(chosen, self._incumbent.cutoff)
             self._tried[key] = routing.bound if routing else math.inf
             if whole_node:
                 self._current = self._tried[key]

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lapcore.modelling.formulation.magnitudes import SCALED_LOGISTICS_COST
 from lapcore.modelling.solver.deadline import Deadline, NoAnswer
 from lapcore.modelling.solver.highs import TOLERANCE, LinearProgram
 from lapcore.modelling.solver.matrix import Entries, Flags, Indexes, Matrix, sums_at
@@ -16,6 +17,8 @@ from lapcore.modelling.study.distances import Floats
 
 _PROBE_DEMAND = 1e-4  # of a mean demand
 _PROBE_OPENING = 0.01  # of a site
+_FEW = 500  # routes
+_PENALTIES = 0.05 * 3.0 ** np.arange(6)  # in times the logistics cost of a unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,14 +32,29 @@ class Routing:
     working: Flags  # the routes that HiGHS was given
 
 
-class Router:
-    def __init__(self, structure: Structure, estimate: Floats, deadline: Deadline) -> None:
-        """`estimate` is a first idea of what each route costs with its supply."""
-        self._structure, self._deadline, self._estimate = structure, deadline, estimate
+@dataclass(frozen=True, eq=False)
+class _Problem:
+    lower: Floats
+    upper: Floats
+    rows: Flags  # those that count, besides the `sourcing` rows
+    probing: bool = False
 
-    def route(self, chosen: Floats) -> Routing | None:
-        """The flows with this choice of sites, or None if there are none."""
-        routing = self._generate_columns(*self._structure.bounds_with(chosen), probing=False)
+
+class Router:
+    def __init__(
+        self, structure: Structure, estimate: Floats, quantities: Floats, deadline: Deadline
+    ) -> None:
+        """`estimate` is a first idea of each route's cost with its supply. `quantities` are by demand."""
+        self._structure, self._deadline, self._estimate = structure, deadline, estimate
+        self._quantities = quantities
+
+    def route(self, chosen: Floats, cutoff: float) -> Routing | None:
+        """The flows with this choice of sites, or None if there are none. It stops at a bound of `cutoff`."""
+        structure = self._structure
+        lower, upper = structure.bounds_with(chosen)
+        routing = self._generate_columns(
+            _Problem(lower, upper, structure.coupling | structure.site_rows), cutoff
+        )
         if routing and np.isinf(routing.bound):
             raise NoAnswer
         return routing
@@ -47,17 +65,26 @@ class Router:
         A solver may put any dual on a depot that ships nothing. So all available sites may hold goods, and
         each gets a probe: a minute demand that pays well. Duals give a true bound, however they were found.
         """
-        structure = self._structure
-        lower, upper = structure.bounds_with(chosen)
+        structure, program = self._structure, self._structure.program
+        gates, (lower, upper) = program.gates, structure.bounds_with(chosen)
         lower[structure.choices], upper[structure.choices] = 0.0, available
-        gates = structure.program.gates
         lower[gates] = upper[gates]
-        routing = self._generate_columns(lower, upper, probing=True)
+        # All sites are open whatever their number, and one that serves no one is not held to its minimum.
+        rows = structure.site_rows & (
+            np.bincount(program.rows, (lower < upper)[program.columns], len(structure.links)) > 0
+        )
+        serving = np.zeros(len(lower), dtype=bool)
+        serving[structure.routes] = upper[structure.routes] > 0
+        idle = structure.opposing & (program.row_lower < program.row_upper)
+        if idle.any() and (chosen != available).any():
+            idle &= np.bincount(program.rows, serving[program.columns], len(idle)) == 0
+        problem = _Problem(lower, upper, rows | (structure.coupling & ~idle), probing=True)
+        routing = self._generate_columns(problem, np.inf)
         if routing is None:
             return None
-        return np.where(structure.coupling, self._with_limits_probed(routing, chosen[gates]), 0.0)
+        return np.where(structure.coupling, self._with_limits_probed(problem, routing, chosen[gates]), 0.0)
 
-    def _with_limits_probed(self, routing: Routing, opened: Floats) -> Floats:
+    def _with_limits_probed(self, problem: _Problem, routing: Routing, opened: Floats) -> Floats:
         """A shut site's limits have no duals, which makes it look better than it is.
 
         So each opens by a fraction, and that much of every demand that it could serve for less may switch to
@@ -76,75 +103,107 @@ class Router:
         lower, upper = routing.lower.copy(), routing.upper.copy()
         lower[gates] = upper[gates] = np.where(opened > 0, 1.0, _PROBE_OPENING) * upper[gates]
         switches = routes[cheaper], routes[held][demands[cheaper]]
-        solved = self._solve(routing.working, lower, upper, True, switches)
+        solved = self._solve(replace(problem, lower=lower, upper=upper), routing.working, switches=switches)
         return solved[1] if solved else routing.duals
 
-    def _generate_columns(self, lower: Floats, upper: Floats, probing: bool) -> Routing | None:
+    def _generate_columns(self, problem: _Problem, cutoff: float) -> Routing | None:
         structure, program = self._structure, self._structure.program
-        routes, demands = structure.routes, structure.demands
-        barred = np.where(upper[routes] > 0, 0.0, np.inf)
+        barred = np.where(problem.upper[structure.routes] > 0, 0.0, np.inf)
         if np.isinf(structure.least(barred)).any():
             return None
-        working, extra = np.zeros(len(routes), dtype=bool), 1
-        while True:
-            for _ in range(extra):
-                working[structure.first_least(np.where(working, np.inf, self._estimate + barred))] = True
-            working &= barred == 0
-            if solved := self._solve(working, lower, upper, probing):
-                break
+        working = np.zeros(len(barred), dtype=bool)
+        working[structure.first_least(self._estimate + barred)] = True
+        routing = self._stabilised(problem, working, cutoff)
+        while not (routing := routing or self._converged(problem, working, cutoff)):
             if (working | (barred > 0)).all():
                 return None
-            extra = working.sum() // (demands[-1] + 1) + 1
-        while True:
+            for _ in range(working.sum() // (structure.demands[-1] + 1)):
+                working[structure.first_least(np.where(working, np.inf, self._estimate + barred))] = True
+            working &= barred == 0
+        if problem.probing:
+            self._estimate = program.lagrangian(routing.duals)[1][structure.routes]
+        return routing
+
+    def _stabilised(self, problem: _Problem, working: Flags, cutoff: float) -> Routing | None:
+        """The flows, if a modest penalty on the sites' limits is enough to keep to them.
+
+        A working set that barely meets a limit gives it a vast dual, at which nearly every route would join.
+        A penalty caps the dual, so as it rises it draws in only the routes that help.
+        """
+        structure, _program = self._structure, self._structure.program
+        limits, routing = structure.limits & problem.rows, None
+        for penalty in _PENALTIES * SCALED_LOGISTICS_COST / self._quantities.sum() if limits.any() else ():
+            if not (routing := self._converged(problem, working, cutoff, penalty)):
+                return None
+            if routing.bound >= cutoff or np.abs(routing.duals[limits]).max() < 0.999 * penalty:
+                return routing
+        return routing if problem.probing and not structure.monotone else None
+
+    def _converged(
+        self, problem: _Problem, working: Flags, cutoff: float, penalty: float = 0
+    ) -> Routing | None:
+        """Add to `working` until no other route pays. None if its first routes have no flows."""
+        structure, program, (lower, upper) = (
+            self._structure,
+            self._structure.program,
+            (problem.lower, problem.upper),
+        )
+        routes, rest = structure.routes, program.choice < 0
+        barred = np.where(upper[routes] > 0, 0.0, np.inf)
+        if not (solved := self._solve(problem, working, penalty)):
+            return None
+        while solved:
             x, duals = solved
             constant, reduced = program.lagrangian(duals)
             costs = reduced[routes] + barred
             best = structure.first_least(costs)
+            bound = constant + costs[best].sum() + program.least(reduced[rest], lower[rest], upper[rest])
             saving = structure.least(np.where(working, costs, np.inf)) - costs[best]
-            if not (joining := best[saving > TOLERANCE]).size:
-                break
+            joining, most = best[saving > TOLERANCE], max(_FEW, (working.sum() - len(best)) // 2)
+            if (
+                penalty and len(joining) > most
+            ):  # those that save most on a unit may be enough to meet the limits
+                joining = joining[
+                    np.argsort(-(saving / self._quantities)[saving > TOLERANCE], kind="stable")[:most]
+                ]
+            if bound >= cutoff or not joining.size:
+                return Routing(bound, x, lower, upper, duals, costs - costs[best][structure.demands], working)
             working[joining] = True
-            if not (solved := self._solve(working, lower, upper, probing)):
-                raise NoAnswer
-        if probing:
-            self._estimate = reduced[routes]
-        rest = program.choice < 0
-        bound = constant + costs[best].sum() + program.least(reduced[rest], lower[rest], upper[rest])
-        return Routing(bound, x, lower, upper, duals, costs - costs[best][demands], working)
+            solved = self._solve(problem, working, penalty)
+        raise NoAnswer
 
     def _solve(
         self,
+        problem: _Problem,
         working: Flags,
-        lower: Floats,
-        upper: Floats,
-        probing: bool,
+        penalty: float = 0,
         switches: tuple[Indexes, Indexes] | None = None,
     ) -> tuple[Floats, Floats] | None:
-        """The solution with only these routes, and its duals. `switches` pairs new routes with old."""
+        """The solution with only these routes, and its duals.
+
+        With a `penalty`, limits may be broken at that price. `switches` pairs new routes with old.
+        """
         structure, program = self._structure, self._structure.program
+        lower, upper, rows = problem.lower.copy(), problem.upper.copy(), problem.rows.copy()
         several = np.bincount(structure.demands, working) > 1
         lanes = structure.lane_columns[program.upper[structure.lane_columns] > 0]
         columns = lower < upper
         columns[structure.routes], columns[lanes] = working & several[structure.demands], True
-        lower, upper = lower.copy(), upper.copy()
         lower[structure.routes[working & ~several[structure.demands]]] = 1.0
         # Their sum is at most 1, and a bound of their own would blur the duals.
         upper[structure.routes] = upper[lanes] = np.inf
-        rows = structure.coupling | structure.site_rows
-        if probing:  # all sites are open, whatever their number, and none is held to a minimum
-            rows &= ~structure.site_rows | (
-                np.bincount(program.rows, columns[program.columns], len(rows)) > 0
-            )
-            rows &= ~structure.opposing | (program.row_lower == program.row_upper)
-        priced = rows.copy()
         rows[program.rules["sourcing"].span] = several
         core = replace(program, lower=lower, upper=upper).part(columns, rows)
-        if probing:
+        if penalty:
+            limits = np.flatnonzero(structure.limits[rows])
+            slacks = limits, np.arange(len(limits)), np.where(np.isfinite(core.row_upper[limits]), -1.0, 1.0)
+            core = core.with_columns(np.full(len(limits), penalty), np.full(len(limits), np.inf), slacks)
+        if problem.probing:
             core = _with_probes(core, np.cumsum(rows)[program.rules["dispatch"].span] - 1)
         if switches:
             new, old = (program.entries(side) for side in switches)
             at, position = np.append(new[0], old[0]), np.append(new[1], old[1])
-            kept = priced[at]
+            kept = problem.rows[at]
             entries = (np.cumsum(rows) - 1)[at[kept]], position[kept], np.append(new[2], -old[2])[kept]
             cost = program.cost[switches[0]] - program.cost[switches[1]]
             core = core.with_columns(cost, np.full(len(cost), _PROBE_OPENING), _summed(entries))
@@ -152,7 +211,7 @@ class Router:
             return None
         duals = np.zeros(len(rows))
         lower[columns], duals[rows] = solved[0][: columns.sum()], solved[1]
-        return lower, structure.with_lane_duals(program.cost, np.where(priced, duals, 0.0))
+        return lower, structure.with_lane_duals(program.cost, np.where(problem.rows, duals, 0.0))
 
 
 def _with_probes(core: Matrix, rows: Indexes) -> Matrix:

@@ -27,7 +27,7 @@ def searchable(instance: Instance, program: Program) -> bool:
         (scenario.sourcing == "fixed" and scenario.switches.open_closed)
         or (program.integer & program.where("kind", "flow")).any()
         or (program.integer & (program.upper > 1)).any()
-        or (routes & ((sourced == 0) | (program.lower > 0) | (program.upper % 1 > 0))).any()
+        or (routes & ((sourced == 0) | (program.lower > 0) | ~np.isin(program.upper, (0, 1)))).any()
     )
 
 
@@ -45,6 +45,7 @@ class Structure:
     site_rows: Flags  # the rules about those alone
     links: Flags  # the `open_site` rows of the routes
     coupling: Flags
+    limits: Flags  # the coupling rows that features declare as limits
     opposing: Flags  # the coupling rows that opening a site, or giving it a size, can break
     routes: Indexes  # the columns that are a choice in a `sourcing` row, in the order of those rows
     others: Flags  # the columns that are neither sites nor choices in such a row
@@ -91,6 +92,8 @@ class Structure:
             site_rows=site_rows,
             links=links,
             coupling=coupling,
+            limits=coupling
+            & program.rows_of(*(limit.rule for feature in instance.features for limit in feature.limits)),
             opposing=coupling & (np.bincount(program.rows[at_sites], program.up_locks()[at_sites], size) > 0),
             routes=routes,
             others=~site_columns & (program.choice < 0),
