@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from lapcore import Scenario, solve
+from lapcore.modelling.formulation.features import FEATURES
 from lapcore.modelling.plan.audit import RULES, audit
 from lapcore.modelling.study.network import Network
 from tests.studies import tiny_study
@@ -21,11 +22,15 @@ def sound():
 
 
 def first_row(name, **cells):
+    """`name` is one of the plan's tables, or a stage of its flows."""
+
     def broken(plan):
-        rows = getattr(plan, name).copy()
+        table = name if name == "stock" else "flows"
+        rows = getattr(plan, table).copy()
+        row = rows.index[0] if name == "stock" else rows.index[rows.stage == name][0]
         for column, value in cells.items():
-            rows.loc[rows.index[0], column] = value
-        return replace(plan, **{name: rows})
+            rows.loc[row, column] = value
+        return replace(plan, **{table: rows})
 
     return broken
 
@@ -40,21 +45,25 @@ def halved_onto_two_rows(rows):
 
 BROKEN_PLANS = [
     ("tables", first_row("stock", quantity=-1.0)),
-    ("tables", first_row("deliveries", quantity=float("nan"))),
-    ("tables", first_row("transfers", period=3)),
-    ("tables", first_row("deliveries", depot="Atlantis")),
+    ("tables", first_row("outbound", quantity=float("nan"))),
+    ("tables", first_row("inbound", period=3)),
+    ("tables", first_row("outbound", origin="Atlantis")),
     ("tables", changed("open_sites", lambda rows: pd.concat([rows, rows]))),
-    ("lanes", first_row("deliveries", mode="drone")),
-    ("lanes", first_row("transfers", lead_days=1.0)),
+    ("tables", first_row("inbound", stage="plant")),
+    ("makes", first_row("production", origin="Hub")),
+    ("balance", first_row("stock", depot="Hub")),
+    ("lanes", first_row("outbound", variant=1)),
+    ("lanes", first_row("outbound", mode="drone")),
+    ("lanes", first_row("inbound", lead_days=1.0)),
     ("production_capacity", first_row("production", quantity=9.01)),
-    ("cdc_balance", first_row("production", quantity=8.99)),
-    ("sourcing", changed("deliveries", lambda rows: rows[1:])),
-    ("sourcing", first_row("deliveries", quantity=4.001)),
-    ("sourcing", changed("deliveries", halved_onto_two_rows)),
-    ("backlog", first_row("deliveries", late_quantity=5.0)),
-    ("backlog", changed("deliveries", lambda rows: rows.assign(late_quantity=(rows.period == 2) * 1.0))),
-    ("depot_balance", changed("stock", lambda rows: rows[:0])),
-    ("depot_balance", first_row("deliveries", late_quantity=1.0)),
+    ("balance", first_row("production", quantity=8.99)),
+    ("sourcing", changed("flows", lambda rows: rows[:-1])),
+    ("sourcing", first_row("outbound", quantity=4.001)),
+    ("sourcing", changed("flows", halved_onto_two_rows)),
+    ("backlog", first_row("outbound", late_quantity=5.0)),
+    ("backlog", changed("flows", lambda rows: rows.assign(late_quantity=(rows.period == 2) * 1.0))),
+    ("balance", changed("stock", lambda rows: rows[:0])),
+    ("balance", first_row("outbound", late_quantity=1.0)),
     ("open_site", changed("open_sites", lambda rows: rows[rows.site != "Lyon"])),
     ("open_site", changed("open_sites", lambda rows: rows[rows.site != "Hub"])),
     ("open_site", first_row("stock", depot="Metz")),
@@ -77,12 +86,12 @@ STRICTER = [
 
 
 def rules_broken(network, plan):
-    return {violation.rule for violation in audit(network, plan)}
+    return {violation.rule for violation in audit(replace(plan, network=network))}
 
 
 def test_a_sound_plan_passes(sound):
     assert sound.plan.stock.quantity.tolist() == pytest.approx([3])
-    assert audit(sound.network, sound.plan) == []
+    assert audit(sound.plan) == []
 
 
 @pytest.mark.parametrize(("rule", "breaking"), BROKEN_PLANS, ids=[case[0] for case in BROKEN_PLANS])
@@ -101,14 +110,27 @@ def test_a_slow_lane_breaks_the_delivery_time_and_leaves_too_soon(sound):
         lane={("Lyon", name): {"lead_days": 7} for name in ("Nantes", "Rennes")},
         customers="customer,max_lead_days; Nantes,2; Rennes,",
     )
-    plan = replace(sound.plan, deliveries=sound.plan.deliveries.assign(lead_days=7.0))
-    faults = {fault.rule: fault.text for fault in audit(Network.of(study, Scenario()), plan)}
+    flows = sound.plan.flows
+    plan = replace(sound.plan, flows=flows.assign(lead_days=7.0 * (flows.stage == "outbound")))
+    faults = {fault.rule: fault.text for fault in audit(replace(plan, network=Network.of(study, Scenario())))}
     assert faults["delivery_time"] == "Lyon takes 7 days to reach Nantes, which allows 2."
     assert "in period 0" in faults["dispatch"]
 
 
 def test_every_rule_is_tried():
-    assert {case[0] for case in BROKEN_PLANS + STRICTER} | {"delivery_time", "dispatch"} == {*RULES, "tables"}
+    """A feature's own rule is tried by the contract of the features."""
+    tried = {case[0] for case in BROKEN_PLANS + STRICTER} | {"delivery_time", "dispatch"}
+    assert tried | (FEATURES.keys() & RULES.keys()) == {*RULES, "tables"}
+
+
+def test_under_the_network_model_opening_stock_takes_the_cheapest_way_back():
+    def study(via_hub, via_lyon):
+        lanes = {("Hub", "Metz"): {"unit_cost": via_hub}, ("Lyon", "Metz"): {"unit_cost": via_lyon}}
+        return tiny_study(lane=lanes, opening_stock="site,quantity; Metz,5")
+
+    result = solve(study(1, 2), Scenario(force_shut=["Metz"]))
+    assert result.plan.returns.to_numpy().tolist() == [["Metz", "Hub", "Boxes", 5]]
+    assert rules_broken(Network.of(study(2, 1), result.scenario), result.plan) == {"opening_stock"}
 
 
 def test_fixed_sourcing_allows_one_depot_for_a_customer():

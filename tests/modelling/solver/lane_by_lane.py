@@ -1,4 +1,4 @@
-"""The model the plain way, with variables for every lane and big-M links. It uses nothing of lapcore's."""
+"""The paper's models the plain way, with variables for every lane. It uses nothing of lapcore's."""
 
 import math
 from collections import defaultdict
@@ -11,16 +11,13 @@ from tests.modelling.solver.random_studies import PERIOD_DAYS
 BIG = 400
 
 
-def optimum(case):
-    """The least objective of a case from `random_studies`, or None if it has no plan."""
-    return _Model(case).solve()
-
-
-def _shift(days):
+def shift(days):
     return math.floor(days / PERIOD_DAYS + 0.5)
 
 
-class _Model:
+class Model:
+    """The paper's models. `solve` gives the least objective, or None if there is no plan."""
+
     def __init__(self, case):
         self.case, self.scenario, self.switches = case, case.scenario, case.scenario.switches
         self.highs = highspy.Highs()
@@ -28,7 +25,7 @@ class _Model:
         self.nothing = self.highs.addVariable(ub=0)
         self.first = 1 - (case.lead_in or 0)
         self.times = range(self.first, case.periods + 1)
-        self.constant = 0
+        self.delivered = []
         self.at_cdc, self.at_depot, self.leaving = defaultdict(list), defaultdict(list), defaultdict(list)
         self.pool_products()
         self.add_sites()
@@ -44,13 +41,22 @@ class _Model:
         self.highs.run()
         if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
-        return self.highs.getObjectiveValue() + self.constant
+        return self.highs.getObjectiveValue()
 
     def total(self, terms):
         return self.highs.qsum([self.nothing, *terms])
 
     def wrap(self, t):
         return t if self.case.lead_in is not None else (t - 1) % self.case.periods + 1
+
+    def warehouses(self):
+        return self.case.cdcs + self.case.rdcs
+
+    def storing(self):
+        return self.case.depots
+
+    def limits_what_leaves(self, site):
+        return site in self.case.rdcs
 
     def lanes(self, origin, destination, family):
         factor = self.products[family]["freight_factor"]
@@ -77,7 +83,7 @@ class _Model:
     def add_sites(self):
         case, scenario, highs = self.case, self.scenario, self.highs
         self.open = {}
-        for name in case.cdcs + case.rdcs:
+        for name in self.warehouses():
             site = case.sites[name]
             before = int(site["status"] == "existing")
             for t in range(1, case.periods + 1):
@@ -108,7 +114,7 @@ class _Model:
                 for cost, days in self.lanes(plant, cdc, family) if separate else [(0, 0)]:
                     cost += self.products[family]["production_cost"] + case.sites[cdc]["handling_cost"]
                     cost += case.sites[plant]["production_cost"] if separate else 0
-                    arrives = self.wrap(t + _shift(case.production_days) + _shift(days))
+                    arrives = self.wrap(t + shift(case.production_days) + shift(days))
                     if arrives <= case.periods:
                         started.append(self.highs.addVariable(obj=cost))
                         self.at_cdc[cdc, family, arrives].append(started[-1])
@@ -123,7 +129,7 @@ class _Model:
             for depot, family in product(case.depots, self.products):
                 for cost, days in [(0, 0)] if depot == cdc else self.lanes(cdc, depot, family):
                     cost += case.sites[depot]["handling_cost"] if depot != cdc else 0
-                    if (arrives := self.wrap(t + _shift(days))) <= case.periods:
+                    if (arrives := self.wrap(t + shift(days))) <= case.periods:
                         sent.append(self.highs.addVariable(obj=cost))
                         self.at_cdc[cdc, family, t].append(-1 * sent[-1])
                         self.at_depot[depot, family, arrives].append(sent[-1])
@@ -141,7 +147,7 @@ class _Model:
             shares = []
             for depot in case.depots:
                 for cost, days in self.lanes(depot, customer, family):
-                    leaves = self.wrap(t - _shift(days))
+                    leaves = self.wrap(t - shift(days))
                     if days > (case.customers[customer] or math.inf) or leaves < self.first:
                         continue
                     share = highs.addVariable(ub=1) if sourcing == "split" else highs.addBinary()
@@ -154,10 +160,15 @@ class _Model:
                     self.leaving[depot, family, leaves].append(on_time)
                     self.leaving[depot, family, self.wrap(leaves + 1)].append(late)
                     shares.append(share)
+                    self.delivered.append((depot, family, t, quantity * share, cost))
                     assigned[depot, t].append(share)
             highs.addConstr(self.total(shares) == 1)
         for (depot, _), shares in assigned.items():
             highs.addConstr(self.total(shares) <= (case.sites[depot]["max_customers"] or BIG))
+        for rdc in () if self.scenario.as_is else case.rdcs:
+            served = self.total(quantity for depot, _, _, quantity, _ in self.delivered if depot == rdc)
+            periods = self.total(self.open[rdc, t] for t in range(1, case.periods + 1))
+            highs.addConstr(served >= (case.sites[rdc]["min_throughput"] or 0) * periods)
         for customer in case.customers if sourcing == "fixed" else ():
             highs.addConstr(self.total(serves[depot, customer] for depot in case.depots) <= 1)
 
@@ -171,6 +182,10 @@ class _Model:
                     parts.append(highs.addVariable(obj=min(lanes)[0]))
                     self.at_cdc[cdc, family, self.first].append(parts[-1])
             highs.addConstr(self.total(parts) == quantity)
+        self.add_backlog()
+
+    def add_backlog(self):
+        case, highs = self.case, self.highs
         for (depot, customer, family), quantity in case.backlog.items():
             lanes = self.lanes(depot, customer, family)
             shipped = highs.addVariable(obj=min(lanes)[0]) if lanes else self.nothing
@@ -178,18 +193,18 @@ class _Model:
             self.leaving[depot, family, self.first].append(shipped)
 
     def add_balances(self):
-        case, highs = self.case, self.highs
+        _case, highs = self.case, self.highs
         for terms in self.at_cdc.values():
             highs.addConstr(self.total(terms) == 0)
         stock = {
             (depot, family, t): highs.addVariable(obj=self.products[family]["holding_cost"])
-            for depot, family, t in product(case.depots, self.products, self.times)
+            for depot, family, t in product(self.storing(), self.products, self.times)
         }
         for (depot, family, t), kept in stock.items():
             carried = stock.get((depot, family, self.wrap(t - 1)), self.nothing)
             came, went = self.at_depot[depot, family, t], self.leaving[depot, family, t]
             highs.addConstr(self.total([carried, *came]) == self.total([kept, *went]))
-        for depot, t in product(case.depots, self.times):
+        for depot, t in product(self.storing(), self.times):
             self.limit([stock[depot, family, t] for family in self.products], depot, t, "storage_capacity")
             leaving = [term for family in self.products for term in self.leaving[depot, family, t]]
-            self.limit(leaving, depot, t, "throughput_capacity" if depot in case.rdcs else None)
+            self.limit(leaving, depot, t, "throughput_capacity" if self.limits_what_leaves(depot) else None)

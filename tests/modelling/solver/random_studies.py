@@ -8,12 +8,14 @@ import pandas as pd
 
 from lapcore import Scenario
 from lapcore.modelling.study.presets import MODELS
+from lapcore.modelling.study.schema import TABLES
 from tests.studies import make_study
 
 PERIOD_DAYS = 7
+PAPER_MODELS = [name for name, preset in MODELS.items() if not preset.any_lanes]
 
 
-def random_case(seed):
+def random_case(seed, models=PAPER_MODELS):
     rng = random.Random(seed)
 
     def sometimes(chance, value, otherwise=None):
@@ -36,9 +38,10 @@ def random_case(seed):
             "max_customers": sometimes(0.15 * depot, rng.randint(1, 4)),
             "throughput_capacity": sometimes(0.3 * warehouse, rng.randint(8, 20) * (1 + (role == "cdc"))),
             "storage_capacity": sometimes(0.3 * depot, rng.randint(0, 12)),
+            "min_throughput": None,
         }
 
-    model, periods = rng.choice(list(MODELS)), rng.randint(1, 4)
+    model, periods = rng.choice(models), rng.randint(1, 4)
     plants = [f"P{i}" for i in range(1, rng.randint(0, 2) + 1)]
     cdcs = ["H1", "H2"][: 2 if model == "multi-cdc" else 1]
     rdcs = [f"R{i}" for i in range(1, rng.randint(2, 3) + 1)]
@@ -120,7 +123,73 @@ def random_case(seed):
         stock=stock,
         backlog=backlog,
         scenario=scenario,
+        sizes={},
+        makes={},
+        components={},
+        returns={},
     )
+
+
+def with_sizes(case, seed):
+    """Some minimums, and other sizes for one or two sites."""
+    rng, sites = random.Random(f"sizes {seed}"), case.sites
+    for name in case.rdcs:
+        sites[name]["min_throughput"] = rng.choice([None, None, rng.randint(1, 6)])
+    able = list(sites) if case.scenario.switches.any_lanes else case.cdcs + case.rdcs
+    for name in rng.sample(able, 2):
+        figures = {"fixed_cost": 90, "handling_cost": 3, "throughput_capacity": 30, "storage_capacity": 9}
+        figures |= {"production_cost": 4} if name in case.plants else {}
+        case.sizes[name] = [
+            {column: rng.randint(0, most) for column, most in figures.items() if rng.random() < 0.6}
+            | {"min_throughput": rng.choice([None, rng.randint(1, 8)]) if name in case.rdcs else None}
+            for _ in range(rng.randint(1, 2) if not case.sizes else 1)
+        ]
+    return case
+
+
+def random_network(seed):
+    """A case with lanes between any sites, plants that close or ship direct, components and returns."""
+    case, rng = random_case(seed, ["multi-cdc"]), random.Random(f"network {seed}")
+    case.scenario, sites = case.scenario.replace(model="network"), case.sites
+    for name, site in sites.items():
+        site["storage_capacity"] = rng.choice([None, site["storage_capacity"], rng.randint(0, 9)])
+        if name in case.plants:
+            site |= {"fixed_cost": rng.randint(0, 90), "handling_cost": rng.randint(0, 2)}
+            site |= {"throughput_capacity": rng.choice([None, None, rng.randint(10, 30)])}
+            site |= {
+                "ships_direct": rng.choice(["yes", "no"]),
+                "status": rng.choice(["existing"] * 3 + ["candidate"]),
+            }
+    direct = [plant for plant in case.plants if sites[plant]["ships_direct"] == "yes"]
+    case.depots, taken = case.depots + direct, {lane[:2] for lane in case.lanes}
+    ends = [name for name in sites if case.plants or name != "H1"]
+    for pair in [*product(sites, ends), *product(direct, case.customers)]:
+        if pair[0] != pair[1] and pair not in taken and rng.random() < 0.5:
+            for mode in ["road", "rail"][: rng.randint(1, 2)]:
+                case.lanes.append((*pair, mode, rng.randint(0, 7), rng.choice([0, 1, 3, 4, 7])))
+    if case.plants and rng.random() < 0.7:
+        case.products["Part"] = {
+            "production_cost": rng.randint(0, 4),
+            "holding_cost": rng.randint(0, 3),
+            "freight_factor": 0.5,
+        }
+        for pair in product(case.plants, case.products):
+            if pair[0] == "P1" or rng.random() < 0.6:
+                case.makes[pair] = (
+                    rng.choice([None, rng.randint(0, 9)]),
+                    0.1 if pair[1] == "Part" else rng.choice([1, 0.5]),
+                )
+        case.components["A", rng.choice(["", case.plants[-1]])] = {"Part": rng.choice([0.5, 2])}
+        if case.stock and rng.random() < 0.5:
+            case.stock[rng.choice(case.depots), "Part"] = rng.randint(5, 60)
+    if rng.random() < 0.5:
+        case.returns["A"] = {
+            "return_rate": rng.choice([0.2, 1]),
+            "returns_as": rng.choice(["", "Part"]) if case.makes else "",
+            "recovery_share": rng.choice([0, 0.5, 1]),
+            "scrap_cost": rng.choice([0, 3, 40]),
+        }
+    return case
 
 
 def study_of(case):
@@ -138,11 +207,30 @@ def study_of(case):
         settings,
         sites=pd.DataFrame(case.sites.values()),
         customers=pd.DataFrame(case.customers.items(), columns=["customer", "max_lead_days"]),
-        products=pd.DataFrame([{"product": name, **costs} for name, costs in case.products.items()]),
+        products=pd.DataFrame(
+            [
+                {"product": name, **costs, **case.returns.get(name, {})}
+                for name, costs in case.products.items()
+            ]
+        ),
         demand=keyed(case.demand, "customer product period quantity"),
         lanes=pd.DataFrame(case.lanes, columns=["from", "to", "mode", "unit_cost", "lead_days"]),
         capacity=keyed(case.capacity, "plant period capacity"),
         site_costs=keyed(case.site_costs, "site period fixed_cost"),
+        sizes=pd.DataFrame(
+            [
+                {"site": name, "size": f"S{n}", **row}
+                for name, rows in case.sizes.items()
+                for n, row in enumerate(rows)
+            ]
+        ),
+        makes=pd.DataFrame(
+            [(*pair, *row) for pair, row in case.makes.items()], columns=TABLES["makes"].names
+        ),
+        components=keyed(
+            {(*key, part): each for key, bill in case.components.items() for part, each in bill.items()},
+            "product plant component quantity",
+        ),
         opening_stock=keyed(case.stock, "site product quantity"),
         opening_backlog=keyed(case.backlog, "site customer product quantity"),
     )

@@ -6,9 +6,10 @@ import pytest
 
 from lapcore import Scenario, solve
 from lapcore.modelling import solve as solving
-from lapcore.modelling.solver import highs
+from lapcore.modelling.solver import deadline as deadlines
 from lapcore.modelling.solver.diagnosis import relaxed
 from lapcore.modelling.solver.search.branch_and_bound import Search
+from tests.modelling.features.cases import FROM_CARD
 from tests.studies import tiny_study
 
 SLOW_TO_NANTES = {
@@ -16,6 +17,10 @@ SLOW_TO_NANTES = {
     "customers": "customer,max_lead_days; Nantes,1; Rennes,",
 }
 ONLY_LYON_REACHES = {"lane": {("Metz", "Nantes"): {"allowed": "no"}}}
+PLANTS = {
+    "site": {"Works": {"role": "plant"}, "Mill": {"role": "plant"}},
+    "lane": {(plant, "Hub"): {"unit_cost": 0} for plant in ("Works", "Mill")},
+}
 
 
 def both(**cells):
@@ -65,6 +70,26 @@ CASES = {
         {},
         {"sourcing": "Only single sourcing is to blame", "throughput_capacity": "Or, with no order split"},
     ),
+    "nobody open makes it": (
+        PLANTS | {"makes": "plant,product; Works,Boxes"},
+        {"force_shut": ["Works"]},
+        {"forced_sites": "Boxes comes only from Works, which the scenario shuts."},
+    ),
+    "a plant's capacity, in its own units": (
+        PLANTS
+        | {"makes": "plant,product,capacity_use; Works,Boxes,2", "capacity": "plant,capacity; Works,12"},
+        {},
+        {"production_capacity": "beyond it at Works in periods 1 and 2. It takes 50% more"},
+    ),
+    "even the largest size": (
+        {
+            **ONLY_LYON_REACHES,
+            "site": {"Lyon": {"throughput_capacity": 3}},
+            "sizes": "site,size,handling_cost,throughput_capacity; Lyon,Large,1,5",
+        },
+        {},
+        {"throughput_capacity": "Lyon would have to ship 7 in periods 1 and 2, and"},
+    ),
     "too far and too little capacity": (
         {**SLOW_TO_NANTES, "capacity": "capacity; 8"},
         {},
@@ -97,6 +122,28 @@ def test_causes_are_named_and_their_remedies_give_a_plan(name, as_if_large, monk
     assert solve(study, scenario.replace(**remedies)).status == "optimal"
 
 
+@pytest.mark.parametrize(
+    ("changes", "rule", "words"),
+    [
+        (
+            {**ONLY_LYON_REACHES, "site": {"Lyon": {"min_throughput": 10}}},
+            "min_throughput",
+            "Lyon has to be open, and would serve 2 less in all",
+        ),
+        (FROM_CARD | {"makes": "plant,product; Works,Boxes"}, "makes", "No plant makes Card."),
+        (
+            FROM_CARD | PLANTS | {"makes": "plant,product; Works,Boxes; Mill,Card"},
+            "lanes",
+            "Making Boxes takes Card, and no lane brings that to Works.",
+        ),
+        ({"lane": {("Lyon", "Hub"): {"unit_cost": 1}}}, "lanes", "Goods start nowhere"),
+    ],
+)
+def test_causes_that_only_the_study_can_mend(changes, rule, words):
+    (finding,) = solve(tiny_study(**changes)).findings
+    assert (finding.rule, words in finding.text, finding.changes) == (rule, True, {})
+
+
 def test_a_missing_lane_has_no_button():
     result = solve(tiny_study(lane={(site, "Nantes"): {"allowed": "no"} for site in ("Lyon", "Metz")}))
     (finding,) = result.findings
@@ -126,9 +173,9 @@ def test_the_search_for_causes_ends_at_the_time_limit_and_says_so(monkeypatch):
         allowed.append(deadline.left)
         now = deadline.at
 
-    for module in (highs, solving):
+    for module in (deadlines, solving):
         monkeypatch.setattr(module, "time", clock)
-    monkeypatch.setattr(relaxed, "stretch", slow)
+    monkeypatch.setattr(relaxed, "solve_elastic", slow)
     monkeypatch.setattr(Search, "run", lambda search: float("inf"))
     result = solve(tiny_study(), Scenario(time_limit=5))
     assert (allowed, result.seconds, result.status) == ([5], 5, "no_plan")

@@ -1,11 +1,19 @@
 """Studies that are legal but odd."""
 
 import math
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from lapcore import Scenario, solve
+from lapcore import InputError, Scenario, solve
+from lapcore.modelling.formulation.instance import Instance
+from lapcore.modelling.solver.deadline import Deadline, NoAnswer, OutOfTime
+from lapcore.modelling.solver.highs import LinearProgram, Outcome, solve_within
+from lapcore.modelling.solver.program import compile_program
 from lapcore.modelling.solver.search.branch_and_bound import Search
+from lapcore.modelling.study.network import Network
+from tests.modelling.features.cases import FROM_CARD
 from tests.studies import TINY_LANES, make_study, tiny_study
 
 RENT = {"fixed_cost": 3}
@@ -27,6 +35,43 @@ LATE = {"capacity": "period,capacity; 1,5; 2,20"}
 def test_a_vast_number_does_not_drown_the_others(changes, total_cost):
     result = solve(tiny_study(**changes))
     assert (result.status, result.total_cost) == ("optimal", pytest.approx(total_cost))
+
+
+@pytest.mark.parametrize(
+    ("changes", "place"),
+    [
+        ({"opening_stock": "site,quantity; Lyon,1e12"}, "opening_stock"),
+        (FROM_CARD | {"components": "product,component,quantity; Boxes,Card,1e9"}, "components"),
+    ],
+)
+def test_quantities_too_far_apart_are_refused(changes, place):
+    with pytest.raises(InputError, match=f"^{place}, column quantity: .* cannot be trusted"):
+        solve(tiny_study(**changes))
+
+
+@pytest.mark.parametrize("each", [1e-4, 5e4])
+def test_a_component_may_be_counted_in_another_unit(each):
+    changes = {
+        "components": f"product,component,quantity; Boxes,Card,{each}",
+        "products": f"product,production_cost; Boxes,0; Card,{6 / each}",
+    }
+    result = solve(tiny_study(**FROM_CARD | changes), Scenario(gap=0))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(126))
+
+
+def test_a_call_that_highs_refuses_is_noticed():
+    program = compile_program(Instance.of(Network.of(tiny_study(), Scenario())), Deadline())
+    first = np.zeros(1, dtype=int)
+    with pytest.raises(NoAnswer):
+        LinearProgram(program, Deadline()).add_rows(np.ones(1), (first, first, np.array([1e16])))
+    vast = replace(program, values=program.values * 1e16)
+    assert solve_within(vast, vast.lower, vast.upper, Deadline()) == Outcome(None, -math.inf)
+
+
+def test_no_call_to_highs_starts_after_the_deadline():
+    program = compile_program(Instance.of(Network.of(tiny_study(), Scenario())), Deadline())
+    with pytest.raises(OutOfTime):
+        LinearProgram(program, Deadline(0)).solve()
 
 
 def test_one_site_and_no_costs():

@@ -1,22 +1,32 @@
-"""lapcore against the plain lane-by-lane formulation, on seeded random studies."""
+"""lapcore against plain formulations that share no code with it, on seeded random studies."""
 
 import pytest
 
 from lapcore import solve
 from lapcore.modelling.solver.search import branch_and_bound
-from tests.modelling.solver.lane_by_lane import optimum
-from tests.modelling.solver.random_studies import random_case, study_of
+from tests.modelling.solver.any_network import optimum
+from tests.modelling.solver.random_studies import random_case, random_network, study_of, with_sizes
+
+KINDS = {
+    "paper": random_case,
+    "paper with sizes": lambda seed: with_sizes(random_case(seed), seed),
+    "network": random_network,
+    "network with sizes": lambda seed: with_sizes(random_network(seed), seed),
+}
+SEEDS = {"paper": 18, "paper with sizes": 6, "network": 12, "network with sizes": 4}
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_same_optimum_or_a_named_cause(seed, monkeypatch):
+@pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind in KINDS for seed in range(SEEDS[kind])])
+def test_same_optimum_or_a_named_cause(kind, seed, monkeypatch):
     if seed % 3:  # a study this small would go straight to HiGHS
         monkeypatch.setattr(branch_and_bound, "SMALL", 0)
-    case = random_case(seed)
+    if seed % 3 == 2:
+        monkeypatch.setattr(branch_and_bound, "LARGE", 0)
+    case = KINDS[kind](seed)
     study, expected = study_of(case), optimum(case)
     result = solve(study, case.scenario)
     if expected is not None:
-        assert result.status == "optimal"
+        assert result.status == "optimal", result
         assert (result.objective, result.bound) == pytest.approx((expected, expected), abs=1e-4)
         return
     assert result.status == "infeasible"

@@ -116,7 +116,7 @@ def test_a_plan_that_fails_its_audit_is_shown_to_no_one(monkeypatch):
 
     def lossy(*arguments):
         plan = honest(*arguments)
-        return replace(plan, deliveries=plan.deliveries[1:])
+        return replace(plan, flows=plan.flows[:-1])
 
     monkeypatch.setattr(solving, "plan_of", lossy)
     result = solve(tiny_study(), on_plan=shown.append)
@@ -125,9 +125,13 @@ def test_a_plan_that_fails_its_audit_is_shown_to_no_one(monkeypatch):
 
 
 def test_a_cost_that_the_model_and_the_audit_disagree_on_is_refused(monkeypatch):
+    def dearer(network):
+        instance = honest(network)
+        return replace(instance, transfers=instance.transfers.assign(cost=0.5))
+
     honest = Instance.of
-    monkeypatch.setattr(Instance, "of", lambda network: replace(honest(network), backlog_cost=1.0))
-    assert "The model costs it at 19.00, and the audit at 18.00" in solve(tiny_study()).problems[0]
+    monkeypatch.setattr(Instance, "of", dearer)
+    assert "The model costs it at 36.00, and the audit at 18.00" in solve(tiny_study()).problems[0]
 
 
 def test_solving_changes_no_input_and_repeats_itself():

@@ -1,6 +1,7 @@
 import pytest
 
 from lapcore import InputError
+from tests.modelling.features.cases import FROM_CARD
 from tests.studies import tiny_study
 
 
@@ -42,11 +43,23 @@ def test_all_problems_come_together_each_with_its_place_and_remedy():
             "sites",
             "no coordinates",
         ),
-        ({"lane": {("Lyon", "Metz"): {"unit_cost": 1}}}, "lanes", "cannot go to 'Metz'"),
+        ({"lane": {("Lyon", "Lyon"): {"unit_cost": 1}}}, "lanes", "from 'Lyon' to itself"),
         ({"lanes": "from,to,distance_km; Lyon,Nantes,100"}, "lanes", "no rdc-customer rate"),
-        ({"site": {"Hub": {"role": "rdc"}}}, "sites", "No site is a CDC"),
+        ({"rates": "leg,from,cost_per_unit_km; rdc-rdc,Hub,0"}, "rates", "not a site with the role rdc"),
+        ({"sizes": "site,size; Lyons,Large"}, "sizes", "Is it 'Lyon'?"),
+        ({"sizes": "site,size; Lyon,Large; Lyon,Large"}, "sizes", "same site and size"),
+        ({"makes": "plant,product; Hub,Boxes"}, "makes", "not a plant"),
+        ({"products": "product,returns_as; Boxes,Pulp"}, "products", "not one of the products"),
+        ({"products": "product,return_rate; Boxes,20"}, "products", "20"),
+        ({"settings": {"model": "best"}}, "settings", "not one of the choices"),
+        (FROM_CARD | {"makes": None}, "makes", "must say who makes what"),
+        (
+            FROM_CARD | {"components": "product,component,quantity; Boxes,Card,2; Card,Boxes,1"},
+            "components",
+            "is its own component",
+        ),
         ({"settings": {"periods": 1}}, "demand", "after the horizon's last"),
-        ({"settings": {"format_version": 2}}, "settings", "format version 2"),
+        ({"settings": {"format_version": 3}}, "settings", "format version 3"),
         ({"capacity": "period,capacity; 1,9"}, "capacity", "no capacity for period 2"),
         ({"opening_stock": "site,quantity; Hub,1"}, "opening_stock", "ships direct"),
         ({"products": "product; Boxes; Drums"}, "demand", "product is blank"),

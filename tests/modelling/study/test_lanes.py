@@ -20,7 +20,7 @@ def outbound(scenario=None, rates=RATES, **tables):
         "demand": "customer,period,quantity; Port,1,1",
     }
     study = make_study({"period_days": 4}, rates=rates, **(defaults | tables))
-    return Network.of(study, scenario or Scenario()).stage("outbound")
+    return Network.of(study, scenario or Scenario()).customer_lanes
 
 
 def costs(lanes, key=("origin", "mode")):

@@ -1,10 +1,13 @@
 import json
+import pickle
 
+import numpy as np
 import pytest
 
 from lapcore import InputError, NewSite, Scenario
+from lapcore.modelling.plan.result import fingerprint
 from lapcore.modelling.study.changes import apply_scenario
-from tests.studies import regional_study
+from tests.studies import network_study, regional_study
 
 
 @pytest.fixture(scope="module")
@@ -19,6 +22,13 @@ def study():
         {"sourcing": "any"},
         {"cluster": 0},
         {"demand_factor": -1},
+        {"demand_factor": "x"},
+        {"by_family": "perhaps"},
+        {"time_limit": [10]},
+        {"model": None},
+        {"area_factors": ["North"]},
+        {"open_periods": {"Lyon": ["May"]}},
+        {"new_sites": [{"name": "Porto"}]},
         {"gap": float("nan")},
         {"open_rdcs": 1.5},
         {"force_open": ["Lyon"], "force_shut": ["Lyon"]},
@@ -29,6 +39,45 @@ def study():
 def test_nonsense_is_refused(fields):
     with pytest.raises(InputError):
         Scenario(**fields)
+
+
+@pytest.mark.parametrize(
+    ("given", "meant"),
+    [
+        ({"time_limit": 10}, {"time_limit": 10.0}),
+        ({"by_family": "no", "as_is": 0}, {}),
+        ({"by_family": "Yes", "open_closed": np.True_}, {"by_family": True, "open_closed": True}),
+        ({"open_rdcs": 2.0, "cluster": np.int64(5)}, {"open_rdcs": 2, "cluster": 5}),
+        ({"new_sites": [NewSite("A", 41, 8, "Lyon")]}, {"new_sites": [NewSite("A", 41.0, 8.0, "Lyon")]}),
+        ({"model": "scmp2s", "name": "Another"}, {}),
+    ],
+)
+def test_equal_inputs_have_one_fingerprint(study, given, meant):
+    assert fingerprint(study, Scenario(**given)) == fingerprint(study, Scenario(**meant))
+
+
+def test_a_scenario_that_asks_for_no_model_takes_the_studys(study):
+    network, asked = network_study(), Scenario(model="scmp2s")
+    assert Scenario().model == Scenario().on(study).model == "scmp2s"
+    assert Scenario().baseline().on(network).model == "network"
+    assert Scenario().on(regional_study({"model": "multi-cdc"})).model == "multi-cdc"
+    for kept in (
+        Scenario.from_dict(asked.to_dict()),
+        Scenario.from_key(asked.key),
+        pickle.loads(pickle.dumps(asked)),
+    ):
+        assert kept.on(network).model == "scmp2s"
+    assert fingerprint(network, asked) != fingerprint(network, Scenario())
+
+
+def test_sizes_are_scaled_and_go_with_a_new_site():
+    scenario = Scenario(
+        fixed_cost_factor=2, site_capacity_factor=3, new_sites=[NewSite("Porto", 41, -8, "Lyon")]
+    )
+    changed = apply_scenario(network_study(), scenario)
+    figures = changed.sizes[["site", "fixed_cost", "throughput_capacity", "min_throughput"]]
+    assert figures.to_numpy().tolist() == [["Lyon", 10000, 450, 40], ["Porto", 10000, 450, 40]]
+    assert set(changed.rates.leg[changed.rates["from"] == "Porto"]) == {"rdc-customer", "rdc-rdc"}
 
 
 def test_a_scenario_survives_json():
