@@ -35,7 +35,8 @@ def edited_rows(
     if name not in grids or grids[name].origin != origin:
         grids[name] = _Grid(origin, rows, rows)
     grid = grids[name]
-    spare = (1 if len(grid.start) else 3) if options.get("num_rows") == "dynamic" else 0
+    # The grid does not grow, so without spare room a new row scrolls the first out of sight.
+    spare = min(max(most - len(grid.start), 1), 3) if options.get("num_rows") == "dynamic" else 0
     with st.container(key=f"grid-{name}"):
         now = st.data_editor(
             grid.start,

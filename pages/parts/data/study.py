@@ -10,6 +10,7 @@ import streamlit as st
 from lapcore.analysis.formats import Units
 from lapcore.inputs.importer import editing
 from lapcore.inputs.importer.mapping import Site
+from lapcore.inputs.importer.missing_legs import missing_legs
 from lapcore.inputs.importer.resiting import with_site
 from lapcore.inputs.spreadsheets.write import csv_bytes, safe_file_name
 from lapcore.inputs.study_files.additions import ADDED_TABLES, is_added_setting, unused_columns
@@ -101,6 +102,8 @@ def _table(study: Study, name: str | None) -> None:
         edits = state.visit()["data-edits"] = _Edits(study, view, study)
     with st.container():  # always there, so that the grid keeps its place among the page's elements
         _outcome(edits)
+        for warning in missing_legs(study) if name in ("sites", "rates", "lanes") else ():
+            st.warning(plain(warning), icon=":material/warning:")
     found = editing.rows_to_edit(edits.base, name, find)
     hidden = [] if everything else _unused(edits.base, name)
     if name == "settings":
@@ -134,7 +137,7 @@ def _unused(study: Study, name: str) -> list[str]:
 
 def _toolbar(study: Study, name: str | None) -> tuple[str, str, bool]:
     """The table to show, the text to look for in it, and whether to show what the study does not use."""
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         if name is None:
             others = [table for table in TABLES if table not in (*_MAIN_TABLES, "assumptions")]
             name = st.selectbox("Table", others, key="other-table", label_visibility="collapsed", width=200)

@@ -6,6 +6,7 @@ import streamlit as st
 
 from lapcore.analysis.areas import areas
 from lapcore.analysis.what_if.changes import data_changes
+from lapcore.inputs.importer.missing_legs import missing_legs
 from lapcore.modelling.study.clustering import DEFAULT_AREAS
 from lapcore.modelling.study.presets import MODELS, SOURCING
 from lapcore.modelling.study.scenario import Scenario
@@ -100,6 +101,8 @@ def _model(study: Study, scenario: Scenario, key: str) -> dict[str, Any]:
     if study.network_inputs and not MODELS[model].any_lanes:
         hint = f"This model leaves out {listing(study.network_inputs, 3)}. Only the last choice uses them."
         st.info(hint, icon=":material/info:")
+    for warning in missing_legs(study) if MODELS[model].any_lanes else ():
+        st.warning(plain(warning), icon=":material/warning:")
     fields: dict[str, Any] = {"model": model}
     with st.container(horizontal=True):
         for name, label in (("by_family", "Also by family"), ("open_closed", "Also open and shut by period")):

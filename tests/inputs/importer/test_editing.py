@@ -6,6 +6,7 @@ import pytest
 from lapcore.inputs.importer.editing import edit, rows_to_edit
 from lapcore.inputs.importer.layout import read_upload
 from lapcore.inputs.importer.mapping import ImportMapping, Site
+from lapcore.inputs.importer.missing_legs import missing_legs
 from lapcore.inputs.importer.resiting import with_site, with_site_list
 from lapcore.inputs.study_files.files import load
 from lapcore.modelling.study.schema import TABLES
@@ -110,3 +111,20 @@ def test_a_site_and_a_customer_of_one_name_keep_their_own_lanes():
     study = renamed(tiny_study(), "customers", "Nantes", "Lyon")
     assert renamed(study, "sites", "Lyon", "Rhone").lanes.to.tolist()[:3] == ["Rhone", "Metz", "Lyon"]
     assert without(study, "customers", "Lyon")[0].lanes.to.tolist() == ["Lyon", "Metz", "Rennes", "Rennes"]
+
+
+def test_a_chain_that_is_typed_into_a_network_is_told_what_it_still_lacks(study):
+    def with_rate(study, leg):
+        return study.replace(rates=pd.concat([study.rates, pd.DataFrame({"leg": [leg]})]))
+
+    study = with_rate(study, "plant-rdc")
+    assert list(missing_legs(study)) == [
+        "The plant-rdc rate makes no lane, since no site is a plant. Add one to the sites."
+    ]
+    study = with_site(study, Site("", "Hull", "plant"))
+    assert list(missing_legs(study)) == [
+        "No rate or lane brings goods to Derby. If that is an oversight, add a plant-cdc rate."
+    ]
+    study = with_rate(study, "plant-cdc")
+    assert list(missing_legs(study)) == []
+    assert "has ships_direct = yes" in next(missing_legs(with_rate(study, "plant-customer")))
