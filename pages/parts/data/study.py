@@ -102,8 +102,6 @@ def _table(study: Study, name: str | None) -> None:
         edits = state.visit()["data-edits"] = _Edits(study, view, study)
     with st.container():  # always there, so that the grid keeps its place among the page's elements
         _outcome(edits)
-        for warning in missing_legs(study) if name in ("sites", "rates", "lanes") else ():
-            st.warning(plain(warning), icon=":material/warning:")
     found = editing.rows_to_edit(edits.base, name, find)
     hidden = [] if everything else _unused(edits.base, name)
     if name == "settings":
@@ -123,6 +121,8 @@ def _table(study: Study, name: str | None) -> None:
         except InputError as error:
             edits.problems = error.problems
         st.rerun()
+    for warning in missing_legs(study) if name in ("sites", "rates", "lanes") else ():
+        st.warning(plain(warning), icon=":material/warning:")
     if len(found) > len(shown):
         st.caption(f"These are the first {len(shown):,} of {len(found):,} rows. Find a name for the others.")
 

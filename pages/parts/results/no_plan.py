@@ -64,7 +64,7 @@ def _offer_network_model(result: Result, scenario: Scenario, side: str) -> None:
     if result.scenario.switches.any_lanes or worth_retrying(result):
         return
     if study.network_inputs:
-        why = f"This model leaves out {listing(study.network_inputs, 3)}. The network model uses them."
+        why = f"This model leaves out {listing(study.network_inputs, 3)}. The network model does not."
     elif not study.sites.role.eq("cdc").any():
         why = "The network model needs no CDC."
     else:

@@ -99,7 +99,7 @@ def _model(study: Study, scenario: Scenario, key: str) -> dict[str, Any]:
         key=f"{key}-model",
     )
     if study.network_inputs and not MODELS[model].any_lanes:
-        hint = f"This model leaves out {listing(study.network_inputs, 3)}. Only the last choice uses them."
+        hint = f"This model leaves out {listing(study.network_inputs, 3)}. The last choice does not."
         st.info(hint, icon=":material/info:")
     for warning in missing_legs(study) if MODELS[model].any_lanes else ():
         st.warning(plain(warning), icon=":material/warning:")

@@ -114,8 +114,10 @@ def test_a_site_and_a_customer_of_one_name_keep_their_own_lanes():
 
 
 def test_a_chain_that_is_typed_into_a_network_is_told_what_it_still_lacks(study):
-    def with_rate(study, leg):
-        return study.replace(rates=pd.concat([study.rates, pd.DataFrame({"leg": [leg]})]))
+    def with_rate(study, leg, cost=1):
+        return study.replace(
+            rates=pd.concat([study.rates, pd.DataFrame({"leg": [leg], "cost_per_unit": cost})])
+        )
 
     study = with_rate(study, "plant-rdc")
     assert list(missing_legs(study)) == [
@@ -125,6 +127,7 @@ def test_a_chain_that_is_typed_into_a_network_is_told_what_it_still_lacks(study)
     assert list(missing_legs(study)) == [
         "No rate or lane brings goods to Derby. If that is an oversight, add a plant-cdc rate."
     ]
+    assert "plant-cdc rate has no cost" in next(missing_legs(with_rate(study, "plant-cdc", 0)))
     study = with_rate(study, "plant-cdc")
     assert list(missing_legs(study)) == []
     assert "has ships_direct = yes" in next(missing_legs(with_rate(study, "plant-customer")))
