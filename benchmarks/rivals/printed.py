@@ -11,6 +11,7 @@ import json
 import sys
 import time
 from collections import defaultdict
+from types import SimpleNamespace
 
 import pyomo.environ as pyo
 from pyomo.contrib.solver.solvers.highs import Highs
@@ -27,7 +28,10 @@ def build(network: Network) -> pyo.ConcreteModel:
     depots, cdc = list(sites.index[sites.depot]), sites.index[sites.role == "cdc"][0]
     demand = network.demand.set_index(["customer", "period"]).quantity.to_dict()
     total = sum(demand.values())
-    supply = dict(enumerate(network.stage("inbound").itertuples()))
+    inbound_lanes = list(network.site_lanes[network.site_lanes.stage == "inbound"].itertuples())
+    if cdc in depots:  # the paper's virtual DC, which the CDC feeds at no cost
+        inbound_lanes.insert(0, SimpleNamespace(destination=cdc, shift=0, unit_cost=0.0))
+    supply = dict(enumerate(inbound_lanes))
     outbound = network.customer_lanes
     too_slow = outbound.lead_days > outbound.destination.map(network.customers.max_lead_days) + DAY_TOLERANCE
     lanes = dict(enumerate(outbound[~too_slow].itertuples()))

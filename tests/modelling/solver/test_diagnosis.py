@@ -128,7 +128,7 @@ def test_causes_are_named_and_their_remedies_give_a_plan(name, as_if_large, monk
         (
             {**ONLY_LYON_REACHES, "site": {"Lyon": {"min_throughput": 10}}},
             "min_throughput",
-            "Lyon has to be open, and would serve 2 less in all",
+            "has Lyon open, serving 2 less in all",
         ),
         (FROM_CARD | {"makes": "plant,product; Works,Boxes"}, "makes", "No plant makes Card."),
         (
@@ -142,6 +142,11 @@ def test_causes_are_named_and_their_remedies_give_a_plan(name, as_if_large, monk
 def test_causes_that_only_the_study_can_mend(changes, rule, words):
     (finding,) = solve(tiny_study(**changes)).findings
     assert (finding.rule, words in finding.text, finding.changes) == (rule, True, {})
+
+
+def test_a_shut_rdc_is_not_offered_for_a_full_cdc():
+    study = tiny_study(site={"Hub": {"throughput_capacity": 5}})
+    assert solve(study, Scenario(force_shut=["Metz"])).problems[0].endswith("or add a site.")
 
 
 def test_a_missing_lane_has_no_button():

@@ -40,7 +40,9 @@ FEATURE = Feature(
         Limit(
             "min_throughput",
             of=_least,
-            says="{name} has to be open, and would serve {excess} less in all than its min_throughput asks.",
+            says=(
+                "The nearest plan has {name} open, serving {excess} less in all than its min_throughput asks."
+            ),
             remedy="Lower that minimum, or give the site a smaller size that has none.",
         ),
     ),

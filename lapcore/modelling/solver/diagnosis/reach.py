@@ -36,7 +36,9 @@ def supply_times(network: Network) -> pd.Series:
 def supplied_routes(instance: Instance) -> pd.DataFrame:
     """The routes whose depot can be supplied, with the periods that this takes as `supply`."""
     times = supply_times(instance.network).rename("supply").reset_index()
-    return instance.routes[["demand", "depot", "customer", "product", "leaves"]].merge(times, on=["depot", "product"])
+    return instance.routes[["demand", "depot", "customer", "product", "leaves"]].merge(
+        times, on=["depot", "product"]
+    )
 
 
 def reach_findings(instance: Instance) -> Iterator[Finding]:

@@ -170,14 +170,20 @@ class _Explanation:
         text = " ".join(list(sentences.values())[:_NAMED])
         if len(sentences) > _NAMED:
             text += f" The same goes for {listed(list(sentences)[_NAMED:])}."
-        shut = list(network.forced.index[network.forced.eq(0).any(axis="columns")])
-        text += " " + limit.remedy.format(more_sites=f"let {listed(shut)} open" if shut else "add a site")
+        text += " " + limit.remedy.format(more_sites=self._more_sites(list(sentences)))
         if math.isinf(max(factors)):
             yield Finding(limit.rule, text)
             return
         percent = math.ceil(round(1000 * (max(factors) * self._room - 1), 3)) / 10
         changes = {limit.factor: getattr(network.scenario, limit.factor) * (1 + percent / 100)}
         yield Finding(limit.rule, text, f"Raise all sites' capacities by {percent:,g}%", changes)
+
+    def _more_sites(self, full: list[str]) -> str:
+        """Only a site of the same role is offered, since another may be unable to take any of the load."""
+        sites, forced = self._network.sites, self._network.forced
+        roles = sites.role[sites.index.isin(full)]
+        shut = list(sites.index[forced.eq(0).any(axis="columns") & sites.role.isin(roles)])
+        return f"let {listed(shut)} open" if shut else "add a site"
 
     def _unserved(self) -> Iterator[Finding]:
         demand, keys = self._network.demand, [slack.key for slack in self._elastic.of("sourcing")]
