@@ -13,13 +13,14 @@ from lapcore import cli
 from lapcore.cli.options import add_scenario
 from lapcore.inputs.spreadsheets import limits
 from lapcore.inputs.study_files.reference import described
+from lapcore.modelling.plan.audit import RULES
 from lapcore.modelling.study.columns import MAX_PERIODS
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.settings import SETTINGS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-GENERATED = [ROOT / "docs" / "data.md", ROOT / "docs" / "commands.md"]
+GENERATED = [ROOT / "docs" / "data.md", ROOT / "docs" / "commands.md", ROOT / "docs" / "model.md"]
 
 _BLOCK = re.compile(r"(<!-- not run:[^>]*-->\s*)?^ *```(\w*)[^\n]*\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
 _MARKED = re.compile(r"(<!-- generated: (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -65,7 +66,13 @@ def with_generated(page):
     """The page, with what stands between its markers made anew from the code."""
 
     def made(found):
-        special = {"tables": _study_tables, "limits": _limits, "scenario": _scenario, "whatif": _analyses}
+        special = {
+            "tables": _study_tables,
+            "limits": _limits,
+            "scenario": _scenario,
+            "whatif": _analyses,
+            "rules": _rules,
+        }
         body = special[found[2]]() if found[2] in special else _arguments(_own(command_parsers()[found[2]]))
         return f"{found[1]}\n{body}\n\n{found[3]}"
 
@@ -92,6 +99,13 @@ def _study_tables():
         parts += [f"### `{table.name}`", f"{'Required. ' * table.required}{table.help}"]
         parts.append(_table([kind, "Takes", "If blank", "Meaning"], rows))
     return "\n\n".join(parts)
+
+
+def _rules():
+    return _table(
+        ["Rule", "What it asks"],
+        ([f"`{name}`", " ".join(rule.__doc__.split())] for name, rule in RULES.items()),
+    )
 
 
 def _limits():

@@ -5,6 +5,7 @@ Each page runs from top to bottom in a folder of its own, with a copy of data/ex
 `python -m tests.manual` writes the generated tables again.
 """
 
+import inspect
 import json
 import re
 import shlex
@@ -17,6 +18,7 @@ import pytest
 
 import lapcore
 from lapcore.cli.main import main
+from lapcore.modelling.plan.costs import COSTS
 from tests.manual import GENERATED, PAGES, ROOT, anchors, blocks, command_parsers, links, with_generated
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -162,6 +164,22 @@ def test_generated_tables_are_current(page):
 def test_every_public_name_is_documented():
     text = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
     assert [name for name in lapcore.__all__ if f"| `{name}" not in text] == []
+
+
+@pytest.mark.parametrize("name", lapcore.__all__)
+def test_every_public_function_documents_its_arguments_and_returns_a_public_type(name):
+    public = getattr(lapcore, name)
+    assert public.__doc__
+    if inspect.isfunction(public):
+        signature = inspect.signature(public, eval_str=True)
+        assert [argument for argument in signature.parameters if f"{argument}: " not in public.__doc__] == []
+        returned = signature.return_annotation
+        assert returned is None or ("Returns:" in public.__doc__ and returned.__name__ in lapcore.__all__)
+
+
+def test_every_cost_is_documented():
+    text = (ROOT / "docs" / "model.md").read_text(encoding="utf-8")
+    assert [key for key in COSTS if f"`{key}`" not in text] == []
 
 
 def test_every_scenario_field_is_documented():
