@@ -16,12 +16,14 @@ if TYPE_CHECKING:
 class Limit:
     """A rule that can leave a study with no plan. The diagnosis relaxes it, and says by how much it had to.
 
-    Each of the rule's rows has one bound, and the key (name, period) or just a name.
+    Each of the rule's rows has one bound, and the key (name, period) or just a name. `says` may have {name},
+    {limit} and {periods}. Only if the rows are in the limit's own unit, unlike those of a mean or a share,
+    may it also have {needed} and {excess}.
     """
 
     rule: str
     of: Callable[[Network], pd.Series]  # the limit that the user gave, by name
-    says: str  # a sentence that may have {name}, {limit}, {needed}, {excess} and {periods}
+    says: str
     remedy: str = "Raise that limit, or {more_sites}."
     quantity: bool = True  # the rows are in scaled quantities, and not in plain numbers
     factor: str = ""  # the scenario's factor on the limit, for a button
@@ -36,8 +38,11 @@ class Feature:
     rules: "Callable[[Builder], None] | None" = None
     # The variables that become tables of the plan, each with the column names of its index.
     decisions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    # What, beside cost, makes a lane worth keeping: each gives a number for every lane, and less is better.
-    lane_measures: tuple[Callable[[pd.DataFrame], pd.Series], ...] = ()
+    # The columns of its lanes that it reads on routes and on transfers: lead_days, distance_km or
+    # co2_per_unit, of which less is better, or mode. No others are there, since the lanes that differ only in
+    # those are dropped.
+    route_measures: tuple[str, ...] = ()
+    transfer_measures: tuple[str, ...] = ()
     limits: tuple[Limit, ...] = ()
     # Its rows know a route only by its quantity, product, depot and periods, so the diagnosis may merge
     # demands.

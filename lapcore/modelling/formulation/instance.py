@@ -28,7 +28,7 @@ class Instance:
     network: Network
     features: tuple[Feature, ...]  # those that apply
     # One row for each way to serve a demand: demand (its row in network.demand), depot, customer, product,
-    # period, leaves, quantity, and the columns of its lane.
+    # period, leaves, quantity, lane (its row in network.lanes), shift, unit_cost, and the features' measures.
     routes: pd.DataFrame
     # One row for each plant, product and period, with ready, capacity_use and cost (at the cheapest size).
     production: pd.DataFrame
@@ -41,7 +41,7 @@ class Instance:
     def of(cls, network: Network) -> Self:
         features = tuple(feature for feature in FEATURES.values() if feature.applies(network))
         least = network.all_sizes.groupby("site")[["handling_cost", "production_cost"]].min()
-        routes = _routes(network, _worth_keeping(fast_lanes(network), features))
+        routes = _routes(network, _worth_keeping(fast_lanes(network), [f.route_measures for f in features]))
 
         made = network.makes[~network.makes.plant.isin(network.held_shut)]
         own = lookup(made.plant, least.production_cost).fillna(lookup(made.plant, network.plants))
@@ -49,7 +49,7 @@ class Instance:
 
         lanes = network.site_lanes
         lanes = lanes[~(lanes.origin.isin(network.held_shut) | lanes.destination.isin(network.held_shut))]
-        lanes = _worth_keeping(lanes, features)
+        lanes = _worth_keeping(lanes, [feature.transfer_measures for feature in features])
         lanes = lanes.assign(cost=lanes.unit_cost + lookup(lanes.destination, least.handling_cost))
         return cls(
             network=network,
@@ -73,15 +73,20 @@ def fast_lanes(network: Network) -> pd.DataFrame:
     return lanes[~(lanes.lead_days > limit + DAY_TOLERANCE)]
 
 
-def _worth_keeping(lanes: pd.DataFrame, features: tuple[Feature, ...]) -> pd.DataFrame:
-    """Lanes of equally many periods between two places differ only in cost and the features' measures."""
-    measures = [measure(lanes) for feature in features for measure in feature.lane_measures]
-    return undominated(lanes, ["origin", "destination", "product", "shift"], measures)
+def _worth_keeping(lanes: pd.DataFrame, declared: list[tuple[str, ...]]) -> pd.DataFrame:
+    """The lanes that none of the same ends and timing beats on cost and on the features' measures.
+
+    They come with only those columns, so a feature cannot read one by which the best lane may be gone.
+    """
+    measures = sorted(set().union(*declared))
+    key = ["origin", "destination", "product", "shift", *{"mode"}.intersection(measures)]
+    kept = undominated(lanes, key, [lanes[name] for name in measures if name not in key])
+    return kept[list(dict.fromkeys([*key, "unit_cost", *measures]))].reset_index(names="lane")
 
 
 def _routes(network: Network, lanes: pd.DataFrame) -> pd.DataFrame:
     horizon, forced = network.horizon, network.forced
-    lanes = lanes[~lanes.origin.isin(network.held_shut)].drop(columns="stage")
+    lanes = lanes[~lanes.origin.isin(network.held_shut)]
     lanes = lanes.rename(columns={"origin": "depot", "destination": "customer"})
     key = ["customer", "product"]
     count = (lanes.groupby(key).size() * network.demand.groupby(key).size()).sum()

@@ -26,15 +26,16 @@ def plan_of(instance: Instance, program: Program, x: Floats) -> Plan:
     opened = [key for key, column in program.open_columns.items() if key[1] >= 1 and x[column] > 0.5]
     shares = x[program.share_columns]
     sent = instance.routes[shares > 0]
-    sent = sent.assign(quantity=sent.quantity * shares[shares > 0], stage="outbound")
+    sent = sent.assign(quantity=sent.quantity * shares[shares > 0])
     sent = _with_late_quantity(sent, table("late", "depot", "product", "period"))
     flows = [with_quantity(rows, variable) for variable, rows in program.flows.items()]
+    flows.append(sent.rename(columns={"depot": "origin", "customer": "destination"}))
     return Plan(
         network=instance.network,
         open_sites=pd.DataFrame(opened, columns=["site", "period"]).astype(
             {"site": "str", "period": "int64"}
         ),
-        flows=flow_table([*flows, sent.rename(columns={"depot": "origin", "customer": "destination"})]),
+        flows=flow_table([_with_lanes(rows, instance.network.lanes) for rows in flows]),
         stock=table("stock", "depot", "product", "period"),
         decisions={
             name: table(name, *columns)
@@ -42,6 +43,13 @@ def plan_of(instance: Instance, program: Program, x: Floats) -> Plan:
             for name, columns in feature.decisions.items()
         },
     )
+
+
+def _with_lanes(rows: pd.DataFrame, lanes: pd.DataFrame) -> pd.DataFrame:
+    """With the columns by which a plan names a lane."""
+    if "lane" not in rows:
+        return rows
+    return rows.assign(**lanes.loc[rows.lane, ["stage", "mode", "lead_days", "variant"]].set_axis(rows.index))
 
 
 def _with_late_quantity(sent: pd.DataFrame, late: pd.DataFrame) -> pd.DataFrame:

@@ -154,7 +154,7 @@ def test_a_plant_ships_direct_and_the_papers_models_say_what_they_leave_out():
 
 
 def test_of_two_lanes_alike_but_for_distance_a_feature_may_keep_the_dearer(monkeypatch):
-    short = Feature(applies=lambda _: True, lane_measures=(lambda lanes: lanes.distance_km,))
+    short = Feature(applies=lambda _: True, route_measures=("distance_km",))
     lanes = (
         "from,to,unit_cost,distance_km; Hub,Lyon,0,1; Lyon,Rennes,1,1; Lyon,Nantes,1,90; Lyon,Nantes,2,50; "
         "Lyon,Nantes,3,60"
@@ -163,11 +163,19 @@ def test_of_two_lanes_alike_but_for_distance_a_feature_may_keep_the_dearer(monke
 
     def kept():
         routes = Instance.of(network).routes.query("customer == 'Nantes' and period == 1")
-        return routes[["unit_cost", "variant"]].to_numpy().tolist()
+        return network.lanes.loc[routes.lane, ["unit_cost", "variant"]].to_numpy().tolist()
 
     assert kept() == [[1, 0]]
+    assert "distance_km" not in Instance.of(network).routes
     monkeypatch.setitem(FEATURES, "short", short)
     assert kept() == [[1, 0], [2, 1]]
+
+
+def test_a_feature_that_reads_the_mode_gets_the_cheapest_lane_of_each(monkeypatch):
+    monkeypatch.setitem(FEATURES, "modes", Feature(applies=lambda _: True, transfer_measures=("mode",)))
+    lanes = "from,to,mode,unit_cost,lead_days; Hub,Lyon,road,1,0; Hub,Lyon,rail,2,1; Hub,Lyon,rail,3,0"
+    moved = Instance.of(Network.of(tiny_study(lanes=lanes), Scenario())).transfers.query("origin == 'Hub'")
+    assert set(zip(moved["mode"], moved.unit_cost, strict=True)) == {("road", 1), ("rail", 2)}
 
 
 def test_the_late_penalty_is_in_the_objective_and_in_no_cost():

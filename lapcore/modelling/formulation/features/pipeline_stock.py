@@ -18,6 +18,6 @@ def _rules(builder: Builder) -> None:
 FEATURE = Feature(
     applies=lambda network: network.scenario.switches.any_lanes and network.products.holding_cost.any(),
     rules=_rules,
-    lane_measures=(lambda lanes: lanes.lead_days.where(lanes.stage != "outbound", 0.0),),
+    transfer_measures=("lead_days",),
     by_quantity=True,
 )
