@@ -18,10 +18,7 @@ def unused_inputs(network: Network) -> Iterator[str]:
 def _paper_models(network: Network) -> Iterator[str]:
     study, apart = network.study, network.scenario.switches.plants
     plants = study.sites[study.sites.role == "plant"]
-    left_out = list(study.network_inputs)
-    if sized := list(study.sizes.site[study.sizes.site.isin(plants.site)].unique()):
-        left_out.append(f"the sizes of {listed(sized)}")
-    if left_out:
+    if left_out := study.network_inputs:
         yield (
             "This model sends all goods from plant to CDC to depot, so it leaves out "
             f"{listed(left_out, most=20)}. "
@@ -56,23 +53,38 @@ def _network_model(network: Network) -> Iterator[str]:
         )
     if idle := [plant for plant in network.plants.index if plant not in set(network.makes.plant)]:
         yield f"The makes table gives {listed(idle)} nothing to make."
+    parts, makes = study.components, network.makes
+    made = pd.MultiIndex.from_frame(parts[["plant", "product"]]).isin(
+        pd.MultiIndex.from_frame(makes[["plant", "product"]])
+    )
+    unmade = parts[~made & ((parts.plant != "") | ~parts["product"].isin(makes["product"]))]
+    if len(unmade):
+        bills = (unmade["product"] + (" at " + unmade.plant).where(unmade.plant != "", "")).unique()
+        yield f"The components of {listed(list(bills))} are not used, since the makes table has no such row."
     plain = (
         (products.returns_as == products.index) & (products.recovery_share == 1) & (products.scrap_cost == 0)
     )
     if unreturned := list(products.index[~plain & (products.return_rate == 0)]):
         yield f"Nothing of {listed(unreturned)} comes back, since its return_rate is 0."
-    indirect = (
-        study.rates.leg.eq("plant-customer").any() and not (sites.depot & (sites.role == "plant")).any()
+    for role, noun in (("plant", "plant"), ("cdc", "CDC")):
+        rated = study.rates["from"][study.rates.leg == f"{role}-customer"]
+        if len(rated) and not (sites.depot & (sites.role == role)).any():
+            yield f"The {role}-customer rates are not used, since no {noun} has ships_direct = yes."
+        elif indirect := list(sites.index[~sites.depot & sites.index.isin(rated)]):
+            yield f"The rates from {listed(indirect)} to customers are not used: ships_direct is no there."
+    lanes, to_customer = study.lanes, listed_legs(study.tables()).str.endswith("customer")
+    either = (
+        lanes.to.isin(sites.index) & lanes.to.isin(study.customers.customer) & (lanes.to != lanes["from"])
     )
-    if indirect:
-        yield "The plant-customer rates are not used, since no plant has ships_direct = yes."
-    lanes = study.lanes[listed_legs(study.tables()).str.endswith("customer")]
-    if twofold := list(lanes.to[lanes.to.isin(sites.index) & (lanes.to != lanes["from"])].unique()):
-        yield (
-            f"A site and a customer are both called {listed(twofold)}. A listed lane from a depot leads to "
-            "the "
-            "customer; to reach the site, rename one of them."
-        )
+    for rows, origin, meant, other in (
+        (either & to_customer, "a depot", "customer", "site"),
+        (either & ~to_customer & lanes["from"].isin(sites.index[sites.depot]), "a plant", "site", "customer"),
+    ):
+        if twofold := list(lanes.to[rows].unique()):
+            yield (
+                f"A site and a customer are both called {listed(twofold)}. A listed lane from {origin} leads "
+                f"to the {meant}; to reach the {other}, rename one of them."
+            )
 
 
 def _cells(network: Network) -> Iterator[str]:

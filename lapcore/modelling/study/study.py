@@ -131,6 +131,13 @@ class Study:
             found += [
                 f"the {c.name} column" for c in table.columns if c.network_only and in_use(c, tables[name])
             ]
+        plants = self.sites.site[self.sites.role == "plant"]
+        for what, rows in (
+            ("sizes", self.sizes),
+            ("opening stock", self.opening_stock[self.opening_stock.quantity > 0]),
+            ("opening backlog", self.opening_backlog[self.opening_backlog.quantity > 0]),
+        ):
+            found += [f"the {what} of {plant}" for plant in plants[plants.isin(rows.site)]]
         return found
 
     @property

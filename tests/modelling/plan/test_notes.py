@@ -3,6 +3,7 @@
 import pytest
 
 from lapcore import Scenario, solve
+from tests.modelling.features.cases import FROM_CARD
 from tests.studies import TINY_LANES, regional_study, tiny_study
 
 
@@ -54,3 +55,20 @@ def test_a_mode_that_a_listed_distance_does_not_name_is_said(mode, said):
         rates="leg,mode,cost_per_unit,cost_per_unit_km; rdc-customer,road,1,0; rdc-customer,air,2,0",
     )
     assert ("Lyon to Nantes by road" in " ".join(solve(study).notes)) == said
+
+
+def test_network_inputs_that_play_no_part_or_could_mean_two_things_are_named():
+    changes = {
+        "site": {"Works": {"role": "plant", "ships_direct": "yes"}, "Mill": {"role": "plant"}},
+        "customers": "customer; Nantes; Rennes; Hub",
+        "components": "product,component,quantity,plant; Boxes,Card,2,Mill",
+        "rates": "leg,from,cost_per_unit,cost_per_unit_km; plant-customer,Mill,1,0; cdc-customer,,1,0",
+    }
+    notes = " ".join(solve(tiny_study(**FROM_CARD | changes)).notes)
+    for words in (
+        "The components of Boxes at Mill are not used",
+        "The rates from Mill to customers are not used",
+        "The cdc-customer rates are not used",
+        "both called Hub. A listed lane from a plant leads to the site",
+    ):
+        assert words in notes

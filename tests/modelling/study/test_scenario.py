@@ -7,7 +7,7 @@ import pytest
 from lapcore import InputError, NewSite, Scenario
 from lapcore.modelling.plan.result import fingerprint
 from lapcore.modelling.study.changes import apply_scenario
-from tests.studies import network_study, regional_study
+from tests.studies import network_study, regional_study, tiny_study
 
 
 @pytest.fixture(scope="module")
@@ -117,3 +117,18 @@ def test_unknown_names_are_all_reported(study):
     with pytest.raises(InputError) as refusal:
         apply_scenario(study, Scenario(force_open=["Lyons"], area_factors={"Spain": 2}))
     assert [problem.cause.split("'")[1] for problem in refusal.value.problems] == ["Lyons", "Spain"]
+
+
+@pytest.mark.parametrize(
+    ("tables", "model"),
+    [
+        ({}, "scmp2s"),
+        ({"sizes": "site,size; Lyon,Large"}, "scmp2s"),
+        ({"sizes": "site,size; Works,Large"}, "network"),
+        ({"opening_stock": "site,quantity; Works,1"}, "network"),
+        ({"opening_backlog": "site,customer,quantity; Works,Nantes,1"}, "network"),
+    ],
+)
+def test_what_a_plant_has_only_under_the_network_model_selects_it(tables, model):
+    study = tiny_study(site={"Works": {"role": "plant", "ships_direct": "yes", "fixed_cost": 5}}, **tables)
+    assert Scenario().on(study).model == model
