@@ -73,7 +73,33 @@ CASES = {
     "nobody open makes it": (
         PLANTS | {"makes": "plant,product; Works,Boxes"},
         {"force_shut": ["Works"]},
-        {"forced_sites": "Boxes comes only from Works, which the scenario shuts."},
+        {"forced_sites": "cannot get goods to Nantes and Rennes. Works would, but is forced shut."},
+    ),
+    "a site on the way is shut": (
+        PLANTS,
+        {"model": "network", "force_shut": ["Hub", "Mill", "Metz"]},
+        {"forced_sites": "cannot get goods to Nantes and Rennes. Hub would, but is forced shut."},
+    ),
+    "only one of the shut depots has a supply": (
+        {"lane": {("Hub", "Lyon"): {"allowed": "no"}}},
+        {"force_shut": ["Lyon", "Metz"]},
+        {"forced_sites": "Metz would, but is forced shut."},
+    ),
+    "a shut plant has capacity": (
+        PLANTS | {"capacity": "plant,capacity; Works,8"},
+        {"model": "network", "force_shut": ["Mill"]},
+        {"production_capacity": "Letting Mill open may help"},
+    ),
+    "the size that ships enough stores too little": (
+        {
+            "demand": "customer,period,quantity; Nantes,3,10",
+            "capacity": "capacity; 4",
+            "site": {"Lyon": {"throughput_capacity": 2, "storage_capacity": 50}},
+            "sizes": "site,size,throughput_capacity,storage_capacity; Lyon,Dock,50,1",
+            **ONLY_LYON_REACHES,
+        },
+        {},
+        {"storage_capacity": "Lyon, at size Dock, would have to store 2 in"},
     ),
     "a plant's capacity, in its own units": (
         PLANTS
@@ -88,7 +114,7 @@ CASES = {
             "sizes": "site,size,handling_cost,throughput_capacity; Lyon,Large,1,5",
         },
         {},
-        {"throughput_capacity": "Lyon would have to ship 7 in periods 1 and 2, and"},
+        {"throughput_capacity": "Lyon, at size Large, would have to ship 7 in periods 1 and 2, and"},
     ),
     "too far and too little capacity": (
         {**SLOW_TO_NANTES, "capacity": "capacity; 8"},
@@ -132,6 +158,12 @@ def test_causes_are_named_and_their_remedies_give_a_plan(name, as_if_large, monk
         ),
         (FROM_CARD | {"makes": "plant,product; Works,Boxes"}, "makes", "No plant makes Card."),
         (
+            FROM_CARD
+            | {"makes": "plant,product; Works,Card", "opening_stock": "site,product,quantity; Lyon,Boxes,3"},
+            "makes",
+            "No plant makes Boxes. Add a row for it to the makes table. There is too little from opening",
+        ),
+        (
             FROM_CARD | PLANTS | {"makes": "plant,product; Works,Boxes; Mill,Card"},
             "lanes",
             "Making Boxes takes Card, and no lane brings that to Works.",
@@ -142,6 +174,22 @@ def test_causes_are_named_and_their_remedies_give_a_plan(name, as_if_large, monk
 def test_causes_that_only_the_study_can_mend(changes, rule, words):
     (finding,) = solve(tiny_study(**changes)).findings
     assert (finding.rule, words in finding.text, finding.changes) == (rule, True, {})
+
+
+def test_a_small_component_takes_little_of_the_early_capacity():
+    changes = {
+        "demand": "customer,product,period,quantity; Nantes,Boxes,3,10",
+        "components": "product,component,quantity; Boxes,Card,0.1",
+        "capacity": "plant,period,capacity; Works,1,1; Works,2,10; Works,3,0",
+    }
+    result = solve(tiny_study({"lead_in_periods": 0, "production_lead_days": 7}, **FROM_CARD | changes))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(3 + 10))
+
+
+def test_goods_that_all_come_back_need_no_maker():
+    changes = {"products": "product,return_rate; Boxes,1; Card,0", "makes": "plant,product; Works,Card"}
+    result = solve(tiny_study(**FROM_CARD | changes))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(2 * 18))
 
 
 def test_a_shut_rdc_is_not_offered_for_a_full_cdc():

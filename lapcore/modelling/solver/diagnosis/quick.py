@@ -39,7 +39,11 @@ def quick_findings(instance: Instance, unit: str) -> list[Finding]:
 
 def more_capacity(network: Network, text: str, factor: float) -> Finding:
     """A shortage of production, which this factor on every capacity would end."""
-    other = "" if network.horizon.repeating else " A longer lead-in or opening stock would also help."
+    # Opening backlog leaves at the start of a lead-in, however long that is.
+    earlier = "Opening stock" if len(network.opening_backlog) else "A longer lead-in or opening stock"
+    other = "" if network.horizon.repeating else f" {earlier} would also help."
+    if shut := list(network.plants.index.intersection(network.held_shut)):
+        other += f" Letting {listed(shut)} open may help too."
     if math.isinf(factor):
         return Finding("production_capacity", f"{text} Give a plant capacity then.{other}")
     percent = math.ceil(round(1000 * (factor - 1), 6)) / 10
@@ -111,6 +115,8 @@ def _capacity(instance: Instance, unit: str) -> Iterator[Finding]:
             )
             yield more_capacity(network, text, needed / available if available else math.inf)
         return
+    if len(network.components):
+        return  # what must start first is then a component, of which a unit may take much less than one
     # The last period in which each demand can be started, if it takes the quickest way and leaves late.
     routes = supplied_routes(instance)
     latest = (np.minimum(routes.leaves + 1, horizon.periods) - routes.supply).groupby(routes.demand).max()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -18,11 +19,14 @@ _NAMED = 3
 _PAIR = ["customer", "product"]
 
 
-def supply_times(network: Network) -> pd.Series:
+def supply_times(network: Network, *, returns: bool = True) -> pd.Series:
     """The fewest periods from the start of production to a depot, by depot and product, if there is a way."""
     products, shift = network.products, network.production_shift
     # Goods that come back as another product are a supply of it, at a time that only the full model can tell.
-    used = products[(products.return_rate > 0) & (products.returns_as != products.index)]
+    # So are goods that all come back, and go round a repeating year for ever.
+    kept = products.return_rate * products.recovery_share
+    endless = (kept == 1) & network.horizon.repeating
+    used = products[returns & (kept > 0) & ((products.returns_as != products.index) | endless)]
     depots = network.sites.index[network.sites.depot].difference(network.held_shut)
     return least_supply(
         network,
@@ -51,7 +55,7 @@ def reach_findings(instance: Instance) -> Iterator[Finding]:
         routes = supplied_routes(instance)
     unreached = network.demand[np.bincount(routes.demand, minlength=len(network.demand)) == 0]
     if len(unreached):
-        yield from _out_of_reach(network, unreached, supply_times(network))
+        yield from _out_of_reach(network, unreached)
     if not network.horizon.repeating:
         too_soon = unreached
         if stocked.empty:
@@ -105,22 +109,35 @@ def cold_start(network: Network, demand: pd.DataFrame) -> Iterator[Finding]:
     )
 
 
+def beyond_production(network: Network, unserved: pd.DataFrame) -> Iterator[Finding]:
+    """Why production cannot reach this demand, for which opening stock and returns proved too little."""
+    times = supply_times(network, returns=False)
+    lanes = _outbound(network).query("fast and usable")
+    lanes = lanes[pd.MultiIndex.from_frame(lanes[["depot", "product"]]).isin(times.index)]
+    others = ["opening stock"] * bool(len(network.opening_stock))
+    others += ["returns"] * bool(network.products.return_rate.any())
+    if len(unreached := _without(unserved, lanes)):
+        for finding in _out_of_reach(network, unreached, returns=False):
+            also = f" There is too little from {listed(others)} to do without." if others else ""
+            yield replace(finding, text=finding.text + also)
+
+
+def _without(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
+    return rows[~pd.MultiIndex.from_frame(rows[_PAIR]).isin(pd.MultiIndex.from_frame(others[_PAIR]))]
+
+
 def _outbound(network: Network) -> pd.DataFrame:
     lanes = network.customer_lanes.rename(columns={"origin": "depot", "destination": "customer"})
     usable = lanes.depot.map(network.forced.ne(0).any(axis="columns")).astype(bool)
     return lanes.assign(fast=lanes.index.isin(fast_lanes(network).index), usable=usable)
 
 
-def _out_of_reach(network: Network, unreached: pd.DataFrame, times: pd.Series) -> Iterator[Finding]:
+def _out_of_reach(network: Network, unreached: pd.DataFrame, *, returns: bool = True) -> Iterator[Finding]:
     """Each customer is explained by the first of these causes that applies to it."""
     needs = unreached.groupby(_PAIR, as_index=False).quantity.sum().sort_values("quantity", ascending=False)
-    lanes = needs.merge(_outbound(network), on=_PAIR)
+    lanes, times = needs.merge(_outbound(network), on=_PAIR), supply_times(network, returns=returns)
     lanes["supplied"] = pd.MultiIndex.from_frame(lanes[["depot", "product"]]).isin(times.index)
-
-    def without(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
-        return rows[~pd.MultiIndex.from_frame(rows[_PAIR]).isin(pd.MultiIndex.from_frame(others[_PAIR]))]
-
-    if len(laneless := without(needs, lanes)):
+    if len(laneless := _without(needs, lanes)):
         families = f" for {listed(list(laneless['product'].unique()))}" if len(network.products) > 1 else ""
         others = "A CDC or a plant" if network.sites.role.eq("plant").any() else "A CDC"
         hint = (
@@ -133,16 +150,21 @@ def _out_of_reach(network: Network, unreached: pd.DataFrame, times: pd.Series) -
             f"No lane leads to {listed(list(laneless.customer.unique()))}{families}. Add a lane or a rate "
             f"that reaches there, or raise a rate's max_km.{hint}",
         )
+    cut_off = _without(lanes[lanes.fast], lanes[lanes.fast & lanes.supplied])
+    blocked, needed = _shut_on_the_way(network, cut_off, returns)
+    if len(blocked):
+        yield _let_open(network, blocked, needed)
+        lanes = _without(lanes, blocked)
     unmade = lanes[~lanes["product"].isin(times.index.get_level_values("product"))]
     if len(unmade) and network.scenario.switches.any_lanes:
         yield from _not_made(network, list(unmade["product"].unique()), times)
-        lanes = without(lanes, unmade)
+        lanes = _without(lanes, unmade)
     sound = lanes[lanes.fast & lanes.usable & lanes.supplied]
     yield from _shut_at_the_time(network, unreached, sound)
-    lanes = without(lanes, sound)
+    lanes = _without(lanes, sound)
     if len(shut := lanes[lanes.fast & ~lanes.usable]):
         yield _held_shut(network, shut)
-    lanes = without(lanes, shut)
+    lanes = _without(lanes, shut)
     unsupplied = lanes[lanes.fast | ~lanes.groupby(_PAIR).supplied.transform("any")]
     if len(unsupplied):
         any_lanes = network.scenario.switches.any_lanes
@@ -157,8 +179,31 @@ def _out_of_reach(network: Network, unreached: pd.DataFrame, times: pd.Series) -
             f"{listed(list(unsupplied.depot.unique()))}, and no lane brings {goods} there from production by "
             f"way of {'open sites' if any_lanes else 'an open CDC'}. Add that lane or its rate.",
         )
-    if len(slow := without(lanes, unsupplied)):
+    if len(slow := _without(lanes, unsupplied)):
         yield _too_slow(network, slow)
+
+
+def _shut_on_the_way(network: Network, lanes: pd.DataFrame, returns: bool) -> tuple[pd.DataFrame, list[str]]:
+    """Those of these lanes to customers that shut sites cut off, and few sites that would supply them all."""
+
+    def supplied(opened: list[str]) -> pd.DataFrame:
+        forced = network.forced.copy()
+        forced.loc[opened] = np.nan
+        times = supply_times(replace(network, forced=forced), returns=returns)
+        return lanes[pd.MultiIndex.from_frame(lanes[["depot", "product"]]).isin(times.index)]
+
+    needed = list(network.held_shut)
+    if lanes.empty or not needed:
+        return lanes[:0], []
+    blocked, batches = supplied(needed), [needed]
+    while batches:
+        batch = batches.pop()
+        rest = [site for site in needed if site not in batch]
+        if _without(blocked, supplied(rest)).empty:
+            needed = rest
+        elif len(batch) > 1:
+            batches += [batch[: len(batch) // 2], batch[len(batch) // 2 :]]
+    return blocked, needed
 
 
 def _not_made(network: Network, products: list[str], times: pd.Series) -> Iterator[Finding]:
@@ -218,15 +263,24 @@ def _too_slow(network: Network, lanes: pd.DataFrame) -> Finding:
 
 
 def _held_shut(network: Network, lanes: pd.DataFrame) -> Finding:
-    scenario, left, needed = network.scenario, lanes, []
+    left, needed = lanes, []
     while len(left):  # few sites that between them reach everyone
         needed.append(left.depot.value_counts().idxmax())
         left = left[~left.customer.isin(left.customer[left.depot == needed[-1]])]
-    text = (
-        f"No open site reaches {listed(list(lanes.customer.unique()))} in time. {listed(needed)} would, but "
-    )
+    return _let_open(network, lanes, needed)
+
+
+def _let_open(network: Network, lanes: pd.DataFrame, needed: list[str]) -> Finding:
+    """The customers of these lanes cannot be served without the `needed` sites, which are held shut."""
+    scenario, customers = network.scenario, listed(list(lanes.customer.unique()))
+    if set(needed) <= set(lanes.depot):
+        text, instead = f"No open site reaches {customers} in time.", "allow more days"
+    else:
+        goods = listed(list(lanes["product"].unique())) if len(network.products) > 1 else "goods"
+        text, instead = f"The open sites cannot get {goods} to {customers}.", "add a lane"
+    text += f" {listed(needed)} would, but "
     if scenario.as_is:
-        return Finding("forced_sites", text + "AS-IS has only today's sites. Open that, or allow more days.")
+        return Finding("forced_sites", f"{text}AS-IS has only today's sites. Open that, or {instead}.")
     changes = {
         "force_shut": [site for site in scenario.force_shut if site not in needed],
         "open_periods": {site: when for site, when in scenario.open_periods.items() if site not in needed},

@@ -15,9 +15,10 @@ from lapcore.modelling.solver.deadline import Deadline, OutOfTime
 from lapcore.modelling.solver.diagnosis.elastic import ElasticSolution, Slack, solve_elastic
 from lapcore.modelling.solver.diagnosis.merging import with_like_demands_merged
 from lapcore.modelling.solver.diagnosis.quick import more_capacity
-from lapcore.modelling.solver.diagnosis.reach import cold_start
+from lapcore.modelling.solver.diagnosis.reach import beyond_production, cold_start
 from lapcore.modelling.solver.matrix import Indexes
 from lapcore.modelling.solver.program import Program, compile_program
+from lapcore.modelling.study.network import Network
 from lapcore.modelling.wording import amount, counted, in_periods, listed
 
 LARGE = 1_000  # routes: with more, orders are split in the relaxed model, or it would take minutes
@@ -154,12 +155,15 @@ class _Explanation:
     def _limit(self, limit: Limit) -> Iterator[Finding]:
         network, sentences, factors = self._network, {}, []
         scale, unit = (self._instance.quantity_unit, self._unit) if limit.quantity else (1, "")
+        sized = self._at_chosen_sizes()
+        only = sized.sizes.drop_duplicates("site", keep=False)
+        names = {site: f"{site}, at size {size}," for site, size in only[["site", "size"]].to_numpy() if size}
         for slack in self._elastic.of(limit.rule):
-            given, excess = limit.of(network)[slack.key], slack.amount * scale
+            given, excess = limit.of(sized)[slack.key], slack.amount * scale
             needed = given + excess * slack.weights[0]
             factors.append(needed / given if given and limit.factor else math.inf)
             sentences[str(slack.key)] = limit.says.format(
-                name=slack.key,
+                name=names.get(slack.key, slack.key),
                 limit=amount(given, unit),
                 needed=amount(needed, unit, up=needed > given),
                 excess=amount(excess, unit, up=True),
@@ -178,6 +182,14 @@ class _Explanation:
         changes = {limit.factor: getattr(network.scenario, limit.factor) * (1 + percent / 100)}
         yield Finding(limit.rule, text, f"Raise all sites' capacities by {percent:,g}%", changes)
 
+    def _at_chosen_sizes(self) -> Network:
+        """The network in which each open site has only the size that the nearest plan gives it."""
+        sizes = self._network.sizes
+        if sizes.empty:
+            return self._network
+        chosen = self._elastic.x[self._program.variables["sizes"].span] > 0.5
+        return replace(self._network, sizes=sizes[chosen | ~sizes.site.isin(sizes.site[chosen])])
+
     def _more_sites(self, full: list[str]) -> str:
         """Only a site of the same role is offered, since another may be unable to take any of the load."""
         sites, forced = self._network.sites, self._network.forced
@@ -190,8 +202,9 @@ class _Explanation:
         rows = demand.customer if self._network.scenario.sourcing == "fixed" else demand.index
         unserved = demand[pd.Index(rows if self._groups is None else self._groups).isin(keys)]
         too_soon = [] if self._network.horizon.repeating else list(cold_start(self._network, unserved))
-        yield from too_soon
-        if len(unserved) and not too_soon:
+        explained = [*too_soon, *(beyond_production(self._network, unserved) if len(unserved) else ())]
+        yield from explained
+        if len(unserved) and not explained:
             yield Finding(
                 "demand",
                 f"Goods cannot get to {listed(list(unserved.customer.unique()))} for "
