@@ -74,6 +74,7 @@ def _lines(result: "Result") -> Iterator[str]:
     if result.plan is None:
         yield "There is no plan." if result.status == "infeasible" else "Stopped with no plan."
         yield from (f"- {problem}" for problem in result.problems)
+        yield from (f"\nNote: {note}" for note in result.notes)
         return
     settings = result.study.settings
     verdict = "Optimal plan" if result.status == "optimal" else "Best plan found"

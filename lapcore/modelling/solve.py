@@ -11,6 +11,7 @@ from lapcore.modelling.formulation.instance import Instance
 from lapcore.modelling.plan.audit import audit
 from lapcore.modelling.plan.notes import notes_on
 from lapcore.modelling.plan.result import Finding, Progress, Result, fingerprint
+from lapcore.modelling.plan.unused_inputs import network_inputs_left_out
 from lapcore.modelling.solver.deadline import Deadline, OutOfTime
 from lapcore.modelling.solver.diagnosis.causes import causes
 from lapcore.modelling.solver.diagnosis.quick import quick_findings
@@ -97,10 +98,12 @@ class _Solve:
                 fingerprint=fingerprint(study, scenario),
             )
             self._instance = Instance.of(self._blank.network)
+            # What the model leaves out may be why there is no plan.
+            self._blank = self._blank.changed(notes=tuple(network_inputs_left_out(self._blank.network)))
 
     def run(self) -> Result:
         with self._timed("build"):
-            findings = quick_findings(self._instance, self._study.settings.unit)
+            findings = quick_findings(self._instance, self._study.settings.unit, self._deadline)
             try:
                 if not findings:
                     self._program = compile_program(self._instance, self._deadline)

@@ -15,15 +15,19 @@ def unused_inputs(network: Network) -> Iterator[str]:
     yield from _lanes(network)
 
 
-def _paper_models(network: Network) -> Iterator[str]:
-    study, apart = network.study, network.scenario.switches.plants
-    plants = study.sites[study.sites.role == "plant"]
-    if left_out := study.network_inputs:
+def network_inputs_left_out(network: Network) -> Iterator[str]:
+    if not network.scenario.switches.any_lanes and (left_out := network.study.network_inputs):
         yield (
             "This model sends all goods from plant to CDC to depot, so it leaves out "
             f"{listed(left_out, most=20)}. "
             "The network model counts them."
         )
+
+
+def _paper_models(network: Network) -> Iterator[str]:
+    study, apart = network.study, network.scenario.switches.plants
+    plants = study.sites[study.sites.role == "plant"]
+    yield from network_inputs_left_out(network)
     has_plant_costs = (
         plants.production_cost.any()
         or study.rates.leg.eq("plant-cdc").any()

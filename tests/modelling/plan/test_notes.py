@@ -72,3 +72,9 @@ def test_network_inputs_that_play_no_part_or_could_mean_two_things_are_named():
         "both called Hub. A listed lane from a plant leads to the site",
     ):
         assert words in notes
+
+
+def test_a_result_with_no_plan_says_what_its_model_left_out():
+    study = tiny_study(site={"Works": {"role": "plant"}}, lanes=TINY_LANES.replace("Hub,", "Works,"))
+    result = solve(study, Scenario(model="scmp2s"))
+    assert (result.status, "leaves out the plant-rdc lanes" in result.notes[0]) == ("infeasible", True)

@@ -80,6 +80,37 @@ CASES = {
         {"model": "network", "force_shut": ["Hub", "Mill", "Metz"]},
         {"forced_sites": "cannot get goods to Nantes and Rennes. Hub would, but is forced shut."},
     ),
+    "a shut site hides a full one, once the opening stock is gone": (
+        {
+            **ONLY_LYON_REACHES,
+            "site": {"Lyon": {"throughput_capacity": 8}},
+            "opening_stock": "site,quantity; Lyon,1",
+        },
+        {"model": "network", "force_shut": ["Hub"]},
+        {
+            "forced_sites": "Hub would, but is forced shut.",
+            "throughput_capacity": "Lyon would have to ship 10",
+        },
+    ),
+    "two limits that share a factor": (
+        {
+            **ONLY_LYON_REACHES,
+            "site": {"Lyon": {"storage_capacity": 2}, "Hub": {"throughput_capacity": 20}},
+            "opening_stock": "site,quantity; Lyon,20; Metz,22",
+        },
+        {"force_shut": ["Metz"]},
+        {"storage_capacity": "Lyon would have to store", "throughput_capacity": "Hub would have to ship 22"},
+    ),
+    "returns come too late for the start": (
+        FROM_CARD
+        | {
+            "settings": {"lead_in_periods": 0, "production_lead_days": 7},
+            "site": {"Works": {"role": "plant", "ships_direct": "yes"}},
+            "products": "product,return_rate,returns_as; Boxes,0.1,Card; Card,0,",
+        },
+        {},
+        {"dispatch": "Give a lead-in of 2 periods"},
+    ),
     "only one of the shut depots has a supply": (
         {"lane": {("Hub", "Lyon"): {"allowed": "no"}}},
         {"force_shut": ["Lyon", "Metz"]},

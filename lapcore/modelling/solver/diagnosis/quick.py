@@ -9,6 +9,7 @@ import pandas as pd
 from lapcore.modelling.formulation.features.opening_stock import ways_back
 from lapcore.modelling.formulation.instance import Instance
 from lapcore.modelling.plan.result import Finding
+from lapcore.modelling.solver.deadline import Deadline
 from lapcore.modelling.solver.diagnosis.reach import reach_findings, supplied_routes
 from lapcore.modelling.study.network import Network
 from lapcore.modelling.study.production import POOLED_PLANT
@@ -17,7 +18,7 @@ from lapcore.modelling.wording import amount, counted, listed
 _MARGIN = 1 + 1e-9
 
 
-def quick_findings(instance: Instance, unit: str) -> list[Finding]:
+def quick_findings(instance: Instance, unit: str, deadline: Deadline) -> list[Finding]:
     network = instance.network
     cdcs = network.sites.index[network.sites.cross_dock]
     if len(cdcs) and cdcs.isin(network.held_shut).all():
@@ -34,7 +35,12 @@ def quick_findings(instance: Instance, unit: str) -> list[Finding]:
             "supplier with its lanes, or remove the lanes into the sites where goods start."
         )
         return [Finding("lanes", text)]
-    return [*_site_count(network), *_opening(network), *reach_findings(instance), *_capacity(instance, unit)]
+    return [
+        *_site_count(network),
+        *_opening(network),
+        *reach_findings(instance, deadline),
+        *_capacity(instance, unit),
+    ]
 
 
 def more_capacity(network: Network, text: str, factor: float) -> Finding:

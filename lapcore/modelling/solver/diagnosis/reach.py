@@ -9,6 +9,7 @@ import pandas as pd
 
 from lapcore.modelling.formulation.instance import Instance, fast_lanes
 from lapcore.modelling.plan.result import Finding
+from lapcore.modelling.solver.deadline import Deadline
 from lapcore.modelling.study.columns import MAX_PERIODS
 from lapcore.modelling.study.network import Network
 from lapcore.modelling.study.production import POOLED_PLANT
@@ -17,6 +18,12 @@ from lapcore.modelling.wording import amount, counted, in_periods, listed
 
 _NAMED = 3
 _PAIR = ["customer", "product"]
+_WAYS = ("dispatch", "delivery_time", "forced_sites", "opening_stock", "opening_backlog")
+
+
+def opens_a_way(finding: Finding) -> bool:
+    """Whether it has a change that alters who can be reached, and when."""
+    return finding.rule in _WAYS and bool(finding.changes)
 
 
 def supply_times(network: Network, *, returns: bool = True) -> pd.Series:
@@ -45,7 +52,7 @@ def supplied_routes(instance: Instance) -> pd.DataFrame:
     )
 
 
-def reach_findings(instance: Instance) -> Iterator[Finding]:
+def reach_findings(instance: Instance, deadline: Deadline) -> Iterator[Finding]:
     network = instance.network
     stocked = network.opening_stock
     # Opening stock may go back to another site and on to any depot, so with some, only the full model can
@@ -55,7 +62,7 @@ def reach_findings(instance: Instance) -> Iterator[Finding]:
         routes = supplied_routes(instance)
     unreached = network.demand[np.bincount(routes.demand, minlength=len(network.demand)) == 0]
     if len(unreached):
-        yield from _out_of_reach(network, unreached)
+        yield from _out_of_reach(network, unreached, deadline)
     if not network.horizon.repeating:
         too_soon = unreached
         if stocked.empty:
@@ -75,11 +82,9 @@ def cold_start(network: Network, demand: pd.DataFrame) -> Iterator[Finding]:
     """The part of this demand that would be on time if the horizon began earlier."""
     if demand.empty:
         return
-    lanes = (
-        _outbound(network)
-        .query("fast and usable")
-        .join(supply_times(network).rename("supply"), on=["depot", "product"])
-    )
+    # Nothing has come back yet at the start, so the lead-in must be long enough to make the goods.
+    times = supply_times(network, returns=False).combine_first(supply_times(network))
+    lanes = _outbound(network).query("fast and usable").join(times.rename("supply"), on=["depot", "product"])
     quickest = (
         (lanes["shift"] + lanes.supply).groupby([lanes.customer, lanes["product"]]).min().rename("takes")
     )
@@ -109,7 +114,7 @@ def cold_start(network: Network, demand: pd.DataFrame) -> Iterator[Finding]:
     )
 
 
-def beyond_production(network: Network, unserved: pd.DataFrame) -> Iterator[Finding]:
+def beyond_production(network: Network, unserved: pd.DataFrame, deadline: Deadline) -> Iterator[Finding]:
     """Why production cannot reach this demand, for which opening stock and returns proved too little."""
     times = supply_times(network, returns=False)
     lanes = _outbound(network).query("fast and usable")
@@ -117,7 +122,7 @@ def beyond_production(network: Network, unserved: pd.DataFrame) -> Iterator[Find
     others = ["opening stock"] * bool(len(network.opening_stock))
     others += ["returns"] * bool(network.products.return_rate.any())
     if len(unreached := _without(unserved, lanes)):
-        for finding in _out_of_reach(network, unreached, returns=False):
+        for finding in _out_of_reach(network, unreached, deadline, returns=False):
             also = f" There is too little from {listed(others)} to do without." if others else ""
             yield replace(finding, text=finding.text + also)
 
@@ -132,7 +137,9 @@ def _outbound(network: Network) -> pd.DataFrame:
     return lanes.assign(fast=lanes.index.isin(fast_lanes(network).index), usable=usable)
 
 
-def _out_of_reach(network: Network, unreached: pd.DataFrame, *, returns: bool = True) -> Iterator[Finding]:
+def _out_of_reach(
+    network: Network, unreached: pd.DataFrame, deadline: Deadline, *, returns: bool = True
+) -> Iterator[Finding]:
     """Each customer is explained by the first of these causes that applies to it."""
     needs = unreached.groupby(_PAIR, as_index=False).quantity.sum().sort_values("quantity", ascending=False)
     lanes, times = needs.merge(_outbound(network), on=_PAIR), supply_times(network, returns=returns)
@@ -151,7 +158,7 @@ def _out_of_reach(network: Network, unreached: pd.DataFrame, *, returns: bool = 
             f"that reaches there, or raise a rate's max_km.{hint}",
         )
     cut_off = _without(lanes[lanes.fast], lanes[lanes.fast & lanes.supplied])
-    blocked, needed = _shut_on_the_way(network, cut_off, returns)
+    blocked, needed = _shut_on_the_way(network, cut_off, deadline, returns)
     if len(blocked):
         yield _let_open(network, blocked, needed)
         lanes = _without(lanes, blocked)
@@ -183,7 +190,9 @@ def _out_of_reach(network: Network, unreached: pd.DataFrame, *, returns: bool = 
         yield _too_slow(network, slow)
 
 
-def _shut_on_the_way(network: Network, lanes: pd.DataFrame, returns: bool) -> tuple[pd.DataFrame, list[str]]:
+def _shut_on_the_way(
+    network: Network, lanes: pd.DataFrame, deadline: Deadline, returns: bool
+) -> tuple[pd.DataFrame, list[str]]:
     """Those of these lanes to customers that shut sites cut off, and few sites that would supply them all."""
 
     def supplied(opened: list[str]) -> pd.DataFrame:
@@ -196,7 +205,7 @@ def _shut_on_the_way(network: Network, lanes: pd.DataFrame, returns: bool) -> tu
     if lanes.empty or not needed:
         return lanes[:0], []
     blocked, batches = supplied(needed), [needed]
-    while batches:
+    while batches and deadline.left:
         batch = batches.pop()
         rest = [site for site in needed if site not in batch]
         if _without(blocked, supplied(rest)).empty:

@@ -15,7 +15,7 @@ from lapcore.modelling.solver.deadline import Deadline, OutOfTime
 from lapcore.modelling.solver.diagnosis.elastic import ElasticSolution, Slack, solve_elastic
 from lapcore.modelling.solver.diagnosis.merging import with_like_demands_merged
 from lapcore.modelling.solver.diagnosis.quick import more_capacity
-from lapcore.modelling.solver.diagnosis.reach import beyond_production, cold_start
+from lapcore.modelling.solver.diagnosis.reach import beyond_production, cold_start, opens_a_way
 from lapcore.modelling.solver.matrix import Indexes
 from lapcore.modelling.solver.program import Program, compile_program
 from lapcore.modelling.study.network import Network
@@ -60,12 +60,12 @@ def with_relaxed_findings(
             _single_sourcing(network.scenario.sourcing, split, unit),
             *(
                 replace(other, text=f"Or, with no order split: {other.text}")
-                for other in explanation.findings()
+                for other in explanation.findings(deadline)
             ),
         ]
     findings = list(known)
-    for finding in explanation.findings():
-        same = [old for old in known if old.rule == finding.rule]
+    for finding in explanation.findings(deadline):
+        same = [old for old in known if old.rule == finding.rule and not opens_a_way(old)]
         if finding.rule == "production_capacity" and same:
             if finding.changes.get("capacity_factor", 0) > same[0].changes.get("capacity_factor", math.inf):
                 findings[findings.index(same[0])] = finding
@@ -103,13 +103,16 @@ class _Explanation:
         activity = program.activity(elastic.x)
         self._excess = np.maximum(activity - program.row_upper, program.row_lower - activity)
 
-    def findings(self) -> Iterator[Finding]:
+    def findings(self, deadline: Deadline) -> Iterator[Finding]:
         yield from self._site_count()
         yield from self._production()
-        for feature in self._instance.features:
-            for limit in feature.limits:
-                yield from self._limit(limit)
-        yield from self._unserved()
+        limits = [limit for feature in self._instance.features for limit in feature.limits]
+        broken = [finding for limit in limits for finding in self._limit(limit)]
+        for finding in broken:  # limits that share a factor need the largest
+            alike = [other for other in broken if other.changes.keys() == finding.changes.keys()]
+            most = max(alike, key=lambda other: list(other.changes.values()))
+            yield replace(finding, action=most.action, changes=most.changes)
+        yield from self._unserved(deadline)
 
     def _amount(self, scaled: float) -> str:
         return amount(scaled * self._instance.quantity_unit, self._unit, up=True)
@@ -197,12 +200,15 @@ class _Explanation:
         shut = list(sites.index[forced.eq(0).any(axis="columns") & sites.role.isin(roles)])
         return f"let {listed(shut)} open" if shut else "add a site"
 
-    def _unserved(self) -> Iterator[Finding]:
+    def _unserved(self, deadline: Deadline) -> Iterator[Finding]:
         demand, keys = self._network.demand, [slack.key for slack in self._elastic.of("sourcing")]
         rows = demand.customer if self._network.scenario.sourcing == "fixed" else demand.index
         unserved = demand[pd.Index(rows if self._groups is None else self._groups).isin(keys)]
         too_soon = [] if self._network.horizon.repeating else list(cold_start(self._network, unserved))
-        explained = [*too_soon, *(beyond_production(self._network, unserved) if len(unserved) else ())]
+        explained = [
+            *too_soon,
+            *(beyond_production(self._network, unserved, deadline) if len(unserved) else ()),
+        ]
         yield from explained
         if len(unserved) and not explained:
             yield Finding(
