@@ -1,13 +1,14 @@
 """Other sites for a study that exists: a list in place of its own, or one more by its town."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from lapcore.inputs.importer.addresses import AXES
 from lapcore.inputs.importer.costs import Scale, propose_costs, rates_table, site_tables
 from lapcore.inputs.importer.editing import follow
-from lapcore.inputs.importer.mapping import ImportMapping, Site
+from lapcore.inputs.importer.mapping import SITE_AMOUNTS, ImportMapping, Site
 from lapcore.inputs.importer.places import find_places, town_of
 from lapcore.inputs.importer.site_sheets import lists_sites, read_sites, site_currency
 from lapcore.inputs.importer.sites import History, choose_sites
@@ -39,15 +40,24 @@ def with_site_list(study: Study, sheets: Sequence[Sheet], mapping: ImportMapping
         remarks.problems.append(
             Problem(cause, "Convert the list, or correct the currency and rates of the study.")
         )
-    listed = read_sites(tables, settings.unit, mapping, remarks)
+    years, any_network = years_in(study.periods * settings.period_days), study.model == "network"
+    listed = _completed(read_sites(tables, settings.unit, mapping, remarks), study, years, remarks)
     customers = _customers(study)
-    sites = choose_sites(listed, History(), customers, 0, remarks).table
-    years = years_in(study.periods * settings.period_days)
+    sites = choose_sites(listed, History(), customers, 0, remarks, any_network=any_network).table
     scale = Scale(customers, years, study.periods, settings.unit or "units", settings.currency)
     costs = propose_costs(sites, scale, {})
     new = site_tables(sites, scale, costs, {}, remarks)
     roles = study.sites.set_index("site").role
     same = roles.index[roles == sites.set_index("name").role.reindex(roles.index)]
+    if any_network:
+        new["sites"]["fixed_cost"] = new["sites"].fixed_cost.fillna(sites.fixed_cost * years)
+    new["sites"]["fixed_cost"] = new["sites"].fixed_cost.round(2)
+    # No list can give a minimum, nor a limit on what a plant sends.
+    staying, old = new["sites"].site.where(new["sites"].site.isin(same)), study.sites.set_index("site")
+    new["sites"]["min_throughput"] = staying.map(old.min_throughput)
+    new["sites"]["throughput_capacity"] = new["sites"].throughput_capacity.fillna(
+        staying.map(old.throughput_capacity[roles == "plant"])
+    )
     kept, lost = follow(study, {}, "sites", {}, set(roles.index) - set(same))
     kept = study.tables() | kept
     remarks.notes += lost
@@ -62,6 +72,9 @@ def with_site_list(study: Study, sheets: Sequence[Sheet], mapping: ImportMapping
     proposing = Remarks()
     proposed = rates_table(sites, scale, costs, proposing)
     missing = proposed[~proposed.leg.isin(kept["rates"].leg)]
+    if any_network:  # a leg may be absent on purpose, so only a new kind of site gets one
+        ends, kinds = missing.leg.str.split("-").map(set), {*sites.role, "customer"}
+        missing = missing.loc[[pair <= kinds and bool(pair - {*roles, "customer"}) for pair in ends]]
     if len(missing):
         new["rates"] = pd.concat([kept["rates"], missing])
         legs = " and ".join(missing.leg.unique())
@@ -71,6 +84,31 @@ def with_site_list(study: Study, sheets: Sequence[Sheet], mapping: ImportMapping
     said = pd.DataFrame(remarks.assumptions, columns=["assumption", "table"])
     new["assumptions"] = pd.concat([study.assumptions[study.assumptions.table != "sites"], said])
     return Study.from_tables(kept | new), remarks
+
+
+def _completed(listed: Sequence[Site], study: Study, years: float, remarks: Remarks) -> list[Site]:
+    """The sites that the study has keep their roles, their places, and what the list has no column for."""
+    sites = study.sites.set_index("site")
+    known = sites.assign(
+        fixed_cost=sites.fixed_cost / years,
+        capacity=sites.throughput_capacity.where(sites.role != "plant") * study.periods / years,
+        ships_direct=sites.ships_direct == "yes",
+    )
+    parts = (*SITE_AMOUNTS, "ships_direct")
+    unsaid = [part for part in parts if all(getattr(site, part) is None for site in listed)]
+    completed, staying = [], []
+    for site in listed:
+        if site.name not in known.index or site.role not in ("", known.role[site.name]):
+            completed.append(site)
+            continue
+        own = known.loc[site.name]
+        place = f"{own.latitude:.6f}, {own.longitude:.6f}" if pd.notna(own.latitude) else ""
+        kept = own[unsaid].dropna().to_dict()
+        completed.append(replace(site, role=own.role, place=site.place or place, **kept))
+        staying += [site.name] * any(kept.values())
+    if staying:
+        remarks.notes.append(f"What the list has no column for stays as it was at {listing(staying, 5)}.")
+    return completed
 
 
 def _still_fitting(tables: Tables, sites: pd.DataFrame, remarks: Remarks) -> dict[str, pd.DataFrame]:

@@ -48,16 +48,28 @@ class Siting:
 
 
 def choose_sites(
-    sites: Sequence[Site], history: History, customers: pd.DataFrame, candidates: int | None, remarks: Remarks
+    sites: Sequence[Site],
+    history: History,
+    customers: pd.DataFrame,
+    candidates: int | None,
+    remarks: Remarks,
+    *,
+    any_network: bool = False,
 ) -> Siting:
-    """`customers` has latitude, longitude, quantity, area, and what `locate` found for them."""
+    """`customers` has latitude, longitude, quantity, area, and what `locate` found for them.
+
+    With `any_network` there need be no CDC, and a site ships direct only if it is said to.
+    """
     volumes = history.shipped.groupby("site").quantity.sum().sort_values(ascending=False, kind="stable")
     given, names = _with_shippers(sites, volumes, history, remarks)
     table = _placed(given, history.shipped.assign(site=history.shipped.site.map(names)), customers, remarks)
     table["shipped"] = table.name.map(volumes.groupby(names).sum()).fillna(0) if names else 0.0
     table.loc[table.shipped > 0, "status"] = "existing"
-    table = _with_cdc(table, customers, remarks)
-    _say_who_ships_direct(table, remarks)
+    if any_network:
+        table = table.assign(role=table.role.replace("", "rdc"), ships_direct=table.ships_direct.eq(True))
+    else:
+        table = _with_cdc(table, customers, remarks)
+        _say_who_ships_direct(table, remarks)
     if candidates is None:
         complete = sum(site.role != "plant" for site in sites) > 1 and (table.status == "candidate").any()
         candidates = (

@@ -13,7 +13,7 @@ from lapcore.modelling.study.schema import TABLES
 from lapcore.problems import InputError
 from tests.inputs.importer.exports import demand_by, imported, typed
 from tests.inputs.study_files.test_files import VERSION_1, VERSION_2
-from tests.studies import tiny_study
+from tests.studies import network_study, tiny_study
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +70,29 @@ def test_a_list_replaces_the_sites_and_keeps_the_rates(study):
     assert changed.sites.set_index("site").fixed_cost.to_dict() == {"Derby": 900, "Works": 0}
     assert changed.capacity.capacity.tolist() == [50]
     assert changed.rates.head(len(study.rates)).equals(study.rates) and "plant-cdc" in set(changed.rates.leg)
-    assert remarks.notes == ["Deleted with Bristol: 1 row of shipments."]
+    assert remarks.notes == [
+        "What the list has no column for stays as it was at Derby.",
+        "Deleted with Bristol: 1 row of shipments.",
+    ]
+
+
+def relisted(study, rows):
+    return with_site_list(
+        study, read_upload([typed(rows.to_csv(index=False), "sites.csv")]), ImportMapping()
+    )[0]
+
+
+def test_a_list_of_a_networks_own_sites_changes_nothing():
+    study = network_study()
+    changed = relisted(study, study.sites[["site", "role", "status"]])
+    pd.testing.assert_frame_equal(changed.sites, study.sites)
+    assert all(changed.tables()[name].equals(study.tables()[name]) for name in ("rates", "sizes", "makes"))
+
+
+def test_a_list_gives_the_plants_of_a_network_their_fixed_costs():
+    study = network_study()
+    changed = relisted(study, study.sites[["site", "role", "status"]].assign(fixed_cost=1000))
+    assert changed.sites.fixed_cost.nunique() == 1 and changed.sites.fixed_cost.all()
 
 
 def renamed(study, table, old, new):
