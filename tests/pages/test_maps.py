@@ -44,6 +44,12 @@ def test_the_view_crosses_the_180th_meridian_where_that_is_closer():
     assert view.zoom > 4
 
 
+def test_a_label_keeps_clear_of_another_symbol_where_it_can():
+    rows = frame([(0, 0), (0, 1)]).assign(label="Leeds", important=True)
+    first, second = place_labels(rows, View(0, 0, 5.55, 530, 440), 26)
+    assert first.offset[0] < 0 < second.offset[0]
+
+
 @given(PLACES)
 def test_labels_stay_in_the_window_and_do_not_cover_each_other(places):
     rows = frame(places).assign(label="Birmingham RDC", important=True)

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lapcore.modelling.study.distances import Floats
 from lapcore.modelling.wording import shortened
 from lapcore.views.maps.symbols import DARK_INK, DARK_PAPER, INK, svg_url
 from lapcore.views.maps.view import View
@@ -22,6 +23,7 @@ _FONT_SIZE, _LABEL_HEIGHT = 12, 16
 _LONGEST_NAME, _WIDEST_NAME = 34, 240  # letters and pixels
 _DISTANCES = (2, 26, 42, 60, 80, 104)  # from the edge of the symbol
 _CROWD, _CROWD_REACH = 3, 1.3  # more symbols than this, within that many of their widths
+_CLEARANCE = 12  # pixels between a label and a symbol that is not its own
 _ANGLES = (0, 180, 90, 270, 35, 325, 145, 215, 62, 298, 118, 242)
 
 Box = tuple[float, float, float, float]  # left, top, right, bottom
@@ -52,7 +54,11 @@ def place_labels(places: pd.DataFrame, view: View, symbol_pixels: int) -> list[L
         nearest = int((np.hypot(xs - x, ys - y) < _CROWD_REACH * symbol_pixels).sum() > _CROWD)
         in_view = 0 <= x <= view.width and 0 <= y <= view.height
         width, others = _text_width(text), np.array(taken)
-        for dx, dy, distance in _spots(width, distances[nearest : None if important else 1], important):
+        spots = _spots(width, distances[nearest : None if important else 1], important)
+        # A spot with no line to its place comes last if it is also beside another symbol.
+        rivals = np.delete(np.column_stack([xs - x, ys - y]), row, axis=0)
+        ranked = [(spot[2] == distances[0] and _beside(spot, width, rivals, reach), spot) for spot in spots]
+        for _, (dx, dy, distance) in sorted(ranked, key=lambda pair: pair[0]):
             left, top, right, bottom = box = _box(x + dx, y + dy, width, _LABEL_HEIGHT)
             if in_view and (left < 2 or top < 2 or right > view.width - 2 or bottom > view.height - 2):
                 continue
@@ -77,6 +83,11 @@ def _spots(width: float, distances: Sequence[int], aslant: bool) -> Iterator[tup
             dx = east * distance + max(-1, min(1, 2 * east)) * width / 2
             dy = north * distance + max(-1, min(1, 2 * north)) * _LABEL_HEIGHT / 2
             yield round(dx), -round(dy), distance
+
+
+def _beside(spot: tuple[int, int, int], width: float, symbols: Floats, reach: float) -> bool:
+    clear = np.abs(symbols - spot[:2]) - [width / 2, _LABEL_HEIGHT / 2]
+    return bool((clear.max(axis=1) < reach + _CLEARANCE).any())
 
 
 def _box(x: float, y: float, width: float, height: float) -> Box:
