@@ -4,8 +4,11 @@ import numpy as np
 import pandas as pd
 from pytest import approx
 
+from lapcore.views.maps.arrows import arrowheads
 from lapcore.views.maps.deckgl import MapChart, Marks
+from lapcore.views.maps.symbols import TRANSFER
 from lapcore.views.maps.view import View
+from lapcore.views.palette import COMPONENTS
 from lapcore.views.reports.map_geometry import HEIGHT, WIDTH, Drawing
 from lapcore.views.reports.map_selection import network_map_sets
 from tests.analysis.solved import both, by_hand, case
@@ -50,6 +53,20 @@ def test_a_line_takes_the_short_way_and_is_cut_at_the_edge():
     assert drawn_line(world, (0, 150), (0, -150)) == [[approx([550, 600]), approx([0, 50])]]
     assert drawn_line(View(0, 0, 5, WIDTH, HEIGHT), (0, 0), (0, 60)) == [[approx([300, 600])]]
     assert drawn_line(View(0, 0, 5, WIDTH, HEIGHT), (40, 40), (40, 60)) == []
+
+
+def test_an_arrowhead_points_along_its_line_also_across_the_180th_meridian():
+    ends = ["latitude", "longitude", "to_latitude", "to_longitude"]
+    lines = pd.DataFrame([(0, 170, 0, -170), (0, 0, 20, 0), (0, 0, 0, 0.1)], columns=ends).assign(size=2)
+    east, north = arrowheads(lines, View(0, 0, 3, WIDTH, HEIGHT)).itertuples()
+    assert east.longitude == approx(-178) and np.sign(east.corners[0].round()).tolist() == [1, 0]
+    assert 10 < north.latitude < 20 and np.sign(north.corners[0].round()).tolist() == [0, -1]
+
+
+def test_only_transfers_and_components_have_arrowheads():
+    for name, colours in (("network repeating", {TRANSFER, COMPONENTS}), ("scmp2s repeating", set())):
+        marks = network_map_sets(case(name))[0].drawings["TO-BE"].marks
+        assert {each.colour for each in marks if "corners" in each.rows} == colours
 
 
 def test_a_crowd_of_changing_sites_gets_a_closer_look():

@@ -10,6 +10,7 @@ import pandas as pd
 import pydeck
 from pydeck.bindings.json_tools import serialize
 
+from lapcore.views.maps.arrows import arrow_icon, arrowheads
 from lapcore.views.maps.labels import label_icon, label_text, place_labels
 from lapcore.views.maps.land import land_layers
 from lapcore.views.maps.symbols import INK, SITES, SYMBOL_PIXELS, Key
@@ -46,6 +47,7 @@ class Marks:
     colour: str
     opacity: float = 0.8
     ring: bool = False  # dots are hollow
+    directed: bool = False  # lines have an arrowhead
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,10 @@ class MapChart:
         """
         view = View.fitting(self.extent, width, height)
         marks = [_marks(f"marks-{n}", marks) for n, marks in enumerate(self.marks) if len(marks.rows)]
+        arrows = [icon for each in self.marks if each.directed for icon in _arrows(each, view)]
+        if arrows:
+            edition = zlib.crc32("".join(arrow["i"]["url"] for arrow in arrows).encode())
+            marks.append(_icons(f"arrows-{edition}", arrows, get_size="s"))
         controller = {"dragRotate": False, "touchRotate": False}
         return _CompactDeck(
             [*land_layers(serve), *marks, *_sites(self.sites, view, dark)],
@@ -123,6 +129,15 @@ def _marks(name: str, marks: Marks) -> pydeck.Layer:
     records = [dict(zip(fields, values, strict=True)) for values in zip(*fields.values(), strict=True)]
     # The kind is in the id, because deck.gl hands a layer's state on to the next layer with that id.
     return pydeck.Layer(kind, records, id=f"{name}-{kind}", pickable="t" in fields, **style)
+
+
+def _arrows(lines: Marks, view: View) -> list[dict[str, Any]]:
+    heads = arrowheads(lines.rows, view)
+    icons = [arrow_icon(corners, lines.colour) for corners in heads.corners]
+    return [
+        {"p": at, "t": _inert(tip), "i": icon, "s": icon["height"] / 2}
+        for at, tip, icon in zip(_positions(heads), heads.tip, icons, strict=True)
+    ]
 
 
 def _sites(sites: pd.DataFrame, view: View, dark: bool) -> list[pydeck.Layer]:

@@ -55,7 +55,10 @@ def network_maps(
             (Marks(deliveries, colour, faint), to_customers),
             (Marks(dots, colour, 0.45 if square else 0.8), to_customers),
             *(
-                (Marks(lines[lines.kind == kind], tint, 0.65), line_key(meaning, tint))
+                (
+                    Marks(lines[lines.kind == kind], tint, 0.65, directed=kind != "supply"),
+                    line_key(meaning, tint),
+                )
                 for kind, (meaning, tint) in LINES.items()
             ),
             (Marks(late.assign(size=late["size"] + 3), EXTRA, ring=True), ring_key("Served late", EXTRA)),

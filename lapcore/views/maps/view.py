@@ -40,9 +40,13 @@ class View:
         longitude = (180 * (x.min() + x.max()) + 180) % 360 - 180
         return cls(round(latitude, 5), round(float(longitude), 5), round(zoom, 3), width, height)
 
+    @property
+    def world_pixels(self) -> float:
+        return _WORLD_PIXELS * 2**self.zoom
+
     def pixels(self, places: pd.DataFrame) -> tuple[Floats, Floats]:
         """From the window's top left corner."""
-        scale = _WORLD_PIXELS * 2**self.zoom
+        scale = self.world_pixels
         east = ((places.longitude.to_numpy(float) - self.longitude + 180) % 360 - 180) / 360
         north = _northing(places.latitude) - _northing(self.latitude)
         return self.width / 2 + east * scale, self.height / 2 - north * scale

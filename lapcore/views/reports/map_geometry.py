@@ -8,6 +8,7 @@ import pandas as pd
 
 from lapcore.inputs.places.borders import rings
 from lapcore.modelling.study.distances import Floats
+from lapcore.views.maps.arrows import arrowheads
 from lapcore.views.maps.deckgl import MapChart, Marks, by_importance, is_important
 from lapcore.views.maps.labels import Label, label_text, place_labels
 from lapcore.views.maps.symbols import SYMBOL_PIXELS
@@ -23,7 +24,7 @@ class Drawing:
     """Positions are pixels from the top left corner of a window of WIDTH by HEIGHT."""
 
     land: list[Floats]  # closed outlines
-    marks: list[Marks]  # their rows have x, y, size and maybe tip; those of lines also to_x and to_y
+    marks: list[Marks]  # rows have x, y, size and maybe tip; lines to_x and to_y; arrowheads corners
     sites: pd.DataFrame  # x, y, kind, label, tip; the most important first
     labels: list[Label]
     symbol_scale: float  # below 1 where the sites crowd
@@ -41,6 +42,11 @@ class Drawing:
             )
             for marks in chart.marks
         ]
+        marks += [
+            replace(lines, rows=_within(arrowheads(lines.rows, view), view), opacity=1)
+            for lines in chart.marks
+            if lines.directed
+        ]
         shown = [each for each in marks if len(each.rows)]
         return cls(land, shown, sites, place_labels(sites, view, symbol), symbol / SYMBOL_PIXELS)
 
@@ -51,14 +57,9 @@ def _within(rows: pd.DataFrame, view: View) -> pd.DataFrame:
     return rows.assign(x=x, y=y)[(x >= edge) & (x <= WIDTH - edge) & (y >= edge) & (y <= HEIGHT - edge)]
 
 
-def _world_width(view: View) -> float:
-    x, _ = view.pixels(pd.DataFrame({"latitude": 0.0, "longitude": [view.longitude, view.longitude + 90]}))
-    return 4 * float(x[1] - x[0])
-
-
 def _lines(rows: pd.DataFrame, view: View) -> pd.DataFrame:
     """The part of each line that is in the window. A line takes the short way round the world."""
-    world = _world_width(view)
+    world = view.world_pixels
     start = np.column_stack(view.pixels(rows))
     step = (
         np.column_stack(view.pixels(rows.assign(latitude=rows.to_latitude, longitude=rows.to_longitude)))
@@ -78,7 +79,7 @@ def _lines(rows: pd.DataFrame, view: View) -> pd.DataFrame:
 
 
 def land_in(view: View) -> list[Floats]:
-    world, outlines = _world_width(view), rings()
+    world, outlines = view.world_pixels, rings()
     points = np.concatenate(outlines)
     _, y = view.pixels(pd.DataFrame(points, columns=["longitude", "latitude"]))
     x = WIDTH / 2 + (points[:, 0] - view.longitude) / 360 * world

@@ -2,6 +2,7 @@
 
 from html import escape
 
+from lapcore.views.maps.arrows import arrow_path
 from lapcore.views.maps.deckgl import Marks, legend
 from lapcore.views.maps.symbols import SITES, SYMBOL_PIXELS, legend_html
 from lapcore.views.reports.map_geometry import BORDER, HEIGHT, LAND, SEA, WIDTH, Drawing
@@ -61,6 +62,9 @@ def _marks(marks: Marks) -> str:
             f'<path d="M{x:.2f} {y:.2f}L{to_x:.2f} {to_y:.2f}" style="--w:{width:.1f}px">{_tip(tip)}</path>'
             for x, y, to_x, to_y, width, tip in rows[["x", "y", "to_x", "to_y", "size", "tip"]].to_numpy()
         ]
+    elif "corners" in rows:
+        look = f'fill="{marks.colour}" stroke="#fff" stroke-width=".8"'
+        shapes = [_pinned(a.x, a.y, f'<path d="{arrow_path(a.corners)}"/>', a.tip) for a in rows.itertuples()]
     else:
         ring = f'fill="none" stroke="{marks.colour}" stroke-width="1.5"'
         look = ring if marks.ring else f'fill="{marks.colour}" fill-opacity="{marks.opacity:.2f}"'

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 from pptx.enum.shapes import MSO_SHAPE
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.oxml import parse_xml
@@ -94,6 +95,10 @@ def _draw(shapes: Any, box: Box, drawing: Drawing) -> None:
 def _marks(shapes: Any, box: Box, marks: Marks) -> None:
     """One shape for all dots, and one for the lines of each width, so that a large map opens at once."""
     rows = marks.rows
+    if "corners" in rows:
+        heads = (_through(np.add(a.corners, (a.x, a.y))) + "<a:close/>" for a in rows.itertuples())
+        _paths(shapes, box, heads, marks.colour, None)
+        return
     if "to_x" not in rows:
         circles = (
             f'<a:moveTo>{_point(x + radius, y)}</a:moveTo><a:arcTo wR="{round(_FINE * radius)}" '
