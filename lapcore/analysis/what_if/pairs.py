@@ -7,8 +7,9 @@ from lapcore.analysis.cost_lines import ITEMS, difference
 from lapcore.analysis.formats import Units
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import reason
+from lapcore.analysis.what_if.changes import changes
 from lapcore.analysis.what_if.differences import Difference, Measure
-from lapcore.analysis.what_if.footprint import Footprint, without_site_choices
+from lapcore.analysis.what_if.footprint import Footprint, capitalised, without_site_choices
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.study import Study
 
@@ -18,7 +19,7 @@ def against(study: Study, reference: Result, name: str, result: Result) -> str:
     move = Difference.of(reference, result, Measure())
     if move is None:
         return f"{name} opens {Footprint.of(result).in_numbers}."
-    network = Footprint.of(result).against(Footprint.of(reference)) or "keeps the network"
+    network = _network_change(reference, name, result)
     alike = without_site_choices(study, result.scenario) == without_site_choices(study, reference.scenario)
     if alike and (total := Difference.of(reference, result)):
         return f"{name} {network}. That {total.phrase(study)}."
@@ -27,6 +28,19 @@ def against(study: Study, reference: Result, name: str, result: Result) -> str:
         cost = f"{Units.of(study).money(abs(move.money))} {'higher' if move.money > 0 else 'lower'}"
     late = f", with {move.lateness(study)} delivered late" if move.late else ""
     return f"{name} {network}. Logistics cost is {cost}{late}."
+
+
+def _network_change(reference: Result, name: str, result: Result) -> str:
+    """Without what the name has said already, as "Lyon forced shut" has."""
+    after, before, asked = Footprint.of(result), Footprint.of(reference), result.scenario
+    whole = after.against(before)
+    if name == capitalised(", ".join(changes(asked, reference.scenario))):
+        for site in (*asked.force_open, *asked.force_shut, *asked.open_periods, *asked.force_sizes):
+            if site in name:
+                after, before = after.without(site), before.without(site)
+    if (rest := after.against(before)) == whole:
+        return whole or "keeps the network"
+    return f"also {rest}" if rest else "changes no other site"
 
 
 def side_by_side(study: Study, two: Mapping[str, Result]) -> tuple[list[str], list[DisplayTable]]:

@@ -43,6 +43,13 @@ def test_scenarios_tell_plants_and_sizes_apart():
     assert column(answer, "Changes", 2)["Small"] == "West forced shut, Depot at today's size"
 
 
+def test_a_scenario_that_is_named_by_its_changes_does_not_say_them_twice():
+    small, shut = Scenario(force_sizes={"Depot": ""}), Scenario(force_shut=["East"])
+    said = ask(two_plants(), "scenarios", scenarios=[small, shut]).details
+    assert said[0].startswith("Depot at today's size ") and said[0].count("Depot") == 1
+    assert said[1].startswith("East forced shut also keeps West open") and said[1].count("East") == 1
+
+
 def test_a_size_is_described_when_it_is_set_and_when_it_is_freed():
     large = Scenario(force_sizes={"Depot": "Large"})
     assert changes(large, Scenario()) == ["Depot at size Large"]
