@@ -5,7 +5,7 @@ import pandas as pd
 
 from lapcore.analysis.comparison import Comparison
 from lapcore.analysis.cost_lines import difference
-from lapcore.analysis.cost_to_serve import By, assignments, cost_to_serve, part_names
+from lapcore.analysis.cost_to_serve import NO_AREA, By, assignments, cost_to_serve, part_names
 from lapcore.analysis.table import DisplayTable
 
 
@@ -63,6 +63,8 @@ def assignment_table(comparison: Comparison, *, moving: bool = False) -> Display
     else:
         rows = assignments(comparison.to_be).sort_values("quantity", ascending=False, kind="stable")
         headers |= {"depot": f"Main depot, {after}", "share": share}
+    if rows.area.eq(NO_AREA).all():
+        del headers["area"]
     rows = rows[list(headers)].rename(columns=headers).rename_axis("Customer").reset_index()
     note = "A customer's main depot is the one that sends it most."
     return DisplayTable(

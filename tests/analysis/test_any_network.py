@@ -9,6 +9,7 @@ from lapcore import compare, solve
 from lapcore.analysis.basis import basis
 from lapcore.analysis.capacity import limits_used
 from lapcore.analysis.cost_to_serve import cost_to_serve
+from lapcore.analysis.customer_tables import assignment_table
 from lapcore.analysis.map_data import links, site_nodes, site_table
 from lapcore.analysis.production import Production
 from lapcore.modelling.plan.costs import COSTS, Cost
@@ -176,6 +177,11 @@ def test_a_size_in_the_papers_model_brings_its_own_limit_and_one_off_cost():
     assert limits_used(comparison.to_be).iloc[0, :4].tolist() == ["Old", "Throughput", 11, 11]
     back = compare(comparison.to_be, comparison.as_is)
     assert back.sentences[0] == "TO-BE resizes Old to today's size."
+
+
+def test_customers_without_areas_get_no_column_for_them():
+    study = peers().to_be.study
+    assert "Area" not in assignment_table(both(study.replace(customers=study.customers.assign(area="")))).rows
 
 
 def test_peers_are_told_of_no_centre_and_no_plant():

@@ -195,6 +195,8 @@ def emissions(comparison: Comparison) -> Exhibit | None:
     detail = "Quantity times distance times each rate's factor. Warehouses and production are not counted."
     if any(map(has_returns, comparison.sides.values())):
         detail += " A return emits as much on its way back as on its way out."
+    if len(comparison.to_be.network.components):
+        detail += " A component counts as a whole unit, whatever its freight factor."
     points = [
         f"In {name}, {percent(share)} of what is moved has no factor and is not counted."
         for name, result in comparison.sides.items()
@@ -204,7 +206,13 @@ def emissions(comparison: Comparison) -> Exhibit | None:
         points += [f"{leg}: CO2 {narrative.trend(row.tolist(), 'tonnes')}." for leg, row in tonnes.iterrows()]
     chart = Chart(list(tonnes.index), _sides(comparison, tonnes), "CO2 (tonnes)")
     rows = pd.concat([tonnes, tonnes.sum().to_frame("Total").T]).add_suffix(" (tonnes of CO2)")
-    table = DisplayTable("CO2", rows.rename_axis("Leg").reset_index(), note=detail, strong=[len(tonnes)])
+    table = DisplayTable(
+        "CO2",
+        rows.rename_axis("Leg").reset_index(),
+        note=detail,
+        strong=[len(tonnes)],
+        row_formats=["number"] * len(rows),
+    )
     return Exhibit("CO2", narrative.co2(comparison), detail, chart, table, points)
 
 

@@ -50,7 +50,7 @@ def production(result: Result) -> Exhibit:
         where = f" at {listing(made.unlimited)}" if made.unlimited != made.plants else ""
         finding = f"Production has no limit{where}, and peaks at {peak} a period{' in all' * bool(where)}."
     if kept := returns_by_depot(plan_of(result)).kept.sum():
-        points.append(f"Returns that are kept add {units.quantity(kept)}.")
+        points.append(f"It reuses {units.quantity(kept)} of returns.")
     if made.tight:
         points.append(f"At full capacity in some period: {listing(made.tight)}.")
     if len(over := load.index[load.needed > load.capacity]):
@@ -82,14 +82,15 @@ def stock(result: Result, family: str | None = None) -> Exhibit:
     total, shares = held.sum(axis="columns"), held.sum().sort_values(ascending=False) / held.sum().sum()
     finding = f"The {subject} peaks at {units.quantity(total.max())} in {_when(result, total.idxmax())}."
     cost = rows.quantity @ rows["product"].map(result.network.products.holding_cost)
+    most = "all of it" if len(shares) == 1 else f"{percent(shares.iloc[0])} of the mean stock"
     points = [
-        f"{shares.index[0]} holds {'all' if len(shares) == 1 else percent(shares.iloc[0])} of it.",
+        f"{shares.index[0]} holds {most}.",
         f"Stock is held in {_when(result, *total.index[total > 0])}.",
         f"Holding it costs {units.money(cost)}.",
     ]
     parts = rows.quantity[rows["product"].isin(movements.components(result.study))].sum()
     if parts and family is None:
-        points.append(f"Components are {percent(parts / rows.quantity.sum())} of it.")
+        points.append(f"Components are {percent(parts / rows.quantity.sum())} of the mean stock.")
     chart = _over_time(result, _stack(held, _depots(result), "sites"), units.quantity_title("Stock"))
     return Exhibit("Stock", finding, detail, chart, movements.stock_plan(result, family), points)
 
