@@ -42,10 +42,8 @@ def counts_in_words(counts: dict[str, int]) -> str:
 
 def size_column(result: Result, sites: pd.Series | pd.Index, header: str = "Size") -> dict[str, list[str]]:
     """A table's column of the sizes of the open sites that have several. With none such, no column."""
-    if result.study.sizes.empty:
-        return {}
     sizes = dict.fromkeys(set(result.open_sites) & set(result.study.sizes.site), "Today's") | result.sizes
-    return {header: [sizes.get(site, "") for site in sites]}
+    return {header: [sizes.get(site, "") for site in sites]} if sizes else {}
 
 
 def one_off_costs(result: Result) -> dict[str, float]:

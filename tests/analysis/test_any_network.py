@@ -2,10 +2,11 @@
 
 from functools import cache
 
+import pandas as pd
 import pytest
 from pytest import approx
 
-from lapcore import compare, solve
+from lapcore import Scenario, compare, solve
 from lapcore.analysis.basis import basis
 from lapcore.analysis.capacity import limits_used
 from lapcore.analysis.cost_to_serve import cost_to_serve
@@ -184,6 +185,11 @@ def test_customers_without_areas_get_no_column_for_them():
     assert "Area" not in assignment_table(both(study.replace(customers=study.customers.assign(area="")))).rows
 
 
+def test_sizes_of_shut_sites_get_no_column():
+    study = peers().to_be.study.replace(sizes=pd.DataFrame({"site": ["Leeds"], "size": ["Large"]}))
+    assert "Size" not in site_table(solve(study, Scenario(force_shut=["Leeds"]))).rows
+
+
 def test_peers_are_told_of_no_centre_and_no_plant():
     text = all_text(report_of(peers()), ".html")
     assert "CDC" not in text and "All plants" not in text and "Returns" not in text
@@ -199,6 +205,6 @@ def prohibitive():
 @pytest.mark.parametrize("ending", FORMATS)
 def test_a_prohibitive_lane_is_named_before_any_detail_of_the_saving(ending):
     (warning,) = prohibitive().warnings
-    assert warning.startswith("AS-IS: The plan sends 10 t on a lane whose price looks prohibitive")
+    assert warning.startswith("AS-IS: The plan sends 10 t on 1 lane whose price looks prohibitive")
     text = all_text(report_of(prohibitive()), ending)
     assert text.index(warning) < text.index("TO-BE closes Old")

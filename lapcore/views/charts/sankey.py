@@ -60,7 +60,8 @@ class Sankey:
             else:
                 link = node(origin, False), node(end, origin == end)
             links[link] = links.get(link, 0.0) + quantity
-        links = _one_way(_gathered(_gathered(links, "depot"), "area"))
+        ends = "areas" if areas.ne("").any() else "customers"
+        links = _one_way(_gathered(_gathered(links, "depot", "depots"), "area", ends))
         return cls(links, Units.of(result.study), set(only_parts.index[only_parts]))
 
     @property
@@ -113,7 +114,7 @@ class Sankey:
         return new_figure([trace], max(340, 60 + 30 * tallest))
 
 
-def _gathered(links: Links, kind: str) -> Links:
+def _gathered(links: Links, kind: str, plural: str) -> Links:
     """With the smallest nodes of a kind as one. What they send each other is then inside it."""
     sizes: dict[Node, float] = {}
     for link, quantity in links.items():
@@ -121,7 +122,7 @@ def _gathered(links: Links, kind: str) -> Links:
     if len(sizes) <= _MOST[kind]:
         return links
     small = sorted(sizes, key=lambda node: -sizes[node])[_MOST[kind] - 1 :]
-    names = dict.fromkeys(small, (kind, f"{len(small):,} other {kind}s"))
+    names = dict.fromkeys(small, (kind, f"{len(small):,} other {plural}"))
     gathered: Links = {}
     for (start, end), quantity in links.items():
         link = names.get(start, start), names.get(end, end)
