@@ -7,7 +7,7 @@ import pandas as pd
 
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.plan.unused_inputs import unused_inputs
-from lapcore.modelling.wording import amount, counted, listed
+from lapcore.modelling.wording import amount, listed
 
 # A prohibitive price is at least so much, so many times a usual one, and so many times the next below it.
 _LEAST_PRICE, _TIMES_USUAL, _TIMES_NEXT = 999, 100, 30
@@ -49,13 +49,13 @@ def prohibitive_lanes(result: Result) -> Iterator[str]:
     used = used[used.unit_cost >= apart.min(initial=np.inf)].sort_values("unit_cost", ascending=False)
     if len(used):
         settings, pairs = result.study.settings, list(dict.fromkeys(used.origin + " to " + used.destination))
+        which = "a lane" if len(pairs) == 1 else "lanes"
         yield (
-            f"The plan sends {amount(used.quantity.sum(), settings.unit)} on {counted(len(pairs), 'lane')} "
-            f"whose price looks prohibitive, at up to {amount(used.unit_cost.max(), settings.currency)} a "
-            "unit: "
+            f"The plan sends {amount(used.quantity.sum(), settings.unit)} on {which} whose price looks "
+            f"prohibitive, at up to {amount(used.unit_cost.max(), settings.currency)} a unit: "
             f"{listed(pairs)}. That adds {amount(used.quantity @ used.unit_cost, settings.currency)} to its "
-            "cost. "
-            "If such a lane cannot be used, set its allowed to no, and solve again to see what is in the way."
+            "cost. If such a lane cannot be used, set its allowed to no, and solve again to see what is in "
+            "the way."
         )
 
 

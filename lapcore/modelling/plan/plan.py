@@ -40,7 +40,7 @@ class Plan:
         `plant` is "" where plants are pooled. `cdc` is the first site that has the goods: under the network
         model, the plant itself.
         """
-        return released.production(self.network, self.movements)
+        return released.view(self.stages.production, "production")
 
     @cached_property
     def transfers(self) -> pd.DataFrame:
@@ -48,7 +48,7 @@ class Plan:
 
         In the paper's models, what a CDC keeps for its own customers is a transfer to itself.
         """
-        return released.transfers(self.network, self.movements)
+        return released.view(self.stages.transfers, "transfers")
 
     @cached_property
     def deliveries(self) -> pd.DataFrame:
@@ -83,6 +83,11 @@ class Plan:
     def movements(self) -> Movements:
         """The flows with their lanes' costs, distances and timing, and all that follows from them."""
         return Movements.of(self.network, self.flows)
+
+    @cached_property
+    def stages(self) -> released.Stages:
+        """The movements in the paper's stages."""
+        return released.Stages.of(self.movements)
 
     @cached_property
     def sites(self) -> pd.DataFrame:

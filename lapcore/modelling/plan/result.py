@@ -11,6 +11,7 @@ import pandas as pd
 from lapcore.modelling.plan import costs
 from lapcore.modelling.plan.movements import Movements
 from lapcore.modelling.plan.plan import Plan
+from lapcore.modelling.plan.released import Stages
 from lapcore.modelling.study.network import Network
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
@@ -105,6 +106,11 @@ class Result:
     def movements(self) -> Movements:
         """The plan's flows with their lanes' costs, distances and timing."""
         return self._plan.movements
+
+    @property
+    def flows(self) -> Stages:
+        """The same as the plan's production, transfers, deliveries and returns, and the opening backlog."""
+        return self._plan.stages
 
     @cached_property
     def ledger(self) -> pd.DataFrame:

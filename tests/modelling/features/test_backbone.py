@@ -141,10 +141,10 @@ def test_a_plant_ships_direct_and_the_papers_models_say_what_they_leave_out():
     assert {key: cost for key, cost in result.costs.items() if cost} == pytest.approx(
         {"plant_transport": 4, "outbound_transport": 14 * 1.5 + 4, "plant_fixed": 5}
     )
-    assert result.plan.production.groupby(["plant", "cdc"]).quantity.sum().to_dict() == {
+    assert result.plan.production.groupby(["plant", "cdc"]).quantity.sum().round(6).to_dict() == {
         ("Works", "Works"): 18
     }
-    assert result.plan.transfers.groupby(["cdc", "depot"]).quantity.sum().to_dict() == {
+    assert result.plan.transfers.groupby(["cdc", "depot"]).quantity.sum().round(6).to_dict() == {
         ("Hub", "Lyon"): 4,
         ("Works", "Hub"): 4,
     }
@@ -176,6 +176,19 @@ def test_a_feature_that_reads_the_mode_gets_the_cheapest_lane_of_each(monkeypatc
     lanes = "from,to,mode,unit_cost,lead_days; Hub,Lyon,road,1,0; Hub,Lyon,rail,2,1; Hub,Lyon,rail,3,0"
     moved = Instance.of(Network.of(tiny_study(lanes=lanes), Scenario())).transfers.query("origin == 'Hub'")
     assert set(zip(moved["mode"], moved.unit_cost, strict=True)) == {("road", 1), ("rail", 2)}
+
+
+def test_the_flows_come_stage_by_stage_with_their_lanes_figures():
+    study = tiny_study(
+        {"production_lead_days": 7},
+        site={"Hub": {"ships_direct": "yes"}},
+        lane={("Hub", "Rennes"): {"unit_cost": 0.5}, ("Hub", "Lyon"): {"unit_cost": 0.25}},
+    )
+    flows = solve(study).flows
+    made = flows.production.sort_values("period")[["plant", "cdc", "period", "arrives", "quantity"]]
+    assert made.round(6).to_numpy().tolist() == [["", "Hub", 1, 2, 12], ["", "Hub", 2, 1, 6]]
+    moved = flows.transfers.groupby(["cdc", "depot", "unit_cost"]).quantity.sum()
+    assert moved.round(6).to_dict() == {("Hub", "Hub", 0): 4, ("Hub", "Lyon", 0.25): 14}
 
 
 def test_the_late_penalty_is_in_the_objective_and_in_no_cost():

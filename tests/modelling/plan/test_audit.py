@@ -129,7 +129,7 @@ def test_under_the_network_model_opening_stock_takes_the_cheapest_way_back():
         return tiny_study(lane=lanes, opening_stock="site,quantity; Metz,5")
 
     result = solve(study(1, 2), Scenario(force_shut=["Metz"]))
-    assert result.plan.returns.to_numpy().tolist() == [["Metz", "Hub", "Boxes", 5]]
+    assert result.plan.returns.round(6).to_numpy().tolist() == [["Metz", "Hub", "Boxes", 5]]
     assert rules_broken(Network.of(study(2, 1), result.scenario), result.plan) == {"opening_stock"}
 
 
