@@ -81,7 +81,7 @@ def test_it_binds_in_its_case_and_the_audit_catches_a_breach(name):
 
 
 @each_feature
-@pytest.mark.parametrize("large", [0, 10**9])
+@pytest.mark.parametrize("large", [pytest.param(0, marks=pytest.mark.slow), 10**9])
 def test_the_search_agrees_with_highs_alone_on_all_lanes(name, large, monkeypatch):
     result = solved(name)
     monkeypatch.setattr(branch_and_bound, "SMALL", 0)

@@ -16,7 +16,14 @@ KINDS = {
 SEEDS = {"paper": 18, "paper with sizes": 6, "network": 12, "network with sizes": 4}
 
 
-@pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind in KINDS for seed in range(SEEDS[kind])])
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [
+        pytest.param(kind, seed, marks=[pytest.mark.slow] * (seed > 1))
+        for kind in KINDS
+        for seed in range(SEEDS[kind])
+    ],
+)
 def test_same_optimum_or_a_named_cause(kind, seed, monkeypatch):
     if seed % 3:  # a study this small would go straight to HiGHS
         monkeypatch.setattr(branch_and_bound, "SMALL", 0)
@@ -36,6 +43,7 @@ def test_same_optimum_or_a_named_cause(kind, seed, monkeypatch):
         assert solve(study, case.scenario.replace(**remedies)).status == "optimal"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [26, 30, 31, 32, 34, 35])
 def test_the_search_gives_each_customer_one_depot_at_the_same_optimum(seed, monkeypatch):
     monkeypatch.setattr(branch_and_bound, "SMALL", 0)

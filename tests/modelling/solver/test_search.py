@@ -115,6 +115,7 @@ def test_the_search_finds_the_optimum_and_never_claims_more(seed, kind, as_if_la
     assert (used.quantity > 0.95 * used.site.map(result.plan.sites.throughput_capacity)).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("price", [99_999, 1e12, 1e15])
 @pytest.mark.parametrize("small", [0, 10**9])
 def test_a_prohibitive_price_is_as_good_as_no_lane(price, small, monkeypatch):
@@ -124,6 +125,7 @@ def test_a_prohibitive_price_is_as_good_as_no_lane(price, small, monkeypatch):
     assert not any("prohibitive" in note for note in result.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("price", [1e9, 1e15])
 @pytest.mark.parametrize("small", [0, 10**9])
 def test_a_price_that_cannot_be_avoided_is_named_and_the_rest_is_still_the_best(price, small, monkeypatch):

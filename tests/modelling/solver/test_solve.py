@@ -47,6 +47,7 @@ def in_other_units(study, quantity, money):
 
 
 @pytest.mark.parametrize(("quantity", "money"), [(1e3, 1e-6), (1e-3, 100)])
+@pytest.mark.slow
 def test_units_change_nothing(example, solved_example, quantity, money):
     """Tonnes become kg or kt, and euros cents or millions."""
     result = solve(in_other_units(example, quantity, money), Scenario(cluster="area"))
@@ -63,6 +64,7 @@ def test_pyomo_solves_the_formulation_to_the_same_optimum():
     assert pyomo.value(model.cost) * instance.money_unit == pytest.approx(result.objective)
 
 
+@pytest.mark.slow
 def test_the_search_agrees_with_highs_alone(example, monkeypatch):
     scenario = Scenario(cluster=8, model="multi-cdc", sourcing="split", gap=0)
     objectives = []
@@ -72,18 +74,21 @@ def test_the_search_agrees_with_highs_alone(example, monkeypatch):
     assert objectives[0] == pytest.approx(objectives[1], rel=1e-9)
 
 
+@pytest.mark.slow
 def test_a_loose_gap_still_has_a_true_bound(example, solved_example):
     result = solve(example, Scenario(cluster="area", gap=0.2))
     assert result.bound <= solved_example.objective <= result.objective + 1e-4 * result.logistics_cost
     assert result.gap <= 0.2
 
 
+@pytest.mark.slow
 def test_no_time_gives_no_plan_and_says_so(example):
     result = solve(example, Scenario(cluster="area", time_limit=0))
     assert (result.status, result.objective, result.open_sites) == ("no_plan", None, [])
     assert "Allow more time" in result.problems[0]
 
 
+@pytest.mark.slow
 def test_a_time_limit_keeps_the_best_plan_with_its_gap(example, monkeypatch):
     plans = []
     monkeypatch.setattr(solving.Deadline, "left", property(lambda _: 0.0 if plans else 1e6))
@@ -95,6 +100,7 @@ def test_a_time_limit_keeps_the_best_plan_with_its_gap(example, monkeypatch):
     assert result.objective <= plans[0].objective
 
 
+@pytest.mark.slow
 def test_progress_has_a_bound_while_the_one_choice_of_sites_is_rounded(example, monkeypatch):
     monkeypatch.setattr(solving, "_SECONDS_BETWEEN_AUDITS", 0)
     heard = []
