@@ -10,7 +10,8 @@ from lapcore.modelling.formulation.features.opening_stock import ways_back
 from lapcore.modelling.formulation.instance import Instance
 from lapcore.modelling.plan.result import Finding
 from lapcore.modelling.solver.deadline import Deadline
-from lapcore.modelling.solver.diagnosis.reach import reach_findings, supplied_routes
+from lapcore.modelling.solver.diagnosis.reach import reach_findings
+from lapcore.modelling.solver.diagnosis.ways import supplied_routes
 from lapcore.modelling.study.network import Network
 from lapcore.modelling.study.production import POOLED_PLANT
 from lapcore.modelling.wording import amount, counted, listed

@@ -130,7 +130,7 @@ class Router:
         A working set that barely meets a limit gives it a vast dual, at which nearly every route would join.
         A penalty caps the dual, so as it rises it draws in only the routes that help.
         """
-        structure, _program = self._structure, self._structure.program
+        structure = self._structure
         limits, routing = structure.limits & problem.rows, None
         for penalty in _PENALTIES * SCALED_LOGISTICS_COST / self._quantities.sum() if limits.any() else ():
             if not (routing := self._converged(problem, working, cutoff, penalty)):
@@ -143,11 +143,8 @@ class Router:
         self, problem: _Problem, working: Flags, cutoff: float, penalty: float = 0
     ) -> Routing | None:
         """Add to `working` until no other route pays. None if its first routes have no flows."""
-        structure, program, (lower, upper) = (
-            self._structure,
-            self._structure.program,
-            (problem.lower, problem.upper),
-        )
+        structure, program = self._structure, self._structure.program
+        lower, upper = problem.lower, problem.upper
         routes, rest = structure.routes, program.choice < 0
         barred = np.where(upper[routes] > 0, 0.0, np.inf)
         if not (solved := self._solve(problem, working, penalty)):
@@ -160,12 +157,10 @@ class Router:
             bound = constant + costs[best].sum() + program.least(reduced[rest], lower[rest], upper[rest])
             saving = structure.least(np.where(working, costs, np.inf)) - costs[best]
             joining, most = best[saving > TOLERANCE], max(_FEW, (working.sum() - len(best)) // 2)
-            if (
-                penalty and len(joining) > most
-            ):  # those that save most on a unit may be enough to meet the limits
-                joining = joining[
-                    np.argsort(-(saving / self._quantities)[saving > TOLERANCE], kind="stable")[:most]
-                ]
+            # Those that save most on a unit may be enough to meet the limits.
+            if penalty and len(joining) > most:
+                per_unit = (saving / self._quantities)[saving > TOLERANCE]
+                joining = joining[np.argsort(-per_unit, kind="stable")[:most]]
             if bound >= cutoff or not joining.size:
                 return Routing(bound, x, lower, upper, duals, costs - costs[best][structure.demands], working)
             working[joining] = True
