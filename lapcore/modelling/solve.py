@@ -200,10 +200,8 @@ class _Solve:
                 self._blank.changed(findings=self._rejected or (Finding("time_limit", text),))
             )
         assert self._optimiser is not None
-        objective, proven = (
-            self._best.objective or 0.0,
-            max(self._optimiser.bound, 0.0),
-        )  # no cost is negative
+        objective = self._best.objective or 0.0
+        proven = max(self._optimiser.bound, 0.0)  # no plan costs less than 0
         bound = objective if proven >= self._claimed else min(proven * self._instance.money_unit, objective)
         within = objective - bound <= self._best.scenario.gap * (self._best.logistics_cost or 0.0)
         return self._finished(self._best.changed(status="optimal" if within else "feasible", bound=bound))

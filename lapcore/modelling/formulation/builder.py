@@ -84,8 +84,7 @@ class Builder:
         self.made: list[Any] = []
         self.moved: list[Any] = []
 
-        # By site and period: each size that it may have, as its row and the variable that is 1 if it is open
-        # so.
+        # By site and period: the row of each size, and the variable that is 1 if it is open at that size.
         self.open_at_size: dict[tuple[str, int], list[tuple[Mapping[str, Any], Any]]] = {}
         # The parts of the balance, by site, product and period. `gained` is all else that joins or leaves it.
         self.received: Terms = defaultdict(list)

@@ -44,6 +44,5 @@ class Feature:
     route_measures: tuple[str, ...] = ()
     transfer_measures: tuple[str, ...] = ()
     limits: tuple[Limit, ...] = ()
-    # Its rows know a route only by its quantity, product, depot and periods, so the diagnosis may merge
-    # demands.
+    # Its rows know only a route's quantity, product, depot and periods, so the diagnosis may merge demands.
     by_quantity: bool = False

@@ -47,8 +47,7 @@ class Magnitudes:
     goods: dict[str, float]  # of each product, in the whole network over the horizon
     spare: float  # what is there without being needed, and may be left over
     at_site: dict[tuple[str, str], float]  # of each product, at a site that passes nothing on to others
-    # Goods may go round and come back to these, as a way to store them. Any other site could hold them
-    # instead.
+    # Goods may go round and come back to these, as a way to store them. Any other could just hold them.
     revisited: frozenset[str]
 
     @classmethod

@@ -46,9 +46,8 @@ class Movements:
     transfers: pd.DataFrame
     deliveries: pd.DataFrame  # depot, customer, product, period (due), leaves, quantity, late_quantity
     backlog: pd.DataFrame  # opening backlog: depot, customer, product, period, quantity
-    stock_returns: (
-        pd.DataFrame
-    )  # opening stock: origin (the shut site), destination, product, period, quantity
+    # Opening stock that goes back: origin (the shut site), destination, product, period, quantity
+    stock_returns: pd.DataFrame
 
     @classmethod
     def of(cls, network: Network, flows: pd.DataFrame) -> Self:

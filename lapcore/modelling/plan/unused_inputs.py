@@ -52,8 +52,7 @@ def _network_model(network: Network) -> Iterator[str]:
     if network.sources:
         yield (
             "The study names no plants, so goods start at each site that no lane leads into, with no "
-            "transport "
-            f"cost: {listed(network.sources, most=20)}."
+            f"transport cost: {listed(network.sources, most=20)}."
         )
     if idle := [plant for plant in network.plants.index if plant not in set(network.makes.plant)]:
         yield f"The makes table gives {listed(idle)} nothing to make."
@@ -145,8 +144,7 @@ def _lanes(network: Network) -> Iterator[str]:
     if cut_off.any():
         yield (
             f"No goods can pass through {listed(list(sites.index[cut_off]))}, for want of a lane {ways}. "
-            "Add the "
-            "lanes or their rates if that is an oversight."
+            "Add the lanes or their rates if that is an oversight."
         )
     blank = lanes[lanes.unit_cost.isna() & lanes.distance_km.isna()]
     if len(blank) and len(study.rates):

@@ -61,8 +61,7 @@ class Optimiser:
             return
         lost = (cost * self.x)[lowered.cost == 0].sum()
         if objective - self.bound <= (rounding := 2 * unit * noise(objective / unit) + lost):
-            # Beside a vast cost that cannot be avoided, real money is rounding. The first search speaks for
-            # that.
+            # Beside a vast cost that cannot be avoided, real money is rounding. The first search saw it.
             unproven = first.objective(self.x) - first_bound
             exact = (
                 unproven <= 2 * noise(first.objective(self.x))

@@ -154,8 +154,7 @@ def _listed(components: list[Any]) -> tuple[list[Any], dict[str, Block]]:
 def _bounds(members: list[Any]) -> Floats:
     """Each member's lower bound, upper bound, and whether it is an integer.
 
-    Asking each for its bounds would add a fifth to the build. So one answers for all where they store the
-    same.
+    Asking each for its bounds would add a fifth to the build. So where all store the same, one answers.
     """
     alike = len(set(map(attrgetter("_lb", "_ub", "_fixed"), members))) == 1 and not members[0].fixed
     alike = alike and len(set(map(id, map(attrgetter("_domain"), members)))) == 1

@@ -67,8 +67,7 @@ class Scenario:
 
     Args:
         name: Its label.
-        model: scmp2s, mcmp2s, open-closed, three-stage, multi-cdc or network. By default, the study's
-            `model`.
+        model: scmp2s, mcmp2s, open-closed, three-stage, multi-cdc or network. By default, the study's.
         by_family: Plan each product family on its own.
         open_closed: Let RDCs open and shut from period to period.
         sourcing: single, split or fixed.

@@ -87,8 +87,7 @@ class Router:
     def _with_limits_probed(self, problem: _Problem, routing: Routing, opened: Floats) -> Floats:
         """A shut site's limits have no duals, which makes it look better than it is.
 
-        So each opens by a fraction, and that much of every demand that it could serve for less may switch to
-        it.
+        So each opens by a fraction, and that much of every demand that it could serve for less may switch.
         """
         structure, estimate = self._structure, self._estimate
         routes, demands, gates = structure.routes, structure.demands, structure.program.gates
@@ -128,16 +127,19 @@ class Router:
         """The flows, if a modest penalty on the sites' limits is enough to keep to them.
 
         A working set that barely meets a limit gives it a vast dual, at which nearly every route would join.
-        A penalty caps the dual, so as it rises it draws in only the routes that help.
+        A penalty caps the dual, so as it rises it draws in only the routes that help. That repays its extra
+        solves with sizes and minimums, where many of the choices tried are far outside their limits.
         """
         structure = self._structure
         limits, routing = structure.limits & problem.rows, None
-        for penalty in _PENALTIES * SCALED_LOGISTICS_COST / self._quantities.sum() if limits.any() else ():
+        if structure.monotone or not limits.any():
+            return None
+        for penalty in _PENALTIES * SCALED_LOGISTICS_COST / self._quantities.sum():
             if not (routing := self._converged(problem, working, cutoff, penalty)):
                 return None
             if routing.bound >= cutoff or np.abs(routing.duals[limits]).max() < 0.999 * penalty:
                 return routing
-        return routing if problem.probing and not structure.monotone else None
+        return routing if problem.probing else None
 
     def _converged(
         self, problem: _Problem, working: Flags, cutoff: float, penalty: float = 0
