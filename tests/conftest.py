@@ -18,6 +18,7 @@ gc.set_threshold(100_000)  # as the command line does: collecting often slows ev
 TESTS = Path(__file__).resolve().parent
 # What `python3 run.py test quick` leaves out, besides tests that use `shared` or have `@pytest.mark.slow`.
 SLOW = (
+    "analysis/test_any_network.py",
     "analysis/test_sums.py",
     "analysis/what_if",
     "benchmarks",
@@ -27,13 +28,20 @@ SLOW = (
     "inputs/importer",
     "inputs/places",
     "inputs/spreadsheets/test_chunks.py",
+    "inputs/study_files/test_files.py",
+    "inputs/study_files/test_version_2.py",
     "install",
     "jobs",
+    "modelling/features/test_backbone.py",
+    "modelling/solver/test_diagnosis.py",
+    "modelling/solver/test_odd_studies.py",
     "pages",
     "storage/test_access.py",
+    "storage/test_additions.py",
     "storage/test_archive.py",
     "storage/test_crowd.py",
     "storage/test_faults.py",
+    "storage/test_models.py",
     "storage/test_workspace.py",
     "test_docs.py",
     "views",

@@ -205,6 +205,6 @@ def prohibitive():
 @pytest.mark.parametrize("ending", FORMATS)
 def test_a_prohibitive_lane_is_named_before_any_detail_of_the_saving(ending):
     (warning,) = prohibitive().warnings
-    assert warning.startswith("AS-IS: The plan sends 10 t on 1 lane whose price looks prohibitive")
+    assert warning.startswith("AS-IS: The plan sends 10 t on a lane whose price looks prohibitive")
     text = all_text(report_of(prohibitive()), ending)
     assert text.index(warning) < text.index("TO-BE closes Old")
