@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from lapcore.modelling.plan.result import Finding, Progress, Result
     from lapcore.modelling.solve import solve
     from lapcore.modelling.study.clustering import cluster
-    from lapcore.modelling.study.scenario import NewSite, Scenario
+    from lapcore.modelling.study.scenario import NewSite, Scenario, Target
     from lapcore.modelling.study.settings import Settings
     from lapcore.modelling.study.study import Study
     from lapcore.problems import InputError, Problem
@@ -32,6 +32,7 @@ __all__ = [
     "Scenario",
     "Settings",
     "Study",
+    "Target",
     "cluster",
     "compare",
     "load",
@@ -55,6 +56,7 @@ _HOMES = {
     "Scenario": "modelling.study.scenario",
     "Settings": "modelling.study.settings",
     "Study": "modelling.study.study",
+    "Target": "modelling.study.scenario",
     "cluster": "modelling.study.clustering",
     "compare": "analysis.comparison",
     "load": "inputs.study_files.files",

@@ -16,7 +16,7 @@ NAMED_TABLES = [name for name in TABLES if any(table.naming(name) for table in T
 
 def respell(tables: dict[str, pd.DataFrame], remarks: Remarks) -> None:
     """Give a name that refers to nothing the spelling of the one name that it all but equals."""
-    defined = {name: _names(tables, name, TABLES[name].key[0]) for name in NAMED_TABLES}
+    defined = {name: _names(tables, name, TABLES[name].names[0]) for name in NAMED_TABLES}
     # Labels are defined nowhere, and two that differ may be meant to, so they are only pointed out.
     labels = []
     if not defined["products"]:

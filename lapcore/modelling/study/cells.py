@@ -95,6 +95,8 @@ def typed_column(table: str, column: Column, cells: pd.Series, problems: list[Pr
             lambda cell: f"'{cell}' is not a number.",
             "Type a plain number, such as 1250.5.",
         )
+        if column.may_be_percent:
+            numbers = numbers.mask(numbers > 1, (numbers / 100).round(12))
         unfit = (numbers < column.minimum) | (numbers > column.maximum) | (column.positive & (numbers == 0))
         report(unfit, lambda cell: f"{cell} is out of range.", _within_range(column))
         if column.kind == "integer":

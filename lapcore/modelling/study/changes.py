@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lapcore.modelling.study.clustering import cluster
 from lapcore.modelling.study.legs import listed_legs
-from lapcore.modelling.study.scenario import NewSite, Scenario
+from lapcore.modelling.study.scenario import OFF, OVERRIDES, NewSite, Scenario
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.study import Study
 from lapcore.problems import InputError, Problem
@@ -22,14 +23,18 @@ def apply_scenario(study: Study, scenario: Scenario) -> Study:
         study = _with_new_sites(study, scenario)
     if changed := dict(_scaled_tables(study, scenario)):
         study = study.replace(**changed)
-    if scenario.lead_in_periods is not None:
-        study = study.replace(settings=replace(study.settings, lead_in_periods=int(scenario.lead_in_periods)))
+    if given := {name: value for name in OVERRIDES if (value := getattr(scenario, name)) is not None}:
+        settings: dict[str, Any] = {name: None if value == OFF else value for name, value in given.items()}
+        study = study.replace(settings=replace(study.settings, **settings))
+    if scenario.targets is not None:
+        study = study.replace(targets=pd.DataFrame(map(vars, scenario.targets)))
     return study if scenario.cluster is None else cluster(study, scenario.cluster)
 
 
 def _unknown_names(study: Study, scenario: Scenario) -> Iterator[Problem]:
     warehouses = set(study.sites.site[study.sites.role != "plant"])
     sites = {*study.sites.site, *(site.name for site in scenario.new_sites)}
+    areas = [*scenario.area_factors, *(target.area for target in scenario.targets or () if target.area)]
     for names, known, what in (
         (
             [*scenario.force_open, *scenario.force_shut, *scenario.open_periods, *scenario.force_sizes],
@@ -37,7 +42,7 @@ def _unknown_names(study: Study, scenario: Scenario) -> Iterator[Problem]:
             "a site",
         ),
         ([site.like for site in scenario.new_sites], warehouses, "a CDC or an RDC"),
-        (scenario.area_factors, set(study.customers.area) if scenario.area_factors else (), "an area"),
+        (areas, set(study.customers.area) if areas else (), "an area"),
         (scenario.family_factors, study.product_names, "a product family"),
     ):
         for name in names:
@@ -62,6 +67,7 @@ def _with_new_sites(study: Study, scenario: Scenario) -> Study:
         like = study.sites[study.sites.site == new.like]
         place = {"site": new.name, "latitude": new.latitude, "longitude": new.longitude}
         parts["sites"].append(like.assign(**place, role="rdc", status="candidate", ships_direct="no"))
+        parts["sites"][-1][["replenishment_days", "average_stock"]] = np.nan  # they belong to the place
         for name in inherited:
             parts[name].append(tables[name][tables[name].site == new.like].assign(site=new.name))
         parts["rates"].append(_rates_of(study, scenario, new, like.role.iloc[0]).assign(**{"from": new.name}))

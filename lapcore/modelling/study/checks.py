@@ -26,6 +26,7 @@ def check(tables: Tables, settings: Settings) -> Iterator[Problem]:
     yield from lane_problems(tables)
     yield from _half_placed(tables)
     yield from _production(tables)
+    yield from _targets(tables)
 
 
 def product_names(tables: Tables) -> list[str]:
@@ -78,7 +79,7 @@ def _references(tables: Tables) -> Iterator[Problem]:
             unsure: list[str] = []
             for name in reference.targets:
                 rows = targets[name]
-                names = rows[TABLES[name].key[0]]
+                names = rows[TABLES[name].names[0]]
                 known += (names[reference.where(rows)] if reference.where else names).tolist()
                 unsure += names[rows.role == ""].tolist() if "role" in rows else []  # reported already
             yield from _unknown(table.name, cells, [*known, *unsure], reference.what)
@@ -135,6 +136,21 @@ def _half_placed(tables: Tables) -> Iterator[Problem]:
                 lambda place: f"'{place}' has only one of its two coordinates.",
                 "Give both latitude and longitude.",
             )
+
+
+def _targets(tables: Tables) -> Iterator[Problem]:
+    targets = tables["targets"]
+    if targets.empty:
+        return
+    yield from faults(
+        "targets",
+        "within_km",
+        targets.share[targets.within_km.isna() & targets.within_days.isna()],
+        lambda _: "The target has neither a distance nor a time.",
+        "Give its within_km, its within_days, or both.",
+    )
+    areas = tables["customers"].area.unique().tolist()
+    yield from _unknown("targets", targets.area, areas, "the area of any customer")
 
 
 def _production(tables: Tables) -> Iterator[Problem]:

@@ -13,7 +13,7 @@ Kind = Literal["text", "number", "integer", "choice", "date"]
 
 @dataclass(frozen=True)
 class Reference:
-    """What a name in a cell must be: one from the key column of `targets`, in a row that `where` picks."""
+    """What a name in a cell must be: one from the first column of `targets`, in a row that `where` picks."""
 
     targets: tuple[str, ...]
     what: str  # completes "'X' is not ..."
@@ -35,6 +35,7 @@ class Column:
     maximum: float = MAX_AMOUNT
     positive: bool = False
     choices: tuple[str, ...] = ()
+    may_be_percent: bool = False  # a share, of which 95 can only mean 95%
     blank_is_no_limit: bool = False  # the column is required, and its cells are not
     refers: Reference | None = None
     scaled_by: str = ""  # the factor of a scenario that multiplies it
@@ -51,8 +52,8 @@ class Table:
     key: tuple[str, ...] = ()
     required: bool = False
     # What clustering does with a row that names a customer: it keeps that customer apart, moves the row to
-    # the customer's point, or also adds up the rows that then differ only in their numbers.
-    clustering: Literal["apart", "move", "sum"] = "apart"
+    # the customer's point, or also adds up the rows that then differ only in their numbers, or their squares.
+    clustering: Literal["apart", "move", "sum", "sum_squares"] = "apart"
     inherited: bool = False  # a scenario's new site gets the rows of the site that it is like
     network_only: bool = False
 

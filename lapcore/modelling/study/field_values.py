@@ -39,6 +39,15 @@ def amount(value: Any) -> float:
     return number(value, 0)
 
 
+def share(value: Any, least: float = 0.0, most: float = 1.0) -> float:
+    """95 can only mean 95%."""
+    read = number(value, 0)
+    read = round(read / 100, 12) if read > 1 else read
+    if not least <= read <= most:
+        raise Unfit(f"Use a share from {least:g} to {most:g}.")
+    return read
+
+
 def count(value: Any, least: int = 0) -> int:
     if (read := number(value, least)) % 1:
         raise Unfit("Use a whole number.")

@@ -11,9 +11,10 @@ from lapcore.modelling.study.legs import Tables, leg_ends, listed_legs, stage_of
 from lapcore.problems import InputError, Problem
 
 MAX_LANES = 20_000_000
+NO_RATE = -1
 _IDENTITY = ["stage", "origin", "destination", "mode", "lead_days"]
 _MEASURES = ["distance_km", "co2_per_unit"]
-_COLUMNS = [*_IDENTITY, "unit_cost", *_MEASURES]
+_COLUMNS = [*_IDENTITY, "unit_cost", *_MEASURES, "min_billed", "rate"]
 
 
 def family_lanes(
@@ -22,7 +23,8 @@ def family_lanes(
     """Each family's lanes on these legs.
 
     A lane is known by its stage, ends, mode, lead days and `variant`. That is 0, except for a lane that
-    shares the rest with a cheaper one, and is shorter or cleaner.
+    shares the rest with a cheaper one, and is shorter or cleaner. `rate` is the row of the rates that priced
+    it.
     """
     rows = tables["lanes"].assign(leg=listed_legs(tables))
     with_rates, with_rows = set(tables["rates"].leg), set(rows.leg.unique())
@@ -58,8 +60,8 @@ def pooled_lanes(lanes: Mapping[str, pd.DataFrame], shares: Mapping[str, float])
 def free_lanes(origin: str, destinations: list[str]) -> pd.DataFrame:
     """Lanes with no cost, delay or distance, by which goods start where no plant of their own is planned."""
     lanes = pd.DataFrame({"origin": origin, "destination": destinations}, dtype="str")
-    nothing = dict.fromkeys(["lead_days", "unit_cost", *_MEASURES], 0.0)
-    return lanes.assign(stage="plant", mode="", **nothing)[_COLUMNS].assign(variant=0)
+    nothing = dict.fromkeys(["lead_days", "unit_cost", *_MEASURES, "min_billed"], 0.0)
+    return lanes.assign(stage="plant", mode="", rate=NO_RATE, **nothing)[_COLUMNS].assign(variant=0)
 
 
 def undominated(lanes: pd.DataFrame, key: list[str], measures: list[pd.Series]) -> pd.DataFrame:
@@ -78,6 +80,12 @@ def undominated(lanes: pd.DataFrame, key: list[str], measures: list[pd.Series]) 
         no_worse = (cheaper <= dearer) | (np.isnan(cheaper) & np.isnan(dearer))
         beaten[step:] |= (group[:-step] == group[step:]) & no_worse.all(axis=0)
     return lanes.drop(rivals.index[order[beaten]])
+
+
+def travelled_km(rate: pd.Series, origins: pd.DataFrame, ends: pd.DataFrame) -> np.ndarray:
+    """The km from each origin to each end, as this rate measures them."""
+    start, end = (places[["latitude", "longitude"]].to_numpy().T for places in (origins, ends))
+    return great_circle_km(*start[:, :, None], *end) * rate.detour_factor
 
 
 def _check_size(tables: Tables, legs: list[str], families: int) -> None:
@@ -114,7 +122,9 @@ def _priced(pairs: pd.DataFrame, km: np.ndarray, rate: pd.Series) -> pd.DataFram
         unit_cost=rate.cost_per_unit + np.nan_to_num(km) * rate.cost_per_unit_km,
         distance_km=km,
         co2_per_unit=km * rate.co2_per_unit_km,
-    )
+        min_billed=pairs.get("min_billed", np.nan),
+        rate=rate.name,
+    ).fillna({"min_billed": np.nan_to_num(rate.min_billed)})
     return lanes[~(np.isnan(km) & needs_distance(rate)) & ~(km > rate.max_km)]
 
 
@@ -146,10 +156,10 @@ def _listed(tables: Tables, leg: str, rows: pd.DataFrame) -> pd.DataFrame:
         pd.Index(ends.name).get_indexer(rows.destination),
     )
     on_leg = (start >= 0) & (end >= 0)
-    rows = rows[on_leg].assign(stage=stage_of(leg), co2_per_unit=np.nan)
+    rows = rows[on_leg].assign(stage=stage_of(leg), co2_per_unit=np.nan, rate=NO_RATE)
     by_distance = rows.unit_cost.isna() & rows.distance_km.notna() & (rows.allowed == "yes")
     straight = pd.Series(_distances(origins, start[on_leg], ends, end[on_leg]), index=rows.index)
-    given = rows.fillna({"unit_cost": 0.0, "lead_days": 0.0, "distance_km": straight})
+    given = rows.fillna({"unit_cost": 0.0, "lead_days": 0.0, "distance_km": straight, "min_billed": 0.0})
     rates = list(_rates_for(tables, leg, rows.origin))
     any_mode = pd.Series(True, index=rows.index)  # unless the row's mode is that of one of its origin's rates
     for rate, applies in rates:

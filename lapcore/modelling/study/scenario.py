@@ -7,12 +7,16 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from lapcore.modelling.study import field_values as read
 from lapcore.modelling.study.presets import MODELS, SOURCING, Preset
+from lapcore.modelling.wording import counted, number
 from lapcore.problems import InputError, Problem
 
 if TYPE_CHECKING:
     from lapcore.modelling.study.study import Study
 
 DEFAULT_GAP = 1e-4
+OFF = "none"
+# The settings that a scenario's field of the same name replaces.
+OVERRIDES = ("lead_in_periods", "service_level", "co2_cap", "co2_price")
 _FIRST_MODEL = "scmp2s"
 
 
@@ -46,6 +50,55 @@ def _new_site(value: Any) -> NewSite:
         raise read.Unfit("Give each new site a name, latitude, longitude and like.")
     place = read.number(given["latitude"]), read.number(given["longitude"])
     return NewSite(read.text(given["name"]), *place, read.text(given["like"]))
+
+
+@dataclass(frozen=True)
+class Target:
+    """A service target, for `Scenario.targets`. It needs a distance, a time, or both.
+
+    Args:
+        share: At least this share of demand is served so near and so fast.
+        within_km: The longest trip that counts.
+        within_days: The longest delivery time that counts.
+        area: The area whose demand is meant. By default, all demand.
+
+    Example:
+        >>> lapcore.Scenario(targets=[lapcore.Target(0.95, within_km=400)])
+    """
+
+    share: float
+    within_km: float | None = None
+    within_days: float | None = None
+    area: str = ""
+
+    @property
+    def reach(self) -> str:
+        """Such as "within 400 km and 1 day"."""
+        limits = [] if self.within_km is None else [f"{number(self.within_km)} km"]
+        limits += [] if self.within_days is None else [counted(self.within_days, "day")]
+        return f"within {' and '.join(limits)}"
+
+    def __str__(self) -> str:
+        where = f" in {self.area}" if self.area else ""
+        return f"{100 * self.share:.6g}% of demand{where} {self.reach}"
+
+
+def _targets(values: Any) -> tuple[Target, ...]:
+    return read.each(_target, ordered=True)([values] if isinstance(values, Mapping) else values)
+
+
+def _target(value: Any) -> Target:
+    given = vars(value) if isinstance(value, Target) else value
+    known = isinstance(given, Mapping) and "share" in given and set(given) <= set(Target.__dataclass_fields__)
+    limits = [read.optional(read.amount)(given.get(name)) for name in ("within_km", "within_days") if known]
+    if all(limit is None for limit in limits):
+        raise read.Unfit("Give each target a share, a within_km or within_days, and an area if it has one.")
+    return Target(read.share(given["share"]), limits[0], limits[1], read.text(given.get("area")))
+
+
+def _or_none(reader: read.Reader) -> read.Reader:
+    """For a setting that a scenario may also turn off."""
+    return read.optional(lambda value: OFF if value == OFF else reader(value))
 
 
 def _clustering(value: Any) -> str | int:
@@ -88,6 +141,10 @@ class Scenario:
         site_capacity_factor: Multiplies throughput and storage capacity.
         extra_lead_days: Added to every customer's `max_lead_days`; it may be negative.
         lead_in_periods: In place of the study's setting.
+        service_level: In place of the study's setting; "none" turns safety and cycle stock off.
+        targets: In place of the study's, each a `Target`. An empty list drops them.
+        co2_cap: In place of the study's setting, in kg; "none" lifts it.
+        co2_price: In place of the study's setting, for each kg.
         gap: Stop within this share of the logistics cost.
         time_limit: Stop after so many seconds, with the best plan until then.
 
@@ -122,6 +179,12 @@ class Scenario:
     site_capacity_factor: float = _field(read.amount, 1.0)
     extra_lead_days: float = _field(read.number, 0.0)
     lead_in_periods: int | None = _field(read.optional(read.count), None)
+    service_level: float | Literal["none"] | None = _field(
+        _or_none(lambda value: read.share(value, 0.5, 0.999999)), None
+    )
+    targets: Sequence[Target] | None = _field(read.optional(_targets), None)
+    co2_cap: float | Literal["none"] | None = _field(_or_none(read.amount), None)
+    co2_price: float | None = _field(read.optional(read.amount), None)
 
     gap: float = _field(read.amount, DEFAULT_GAP)
     time_limit: float | None = _field(read.optional(read.amount), None)

@@ -42,6 +42,14 @@ def _share(name: str, help: str, default: float) -> Column:
     return Column(name, "number", help, default=default, unit="share", maximum=1, network_only=True)
 
 
+def _days(name: str, help: str) -> Column:
+    return Column(name, "number", help, unit="days", maximum=36600)
+
+
+def _price(name: str, help: str, unit: str) -> Column:
+    return _cost(name, help, unit, scaled_by="freight_factor")
+
+
 _COORDINATES = (
     Column("latitude", "number", "North is positive.", unit="degrees", minimum=-90, maximum=90),
     Column("longitude", "number", "East is positive.", unit="degrees", minimum=-180, maximum=180),
@@ -54,6 +62,13 @@ _PRODUCT = Column(
 )
 _CUSTOMER = _name("customer", "A name from the customers table.", _A_CUSTOMER)
 _MODE = Column("mode", "text", "A label such as truck, sea or air.")
+
+_MIN_BILLED = Column(
+    "min_billed",
+    "number",
+    "Between sites: a lane that is used at all is charged for at least this much, on average.",
+    unit="units per period",
+)
 
 _TABLES = (
     Table(
@@ -112,6 +127,15 @@ _TABLES = (
                 "AS-IS is not held to it.",
                 "units per period",
             ),
+            _days("review_days", "The time between two replenishments. Blank: as in the settings."),
+            _days(
+                "replenishment_days",
+                "The time from ordering to having the goods. Blank: production_lead_days, plus the cheapest "
+                "lane from a higher tier.",
+            ),
+            Column(
+                "average_stock", "number", "What it holds today, to check the baseline against.", unit="units"
+            ),
         ),
         key=("site",),
         required=True,
@@ -124,6 +148,7 @@ _TABLES = (
             *_COORDINATES,
             Column("area", "text", "Customers of one area can be merged into its barycentre."),
             _limit("max_lead_days", "The longest delivery time that the customer accepts.", "days"),
+            Column("zone", "text", "Its zone on the rate cards."),
         ),
         key=("customer",),
         required=True,
@@ -160,6 +185,20 @@ _TABLES = (
             ),
             _share("recovery_share", "The most of what comes back that can be kept.", 1),
             _cost("scrap_cost", "Charged on what comes back and is not kept.", network_only=True),
+            Column(
+                "articles",
+                "number",
+                "How many equal, independent articles the family behaves like. Each has its own safety "
+                "stock.",
+                default=1,
+                minimum=1,
+            ),
+            Column(
+                "value",
+                "number",
+                "What a unit in stock is worth, for working capital. Blank: its production_cost.",
+                unit="money per unit",
+            ),
         ),
         key=("product",),
     ),
@@ -188,7 +227,7 @@ _TABLES = (
     ),
     Table(
         "rates",
-        "Freight tariffs. Each row makes a lane between every pair of places on its leg.",
+        "Freight rates. Each row makes a lane between every pair of places on its leg.",
         (
             Column(
                 "leg",
@@ -218,9 +257,7 @@ _TABLES = (
                 unit="money per unit and km",
                 scaled_by="freight_factor",
             ),
-            Column(
-                "detour_factor", "number", "Travelled km for each great-circle km.", default=1, positive=True
-            ),
+            Column("detour_factor", "number", "Multiplies the route's km.", default=1, positive=True),
             Column(
                 "km_per_day",
                 "number",
@@ -243,7 +280,54 @@ _TABLES = (
                 "Emissions. Blank: none are reported.",
                 unit="kg CO2 per unit and km",
             ),
+            Column(
+                "route",
+                "choice",
+                "How distance is measured: by the great circle, or by an estimate of roads and ferries.",
+                default="straight",
+                choices=("straight", "road"),
+            ),
+            Column(
+                "tariff",
+                "text",
+                "On a leg to customers: a rate card, whose price is added to this row's own cost.",
+                refers=Reference(("tariffs",), "in the tariffs table"),
+            ),
+            _MIN_BILLED,
         ),
+    ),
+    Table(
+        "tariffs",
+        "Rate cards, which price each shipment to a customer. One row for each band.",
+        (
+            _name("tariff", "The card's name."),
+            Column("zone", "text", "A zone of customers. Blank: those whose zone has no rows of its own."),
+            _limit("up_to_km", "The longest trip of this band.", "km"),
+            Column(
+                "up_to_quantity",
+                "number",
+                "The largest shipment of this band. Blank: no limit.",
+                required=True,
+                blank_is_no_limit=True,
+                positive=True,
+                unit="units",
+            ),
+            _price("per_shipment", "Charged on each shipment.", "money"),
+            _price("per_unit", "Charged on each unit in it.", "money per unit"),
+            _price("per_km", "Charged on each km of a shipment, whatever its size.", "money per km"),
+            _price("minimum", "The least that a shipment costs.", "money"),
+            _days("lead_days", "The delivery time. Blank: that of the rate."),
+        ),
+    ),
+    Table(
+        "order_sizes",
+        "Each customer's shipments, over all families, on which rate cards are priced.",
+        (
+            _CUSTOMER,
+            Column("size", "number", "The size of a shipment.", required=True, positive=True, unit="units"),
+            Column("count", "number", "How many shipments have that size.", default=1, positive=True),
+        ),
+        clustering="move",
     ),
     Table(
         "lanes",
@@ -276,6 +360,43 @@ _TABLES = (
                 "distance_km", "number", "The travelled distance. No detour factor is applied.", unit="km"
             ),
             Column("allowed", "choice", "no removes the lane.", default="yes", choices=("yes", "no")),
+            _MIN_BILLED,
+        ),
+    ),
+    Table(
+        "variability",
+        "How uncertain demand is, for safety stock. With no row here, the setting demand_cv applies.",
+        (
+            _CUSTOMER,
+            _PRODUCT,
+            Column(
+                "deviation",
+                "number",
+                "The standard deviation of one period's demand about what is expected.",
+                required=True,
+                unit="units",
+                scaled_by="demand_factor",
+            ),
+        ),
+        key=("customer", "product"),
+        clustering="sum_squares",
+    ),
+    Table(
+        "targets",
+        "Service targets, such as 95% of demand within 400 km. AS-IS is not held to them.",
+        (
+            Column(
+                "share",
+                "number",
+                "The least share of demand that is served so near and so fast.",
+                required=True,
+                unit="share",
+                maximum=1,
+                may_be_percent=True,
+            ),
+            _limit("within_km", "The longest trip that counts.", "km"),
+            _limit("within_days", "The longest delivery time that counts.", "days"),
+            Column("area", "text", "An area of the customers table. Blank: all customers."),
         ),
     ),
     Table(

@@ -64,6 +64,36 @@ class Settings:
         "only that model uses; else scmp2s.",
         choices=tuple(MODELS),
     )
+    service_level: float | None = _setting(
+        "number",
+        "The chance of no stock-out between two replenishments. It turns on safety, cycle and pipeline "
+        "stock.",
+        unit="share",
+        minimum=0.5,
+        maximum=0.999999,
+        may_be_percent=True,
+    )
+    review_days: float = _setting(
+        "number", "The time between two replenishments of a depot.", default=7, unit="days", maximum=_MAX_DAYS
+    )
+    demand_cv: float = _setting(
+        "number",
+        "Where the variability table has no row: the deviation of a period's demand, over its mean.",
+        default=0,
+        maximum=100,
+    )
+    stock_factor: float = _setting(
+        "number", "Multiplies safety stock, so that AS-IS can match what is really held.", default=1
+    )
+    order_size: float | None = _setting(
+        "number", "The size of a shipment, for customers with no order_sizes.", unit="units", positive=True
+    )
+    co2_cap: float | None = _setting(
+        "number", "The most that transport may emit over the horizon. AS-IS is not held to it.", unit="kg CO2"
+    )
+    co2_price: float = _setting(
+        "number", "Charged on what transport emits.", default=0, unit="money per kg CO2"
+    )
 
     def table(self) -> pd.DataFrame:
         values = {"format_version": FORMAT_VERSION, **vars(self)}

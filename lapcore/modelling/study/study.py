@@ -48,6 +48,10 @@ class Study:
     sizes: pd.DataFrame = _optional("sizes")
     makes: pd.DataFrame = _optional("makes")
     components: pd.DataFrame = _optional("components")
+    tariffs: pd.DataFrame = _optional("tariffs")
+    order_sizes: pd.DataFrame = _optional("order_sizes")
+    variability: pd.DataFrame = _optional("variability")
+    targets: pd.DataFrame = _optional("targets")
 
     @classmethod
     def from_tables(cls, tables: Mapping[str, pd.DataFrame], *, numbered: bool = False) -> Self:
