@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lapcore.modelling.study.cells import faults
 from lapcore.modelling.study.legs import LEGS, Tables, depots, leg_ends, listed_legs
+from lapcore.modelling.study.tariffs import cards_by_distance
 from lapcore.problems import Problem
 
 
@@ -19,15 +21,18 @@ def lane_problems(tables: Tables) -> Iterator[Problem]:
             yield from unplaced(tables, leg)
 
 
-def needs_distance(rates: pd.DataFrame | pd.Series) -> Any:
+def needs_distance(rates: pd.DataFrame | pd.Series, tables: Tables) -> Any:
     """Whether distance matters to a rate, or to each of several. A flat one needs no coordinates."""
-    return (rates.cost_per_unit_km > 0) | pd.notna(rates.km_per_day) | pd.notna(rates.max_km)
+    needs = (rates.cost_per_unit_km > 0) | pd.notna(rates.km_per_day) | pd.notna(rates.max_km)
+    if len(tables["tariffs"]):
+        needs |= np.isin(rates.tariff, cards_by_distance(tables["tariffs"]))
+    return needs
 
 
 def unplaced(tables: Tables, leg: str) -> Iterator[Problem]:
     """Places without coordinates that a rate of this leg would have to measure a distance to."""
     rates = tables["rates"][tables["rates"].leg == leg]
-    measuring = rates["from"][needs_distance(rates)]
+    measuring = rates["from"][needs_distance(rates, tables)]
     if measuring.empty:
         return
     origins, ends = leg_ends(tables, leg)

@@ -8,6 +8,7 @@ import pandas as pd
 from lapcore.modelling.study.distances import great_circle_km
 from lapcore.modelling.study.lane_checks import needs_distance
 from lapcore.modelling.study.legs import Tables, leg_ends, listed_legs, stage_of
+from lapcore.modelling.study.tariffs import Tariffs
 from lapcore.problems import InputError, Problem
 
 MAX_LANES = 20_000_000
@@ -29,8 +30,9 @@ def family_lanes(
     rows = tables["lanes"].assign(leg=listed_legs(tables))
     with_rates, with_rows = set(tables["rates"].leg), set(rows.leg.unique())
     _check_size(tables, [leg for leg in legs if leg in with_rates], len(freight_factors))
-    rated = _joined([lanes for leg in legs if leg in with_rates for lanes in _from_rates(tables, leg)])
-    parts = [_listed(tables, leg, rows[rows.leg == leg]) for leg in legs if leg in with_rows]
+    tariffs = Tariffs(tables)
+    rated = _joined([lanes for leg in legs if leg in with_rates for lanes in _from_rates(tariffs, leg)])
+    parts = [_listed(tariffs, leg, rows[rows.leg == leg]) for leg in legs if leg in with_rows]
     listed = pd.concat(parts, ignore_index=True) if parts else rated[:0]
     return {family: _of_family(rated, listed, family, factor) for family, factor in freight_factors.items()}
 
@@ -113,7 +115,8 @@ def _rates_for(tables: Tables, leg: str, origins: pd.Series) -> Iterator[tuple[p
         yield rate, (origins == rate["from"] if rate["from"] else general).to_numpy()
 
 
-def _priced(pairs: pd.DataFrame, km: np.ndarray, rate: pd.Series) -> pd.DataFrame:
+def _priced(pairs: pd.DataFrame, km: np.ndarray, rate: pd.Series, tariffs: Tariffs) -> pd.DataFrame:
+    """The lanes that the rate makes of these pairs, whose `end` is the destination's position on the leg."""
     travel = 0 if np.isnan(rate.km_per_day) else km / rate.km_per_day
     lanes = pairs.assign(
         stage=stage_of(rate.leg),
@@ -125,10 +128,18 @@ def _priced(pairs: pd.DataFrame, km: np.ndarray, rate: pd.Series) -> pd.DataFram
         min_billed=pairs.get("min_billed", np.nan),
         rate=rate.name,
     ).fillna({"min_billed": np.nan_to_num(rate.min_billed)})
-    return lanes[~(np.isnan(km) & needs_distance(rate)) & ~(km > rate.max_km)]
+    made = ~(np.isnan(km) & needs_distance(rate, tariffs.tables)) & ~(km > rate.max_km)
+    if rate.tariff:
+        cost, days = tariffs.price(rate.tariff, pairs.end.to_numpy(), km)
+        lanes = lanes.assign(
+            unit_cost=lanes.unit_cost + cost, lead_days=np.where(np.isnan(days), lanes.lead_days, days)
+        )
+        made &= ~np.isnan(cost)
+    return lanes[made]
 
 
-def _from_rates(tables: Tables, leg: str) -> Iterator[pd.DataFrame]:
+def _from_rates(tariffs: Tariffs, leg: str) -> Iterator[pd.DataFrame]:
+    tables = tariffs.tables
     origins, ends = leg_ends(tables, leg)
     for rate, applies in _rates_for(tables, leg, origins.name):
         start = np.repeat(np.flatnonzero(applies), len(ends))
@@ -137,9 +148,10 @@ def _from_rates(tables: Tables, leg: str) -> Iterator[pd.DataFrame]:
             apart = origins.name.to_numpy()[start] != ends.name.to_numpy()[end]
             start, end = start[apart], end[apart]
         pairs = pd.DataFrame(
-            {"origin": origins.name.array.take(start), "destination": ends.name.array.take(end)}
+            {"origin": origins.name.array.take(start), "destination": ends.name.array.take(end), "end": end}
         )
-        yield _priced(pairs, _distances(origins, start, ends, end) * rate.detour_factor, rate)[_COLUMNS]
+        km = _distances(origins, start, ends, end) * rate.detour_factor
+        yield _priced(pairs, km, rate, tariffs)[_COLUMNS]
 
 
 def _distances(origins: pd.DataFrame, start: np.ndarray, ends: pd.DataFrame, end: np.ndarray) -> np.ndarray:
@@ -147,8 +159,9 @@ def _distances(origins: pd.DataFrame, start: np.ndarray, ends: pd.DataFrame, end
     return great_circle_km(*origins[place].to_numpy()[start].T, *ends[place].to_numpy()[end].T)
 
 
-def _listed(tables: Tables, leg: str, rows: pd.DataFrame) -> pd.DataFrame:
+def _listed(tariffs: Tariffs, leg: str, rows: pd.DataFrame) -> pd.DataFrame:
     """The rows of the lanes table that are on this leg, priced, with their `product` and `allowed`."""
+    tables = tariffs.tables
     origins, ends = leg_ends(tables, leg)
     rows = rows.rename(columns={"from": "origin", "to": "destination"})
     start, end = (
@@ -156,7 +169,7 @@ def _listed(tables: Tables, leg: str, rows: pd.DataFrame) -> pd.DataFrame:
         pd.Index(ends.name).get_indexer(rows.destination),
     )
     on_leg = (start >= 0) & (end >= 0)
-    rows = rows[on_leg].assign(stage=stage_of(leg), co2_per_unit=np.nan, rate=NO_RATE)
+    rows = rows[on_leg].assign(stage=stage_of(leg), co2_per_unit=np.nan, rate=NO_RATE, end=end[on_leg])
     by_distance = rows.unit_cost.isna() & rows.distance_km.notna() & (rows.allowed == "yes")
     straight = pd.Series(_distances(origins, start[on_leg], ends, end[on_leg]), index=rows.index)
     given = rows.fillna({"unit_cost": 0.0, "lead_days": 0.0, "distance_km": straight, "min_billed": 0.0})
@@ -172,7 +185,7 @@ def _listed(tables: Tables, leg: str, rows: pd.DataFrame) -> pd.DataFrame:
         own = by_distance & (rows["mode"] == rate["mode"]) & (rate["mode"] != "")
         superseded = _among(rows, rows[own], ["origin", "destination", "product"]) & ~matches
         chosen = rows[applies & by_distance & ~superseded]
-        priced = _priced(chosen, chosen.distance_km.to_numpy(), rate)
+        priced = _priced(chosen, chosen.distance_km.to_numpy(), rate, tariffs)
         days = rows.lead_days.where(matches).loc[priced.index]  # a flight's days say nothing of a lorry's
         parts.append(priced.assign(lead_days=days.fillna(priced.lead_days)))
         # A lane with a cost of its own still emits: it takes the factor of the first rate that fits it.
