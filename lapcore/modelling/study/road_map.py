@@ -1,0 +1,88 @@
+"""The shipped map behind road distances: a graph of roads and ferries, and a grid of open water."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lapcore.modelling.study.distances import Floats, great_circle_km
+from lapcore.resources import DATA
+
+FOLDER = DATA / "roads"
+CELLS_PER_DEGREE = 40
+STRAIT_KM = 25  # wider water is open sea, which only a mapped ferry crosses
+_STEP_KM = 2
+
+
+class Kind(IntEnum):
+    """What an edge is. `OVERLAND` is a straight link where the map has no road."""
+
+    MOTORWAY = 0
+    ROAD = 1
+    OVERLAND = 2
+    FERRY = 3
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Nodes, as rows of latitude and longitude, and the two-way edges between them."""
+
+    places: Floats
+    ashore: NDArray[np.bool_]  # false where ferry routes meet at sea
+    ends: NDArray[np.integer[Any]]
+    km: Floats
+    kind: NDArray[np.integer[Any]]
+
+
+@dataclass(frozen=True)
+class Water:
+    """One bit for each cell, set where it holds no land. Rows run from the south, columns from 180° west."""
+
+    bits: NDArray[np.uint8]
+
+    def km_between(self, start: Floats, end: Floats) -> Floats:
+        """How much of each straight line is over water. The ends are rows of latitude and longitude."""
+        # Always walk a line the same way, so that its two directions meet the same cells.
+        turned = (start[:, 0] > end[:, 0]) | ((start[:, 0] == end[:, 0]) & (start[:, 1] > end[:, 1]))
+        start, end = np.where(turned[:, None], end, start), np.where(turned[:, None], start, end)
+        km = great_circle_km(*start.T, *end.T)
+        steps = np.ceil(km / _STEP_KM).astype(int)
+        order = np.argsort(-steps)
+        steps, start, end = steps[order], start[order], end[order]
+        north, east = end[:, 0] - start[:, 0], (end[:, 1] - start[:, 1] + 180) % 360 - 180
+        wet = np.zeros(len(km))
+        for step in range(steps.max(initial=0)):
+            lines = slice(np.searchsorted(-steps, -step))
+            along = (step + 0.5) / steps[lines]
+            wet[lines] += self.at(
+                start[lines, 0] + along * north[lines], start[lines, 1] + along * east[lines]
+            )
+        km[order] *= wet / np.maximum(steps, 1)
+        return km
+
+    def at(self, latitude: Floats, longitude: Floats) -> NDArray[np.uint8]:
+        """1 for each point on water, and 0 on land."""
+        row = np.clip(((latitude + 90) * CELLS_PER_DEGREE).astype(np.int32), 0, len(self.bits) - 1)
+        column = ((longitude + 540) * CELLS_PER_DEGREE).astype(np.int32) % (360 * CELLS_PER_DEGREE)
+        return (self.bits[row, column >> 3] >> (column & 7).astype(np.uint8)) & 1
+
+
+@cache
+def graph() -> Graph:
+    with np.load(FOLDER / "graph.npz") as stored:
+        return Graph(
+            places=np.cumsum(stored["millidegree_steps"], axis=1).T / 1000,
+            ashore=stored["ashore"],
+            ends=np.cumsum([np.cumsum(stored["first_steps"]), stored["second_less_first"]], axis=0).T,
+            km=stored["decametres"] / 100,
+            kind=stored["kind"],
+        )
+
+
+@cache
+def water() -> Water:
+    with np.load(FOLDER / "water.npz") as stored:
+        return Water(stored["bits"])
