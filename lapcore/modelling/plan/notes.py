@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from lapcore.modelling.plan.freight_notes import extreme_detours
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.plan.unused_inputs import unused_inputs
 from lapcore.modelling.wording import amount, listed
@@ -20,6 +21,7 @@ def notes_on(result: Result) -> Iterator[str]:
     yield from _rounding(result)
     yield from unused_inputs(result.network)
     yield from _other_modes(result)
+    yield from extreme_detours(result)
     yield from _merged_customers(result)
 
 

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from lapcore.modelling.plan.freight_notes import freight_notes
+from lapcore.modelling.plan.unused_stock_inputs import unused_stock_inputs
 from lapcore.modelling.study.legs import depots, listed_legs
 from lapcore.modelling.study.network import Network
 from lapcore.modelling.wording import listed
@@ -13,6 +15,8 @@ def unused_inputs(network: Network) -> Iterator[str]:
     yield from (_network_model if network.scenario.switches.any_lanes else _paper_models)(network)
     yield from _cells(network)
     yield from _lanes(network)
+    yield from freight_notes(network)
+    yield from unused_stock_inputs(network)
 
 
 def network_inputs_left_out(network: Network) -> Iterator[str]:

@@ -14,6 +14,7 @@ from lapcore.modelling.study.lane_checks import lane_problems
 from lapcore.modelling.study.legs import Tables
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.settings import Settings
+from lapcore.modelling.study.tariff_checks import tariff_problems
 from lapcore.modelling.study.text_columns import TEXT, as_chunks, mask
 from lapcore.problems import Problem
 
@@ -24,6 +25,7 @@ def check(tables: Tables, settings: Settings) -> Iterator[Problem]:
     yield from _references(tables)
     yield from _periods(tables, settings)
     yield from lane_problems(tables)
+    yield from tariff_problems(tables, settings)
     yield from _half_placed(tables)
     yield from _production(tables)
     yield from _targets(tables)

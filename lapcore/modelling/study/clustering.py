@@ -9,7 +9,9 @@ from lapcore.modelling.study.cells import faults
 from lapcore.modelling.study.columns import Table
 from lapcore.modelling.study.distances import Floats, barycentre, unit_vectors
 from lapcore.modelling.study.schema import TABLES
+from lapcore.modelling.study.stock import deviations
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.study.tariffs import shipment_sizes
 from lapcore.problems import InputError, Problem
 
 DEFAULT_AREAS = 50
@@ -19,9 +21,10 @@ _MAX_PASSES = 60
 
 
 def cluster(study: Study, by: Literal["area"] | int = "area") -> Study:
-    """Merge customers into one point of demand for each area and delivery time.
+    """Merge customers into one point of demand for each area, delivery time and zone.
 
     A customer that is named in `lanes` or `opening_backlog`, or has no area, stays a point of its own.
+    Automatic areas are also split by the areas that `targets` names, and those points keep that area.
 
     Args:
         study: The study to start from.
@@ -54,16 +57,26 @@ def cluster(study: Study, by: Literal["area"] | int = "area") -> Study:
     if merged.empty:
         return study
     _require_coordinates(merged)
+    merged = merged.assign(target_area="")
     if by != "area":
-        merged = merged.assign(area=automatic_areas(merged, by))
+        targeted = set(study.targets.area)
+        areas = automatic_areas(merged, by)
+        areas = areas.map({name: _unused(name, {*targeted}) for name in areas.unique()})
+        merged = merged.assign(area=areas, target_area=merged.area.where(merged.area.isin(targeted), ""))
     points, point_of = _points(merged, taken={*customers.customer[apart], *study.sites.site})
     customers["point"] = point_of.reindex(customers.index).fillna(customers.customer)
     renamed = customers.set_index("customer").point
+    if len(study.variability) or study.settings.demand_cv:
+        tables["variability"] = deviations(study)[study.variability.columns]
+    if len(study.order_sizes):
+        tables["order_sizes"] = _weighted_sizes(study, customers.set_index("customer"))
     changed = {
         table.name: _moved(table, tables[table.name], column, renamed)
         for table, column in naming
         if table.clustering != "apart"
     }
+    sizes = changed["order_sizes"].groupby(["customer", "size"], as_index=False, sort=False)
+    changed["order_sizes"] = sizes.sum()
     if study.members.empty:
         changed["members"] = customers[study.members.columns]
     return study.replace(
@@ -73,10 +86,28 @@ def cluster(study: Study, by: Literal["area"] | int = "area") -> Study:
 
 def _moved(table: Table, rows: pd.DataFrame, column: str, point_of: pd.Series) -> pd.DataFrame:
     rows = rows.assign(**{column: rows[column].map(point_of)})
+    if table.clustering == "move":
+        return rows
+    key = [column.name for column in table.columns if column.kind != "number"]
     if table.clustering == "sum":
-        key = [column.name for column in table.columns if column.kind != "number"]
         return rows.groupby(key, as_index=False, sort=False).sum()
-    return rows
+    return rows.set_index(key).pow(2).groupby(key, sort=False).sum().pow(0.5).reset_index()
+
+
+def _weighted_sizes(study: Study, customers: pd.DataFrame) -> pd.DataFrame:
+    """The order sizes, with counts that add up to each merged customer's demand, as its weight in its point.
+
+    A point whose members all use the setting order_size goes on using it.
+    """
+    rows = shipment_sizes(study.tables())
+    point, demand = (rows.customer.map(customers[column]) for column in ("point", "quantity"))
+    own = rows.customer.isin(study.order_sizes.customer.unique()).groupby(point).transform("any")
+    mixed = (rows.customer.groupby(point).transform("nunique") > 1) & (
+        demand.groupby(point).transform("sum") > 0
+    )
+    volume = (rows["size"] * rows["count"]).groupby(rows.customer).transform("sum")
+    rows = rows.assign(count=rows["count"].mask(mixed, rows["count"] * demand / volume))
+    return rows[own & (rows["count"] > 0)]
 
 
 def _demand_of(study: Study) -> pd.Series:
@@ -103,12 +134,16 @@ def _points(customers: pd.DataFrame, taken: set[str]) -> tuple[pd.DataFrame, pd.
         area: barycentre(rows.latitude, rows.longitude, rows.quantity)
         for area, rows in customers.groupby("area")
     }
-    groups = customers.groupby(["area", "max_lead_days"], dropna=False)
+    groups = customers.groupby(["area", "target_area", "zone", "max_lead_days"], dropna=False)
     points = []
-    for area, days in groups.size().index:
-        name = area if np.isnan(days) else f"{area} ({days:g} day{'' if days == 1 else 's'})"
-        points.append((_unused(name, taken), *centres[area], area, days))
-    table = pd.DataFrame(points, columns=["customer", "latitude", "longitude", "area", "max_lead_days"])
+    for area, target_area, zone, days in groups.size().index:
+        time = "" if np.isnan(days) else f"{days:g} day{'' if days == 1 else 's'}"
+        in_zone = zone if not zone or "zone" in zone.lower() else f"zone {zone}"
+        details = ", ".join(filter(None, [target_area, in_zone, time]))
+        name = _unused(f"{area} ({details})" if details else area, taken)
+        points.append((name, *centres[area], target_area or area, days, zone))
+    columns = ["customer", "latitude", "longitude", "area", "max_lead_days", "zone"]
+    table = pd.DataFrame(points, columns=columns)
     return table, groups.ngroup().map(table.customer)
 
 

@@ -15,6 +15,7 @@ from lapcore.problems import Problem
 def lane_problems(tables: Tables) -> Iterator[Problem]:
     yield from _origins(tables)
     yield from _listed(tables)
+    yield from _minimum_billing(tables)
     rated = set(tables["rates"].leg)
     for leg in LEGS:
         if leg in rated and leg != "plant-cdc":  # a model that pools the plants does not need their places
@@ -24,6 +25,7 @@ def lane_problems(tables: Tables) -> Iterator[Problem]:
 def needs_distance(rates: pd.DataFrame | pd.Series, tables: Tables) -> Any:
     """Whether distance matters to a rate, or to each of several. A flat one needs no coordinates."""
     needs = (rates.cost_per_unit_km > 0) | pd.notna(rates.km_per_day) | pd.notna(rates.max_km)
+    needs |= rates.route == "road"
     if len(tables["tariffs"]):
         needs |= np.isin(rates.tariff, cards_by_distance(tables["tariffs"]))
     return needs
@@ -99,3 +101,47 @@ def _listed(tables: Tables) -> Iterator[Problem]:
                 f"The lane to '{{}}' has a distance but no cost, and there is no {leg} rate to apply.".format,
                 "Give its unit_cost, or add a rate for the leg.",
             )
+
+
+def _minimum_billing(tables: Tables) -> Iterator[Problem]:
+    rates, lanes = tables["rates"], tables["lanes"]
+    if rates.min_billed.isna().all() and lanes.min_billed.isna().all():
+        return
+    lanes = lanes.assign(leg=listed_legs(tables))[lanes.allowed == "yes"]
+    one_only = "A pair and mode has one min_billed. Make them the same, or name another mode."
+    for table, rows, key in (("rates", rates, ["leg", "from"]), ("lanes", lanes, ["from", "to"])):
+        to_customers = rows.leg.str.endswith("customer")
+        yield from faults(
+            table,
+            "min_billed",
+            rows.min_billed[to_customers & (rows.min_billed > 0)],
+            lambda _: "Minimum billing is for lanes between sites, and this row is for customers.",
+            "Clear the cell. For a minimum charge on each delivery, use a rate card.",
+        )
+        rows = rows[~to_customers]
+        first = rows.groupby([*key, "mode"]).min_billed.transform("first")
+        yield from faults(
+            table,
+            "min_billed",
+            first[rows.min_billed.notna() & (rows.min_billed != first)],
+            "An earlier row for the same places and mode has a min_billed of {:g}.".format,
+            one_only,
+        )
+    # A lane that is listed for some families only shares its vehicles with the rate's lane for the others.
+    families = {*tables["products"]["product"], *tables["demand"]["product"].unique()} - {""}
+    for (origin, _, leg), rows in lanes[lanes.min_billed.notna() & (lanes["product"] != "")].groupby(
+        ["from", "to", "leg"]
+    ):
+        covered = set(lanes["product"][(lanes["from"] == origin) & (lanes.to == rows.to.iloc[0])])
+        if leg.endswith("customer") or "" in covered or families <= covered:
+            continue
+        of_leg = rates[rates.leg == leg]
+        own = of_leg[of_leg["from"] == (origin if of_leg["from"].eq(origin).any() else "")]
+        rated = rows["mode"].map(own.groupby("mode").min_billed.first()).astype(float)
+        yield from faults(
+            "lanes",
+            "min_billed",
+            rated[rated.notna() & (rated != rows.min_billed)],
+            "The rate that other families take on this pair and mode has a min_billed of {:g}.".format,
+            one_only,
+        )

@@ -1,21 +1,22 @@
 """Turns rates and listed lanes into the lanes that a plan can use."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from lapcore.modelling.study.distances import great_circle_km
 from lapcore.modelling.study.lane_checks import needs_distance
-from lapcore.modelling.study.legs import Tables, leg_ends, listed_legs, stage_of
+from lapcore.modelling.study.legs import LEGS, Tables, leg_ends, listed_legs, stage_of
 from lapcore.modelling.study.tariffs import Tariffs
 from lapcore.problems import InputError, Problem
 
 MAX_LANES = 20_000_000
-NO_RATE = -1
+NO_RATE = NOT_LISTED = -1
 _IDENTITY = ["stage", "origin", "destination", "mode", "lead_days"]
 _MEASURES = ["distance_km", "co2_per_unit"]
-_COLUMNS = [*_IDENTITY, "unit_cost", *_MEASURES, "min_billed", "rate"]
+_COLUMNS = [*_IDENTITY, "unit_cost", *_MEASURES, "min_billed", "rate", "row"]
 
 
 def family_lanes(
@@ -25,13 +26,14 @@ def family_lanes(
 
     A lane is known by its stage, ends, mode, lead days and `variant`. That is 0, except for a lane that
     shares the rest with a cheaper one, and is shorter or cleaner. `rate` is the row of the rates that priced
-    it.
+    it, and `row` the row of the lanes table that lists it.
     """
     rows = tables["lanes"].assign(leg=listed_legs(tables))
     with_rates, with_rows = set(tables["rates"].leg), set(rows.leg.unique())
     _check_size(tables, [leg for leg in legs if leg in with_rates], len(freight_factors))
     tariffs = Tariffs(tables)
-    rated = _joined([lanes for leg in legs if leg in with_rates for lanes in _from_rates(tariffs, leg)])
+    offered = (each for leg in legs if leg in with_rates for each in _rated_pairs(tables, leg))
+    rated = _joined([_priced(pairs, rate, tariffs)[_COLUMNS] for rate, pairs in offered])
     parts = [_listed(tariffs, leg, rows[rows.leg == leg]) for leg in legs if leg in with_rows]
     listed = pd.concat(parts, ignore_index=True) if parts else rated[:0]
     return {family: _of_family(rated, listed, family, factor) for family, factor in freight_factors.items()}
@@ -63,7 +65,8 @@ def free_lanes(origin: str, destinations: list[str]) -> pd.DataFrame:
     """Lanes with no cost, delay or distance, by which goods start where no plant of their own is planned."""
     lanes = pd.DataFrame({"origin": origin, "destination": destinations}, dtype="str")
     nothing = dict.fromkeys(["lead_days", "unit_cost", *_MEASURES, "min_billed"], 0.0)
-    return lanes.assign(stage="plant", mode="", rate=NO_RATE, **nothing)[_COLUMNS].assign(variant=0)
+    lanes = lanes.assign(stage="plant", mode="", rate=NO_RATE, row=NOT_LISTED, **nothing)
+    return lanes[_COLUMNS].assign(variant=0)
 
 
 def undominated(lanes: pd.DataFrame, key: list[str], measures: list[pd.Series]) -> pd.DataFrame:
@@ -85,9 +88,29 @@ def undominated(lanes: pd.DataFrame, key: list[str], measures: list[pd.Series]) 
 
 
 def travelled_km(rate: pd.Series, origins: pd.DataFrame, ends: pd.DataFrame) -> np.ndarray:
-    """The km from each origin to each end, as this rate measures them."""
-    start, end = (places[["latitude", "longitude"]].to_numpy().T for places in (origins, ends))
-    return great_circle_km(*start[:, :, None], *end) * rate.detour_factor
+    """The km from each origin to each end, as this rate measures them: inf where no road joins the two."""
+    start, end = (places[["latitude", "longitude"]].to_numpy(float) for places in (origins, ends))
+    if rate.route == "road":
+        return _by_road(start.tobytes(), end.tobytes()) * rate.detour_factor
+    return great_circle_km(*start.T[:, :, None], *end.T) * rate.detour_factor
+
+
+def offered_pairs(tables: Tables, leg: str) -> Iterator[tuple[pd.Series, pd.DataFrame]]:
+    """Each rate of the leg with the pairs that it is asked to price, whether or not it makes them lanes."""
+    rows = _on_leg(tables, leg, tables["lanes"][listed_legs(tables) == leg])
+    replaced = rows[rows["product"] == ""]
+    for rate, pairs in _rated_pairs(tables, leg):
+        yield rate, pairs[~_among(pairs, replaced, ["origin", "destination"])]
+    for rate, _, pairs in _measured_pairs(tables, leg, rows):
+        yield rate, pairs
+
+
+@lru_cache(maxsize=len(LEGS))
+def _by_road(origins: bytes, ends: bytes) -> np.ndarray:
+    from lapcore.modelling.study.roads import road_km  # slow to import, and most studies have no use for it
+
+    start, end = (np.frombuffer(places).reshape(-1, 2).T for places in (origins, ends))
+    return road_km(start[0], start[1], end[0], end[1])
 
 
 def _check_size(tables: Tables, legs: list[str], families: int) -> None:
@@ -115,84 +138,90 @@ def _rates_for(tables: Tables, leg: str, origins: pd.Series) -> Iterator[tuple[p
         yield rate, (origins == rate["from"] if rate["from"] else general).to_numpy()
 
 
-def _priced(pairs: pd.DataFrame, km: np.ndarray, rate: pd.Series, tariffs: Tariffs) -> pd.DataFrame:
+def _priced(pairs: pd.DataFrame, rate: pd.Series, tariffs: Tariffs) -> pd.DataFrame:
     """The lanes that the rate makes of these pairs, whose `end` is the destination's position on the leg."""
+    km = pairs.distance_km.to_numpy()
+    made = ~(np.isnan(km) & needs_distance(rate, tariffs.tables)) & ~(km > rate.max_km) & ~np.isinf(km)
+    pairs, km = pairs[made], km[made]
     travel = 0 if np.isnan(rate.km_per_day) else km / rate.km_per_day
     lanes = pairs.assign(
         stage=stage_of(rate.leg),
         mode=rate["mode"],
         lead_days=rate.fixed_days + travel,
         unit_cost=rate.cost_per_unit + np.nan_to_num(km) * rate.cost_per_unit_km,
-        distance_km=km,
         co2_per_unit=km * rate.co2_per_unit_km,
         min_billed=pairs.get("min_billed", np.nan),
         rate=rate.name,
     ).fillna({"min_billed": np.nan_to_num(rate.min_billed)})
-    made = ~(np.isnan(km) & needs_distance(rate, tariffs.tables)) & ~(km > rate.max_km)
-    if rate.tariff:
-        cost, days = tariffs.price(rate.tariff, pairs.end.to_numpy(), km)
-        lanes = lanes.assign(
-            unit_cost=lanes.unit_cost + cost, lead_days=np.where(np.isnan(days), lanes.lead_days, days)
-        )
-        made &= ~np.isnan(cost)
-    return lanes[made]
+    if not rate.tariff:
+        return lanes
+    cost, days = tariffs.price(rate.tariff, pairs.end.to_numpy(), km)
+    days = np.where(np.isnan(days), lanes.lead_days, days)
+    return lanes.assign(unit_cost=lanes.unit_cost + cost, lead_days=days)[~np.isnan(cost)]
 
 
-def _from_rates(tariffs: Tariffs, leg: str) -> Iterator[pd.DataFrame]:
-    tables = tariffs.tables
+def _rated_pairs(tables: Tables, leg: str) -> Iterator[tuple[pd.Series, pd.DataFrame]]:
     origins, ends = leg_ends(tables, leg)
     for rate, applies in _rates_for(tables, leg, origins.name):
+        if rate.route == "road":  # the whole leg is measured once, and its rates share that
+            km = travelled_km(rate, origins, ends)[applies]
+        else:
+            km = travelled_km(rate, origins[applies], ends)
         start = np.repeat(np.flatnonzero(applies), len(ends))
         end = np.tile(np.arange(len(ends)), applies.sum())
-        if not leg.endswith("customer"):
-            apart = origins.name.to_numpy()[start] != ends.name.to_numpy()[end]
-            start, end = start[apart], end[apart]
-        pairs = pd.DataFrame(
-            {"origin": origins.name.array.take(start), "destination": ends.name.array.take(end), "end": end}
-        )
-        km = _distances(origins, start, ends, end) * rate.detour_factor
-        yield _priced(pairs, km, rate, tariffs)[_COLUMNS]
+        names = {"origin": origins.name.array.take(start), "destination": ends.name.array.take(end)}
+        pairs = pd.DataFrame({**names, "end": end, "distance_km": km.ravel(), "row": NOT_LISTED})
+        yield rate, pairs if leg.endswith("customer") else pairs[pairs.origin != pairs.destination]
 
 
-def _distances(origins: pd.DataFrame, start: np.ndarray, ends: pd.DataFrame, end: np.ndarray) -> np.ndarray:
-    place = ["latitude", "longitude"]
-    return great_circle_km(*origins[place].to_numpy()[start].T, *ends[place].to_numpy()[end].T)
-
-
-def _listed(tariffs: Tariffs, leg: str, rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows of the lanes table that are on this leg, priced, with their `product` and `allowed`."""
-    tables = tariffs.tables
+def _on_leg(tables: Tables, leg: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """Those of these listed lanes whose ends are in play, with the `straight` km between them."""
     origins, ends = leg_ends(tables, leg)
     rows = rows.rename(columns={"from": "origin", "to": "destination"})
-    start, end = (
-        pd.Index(origins.name).get_indexer(rows.origin),
-        pd.Index(ends.name).get_indexer(rows.destination),
+    start = pd.Index(origins.name).get_indexer(rows.origin)
+    end = pd.Index(ends.name).get_indexer(rows.destination)
+    on_leg, place = (start >= 0) & (end >= 0), ["latitude", "longitude"]
+    rows, start, end = rows[on_leg], start[on_leg], end[on_leg]
+    return rows.assign(
+        stage=stage_of(leg),
+        row=rows.index,
+        end=end,
+        straight=great_circle_km(*origins[place].to_numpy()[start].T, *ends[place].to_numpy()[end].T),
+        by_distance=rows.unit_cost.isna() & rows.distance_km.notna() & (rows.allowed == "yes"),
     )
-    on_leg = (start >= 0) & (end >= 0)
-    rows = rows[on_leg].assign(stage=stage_of(leg), co2_per_unit=np.nan, rate=NO_RATE, end=end[on_leg])
-    by_distance = rows.unit_cost.isna() & rows.distance_km.notna() & (rows.allowed == "yes")
-    straight = pd.Series(_distances(origins, start[on_leg], ends, end[on_leg]), index=rows.index)
-    given = rows.fillna({"unit_cost": 0.0, "lead_days": 0.0, "distance_km": straight, "min_billed": 0.0})
+
+
+def _measured_pairs(
+    tables: Tables, leg: str, rows: pd.DataFrame
+) -> Iterator[tuple[pd.Series, pd.Series, pd.DataFrame]]:
+    """Each rate, with which of the listed lanes are of its mode, and those whose distance it prices."""
     rates = list(_rates_for(tables, leg, rows.origin))
     any_mode = pd.Series(True, index=rows.index)  # unless the row's mode is that of one of its origin's rates
     for rate, applies in rates:
         any_mode &= ~(applies & (rows["mode"] == rate["mode"]) & (rate["mode"] != ""))
-    # The rates may all be too short for the distance. The pair is listed all the same, so it keeps a row.
-    parts = [rows[by_distance].assign(allowed="unpriced")]
     for rate, applies in rates:
         matches = applies & (any_mode | (rows["mode"] == rate["mode"]))
         # Each rate applies to a listed distance, unless the pair lists another for that rate's own mode.
-        own = by_distance & (rows["mode"] == rate["mode"]) & (rate["mode"] != "")
+        own = rows.by_distance & (rows["mode"] == rate["mode"]) & (rate["mode"] != "")
         superseded = _among(rows, rows[own], ["origin", "destination", "product"]) & ~matches
-        chosen = rows[applies & by_distance & ~superseded]
-        priced = _priced(chosen, chosen.distance_km.to_numpy(), rate, tariffs)
+        yield rate, matches, rows[applies & rows.by_distance & ~superseded]
+
+
+def _listed(tariffs: Tariffs, leg: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the lanes table that are on this leg, priced, with their `product` and `allowed`."""
+    rows = _on_leg(tariffs.tables, leg, rows).assign(co2_per_unit=np.nan, rate=NO_RATE)
+    given = rows.fillna({"unit_cost": 0.0, "lead_days": 0.0, "distance_km": rows.straight, "min_billed": 0.0})
+    # The rates may all be too short for the distance. The pair is listed all the same, so it keeps a row.
+    parts = [rows[rows.by_distance].assign(allowed="unpriced")]
+    for rate, matches, chosen in _measured_pairs(tariffs.tables, leg, rows):
+        priced = _priced(chosen, rate, tariffs)
         days = rows.lead_days.where(matches).loc[priced.index]  # a flight's days say nothing of a lorry's
         parts.append(priced.assign(lead_days=days.fillna(priced.lead_days)))
         # A lane with a cost of its own still emits: it takes the factor of the first rate that fits it.
         given["co2_per_unit"] = given.co2_per_unit.fillna(
             (given.distance_km * rate.co2_per_unit_km).where(matches)
         )
-    return pd.concat([given[~by_distance], *parts])[[*_COLUMNS, "product", "allowed"]]
+    return pd.concat([given[~rows.by_distance], *parts])[[*_COLUMNS, "product", "allowed"]]
 
 
 def _of_family(rated: pd.DataFrame, listed: pd.DataFrame, family: str, factor: float) -> pd.DataFrame:

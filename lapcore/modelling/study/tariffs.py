@@ -107,13 +107,13 @@ class Tariffs:
         The cost is NaN where the card has no band, or the customer no shipments.
         """
         card, scale = self.cards[name], self.scales(name, customer, km)
-        lanes = np.flatnonzero((scale != NO_BAND) & (self._counts[customer] > 0))
+        lanes = np.flatnonzero((scale != NO_BAND) & (self.size_counts[customer] > 0))
         # Unless a scale charges by the km, all its lanes to one customer cost the same.
         alike = np.where(
             card.by_km[scale[lanes]], -1 - lanes, (scale * len(self.customers) + customer)[lanes]
         )
         _, first, same = np.unique(alike, return_index=True, return_inverse=True)
-        batch = np.cumsum(self._counts[customer[lanes[first]]]) // _AT_ONCE
+        batch = np.cumsum(self.size_counts[customer[lanes[first]]]) // _AT_ONCE
         batches = np.split(lanes[first], np.flatnonzero(np.diff(batch)) + 1)
         costs = [self._unit_costs(card, scale[some], customer[some], km[some]) for some in batches]
         cost = np.full(len(km), np.nan)
@@ -121,13 +121,13 @@ class Tariffs:
         return cost, np.where(scale == NO_BAND, np.nan, card.lead_days[scale])
 
     @cached_property
-    def _counts(self) -> np.ndarray:
+    def size_counts(self) -> np.ndarray:
         return np.bincount(self.shipments.customer, minlength=len(self.customers))
 
     def _unit_costs(self, card: Card, scale: np.ndarray, customer: np.ndarray, km: Floats) -> Floats:
-        counts = self._counts[customer]
+        counts = self.size_counts[customer]
         lane = np.repeat(np.arange(len(customer)), counts)
-        row = np.arange(len(lane)) + (np.cumsum(self._counts)[customer] - np.cumsum(counts))[lane]
+        row = np.arange(len(lane)) + (np.cumsum(self.size_counts)[customer] - np.cumsum(counts))[lane]
         size, count = (self.shipments[name].to_numpy()[row] for name in ("size", "count"))
         price = card.quote(scale[lane], size, km[lane]).price
         return np.bincount(lane, count * price) / np.bincount(lane, count * size)

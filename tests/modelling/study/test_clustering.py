@@ -2,8 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lapcore import InputError, cluster
+from lapcore import InputError, cluster, solve
 from lapcore.modelling.study.distances import barycentre
+from lapcore.modelling.study.stock import deviations
+from tests.modelling.study.cards import card_study
 from tests.studies import make_study
 
 NETWORK = {
@@ -74,3 +76,52 @@ def test_no_areas_at_all_is_refused():
     customers, demand = scattered()
     with pytest.raises(InputError, match="1 or more"):
         cluster(make_study(customers=customers, demand=demand, **NETWORK), 0)
+
+
+def one_town(settings=None, **tables):
+    """Four customers at one place, with a rate card."""
+    defaults = {
+        "sites": "site,role,latitude,longitude; Hub,cdc,0,0; Depot,rdc,0,0",
+        "customers": """
+            customer,latitude,longitude,area,zone
+            A,0,1,East,
+            B,0,1,East,
+            C,0,1,West,
+            D,0,1,West,Islands
+        """,
+        "demand": "customer,period,quantity; A,1,100; B,1,900; C,1,400; D,1,50",
+        "lanes": None,
+        "rates": "leg,cost_per_unit_km,tariff; cdc-rdc,0,; rdc-customer,0,Groupage",
+    }
+    return card_study(settings, **(defaults | tables))
+
+
+def test_points_are_split_by_zone_and_by_the_area_of_a_target():
+    study = one_town(targets="share,within_km,area; 0.9,200,West")
+    assert cluster(study).customers.customer.tolist() == ["East", "West", "West (zone Islands)"]
+    assert cluster(study, 1).customers[["customer", "area", "zone"]].to_numpy().tolist() == [
+        ["Around B", "Around B", ""],
+        ["Around B (West)", "West", ""],
+        ["Around B (West, zone Islands)", "West", "Islands"],
+    ]
+
+
+def test_an_automatic_area_never_takes_the_name_of_a_target():
+    customers = "customer,latitude,longitude,area; A,0,1,Around B; B,0,1,; C,0,1,; D,0,1,"
+    study = one_town(customers=customers, targets="share,within_km,area; 0.9,200,Around B")
+    assert cluster(study, 1).customers.area.tolist() == ["Around B area", "Around B"]
+
+
+def test_variances_add_up_also_when_clustering_twice():
+    study = one_town({"demand_cv": 0.1}, variability="customer,deviation; A,120")
+    once = cluster(study)
+    assert deviations(once).deviation.tolist() == pytest.approx([150, 40, 5])
+    assert deviations(cluster(once, 1)).deviation.tolist() == pytest.approx([(150**2 + 40**2) ** 0.5, 5])
+
+
+def test_customers_at_one_place_cost_the_same_merged_or_not():
+    study = one_town(order_sizes="customer,size,count; A,10,30; A,200,1; D,5,1")
+    freight = 100 * (30 * 20 + 65) / 500 + (900 + 400) * 30 / 50 + 50 * 55 / 5
+    for each in (study, cluster(study), cluster(cluster(study), 1)):
+        assert solve(each).total_cost == pytest.approx(freight)
+    assert "West" not in set(cluster(study).order_sizes.customer)

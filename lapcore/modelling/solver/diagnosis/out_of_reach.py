@@ -15,6 +15,7 @@ from lapcore.modelling.solver.diagnosis.ways import (
     supply_times,
     without,
 )
+from lapcore.modelling.study.missing_lanes import missing_lanes, why_missing
 from lapcore.modelling.study.network import Network
 from lapcore.modelling.study.production import POOLED_PLANT
 from lapcore.modelling.wording import amount, counted, in_periods, listed
@@ -37,10 +38,12 @@ def out_of_reach(
             if network.sites.depot.all()
             else f" {others} serves customers only if its ships_direct is yes."
         )
+        causes = _causes(network, laneless.customer, to_customers=True)
+        remedy = "." if causes else ", or raise a rate's max_km."
         yield Finding(
             "lanes",
-            f"No lane leads to {listed(list(laneless.customer.unique()))}{families}. Add a lane or a rate "
-            f"that reaches there, or raise a rate's max_km.{hint}",
+            f"No lane leads to {listed(list(laneless.customer.unique()))}{families}.{causes} Add a lane or a "
+            f"rate that reaches there{remedy}{hint}",
         )
     cut_off = without(lanes[lanes.fast], lanes[lanes.fast & lanes.supplied])
     blocked, needed = _shut_on_the_way(network, cut_off, deadline, returns)
@@ -69,10 +72,18 @@ def out_of_reach(
             "lanes",
             f"{listed(list(unsupplied.customer.unique()))} can be served only from "
             f"{listed(list(unsupplied.depot.unique()))}, and no lane brings {goods} there from production by "
-            f"way of {'open sites' if any_lanes else 'an open CDC'}. Add that lane or its rate.",
+            f"way of {'open sites' if any_lanes else 'an open CDC'}."
+            f"{_causes(network, unsupplied.depot, to_customers=False)} Add that lane or its rate.",
         )
     if len(slow := without(lanes, unsupplied)):
         yield _too_slow(network, slow)
+
+
+def _causes(network: Network, ends: pd.Series, *, to_customers: bool) -> str:
+    """The roads and the bands of cards that are lacking on the way to these places, as sentences."""
+    missing = missing_lanes(network)
+    missing = missing[missing.destination.isin(ends) & ((missing.stage == "outbound") == to_customers)]
+    return "".join(f" {sentence}" for sentence in why_missing(missing))
 
 
 def _shut_on_the_way(
