@@ -90,13 +90,14 @@ def typed_column(table: str, column: Column, cells: pd.Series, problems: list[Pr
         report(blank, lambda _: "The cell is blank.", f"Fill it in, or delete the row. {column.help}")
     if text is None:
         numbers = pd.to_numeric(_masked(cells, blank), errors="coerce").astype(float)
+        if column.may_be_percent:
+            signed = pd.to_numeric(_text(cells).str.extract("^(.*?) *%$")[0], errors="coerce").astype(float)
+            numbers = numbers.mask(numbers > 1, (numbers / 100).round(12)).fillna((signed / 100).round(12))
         report(
             numbers.isna() & ~blank,
             lambda cell: f"'{cell}' is not a number.",
             "Type a plain number, such as 1250.5.",
         )
-        if column.may_be_percent:
-            numbers = numbers.mask(numbers > 1, (numbers / 100).round(12))
         unfit = (numbers < column.minimum) | (numbers > column.maximum) | (column.positive & (numbers == 0))
         report(unfit, lambda cell: f"{cell} is out of range.", _within_range(column))
         if column.kind == "integer":
@@ -145,6 +146,10 @@ def _text(cells: pd.Series) -> pd.Series:
 
 
 def _within_range(column: Column) -> str:
+    if column.may_be_percent:
+        return (
+            f"Use a share from {100 * column.minimum:g}% to {100 * column.maximum:g}%, such as 95% or 0.95."
+        )
     low = "above 0" if column.positive else f"of at least {column.minimum:g}"
     example = " For 20%, type 0.2, or 20% in a file." if column.unit == "share" else ""
     return f"Use a number {low} and at most {column.maximum:,g}.{example}"
