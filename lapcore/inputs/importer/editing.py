@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from lapcore.inputs.study_files.respelling import NAMED_TABLES
+from lapcore.inputs.study_files.respelling import NAMED_TABLES, SHARED_LABELS
+from lapcore.inputs.study_files.shares import percent_notes
 from lapcore.modelling.study.legs import Tables, listed_legs
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.study import Study
@@ -12,6 +13,7 @@ from lapcore.modelling.wording import counted, listing
 from lapcore.problems import InputError, Problem
 
 ROW = "_row"  # a hidden column that tells a changed row from a new one
+_COUNTED_ROWS = ("tariffs", "targets")  # whose first cell does not tell one row from another
 _EDITED = " The table has been edited since."
 
 
@@ -39,14 +41,14 @@ def edit(study: Study, table: str, shown: pd.DataFrame, edited: pd.DataFrame) ->
     tables = {table: rows.drop(columns=ROW)}
     notes: list[str] = []
     if table in NAMED_TABLES:
-        column = TABLES[table].key[0]
-        names = rows[column].fillna("").astype("str").str.strip()
-        now = whole[ROW].map(dict(zip(rows[ROW], names, strict=True)))
-        was = whole[column]
-        renamed = {
-            old: new for old, new in zip(was, now, strict=True) if isinstance(new, str) and new and new != old
-        }
-        tables, notes = follow(study, tables, table, renamed, set(was[now.isna()]) - set(names))
+        tables, notes = follow(study, tables, table, *_changes(whole, rows, TABLES[table].names[0]))
+    for (source, label), (user, column) in SHARED_LABELS.items():
+        if source == table and getattr(study, user)[column].ne("").any():
+            before = tables.get(user, getattr(study, user))
+            tables[user], said_of_label = _follow_label(before, user, column, *_changes(whole, rows, label))
+            notes += said_of_label
+    for row, _, note in percent_notes(table, rows):
+        notes.append(note if table == "settings" else f"In row {row + 1}, {note}")
     if table != "assumptions":
         said = study.assumptions
         outdated = (said.table == table) & ~said.assumption.str.endswith(_EDITED)
@@ -64,12 +66,41 @@ def edit(study: Study, table: str, shown: pd.DataFrame, edited: pd.DataFrame) ->
     )
 
 
+def _changes(before: pd.DataFrame, after: pd.DataFrame, column: str) -> tuple[dict[str, str], set[str]]:
+    """The names that are renamed, and those that are gone. One that rows share is renamed when all agree."""
+    names = after[column].fillna("").astype("str").str.strip()
+    now = before[ROW].map(dict(zip(after[ROW], names, strict=True)))
+    became: dict[str, set[str]] = {}
+    for old, new in zip(before[column], now, strict=True):
+        became.setdefault(old, set()).update([new] if isinstance(new, str) else [])
+    became.pop("", None)
+    renamed = {old: min(new) for old, new in became.items() if len(new) == 1 and not new & {old, ""}}
+    return renamed, {old for old, new in became.items() if not new} - set(names)
+
+
+def _follow_label(
+    rows: pd.DataFrame, table: str, column: str, renamed: dict[str, str], gone: set[str]
+) -> tuple[pd.DataFrame, list[str]]:
+    """The rows that pick others by an area or a zone, as those change or go, and what became of them."""
+    cells = rows[column]
+    notes = [
+        f"In {table}, the {column} {old} is now {new}." for old, new in renamed.items() if cells.eq(old).any()
+    ]
+    lost = cells.isin(gone) & (table not in NAMED_TABLES)
+    if lost.any():
+        names = listing(sorted(set(cells[lost])), 5)
+        notes.append(f"Deleted with the {column} {names}: {counted(int(lost.sum()), 'row')} of {table}.")
+    return rows.assign(**{column: cells.replace(renamed)})[~lost], notes
+
+
 def _by_name(problem: Problem, table: str, rows: pd.DataFrame) -> Problem:
     """A grid shows no row numbers, so a row is known by its first cell."""
     if problem.table != table or not problem.row:
         return problem
     first = rows.iloc[problem.row - 2, 0]
     row = f"the row of “{first}”" if isinstance(first, str) and first else "a row without a name"
+    if table in _COUNTED_ROWS:
+        row = f"row {problem.row - 1}"
     return replace(problem, table=f"{table}, {row}", row=None)
 
 

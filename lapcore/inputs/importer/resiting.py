@@ -17,6 +17,7 @@ from lapcore.inputs.places.locate import locate
 from lapcore.inputs.spreadsheets.currencies import currency_named, same_currency
 from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.sheet import Sheet
+from lapcore.inputs.study_files.additions import added_columns
 from lapcore.modelling.study.horizon import years_in
 from lapcore.modelling.study.legs import Tables
 from lapcore.modelling.study.schema import TABLES
@@ -52,9 +53,10 @@ def with_site_list(study: Study, sheets: Sequence[Sheet], mapping: ImportMapping
     if any_network:
         new["sites"]["fixed_cost"] = new["sites"].fixed_cost.fillna(sites.fixed_cost * years)
     new["sites"]["fixed_cost"] = new["sites"].fixed_cost.round(2)
-    # No list can give a minimum, nor a limit on what a plant sends.
+    # No list can give the added columns, nor a limit on what a plant sends.
     staying, old = new["sites"].site.where(new["sites"].site.isin(same)), study.sites.set_index("site")
-    new["sites"]["min_throughput"] = staying.map(old.min_throughput)
+    for column in added_columns("sites"):
+        new["sites"][column] = staying.map(old[column])
     new["sites"]["throughput_capacity"] = new["sites"].throughput_capacity.fillna(
         staying.map(old.throughput_capacity[roles == "plant"])
     )

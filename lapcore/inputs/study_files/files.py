@@ -17,7 +17,7 @@ from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.sheet import Question, Sheet
 from lapcore.inputs.spreadsheets.source import Source
 from lapcore.inputs.spreadsheets.write import csv_bytes, workbook_bytes, write_atomic, write_together
-from lapcore.inputs.study_files.additions import ADDED_TABLES, unused_columns
+from lapcore.inputs.study_files.additions import ADDED_TABLES, LATER_TOPICS, unused_columns
 from lapcore.inputs.study_files.headers import has_required_columns, table_named
 from lapcore.inputs.study_files.locating import Located, locate, remark_unknown, table_sheet
 from lapcore.inputs.study_files.reading import Reader
@@ -87,14 +87,19 @@ def read_tables(
 
 def study_from_cells(tables: Mapping[str, pd.DataFrame]) -> Study:
     """A study from a draft's tables once they are mended. Rows that were added are numbered on."""
+    return _finished(read_cells(tables))
+
+
+def read_cells(tables: Mapping[str, pd.DataFrame]) -> Draft:
     sheets = {name: Sheet.of(_numbered(cells), name) for name, cells in tables.items()}
-    return _finished(_draft(Located(sheets, TABLES), Remarks(), decimal="."))
+    return _draft(Located(sheets, TABLES), Remarks(), decimal=".")
 
 
 def is_study(sources: Sequence[Source]) -> bool:
     """Whether the files are meant as a study, sound or not. An order export may have sheets of like names."""
     names = {table_named(name) for source in sources for name in (source.stem, *sheet_names(source))}
-    if len(names - {None}) < 2 and len(sources) < 3:
+    names -= {None, *(table for topic in LATER_TOPICS for table in topic.inputs if table in ADDED_TABLES)}
+    if len(names) < 2 and len(sources) < 3:
         return False
     sheets = _locate(sources, Remarks()).sheets
     fitting = {table for table, sheet in sheets.items() if has_required_columns(sheet, table)}
@@ -128,11 +133,10 @@ def save(study: Study, path: str | os.PathLike[str]) -> None:
 
 
 def to_workbook(study: Study) -> bytes:
-    values = {"format_version": FORMAT_VERSION, **vars(study.settings)}
-    settings = pd.DataFrame(
-        {"setting": list(values), "value": pd.Series(list(values.values()), dtype=object)}
-    )
-    return workbook_bytes(_filled_tables(study) | {"settings": settings})
+    tables, values = _filled_tables(study), {"format_version": FORMAT_VERSION, **vars(study.settings)}
+    names = tables["settings"].setting
+    typed = pd.Series([values[name] for name in names], names.index, dtype=object)
+    return workbook_bytes(tables | {"settings": tables["settings"].assign(value=typed)})
 
 
 def to_zip(study: Study) -> bytes:
@@ -144,8 +148,12 @@ def to_zip(study: Study) -> bytes:
 
 
 def _filled_tables(study: Study) -> dict[str, pd.DataFrame]:
-    tables = study.tables().items()
-    return {name: rows.drop(columns=unused_columns(name, rows)) for name, rows in tables if len(rows)}
+    """With the later topics' settings only if one is used: a release that lacks them refuses just those."""
+    tables = study.tables()
+    if not any(topic.used_by(study) for topic in LATER_TOPICS):
+        later = [name for topic in LATER_TOPICS for name in topic.added("settings")]
+        tables["settings"] = tables["settings"][~tables["settings"].setting.isin(later)]
+    return {name: rows.drop(columns=unused_columns(name, rows)) for name, rows in tables.items() if len(rows)}
 
 
 def _csv_files(study: Study) -> dict[str, bytes]:

@@ -28,6 +28,11 @@ _TABLE_NAMES = {
     " produce, fertigt, fabrique, fabrica",
     "components": "component, bill of materials, bills of materials, BOM, componenti, distinta base,"
     " Komponenten, Stückliste, Stücklisten, composants, nomenclature, componentes, lista de materiales",
+    "tariffs": "tariff, rate card, rate cards, listini, Frachttabellen, grilles tarifaires, tarifarios",
+    "order_sizes": "order size, shipment sizes, dimensioni degli ordini, Auftragsgrößen, Sendungsgrößen,"
+    " tailles de commande, tamaños de pedido",
+    "variability": "demand variability, variabilità, Schwankung, variabilité, variabilidad",
+    "targets": "target, service targets, obiettivi, Ziele, Serviceziele, objectifs, objetivos",
     "opening_stock": "scorte iniziali, Anfangsbestand, stock initial, stock inicial",
     "opening_backlog": "arretrati iniziali, Anfangsrückstand, arriéré initial, pendiente inicial",
 }
@@ -86,12 +91,48 @@ _COLUMN_NAMES = {
     " tasa de recuperación",
     "scrap_cost": "costo di rottamazione, Verschrottungskosten, coût de rebut, coste de desecho",
     "model": "modello, Modell, modèle, modelo",
+    "service_level": "cycle service level, livello di servizio, Servicegrad, niveau de service,"
+    " taux de service, nivel de servicio",
+    "review_days": "review period days, giorni di revisione, Bestellintervall, jours de révision,"
+    " días de revisión",
+    "replenishment_days": "replenishment lead days, giorni di rifornimento, Wiederbeschaffungszeit,"
+    " délai de réapprovisionnement, plazo de reposición",
+    "demand_cv": "coefficient of variation, coefficiente di variazione, Variationskoeffizient,"
+    " coefficient de variation, coeficiente de variación",
+    "stock_factor": "fattore di scorta, Bestandsfaktor, facteur de stock, factor de stock",
+    "average_stock": "average inventory, giacenza media, Durchschnittsbestand, stock moyen, stock medio",
+    "articles": "SKUs, number of articles, articoli, Artikelzahl, artículos",
+    "products.value": "unit value, value per unit, Warenwert",
+    "deviation": "standard deviation, std dev, deviazione standard, Standardabweichung, écart type,"
+    " desviación típica, desviación estándar",
+    "tariff": "rate card, tariffa, listino, Tarif, tarifa",
+    "zone": "tariff zone, zona, zona tariffaria, Tarifzone, zone tarifaire, zona tarifaria",
+    "up_to_km": "max km, fino a km, bis km, jusqu'à km, hasta km",
+    "up_to_quantity": "up to qty, up to weight, max quantity, fino a quantità, bis Menge, jusqu'à quantité,"
+    " hasta cantidad",
+    "per_shipment": "cost per shipment, per spedizione, pro Sendung, par envoi, por envío",
+    "per_unit": "cost per unit, per unità, pro Einheit, par unité, por unidad",
+    "per_km": "cost per km, al km, pro km, par km, por km",
+    "minimum": "minimum charge, min charge, minimo, Mindestpreis, minimum de perception",
+    "order_size": "shipment size, dimensione ordine, Auftragsgröße, taille de commande, tamaño de pedido",
+    "order_sizes.size": "order size, shipment size, Auftragsgröße, Sendungsgröße",
+    "count": "shipments, orders, number of shipments, numero, Anzahl, nombre",
+    "min_billed": "minimum billed, minimum billing, minimo fatturato, Mindestabrechnung, minimum facturé,"
+    " mínimo facturado",
+    "route": "percorso, itinéraire, ruta",
+    "share": "share of demand, quota, Anteil, part, cuota",
+    "within_km": "entro km, innerhalb km, à moins de km, a menos de km",
+    "within_days": "entro giorni, innerhalb Tagen, sous jours, en días",
+    "co2_cap": "CO2 cap kg, carbon cap, limite CO2, CO2-Obergrenze, plafond CO2",
+    "co2_price": "CO2 price per kg, carbon price, prezzo CO2, CO2-Preis, prix CO2, precio CO2",
 }
 _CHOICES = {
     "plant": "factory, stabilimento, Werk, usine, planta",
     "existing": "esistente, bestehend, existant, existente",
     "candidate": "candidato, Kandidat, candidat",
     "network": "rete, Netzwerk, réseau, red",
+    "straight": "straight line, great circle, linea d'aria, Luftlinie, vol d'oiseau, línea recta",
+    "road": "roads, by road, strada, Straße, route, carretera",
 }
 _BRACKETED_UNIT = re.compile(r"(.*?) *[(\[](.*)[)\]]\W*")
 _TRAILING_UNIT = re.compile(
@@ -110,7 +151,7 @@ def table_named(name: str) -> str | None:
 
 def column_named(table: str, header: str) -> tuple[str, str] | None:
     """The column that a header means, and the unit that the header adds to its name."""
-    spellings = _spellings(tuple(TABLES[table].names), "columns")
+    spellings = _spellings(tuple(TABLES[table].names), "columns", table)
     for pattern in (_BRACKETED_UNIT, re.compile("(.*)()", re.DOTALL), _TRAILING_UNIT):
         if (parts := pattern.fullmatch(header)) and (name := spellings.get(squashed(parts[1]))):
             # "cost per unit (km)" is a column of its own.
@@ -145,9 +186,12 @@ def misspelling_of(text: str, names: Iterable[str]) -> str | None:
 
 
 @cache
-def _spellings(names: tuple[str, ...], kind: str) -> dict[str, str]:
+def _spellings(names: tuple[str, ...], kind: str, table: str = "") -> dict[str, str]:
     others = {"tables": _TABLE_NAMES, "columns": _COLUMN_NAMES, "choices": _CHOICES}[kind]
     spellings = {
-        squashed(other): name for name in names if name in others for other in others[name].split(",")
+        squashed(other): name
+        for name in names
+        for key in others.keys() & {name, f"{table}.{name}"}
+        for other in others[key].split(",")
     }
     return spellings | {squashed(name): name for name in names}

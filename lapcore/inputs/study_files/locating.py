@@ -11,7 +11,7 @@ from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.sheet import Sheet
 from lapcore.inputs.spreadsheets.source import Source
 from lapcore.inputs.spreadsheets.table import find_table
-from lapcore.inputs.study_files.additions import ADDED_TABLES, FIRST_TABLES
+from lapcore.inputs.study_files.additions import FIRST_TABLES, Topic, schema_with, topic_of
 from lapcore.inputs.study_files.headers import (
     column_named,
     columns_in,
@@ -19,7 +19,7 @@ from lapcore.inputs.study_files.headers import (
     misspelling_of,
     table_named,
 )
-from lapcore.inputs.study_files.versions import additions_in, means_additions, stated_version
+from lapcore.inputs.study_files.versions import additions_in, stated_version, topics_meant
 from lapcore.modelling.study.columns import Table
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.settings import FORMAT_VERSION
@@ -27,12 +27,11 @@ from lapcore.modelling.wording import listing
 from lapcore.problems import Problem
 
 GUIDE_SHEET = "guide"  # the template's explanation of itself
-IF_MEANT = f"If it is meant for lapcore, set format_version to {FORMAT_VERSION} in the settings."
 
 
 @dataclass(frozen=True)
 class Located:
-    """The sheet of each table that is there, and the tables of the format version that they are in."""
+    """The sheet of each table that is there, and the tables and columns that the study can mean."""
 
     sheets: dict[str, Sheet]
     schema: Mapping[str, Table]
@@ -46,12 +45,11 @@ class _Everything:
 def locate(grids: Sequence[Grid], remarks: Remarks) -> Located:
     """A study's sheets. Other sheets, and rows that are not data, are remarked."""
     attempt = Remarks()
-    sheets, schema = _sheets(grids, TABLES, attempt), TABLES
-    if not means_additions(sheets):
-        schema = FIRST_TABLES
-        if attempt.problems or sheets.keys() - schema.keys():
-            sheets = _sheets(grids, schema, attempt := Remarks())
-    elif (stated_version(sheets) or 1) == 1 and (added := additions_in(sheets)):
+    sheets = _sheets(grids, TABLES, attempt)
+    schema = schema_with(topics_meant(sheets))
+    if attempt.problems or sheets.keys() - schema.keys():
+        sheets = _sheets(grids, schema, attempt := Remarks())
+    if (stated_version(sheets) or 1) == 1 and (added := additions_in(sheets, schema)):
         attempt.notes.append(
             f"The study is read as format version {FORMAT_VERSION}, so it uses what version 1 left out: "
             f"{listing(added, len(added))}. Rename any of these that is not meant for lapcore."
@@ -88,13 +86,23 @@ def _sheets(grids: Sequence[Grid], schema: Mapping[str, Table], remarks: Remarks
 
 def remark_unknown(name: str, place: str, absent: Collection[str], remarks: Remarks) -> None:
     """`absent` are the tables that the study could have, and has not."""
-    if table_named(name) in ADDED_TABLES:
-        remarks.notes.append(f"{place} is not a table of format version 1, and is not used. {IF_MEANT}")
+    if (table := table_named(name)) and (topic := topic_of(table)):
+        remarks.notes.append(f"{place} {not_meant(topic)}")
     elif meant := misspelling_of(name, sorted(absent)):
         remedy = f"If it is the {meant} table, call it “{meant}”. If not, give it a name less like that."
         remarks.problems.append(Problem(f"A study has no table called “{name}”.", remedy, place))
     else:
         remarks.notes.append(f"{place} is not one of a study's tables, and is not used.")
+
+
+def not_meant(topic: Topic) -> str:
+    """Why a sheet or a column with a name of this topic's is left out. It follows its place."""
+    if topic.needs:
+        return f"is not used. It counts only {topic.needs}, and with format_version {FORMAT_VERSION}."
+    return (
+        "is not in format version 1, and is not used. "
+        f"If it is meant for lapcore, set format_version to {FORMAT_VERSION} in the settings."
+    )
 
 
 def table_sheet(grid: Grid, table: str, names: Container[str] = ()) -> Sheet | None:

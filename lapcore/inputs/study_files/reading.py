@@ -12,6 +12,7 @@ from lapcore.inputs.spreadsheets.grid import matches
 from lapcore.inputs.spreadsheets.numbers import number_share, read_numbers
 from lapcore.inputs.spreadsheets.remarks import Remarks
 from lapcore.inputs.spreadsheets.sheet import Question, Sheet, as_arrow
+from lapcore.inputs.study_files.additions import topic_of
 from lapcore.inputs.study_files.corrections import net_returns, note_origins
 from lapcore.inputs.study_files.headers import (
     choice_named,
@@ -20,10 +21,11 @@ from lapcore.inputs.study_files.headers import (
     misspelling_of,
     setting_named,
 )
-from lapcore.inputs.study_files.locating import IF_MEANT, Located
+from lapcore.inputs.study_files.locating import Located, not_meant
 from lapcore.inputs.study_files.respelling import respell
-from lapcore.inputs.study_files.shares import as_shares
+from lapcore.inputs.study_files.shares import as_shares, percent_notes
 from lapcore.inputs.study_files.stated_units import StatedUnits
+from lapcore.inputs.study_files.versions import zone_is_area
 from lapcore.inputs.study_files.wide_demand import (
     NUMBERED,
     PeriodColumns,
@@ -62,6 +64,11 @@ class Reader:
         self.units.compare(tables.get("settings"))
         respell(tables, self.remarks)
         note_origins(tables, self.remarks)
+        self.remarks.notes += [
+            f"{table}, row {row}, column {column}: {note}"
+            for table, rows in tables.items()
+            for row, column, note in percent_notes(table, rows)
+        ]
         if "demand" in tables:
             tables["demand"] = net_returns(tables["demand"], self.remarks)
         return tables
@@ -93,6 +100,11 @@ class Reader:
         unknown = []
         for header in sheet.cells:
             name, unit = column_named(table, header) or ("", "")
+            if (table, name) == ("customers", "zone") and zone_is_area(self.sheets):
+                name = "area"
+                self.remarks.notes.append(
+                    f"{sheet.place}: the column “{header}” is read as area, since the study has no rate card."
+                )
             if name in headers:
                 cause = f"The columns “{headers[name]}” and “{header}” both mean {name}."
                 self.remarks.problems.append(
@@ -115,12 +127,9 @@ class Reader:
                 self.remarks.problems.append(problem)
             else:
                 later = column_named(table, header)
-                fate = (
-                    f"not in format version 1, and is not used. {IF_MEANT}"
-                    if later
-                    else "not known, and is not used."
-                )
-                self.remarks.notes.append(f"{sheet.place}: the column “{header}” is {fate}")
+                topic = later and topic_of(table, later[0])
+                fate = not_meant(topic) if topic else "is not known, and is not used."
+                self.remarks.notes.append(f"{sheet.place}: the column “{header}” {fate}")
         return headers
 
     def _column(self, table: str, sheet: Sheet, header: str, column: Column) -> pd.Series:
@@ -145,7 +154,7 @@ class Reader:
         for target in column.refers.targets if column.refers else ():
             table = target if target in self.sheets else "demand"
             if table in self.sheets and (
-                header := columns_in(self.sheets[table], table).get(TABLES[target].key[0])
+                header := columns_in(self.sheets[table], table).get(TABLES[target].names[0])
             ):
                 found = list(self.sheets[table].cells[header].unique())
                 names += found if table == target or len(found) > 1 else []

@@ -12,6 +12,8 @@ from lapcore.modelling.study.schema import TABLES
 
 _AS_TYPED = str.maketrans("‘’´`“”„–—‐", "''''\"\"\"---")
 NAMED_TABLES = [name for name in TABLES if any(table.naming(name) for table in TABLES.values())]
+# Labels that many rows share, by table and column, and the column of another table that picks rows by them.
+SHARED_LABELS = {("customers", "area"): ("targets", "area"), ("tariffs", "zone"): ("customers", "zone")}
 
 
 def respell(tables: dict[str, pd.DataFrame], remarks: Remarks) -> None:
@@ -23,14 +25,19 @@ def respell(tables: dict[str, pd.DataFrame], remarks: Remarks) -> None:
         defined["products"], labels = _names(tables, "demand", "product"), [("demand", "product")]
     for table, rows in tables.items():
         for column in TABLES[table].columns:
-            if column.refers:
-                known = [name for target in column.refers.targets for name in defined[target]]
-                if meant := _meant(_names(tables, table, column.name), known):
-                    rows[column.name] = rows[column.name].replace(meant)
-                    name, more = next(iter(meant)), f", and {len(meant) - 1:,} more alike" * (len(meant) > 1)
-                    read = f"“{name}” is read as “{meant[name]}”{more}"
-                    remarks.notes.append(f"{table}, column {column.name}: {read}.")
-            elif column.kind == "text" and not column.required and table != "settings":
+            known = (
+                [name for target in column.refers.targets for name in defined[target]]
+                if column.refers
+                else []
+            )
+            for source, user in SHARED_LABELS.items():
+                known += _names(tables, *source) if user == (table, column.name) else []
+            if known and (meant := _meant(_names(tables, table, column.name), known)):
+                rows[column.name] = rows[column.name].replace(meant)
+                name, more = next(iter(meant)), f", and {len(meant) - 1:,} more alike" * (len(meant) > 1)
+                read = f"“{name}” is read as “{meant[name]}”{more}"
+                remarks.notes.append(f"{table}, column {column.name}: {read}.")
+            if column.kind == "text" and not (column.refers or column.required or table == "settings"):
                 labels.append((table, column.name))
     for table, label in labels:
         if alike := [same for same in _spellings(_names(tables, table, label)).values() if len(same) > 1]:

@@ -37,6 +37,10 @@ class StatedUnits:
         if not unit or column.kind != "number":
             return
         wrong = [others for own, others in _OTHER_UNITS.items() if own in column.unit]
+        if column.unit.endswith("kg CO2"):
+            wrong.append("t|to|tonnes?|tons?|g|lbs?")
+        if table == "tariffs":  # carriers quote per 100 kg
+            wrong.append("100(?:kg|lbs?|km)?|cwt|q")
         if _SCALED.search(unit) or any(
             re.search(rf"\b(?:{others})\b", unit, re.IGNORECASE) for others in wrong
         ):

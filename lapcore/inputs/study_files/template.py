@@ -1,13 +1,13 @@
 """A blank study workbook that explains its own columns."""
 
 import io
-from dataclasses import replace
+import re
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from lapcore.inputs.spreadsheets.write import SHEET_ROWS, add_table, new_workbook
-from lapcore.inputs.study_files.additions import ADDED_TABLES, FIRST_TABLES, added_columns
+from lapcore.inputs.study_files.additions import ADDED_TABLES, FIRST_TABLES, TOPICS, added_columns, topic_of
 from lapcore.inputs.study_files.locating import GUIDE_SHEET
 from lapcore.inputs.study_files.reference import accepted, described, when_blank
 from lapcore.modelling.study.columns import MAX_AMOUNT, Column, Table
@@ -26,13 +26,7 @@ _INTRODUCTION = (
     "Fill in sites, customers, demand, and rates or lanes. The other sheets may stay empty.",
     "Names join the sheets, so spell each the same way everywhere. Use one unit and one currency throughout.",
     "Dark headers are required. Click a header to see what its column means.",
-    "Grey headers and tabs are for site sizes and the network model. Pass over them unless you need those.",
-)
-_ADDITIONS = (
-    "Site sizes, and any network",
-    "Sizes and minimums count in every model. The rest needs the network model, in which any site may supply "
-    "any other.",
-    "It is chosen for you if there are makes, components, returns or a leg such as plant-rdc, or no CDC.",
+    "Grey headers and tabs are for stock, rate cards, targets and more. Use those that you need.",
 )
 
 
@@ -47,7 +41,7 @@ def template_workbook() -> bytes:
 
 
 def _add_guide(workbook: "Workbook", names: list[str]) -> None:
-    """The first tables as version 1 had them, and below those all that has been added."""
+    """The first tables as version 1 had them, and below those each topic that has been added."""
     sheet = workbook.add_worksheet(GUIDE_SHEET)
     sheet.hide_gridlines(2)
     sheet.set_landscape()
@@ -58,23 +52,22 @@ def _add_guide(workbook: "Workbook", names: list[str]) -> None:
     for position, width in enumerate((24, 10, _TAKES_WIDTH, 10, _MEANING_WIDTH)):
         sheet.set_column(position, position, width)
     title = workbook.add_format({"bold": True, "font_size": 16})
-    extended = [
-        replace(table, help="More columns.", columns=tuple(c for c in table.columns if c.name in added))
-        for table in TABLES.values()
-        if (added := added_columns(table.name))
-    ]
     row = 0
-    for (first, *lines), tables in (
-        (("A lapcore study", *_INTRODUCTION), [FIRST_TABLES[name] for name in names]),
-        (_ADDITIONS, [*(TABLES[name] for name in ADDED_TABLES), *extended]),
+    for first, lines, tables, topic in (
+        ("A lapcore study", _INTRODUCTION, names, None),
+        *((topic.label, re.split(r"(?<=\.) ", topic.about), topic.inputs, topic) for topic in TOPICS),
     ):
         sheet.write(row, 0, first, title)
         sheet.write_column(row + 1, 0, lines)
         row += len(lines) + 2
-        for table in tables:
-            columns = described(SETTINGS if table.name == "settings" else table.columns)
-            sheet.write(row, 0, table.name, heading)
-            sheet.write(row + 1, 0, table.help)
+        for name in tables:
+            declared = SETTINGS if name == "settings" else TABLES[name].columns
+            columns = described(tuple(c for c in declared if topic_of(name, c.name) is topic))
+            if columns.empty:
+                continue
+            more = "More settings." if name == "settings" else "More columns."
+            sheet.write(row, 0, name, heading)
+            sheet.write(row + 1, 0, more if topic and name in FIRST_TABLES else TABLES[name].help)
             sheet.write_row(row + 2, 0, columns.columns, header)
             for offset, cells in enumerate(columns.to_numpy(), row + 3):
                 sheet.write_row(offset, 0, cells, wrapped)
@@ -133,5 +126,6 @@ def _rule(column: Column) -> dict[str, Any]:
     if column.kind == "choice":
         return rule | {"validate": "list", "source": list(column.choices)}
     kind = "integer" if column.kind == "integer" else "decimal"
-    limits = {"minimum": column.minimum, "maximum": min(column.maximum, MAX_AMOUNT - 1)}
+    most = 100 * column.maximum if column.may_be_percent else min(column.maximum, MAX_AMOUNT - 1)
+    limits = {"minimum": column.minimum, "maximum": most}
     return rule | {"validate": kind, "criteria": "between", **limits}

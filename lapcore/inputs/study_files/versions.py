@@ -1,17 +1,20 @@
-"""Whether a study is of version 1, where a sheet "Sizes" or a column "Return rate" is the user's own.
+"""Which added topics a study means. In an older one, a sheet "Targets" or a column "Route" is the user's own.
 
-Version 1 passed over what it did not know, so such a study must open, and give the result that it gave.
+Each release passed over what it did not know, so such a study must open, and give the result that it gave.
 """
 
 import re
 from collections.abc import Mapping
+from difflib import get_close_matches
 
 import pandas as pd
 
+from lapcore.inputs.spreadsheets.numbers import number_share
 from lapcore.inputs.spreadsheets.sheet import Sheet
-from lapcore.inputs.study_files.additions import ADDED_TABLES, added_columns, is_added_setting
+from lapcore.inputs.study_files.additions import ADDED_TABLES, FIRST_TOPICS, LATER_TOPICS, Topic, topic_of
 from lapcore.inputs.study_files.headers import choice_named, columns_in, has_required_columns, setting_named
 from lapcore.inputs.study_files.respelling import name_key
+from lapcore.modelling.study.columns import Table
 from lapcore.modelling.study.legs import CHAIN_LEGS, LEGS, listed_legs
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.settings import FORMAT_VERSION
@@ -35,20 +38,33 @@ def refuse_newer(sheets: Sheets) -> None:
             raise InputError(Problem(cause, "Install a newer lapcore.", "settings", row, "value"))
 
 
-def additions_in(sheets: Sheets) -> list[str]:
-    """The sheets and columns that hold something under a name that came after version 1, as places."""
-    places = [sheet.place for table, sheet in sheets.items() if table in ADDED_TABLES and len(sheet.cells)]
-    return places + [f"{sheet.place}, column {header}" for sheet, _, header in _added_columns(sheets)]
-
-
-def means_additions(sheets: Sheets) -> bool:
-    """Whether the study shows that it was written for a later version than 1."""
+def topics_meant(sheets: Sheets) -> tuple[Topic, ...]:
+    """Those whose inputs the study shows to be written for lapcore. One of version 1 has none."""
     stated = stated_version(sheets)
-    if (stated or 1) > 1 or _refused_by_version_1(sheets):
-        return True
-    return stated is None and (
-        any(header == column for _, column, header in _added_columns(sheets))
-        or any(_is_plainly(table, sheets) for table in ADDED_TABLES if table in sheets)
+    certain = (stated or 1) > 1 or _refused_by_version_1(sheets)
+    if stated is not None and not certain:
+        return ()
+    later = tuple(topic for topic in LATER_TOPICS if _shows(topic, sheets, any_spelling=certain))
+    plain = certain or later or any(_is_plainly_used(topic, sheets) for topic in FIRST_TOPICS)
+    return (*FIRST_TOPICS, *later) if plain else ()
+
+
+def additions_in(sheets: Sheets, schema: Mapping[str, Table]) -> list[str]:
+    """The sheets and columns that are read under a name that came after version 1, as places."""
+    places = [sheet.place for table, sheet in sheets.items() if table in ADDED_TABLES and len(sheet.cells)]
+    return places + [
+        f"{sheet.place}, column {header}"
+        for table, sheet in sheets.items()
+        for column, header in _filled_columns(sheets, table).items()
+        if table not in ADDED_TABLES and column in schema[table].names and topic_of(table, column)
+        if not (column == "zone" and zone_is_area(sheets))
+    ]
+
+
+def zone_is_area(sheets: Sheets) -> bool:
+    """Until there were rate cards, a customer's "zone" was another word for its area."""
+    return not _names(sheets, "tariffs", "tariff") and "area" not in columns_in(
+        sheets["customers"], "customers"
     )
 
 
@@ -65,18 +81,56 @@ def _versions(sheets: Sheets) -> list[tuple[int, float]]:
     ]
 
 
-def _added_columns(sheets: Sheets) -> list[tuple[Sheet, str, str]]:
-    return [
-        (sheet, column, header)
-        for table, sheet in sheets.items()
-        for column, header in columns_in(sheet, table).items()
-        if column in added_columns(table) and sheet.cells[header].ne("").any()
-    ]
+def _filled_columns(sheets: Sheets, table: str) -> dict[str, str]:
+    found = columns_in(sheets[table], table) if table in sheets else {}
+    return {column: header for column, header in found.items() if sheets[table].cells[header].ne("").any()}
+
+
+def _is_plainly_used(topic: Topic, sheets: Sheets) -> bool:
+    return any(
+        _is_plainly(table, sheets)
+        if table in ADDED_TABLES
+        else any(_filled_columns(sheets, table).get(column) == column for column in topic.added(table))
+        for table in topic.inputs
+        if table in sheets
+    )
+
+
+def _shows(topic: Topic, sheets: Sheets, *, any_spelling: bool) -> bool:
+    """It names a setting of the topic, has one of its tables just as lapcore writes it, or has a sign."""
+    if any(name in topic.added("settings") for _, name, _ in _settings(sheets)):
+        return True
+    own = [table for table in topic.inputs if table in ADDED_TABLES]
+    whole = {table: sheets[table] for table in own if has_required_columns(sheets.get(table), table)}
+    if any(
+        sheet.name == table and {*sheet.cells} <= {*TABLES[table].names} for table, sheet in whole.items()
+    ):
+        return True
+    signs = [sign.split(".") for sign in topic.signs]
+    return any(_is_sign(sheets, table, name, any_spelling, bool(whole)) for table, name in signs)
+
+
+def _is_sign(sheets: Sheets, table: str, name: str, any_spelling: bool, beside_table: bool) -> bool:
+    """Whether the column is there, and holds what it would hold for lapcore."""
+    header = _filled_columns(sheets, table).get(name)
+    column = TABLES[table].columns[TABLES[table].names.index(name)]
+    if header is None:
+        return False
+    if column.refers:  # without a table that has the topic's columns, it names rows of the user's own
+        return beside_table and bool(_names(sheets, table, name) & _defined(sheets, column.refers.targets[0]))
+    if not (_speaks_of_study(table, sheets) if table in ADDED_TABLES else any_spelling or header == name):
+        return False
+    if column.kind == "choice":
+        return all(
+            choice_named(column.choices, cell) or get_close_matches(cell.lower(), column.choices, cutoff=0.75)
+            for cell in filter(None, sheets[table].text(header).unique())
+        )
+    return number_share(sheets[table].cells[header]) >= 0.5
 
 
 def _refused_by_version_1(sheets: Sheets) -> bool:
     """It has a later setting, no CDC, or a leg outside the paper's chain."""
-    if any(name and value and is_added_setting(name) for _, name, value in _settings(sheets)):
+    if any(name and value and topic_of("settings", name) for _, name, value in _settings(sheets)):
         return True
     sites = _cells(sheets, "sites", "site", "role", "ships_direct")
     sites["role"] = [choice_named(("plant", "cdc", "rdc"), role) or "" for role in sites.role]
@@ -94,6 +148,10 @@ def _is_plainly(table: str, sheets: Sheets) -> bool:
     to_the_letter = sheet.name == table and all(header == column for column, header in found.items())
     if not has_required_columns(sheet, table) or not (to_the_letter or len(found) >= _TELLING_COLUMNS):
         return False
+    return _speaks_of_study(table, sheets)
+
+
+def _speaks_of_study(table: str, sheets: Sheets) -> bool:
     return all(
         _names(sheets, table, column.name)
         & {name for target in column.refers.targets for name in _defined(sheets, target)}
@@ -103,7 +161,7 @@ def _is_plainly(table: str, sheets: Sheets) -> bool:
 
 
 def _defined(sheets: Sheets, table: str) -> set[str]:
-    column = TABLES[table].key[0]
+    column = TABLES[table].names[0]
     return _names(sheets, table, column) or _names(sheets, "demand", column)
 
 

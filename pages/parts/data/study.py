@@ -3,6 +3,7 @@
 import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 import pandas as pd
 import streamlit as st
@@ -13,7 +14,7 @@ from lapcore.inputs.importer.mapping import Site
 from lapcore.inputs.importer.missing_legs import missing_legs
 from lapcore.inputs.importer.resiting import with_site
 from lapcore.inputs.spreadsheets.write import csv_bytes, safe_file_name
-from lapcore.inputs.study_files.additions import ADDED_TABLES, is_added_setting, unused_columns
+from lapcore.inputs.study_files.additions import ADDED_TABLES, FIRST_TABLES, TOPICS, Topic, topic_of, unused
 from lapcore.inputs.study_files.files import to_workbook, to_zip
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.settings import SETTINGS
@@ -31,6 +32,7 @@ from pages.parts.frame.text import plain
 
 _MAIN_TABLES = ("sites", "rates", "customers", "demand", "products", "capacity", "settings")
 _MORE, _ASSUMPTIONS, _RECONCILIATION_TAB = "More tables", "Assumptions", "Reconciliation"
+_TOPIC = "study-topic"
 _MOST_ROWS = 20_000
 _SEARCHABLE_ROWS = 30
 
@@ -40,7 +42,7 @@ class _Edits:
     """A run of edits to one view of one table. Each is applied to `base`, which is what Undo goes back to."""
 
     base: Study
-    view: tuple[str | None, str, str, bool]
+    view: tuple[str | None, str, str, Topic | None]
     saved: Study
     problems: Sequence[Problem] = ()
     notes: Sequence[str] = ()
@@ -57,10 +59,13 @@ def show_study(study: Study) -> None:
     _actions(study)
     with st.container():
         upload.show_messages()
+    if topic := next((topic for topic in TOPICS if topic.label == st.session_state.get(_TOPIC)), None):
+        _topic(study, topic)
+        return
     reconciliation = state.document(RECONCILIATION)
     tabs = [
-        *map(str.capitalize, _MAIN_TABLES),
-        *(name.capitalize() for name in ADDED_TABLES if len(getattr(study, name))),
+        *map(_label, _MAIN_TABLES),
+        *(_label(name) for name in ADDED_TABLES if len(getattr(study, name))),
         _MORE,
         _ASSUMPTIONS,
         *[_RECONCILIATION_TAB] * bool(reconciliation),
@@ -71,7 +76,29 @@ def show_study(study: Study) -> None:
     elif tab == _RECONCILIATION_TAB:
         _reconciliation(study, reconciliation)
     else:
-        _table(study, None if tab == _MORE else tab.lower())
+        _table(study, None if tab == _MORE else _name(tab))
+
+
+def _label(table: str) -> str:
+    return table.replace("_", " ").capitalize()
+
+
+def _name(label: str) -> str:
+    return label.replace(" ", "_").lower()
+
+
+def _topic(study: Study, topic: Topic) -> None:
+    """The tables of one topic, with its columns and settings whether or not the study uses them yet."""
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+        st.button(
+            "All tables",
+            icon=":material/arrow_back:",
+            on_click=st.session_state.update,
+            args=({_TOPIC: None},),
+        )
+        st.markdown(f"**{topic.label}.** {plain(topic.about)}", width="stretch")
+    tab = widgets.tabs(list(map(_label, topic.inputs)), f"{_name(topic.label)}-tab")
+    _table(study, _name(tab), topic)
 
 
 def _actions(study: Study) -> None:
@@ -85,6 +112,15 @@ def _actions(study: Study) -> None:
         if (source := upload.source_of_study()) and st.button("Change the import", icon=":material/tune:"):
             source.hidden = False
             st.rerun()
+        st.selectbox(
+            "More inputs",
+            [topic.label for topic in TOPICS],
+            None,
+            key=_TOPIC,
+            placeholder="Add stock, rate cards, targets…",
+            label_visibility="collapsed",
+            width=270,
+        )
         if not ((pair := state.pair()) and pair.stale):
             frame.link("Customers", "Next: Customers")
             return
@@ -94,25 +130,29 @@ def _actions(study: Study) -> None:
         st.badge("The results are out of date", icon=":material/history:", color="orange")
 
 
-def _table(study: Study, name: str | None) -> None:
-    name, find, everything = _toolbar(study, name)
-    view = (state.study_id(), name, find, everything)
+def _table(study: Study, name: str | None, topic: Topic | None = None) -> None:
+    name, find = _toolbar(study, name)
+    view = (state.study_id(), name, find, topic)
     edits = state.visit().get("data-edits")
     if edits is None or edits.view != view or edits.saved != study:
         edits = state.visit()["data-edits"] = _Edits(study, view, study)
     with st.container():  # always there, so that the grid keeps its place among the page's elements
         _outcome(edits)
     found = editing.rows_to_edit(edits.base, name, find)
-    hidden = [] if everything else _unused(edits.base, name)
+    wanted = topic.names(name) if topic else []
+    hidden = [column for column in _out_of_sight(edits.base, name) if column not in wanted]
     if name == "settings":
-        found, hidden = found[~found.setting.isin(hidden)], []
+        found, hidden = found[found.setting.isin(wanted) if topic else ~found.setting.isin(hidden)], []
     shown = found.head(_MOST_ROWS)
     config = schema_columns(TABLES[name].columns) | dict.fromkeys([editing.ROW, *hidden])
     if name == "settings":
         rows = shown.assign(meaning=shown.setting.map({setting.name: setting.help for setting in SETTINGS}))
         now = edited_rows(name, edits.key, rows, 12, column_config=config, disabled=["setting", "meaning"])
     else:
-        now = edited_rows(name, edits.key, shown, column_config=config, num_rows="dynamic")
+        order = [column for column in _wanted_first(name, wanted) if column not in hidden]
+        now = edited_rows(
+            name, edits.key, shown, column_config=config, column_order=order, num_rows="dynamic"
+        )
     if now is not None:
         try:
             changed, edits.notes = editing.edit(edits.base, name, shown, now[shown.columns])
@@ -127,19 +167,33 @@ def _table(study: Study, name: str | None) -> None:
         st.caption(f"These are the first {len(shown):,} of {len(found):,} rows. Find a name for the others.")
 
 
-def _unused(study: Study, name: str) -> list[str]:
-    """The columns, or the settings, that stay out of sight until they are asked for."""
-    rows = study.tables()[name]
-    if name == "settings":
-        return [setting for setting, value in rows.to_numpy() if is_added_setting(setting) and not value]
-    return unused_columns(name, rows)
+def _out_of_sight(study: Study, name: str) -> list[str]:
+    """The columns, or the settings, that wait for their topic to be chosen."""
+    if name != "settings":
+        return unused(study, name)
+    # A default that a topic works with, such as its review_days, is no secret once the topic is used.
+    at_work = {setting.name for setting in SETTINGS if setting.default is not None}
+    return [
+        setting
+        for setting in unused(study, name)
+        if not (setting in at_work and (topic := topic_of(name, setting)) and topic.used_by(study))
+    ]
 
 
-def _toolbar(study: Study, name: str | None) -> tuple[str, str, bool]:
-    """The table to show, the text to look for in it, and whether to show what the study does not use."""
+def _wanted_first(name: str, wanted: list[str]) -> list[str]:
+    """The columns, with the wanted ones straight after those that say what a row is about."""
+    table = TABLES[name]
+    if not wanted or name in ADDED_TABLES:
+        return table.names
+    naming = takewhile(lambda column: column.kind in ("text", "choice"), table.columns)
+    return list(dict.fromkeys([*(column.name for column in naming), *wanted, *table.names]))
+
+
+def _toolbar(study: Study, name: str | None) -> tuple[str, str]:
+    """The table to show, and the text to look for in it."""
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         if name is None:
-            others = [table for table in TABLES if table not in (*_MAIN_TABLES, "assumptions")]
+            others = [table for table in FIRST_TABLES if table not in (*_MAIN_TABLES, "assumptions")]
             name = st.selectbox("Table", others, key="other-table", label_visibility="collapsed", width=200)
         if name == "sites":
             _add_site(study)
@@ -154,12 +208,7 @@ def _toolbar(study: Study, name: str | None) -> tuple[str, str, bool]:
                 width=200,
             )
         st.caption(TABLES[name].help + _units_note(study, name), width="stretch")
-        key, label = f"everything-{name}", "All settings" if name == "settings" else "All columns"
-        unused = _unused(study, name)
-        everything = bool(unused or st.session_state.get(key)) and st.toggle(
-            label, key=key, help=f"Also show: {', '.join(unused)}." if unused else None
-        )
-    return name, find.strip(), everything
+    return name, find.strip()
 
 
 def _outcome(edits: _Edits) -> None:
@@ -180,6 +229,7 @@ def _units_note(study: Study, name: str) -> str:
     return {
         "sites": f" Fixed costs are in {currency} for all {days:,.0f} days, and capacities are per period.",
         "rates": f" Costs are in {currency} {plain(Units.of(study).per_unit)}.",
+        "tariffs": f" Prices are in {currency}, and quantities in {plain(study.settings.unit or 'units')}.",
     }.get(name, "")
 
 

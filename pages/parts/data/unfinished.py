@@ -5,7 +5,7 @@ import streamlit as st
 from lapcore.inputs.importer.resiting import with_site_list
 from lapcore.inputs.spreadsheets.sheet import Question
 from lapcore.inputs.study_files.additions import added_columns, unused_columns
-from lapcore.inputs.study_files.files import read_tables, study_from_cells
+from lapcore.inputs.study_files.files import read_cells, read_tables
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.wording import counted
 from lapcore.problems import InputError
@@ -27,13 +27,8 @@ def show_draft(pending: Pending) -> None:
     draft = pending.draft
     if draft.study is not None:
         upload.open_study(draft.study, pending.upload.sources, draft.notes)
-    problems = draft.problems
-
-    if pending.mended:
-        try:
-            study, problems = study_from_cells(draft.tables | pending.mended), ()
-        except InputError as error:
-            problems = error.problems
+    now_read = read_cells(draft.tables | pending.mended) if pending.mended else draft
+    study, problems = now_read.study, now_read.problems
     if problems:
         where = "the cells below, or the file" if draft.mendable else "the file, and upload it again"
         title = f"This study has {counted(len(problems), 'thing')} to put right"
@@ -41,8 +36,10 @@ def show_draft(pending: Pending) -> None:
     else:
         text.finding("The study is sound now", "Open it to save it. Your file stays as it was.")
     with st.container(horizontal=True):
-        if st.button("Open the study", type="primary", icon=":material/check:", disabled=bool(problems)):
-            upload.open_study(study, pending.upload.sources, draft.notes)
+        if st.button("Open the study", type="primary", icon=":material/check:", disabled=not study) and study:
+            upload.open_study(
+                study, pending.upload.sources, list(dict.fromkeys(draft.notes + now_read.notes))
+            )
         upload.upload_button("Upload it again", "The mended study")
         upload.discard_button()
     with st.container():

@@ -12,7 +12,7 @@ from lapcore.inputs.study_files.files import load
 from lapcore.modelling.study.schema import TABLES
 from lapcore.problems import InputError
 from tests.inputs.importer.exports import demand_by, imported, typed
-from tests.inputs.study_files.test_files import VERSION_1, VERSION_2
+from tests.inputs.study_files.test_files import REAL_COSTS, VERSION_1, VERSION_2
 from tests.studies import network_study, tiny_study
 
 
@@ -153,3 +153,65 @@ def test_a_chain_that_is_typed_into_a_network_is_told_what_it_still_lacks(study)
     study = with_rate(study, "plant-cdc")
     assert list(missing_legs(study)) == []
     assert "has ships_direct = yes" in next(missing_legs(with_rate(study, "plant-customer")))
+
+
+def edited(table, change):
+    study = load(REAL_COSTS)
+    shown = rows_to_edit(study, table)
+    return edit(study, table, shown, change(shown))
+
+
+def test_a_customers_new_name_or_deletion_reaches_its_order_sizes_and_variability():
+    changed, _ = edited("customers", lambda rows: rows.replace({"customer": {"Paris": "Orly"}}))
+    assert {*changed.order_sizes.customer, *changed.variability.customer} == {"Orly"}
+    changed, notes = edited("customers", lambda rows: rows[rows.customer != "Paris"])
+    assert changed.order_sizes.empty and changed.variability.empty
+    assert "2 rows of order_sizes and 1 row of variability" in notes[0]
+
+
+def test_a_card_or_a_zone_is_renamed_once_all_its_rows_are():
+    changed, _ = edited("tariffs", lambda rows: rows.assign(tariff="LTL").replace({"zone": {"01": "City"}}))
+    assert changed.rates.tariff.tolist() == ["", "LTL", "LTL"]
+    assert changed.customers.zone.tolist() == ["City", "", ""]
+    changed, _ = edited("tariffs", lambda rows: rows.assign(tariff=["Parcel", "Groupage", "Groupage"]))
+    assert changed.rates.tariff.tolist() == ["", "Groupage", "Groupage"]
+    changed, notes = edited("tariffs", lambda rows: rows.iloc[1:])
+    assert (len(changed.rates), notes) == (3, [])
+
+
+def test_a_deleted_card_takes_its_rates_along_and_leaves_no_free_delivery():
+    changed, notes = edited("tariffs", lambda rows: rows.iloc[:0])
+    assert changed.rates.leg.tolist() == ["cdc-rdc"]
+    assert notes == ["Deleted with Groupage: 2 rows of rates."]
+
+
+def test_a_target_follows_its_area():
+    changed, notes = edited("customers", lambda rows: rows.replace({"area": {"Iberia": "Spain"}}))
+    assert (changed.targets.area.tolist(), notes) == (
+        ["", "Spain"],
+        ["In targets, the area Iberia is now Spain."],
+    )
+    changed, notes = edited("customers", lambda rows: rows[rows.area != "Iberia"])
+    assert changed.targets.area.tolist() == [""]
+    assert notes[-1] == "Deleted with the area Iberia: 1 row of targets."
+
+
+@pytest.mark.parametrize(
+    ("typed_in", "said"), [("95", ["service_level 95 is taken as 95%."]), ("95 %", []), ("0.95", [])]
+)
+def test_a_service_level_is_typed_in_any_way(typed_in, said):
+    changed, notes = edited("settings", lambda rows: rows.replace({"value": {"0.975": typed_in}}))
+    assert (changed.settings.service_level, notes) == (0.95, said)
+
+
+def test_a_targets_share_is_named_by_its_row():
+    changed, notes = edited("targets", lambda rows: rows.assign(share=[0.6, 90]))
+    assert (changed.targets.share[1], notes) == (0.9, ["In row 2, share 90 is taken as 90%."])
+    with pytest.raises(InputError, match=r"targets, row 2, column share: 120.* from 0% to 100%"):
+        edited("targets", lambda rows: rows.assign(share=[0.6, 120]))
+
+
+def test_a_site_that_stays_on_a_new_list_keeps_its_stock_figures():
+    sheets = read_upload([typed("Name,Type,City\nHub,cdc,Bologna\nLyon,rdc,Lyon", "sites.csv")])
+    changed, _ = with_site_list(load(REAL_COSTS), sheets, ImportMapping())
+    assert changed.sites.set_index("site").loc["Lyon", ["review_days", "average_stock"]].tolist() == [3.5, 12]

@@ -7,9 +7,12 @@ import pytest
 from streamlit import config
 
 from lapcore.inputs.study_files.files import to_workbook
+from lapcore.modelling.study.schema import TABLES
 from lapcore.storage.store import Store
 from lapcore.storage.workspace import Workspace
 from tests.inputs.importer.exports import imported, workbook
+from tests.inputs.spreadsheets.saved import zipped
+from tests.inputs.study_files.test_files import REAL_COSTS
 from tests.pages.driver import Dashboard, save
 from tests.studies import network_study
 
@@ -112,12 +115,28 @@ def shown_columns(page):
     return set(grid.value.columns) - hidden
 
 
-def test_added_columns_stay_out_of_sight_until_they_are_asked_for(study):
+def test_what_a_study_does_not_use_stays_out_of_sight_until_its_topic_is_chosen(study):
     save(study)
     page = Dashboard().open("Data")
-    assert "Sizes" not in [tab.label for tab in page.app.tabs]
-    assert "min_throughput" not in shown_columns(page)
-    assert "min_throughput" in shown_columns(page.set("toggle", "All columns", True))
+    assert not {"Sizes", "Variability"} & {tab.label for tab in page.app.tabs}
+    assert not {"min_throughput", "review_days"} & shown_columns(page)
+    assert "review_days" not in page.tab("study-tab", "Settings").app.dataframe[0].value.setting.tolist()
+    page.set("selectbox", "More inputs", "Safety stock")
+    assert [tab.label for tab in page.app.tabs] == ["Settings", "Variability", "Sites", "Products"]
+    assert page.app.dataframe[0].value.setting.tolist()[:2] == ["service_level", "review_days"]
+    columns = shown_columns(page.tab("safety_stock-tab", "Sites"))
+    assert "review_days" in columns and "min_throughput" not in columns
+    assert shown_columns(page.set("selectbox", "More inputs", "Rate cards")) == set(TABLES["tariffs"].names)
+    assert "Demand" in [tab.label for tab in page.click("All tables").app.tabs]
+
+
+def test_a_study_with_real_costs_shows_them_and_says_how_a_percentage_was_taken():
+    files = {file.name: file.read_bytes() for file in REAL_COSTS.iterdir()}
+    files["settings.csv"] = files["settings.csv"].replace(b"0.975", b"97.5")
+    page = upload(Dashboard().open("Data"), "study.zip", zipped(files))
+    assert "column value: service_level 97.5 is taken as 97.5%." in page.text()
+    assert {"Variability", "Tariffs", "Order sizes", "Targets"} < {tab.label for tab in page.app.tabs}
+    assert shown_columns(page.tab("study-tab", "Order sizes")) == {"customer", "size", "count"}
 
 
 def test_an_uploaded_network_study_has_its_model_and_shows_the_tables_and_columns_that_it_uses():

@@ -20,6 +20,8 @@ from tests.studies import make_study, regional_study
 VERSION_1 = Path(__file__).parent / "version1"
 # Synthetic, with the tables, columns and setting that version 2 added. Never write these again either.
 VERSION_2 = Path(__file__).parent / "version2"
+# Synthetic, and of version 2 with stock, rate cards, targets, carbon and roads. Never write these again.
+REAL_COSTS = Path(__file__).parent / "version2-real-costs"
 
 
 @pytest.fixture(scope="module")
@@ -48,13 +50,41 @@ def test_version_2_still_loads():
     assert set(study.rates.leg) == {"plant-plant", "plant-rdc", "rdc-plant", "rdc-customer", "plant-customer"}
 
 
+def test_version_2_with_real_costs_still_loads():
+    study = load(REAL_COSTS)
+    assert load(REAL_COSTS.with_suffix(".xlsx")) == study
+    settings = study.settings
+    assert (settings.service_level, settings.demand_cv, settings.order_size) == (0.975, 0.3, 2)
+    assert (settings.review_days, settings.stock_factor, settings.co2_cap, settings.co2_price) == (
+        14,
+        1.1,
+        9e4,
+        0.08,
+    )
+    assert study.sites.iloc[2][["review_days", "replenishment_days", "average_stock"]].tolist() == [
+        3.5,
+        4,
+        12,
+    ]
+    assert study.customers.zone.tolist() == ["01", "", ""]
+    assert study.products[["articles", "value"]].to_numpy().tolist() == [[4, 250]]
+    assert study.rates.tariff.tolist() == ["", "Groupage", "Groupage"]
+    assert study.rates.iloc[0][["route", "min_billed"]].tolist() == ["road", 15]
+    assert study.tariffs.iloc[2].tolist() == ["Groupage", "01", 2000, 24, 90, 30, 0.25, 150, 2]
+    assert study.order_sizes.to_numpy().tolist() == [["Paris", 0.5, 12], ["Paris", 6, 1]]
+    assert study.variability.deviation.tolist() == [1.234]
+    assert study.targets.fillna(0).to_numpy().tolist() == [[0.6, 500, 0, ""], [1, 0, 3, "Iberia"]]
+
+
 def test_a_save_leaves_out_the_added_columns_that_a_study_does_not_use(study, tmp_path):
     save(study, tmp_path)
-    for table in ("sites.csv", "products.csv"):
+    for table in ("sites.csv", "products.csv", "customers.csv", "rates.csv", "lanes.csv"):
         assert (tmp_path / table).read_bytes() == (VERSION_1 / table).read_bytes()
+    save(load(VERSION_2), tmp_path)
+    assert (tmp_path / "settings.csv").read_bytes() == (VERSION_2 / "settings.csv").read_bytes()
 
 
-@pytest.mark.parametrize("sample", [VERSION_1, VERSION_2], ids=lambda sample: sample.name)
+@pytest.mark.parametrize("sample", [VERSION_1, VERSION_2, REAL_COSTS], ids=lambda sample: sample.name)
 @pytest.mark.parametrize("name", ["a.xlsx", "a.ZIP", "new/folder"])
 def test_a_round_trip_loses_nothing_and_assumes_nothing(sample, tmp_path, name, caplog):
     study = load(sample)

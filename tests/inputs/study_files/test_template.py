@@ -4,10 +4,11 @@ import openpyxl
 import pytest
 
 from lapcore.inputs.spreadsheets.source import Source
-from lapcore.inputs.study_files.files import is_study, read_tables
+from lapcore.inputs.study_files.files import is_study, load, read_tables
 from lapcore.inputs.study_files.template import template_workbook
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.settings import SETTINGS
+from tests.inputs.study_files.test_files import REAL_COSTS
 from tests.studies import network_study, regional_study
 
 
@@ -36,10 +37,11 @@ def test_a_blank_template_says_what_is_missing():
 
 def test_what_the_papers_models_do_not_need_comes_last_and_names_and_choices_have_dropdowns():
     book = openpyxl.load_workbook(io.BytesIO(template_workbook()))
+    assert book.sheetnames[-7:-3] == ["variability", "tariffs", "order_sizes", "targets"]
     assert book.sheetnames[-3:] == ["sizes", "makes", "components"]
     guide = [row[0] for row in book["guide"].values]
-    additions = guide.index("Site sizes, and any network")
-    assert guide.index("freight_paid") < additions < min(map(guide.index, ["return_rate", "min_throughput"]))
+    additions = guide.index("Safety stock")
+    assert guide.index("freight_paid") < additions < min(map(guide.index, ["return_rate", "service_level"]))
 
     def dropdown(sheet, cell):
         (rule,) = [rule for rule in book[sheet].data_validations.dataValidation if cell in rule]
@@ -48,10 +50,12 @@ def test_what_the_papers_models_do_not_need_comes_last_and_names_and_choices_hav
 
     assert "sites!$A$2" in dropdown("makes", "A2") and "products!$A$2" in dropdown("components", "B9")
     assert "plant-rdc" in dropdown("rates", "A2")
-    assert dropdown("settings", f"B{len(SETTINGS) + 1}").endswith('network"')
+    assert "tariffs!$A$2" in dropdown("rates", "L2")
+    model = [setting.name for setting in SETTINGS].index("model")
+    assert dropdown("settings", f"B{model + 2}").endswith('network"')
 
 
-@pytest.mark.parametrize("made", [regional_study, network_study])
+@pytest.mark.parametrize("made", [regional_study, network_study, lambda: load(REAL_COSTS)])
 def test_a_filled_template_is_the_study(made):
     study, book = made(), openpyxl.load_workbook(io.BytesIO(template_workbook()))
     for name, rows in study.tables().items():
