@@ -6,6 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from lapcore.cli.goals import add_goals, given_goals
 from lapcore.modelling.study.presets import MODELS, SOURCING
 from lapcore.modelling.study.scenario import DEFAULT_GAP, Scenario
 from lapcore.problems import InputError, Problem
@@ -57,6 +58,7 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
     add("--force-open", action="append", default=[], metavar="SITE", help="keep this site open (repeatable)")
     add("--force-shut", action="append", default=[], metavar="SITE", help="keep this site shut (repeatable)")
     add("--demand-factor", type=float, default=1.0, metavar="X", help="multiply all demand")
+    add_goals(parser)
     add(
         "--gap",
         type=float,
@@ -73,7 +75,7 @@ def scenario_of(options: argparse.Namespace) -> Scenario:
         "time_limit"
     )
     given = {name: value for name in names.split() if (value := getattr(options, name)) is not None}
-    return Scenario(as_is=getattr(options, "as_is", False), **given)
+    return Scenario(as_is=getattr(options, "as_is", False), **given, **given_goals(options))
 
 
 def add_overruling_scenario(parser: argparse.ArgumentParser) -> None:
@@ -85,7 +87,7 @@ def add_overruling_scenario(parser: argparse.ArgumentParser) -> None:
 def given_choices(options: argparse.Namespace) -> dict[str, Any]:
     """What `add_overruling_scenario` was given, by the fields of a scenario."""
     values = {field.name: getattr(options, field.name) for field in fields(Scenario)}
-    return {name: value for name, value in values.items() if value is not None}
+    return {name: value for name, value in values.items() if value is not None} | given_goals(options)
 
 
 def _clustering(text: str) -> str | int:

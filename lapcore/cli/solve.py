@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from lapcore.cli.goals import flags_for
 from lapcore.cli.options import Commands, add_json, add_scenario, add_study, protect_study, scenario_of
 from lapcore.cli.output import EXIT_STATUS, print_json
 
@@ -73,7 +74,10 @@ def _lines(result: "Result") -> Iterator[str]:
 
     if result.plan is None:
         yield "There is no plan." if result.status == "infeasible" else "Stopped with no plan."
-        yield from (f"- {problem}" for problem in result.problems)
+        for finding in result.findings:
+            yield f"- {finding.text}"
+            if flags := flags_for(finding.changes):
+                yield f"  Try: {flags}"
         yield from (f"\nNote: {note}" for note in result.notes)
         return
     settings = result.study.settings

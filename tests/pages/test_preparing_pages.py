@@ -3,14 +3,14 @@
 import pytest
 
 from lapcore.modelling.plan.result import Progress, fingerprint
-from lapcore.modelling.study.scenario import Scenario
+from lapcore.modelling.study.scenario import Scenario, Target
 from lapcore.storage.archive import SUFFIX
 from lapcore.storage.runs import RunStatus
 from lapcore.storage.store import Store
 from lapcore.storage.workspace import Workspace
 from pages.parts.frame import state
 from tests.pages.driver import Dashboard, save
-from tests.studies import network_study, tiny_study
+from tests.studies import network_study, regional_study, tiny_study
 
 
 def saved_names():
@@ -90,6 +90,31 @@ def test_the_options_are_saved_and_solved(opened):
     assert "out of date" in dashboard.finding
     dashboard.click("Solve AS-IS and TO-BE").click("See the maps")
     assert "Leeds | RDC | Open" in dashboard.text()
+
+
+def test_targets_stock_and_carbon_start_from_the_studys_own_and_are_saved_where_they_differ(opened):
+    study = regional_study({"service_level": 0.975, "co2_cap": 9e5}, targets="share,within_km; 0.57,900")
+    dashboard = opened("Solve", study, unsolved=True)
+    assert [widget.value for widget in dashboard.app.number_input] == [57, 900, None, 97.5, 9e5, None]
+    assert saved_scenario() == Scenario(model="scmp2s")
+    dashboard.set("number_input", "Service level, %", 99).set("number_input", "CO₂ cap, kg", None)
+    dashboard.set("number_input", "CO₂ price, EUR per kg", 0.1).click("Add a target")
+    dashboard.set("number_input", "Within days", 2).set("selectbox", "In", "Iberia")
+    targets = [Target(0.57, 900, 2, "Iberia"), Target(0.95, 400)]
+    assert saved_scenario() == Scenario(service_level=0.99, co2_cap="none", co2_price=0.1, targets=targets)
+    assert dashboard.click("Remove").app.number_input[0].value == 95
+    assert "Target 1 has neither" in dashboard.set("number_input", "Within km", None).text()
+    assert dashboard.widgets("button", "Solve AS-IS and TO-BE")[0].disabled
+    dashboard.click("Remove")
+    assert saved_scenario().targets == ()
+    dashboard.click("As in the study")
+    assert saved_scenario() == Scenario(model="scmp2s")
+
+
+def test_carbon_is_not_offered_without_emissions(opened):
+    dashboard = opened("Solve", tiny_study(), unsolved=True)
+    assert [widget.label for widget in dashboard.app.number_input] == ["Service level, %"]
+    assert not dashboard.app.expander[0].proto.expanded
 
 
 def test_a_network_study_starts_on_its_model_under_which_plants_can_be_forced(opened):

@@ -16,6 +16,7 @@ from lapcore.problems import InputError
 from pages.parts.frame import state
 from pages.parts.frame.tables import show_problems
 from pages.parts.frame.text import plain
+from pages.parts.results import goals
 
 _MODEL_NOTES = {
     "scmp2s": "All products as one.",
@@ -28,7 +29,10 @@ _MODEL_NOTES = {
 _ANY = "Any"
 _GAPS = (0.0, 0.0001, 0.001, 0.01, 0.05)
 _LIMITS = (None, 10.0, 30.0, 60.0, 300.0, 1800.0)
-_OWN_FIELDS = "model by_family open_closed sourcing cluster open_rdcs force_open force_shut gap time_limit"
+_OWN_FIELDS = (
+    *("model", "by_family", "open_closed", "sourcing", "cluster", "open_rdcs", "force_open", "force_shut"),
+    *("gap", "time_limit", *goals.FIELDS),
+)
 
 
 def choose_areas(study: Study) -> Literal["area"] | int | None:
@@ -79,11 +83,13 @@ def choose_options(study: Study) -> bool:
             key=f"{key}-sourcing",
         )
         fields |= _limits(study, scenario, key)
-        try:
-            _save(**fields)
-        except InputError as error:
+        faults = st.container()
+    try:
+        _save(**fields, **goals.choose_goals(study, scenario, key))
+    except InputError as error:
+        with faults:
             show_problems(error.problems)
-            return False
+        return False
     _changes_to_data(state.scenario())
     return True
 
@@ -170,13 +176,11 @@ def _duration(seconds: float | None) -> str:
 
 def _changes_to_data(scenario: Scenario) -> None:
     """Remedies can change the data as it is solved. That must be in plain sight, and easy to undo."""
-    if changes := data_changes(scenario):
+    if changes := data_changes(scenario.replace(**dict.fromkeys(goals.FIELDS))):
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             st.markdown(plain(f"Solved with: {'; '.join(changes)}."), width="stretch")
             if st.button("Undo", icon=":material/undo:"):
-                state.set_scenario(
-                    Scenario(**{name: getattr(scenario, name) for name in _OWN_FIELDS.split()})
-                )
+                state.set_scenario(Scenario(**{name: getattr(scenario, name) for name in _OWN_FIELDS}))
                 st.rerun()
 
 
