@@ -43,6 +43,7 @@ UPGRADES: list[tuple[str, ...]] = [
         "UPDATE OR IGNORE results SET scenario = scenario_key(scenario)",
         "DELETE FROM results WHERE scenario != scenario_key(scenario)",
     ),
+    (),  # version 3 has stock, rate cards, targets and carbon in its studies and scenarios
 ]
 
 

@@ -20,6 +20,7 @@ MAX_RESULTS = 10_000
 # UPGRADES[n - 1] takes the manifest of version n to that of n + 1. Add steps; never change one.
 UPGRADES: list[Callable[[dict[str, Any]], dict[str, Any]]] = [
     dict,  # version 2 has more tables in its studies and other tables in its plans, and the same manifest
+    dict,  # version 3 has stock, rate cards, targets and carbon in its studies and scenarios
 ]
 
 

@@ -25,7 +25,7 @@ from lapcore.modelling.study.study import Study
 from lapcore.problems import InputError, Problem
 from lapcore.storage.workspace import Workspace
 
-VERSION = 2
+VERSION = 3
 _DAMAGE = (KeyError, TypeError, ValueError, AttributeError)
 
 
