@@ -49,6 +49,11 @@ def amount(value: float, unit: str = "", *, up: bool = False) -> str:
     return f"{_trimmed(f'{value:,.{places}f}')} {unit}".strip()
 
 
+def rounded_down(value: float, places: int) -> float:
+    """So that what is said to be possible is. A last digit's error does not count."""
+    return max(math.floor(round(value * 10**places, 6)) / 10**places, 0.0)
+
+
 def percent_decimals(share: float) -> int:
     """One decimal, or as many as it takes not to pass a small share for none, or a large one for all."""
     edge = min(abs(share), abs(1 - abs(share))) * 100

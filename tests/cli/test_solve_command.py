@@ -28,7 +28,7 @@ def test_json_is_all_that_reaches_standard_output(tiny, capsys):
         [],
     )
     assert answer["total_cost"] == answer["objective"] == answer["bound"] == pytest.approx(31)
-    assert answer["costs"].keys() == {key for key, cost in COSTS.items() if not cost.network_only}
+    assert answer["costs"].keys() == {key for key, cost in COSTS.items() if not cost.applies}
     assert "Building the model" in err
 
 

@@ -75,6 +75,7 @@ class Builder:
         self.costs: list[Term] = []
         self.declared: dict[str, Declared] = {}
         self.cuts: set[str] = set()
+        self.roots: list[str] = []  # the variables, each with rows of its name, that `square_roots` added
         self.impossible = False  # a rule with no variables in it does not hold
         self.flows: dict[str, pd.DataFrame] = {}  # by variable: the row of the plan's flows for each member
 
@@ -83,6 +84,7 @@ class Builder:
         self.shares: list[Any] = []
         self.made: list[Any] = []
         self.moved: list[Any] = []
+        self.serves: dict[tuple[str, str], Any] = {}  # by depot and customer, under `fixed` sourcing
 
         # By site and period: the row of each size, and the variable that is 1 if it is open at that size.
         self.open_at_size: dict[tuple[str, int], list[tuple[Mapping[str, Any], Any]]] = {}
@@ -92,6 +94,8 @@ class Builder:
         self.sent: Terms = defaultdict(list)
         self.dispatched: Terms = defaultdict(list)
         self.stock: Terms = defaultdict(list)
+        self.standing: Terms = defaultdict(list)  # by site: stock that is always there, outside the balance
+        self.emitted: list[Term] = []  # kg of CO2 from all but routes and transfers
 
     def variables(
         self,
@@ -105,7 +109,7 @@ class Builder:
     ) -> dict[Any, Any]:
         """Add a variable, and return its members. None is below 0, and an amount is a scaled quantity.
 
-        The search branches on binaries of the kind site. A binary flow sends the whole model to HiGHS.
+        The search branches on binaries of the kind site, and leaves binary flows to its rounding.
         """
         variable = Var(list(index), within=_DOMAINS[domain])
         self.model.add_component(name, variable)
@@ -119,7 +123,10 @@ class Builder:
         """
         if name not in RULES:
             raise LookupError(f"The rule {name} has no check: add plan/audit/rules/{name}.py.")
-        name = f"{name}_{part}" if part else name
+        self.definition(f"{name}_{part}" if part else name, rows, cut=cut)
+
+    def definition(self, name: str, rows: Mapping[Any, Row], *, cut: bool = False) -> None:
+        """Add rows that only say what a variable is. The audit works that out for itself, so has no check."""
         self.impossible |= any(
             not terms and ((low or 0) > 0 or (high or 0) < 0) for low, terms, high in rows.values()
         )
@@ -127,15 +134,30 @@ class Builder:
         self.model.add_component(f"rule_{name}", Constraint(list(bounded), rule=bounded))
         self.cuts |= {name} if cut else set()
 
-    def site_limit(self, name: str, terms: Terms) -> None:
-        """Hold the terms of each site and period to the column `name`, at the site's size."""
-        sizes, most = self.network.all_sizes, self.instance.magnitudes.all_goods
+    def square_roots(self, name: str, loads: Mapping[Any, list[Term]]) -> dict[Any, Any]:
+        """Add a variable for each load, that is at least its square root. A load is from 0 to 1, on routes.
+
+        The row that is written is the chord, variable >= load. The solver tightens it to the root itself.
+        """
+        levels = self.variables(name, loads, domain="share")
+        self.definition(name, {key: (0, [(1, levels[key]), *negated(loads[key])], None) for key in loads})
+        self.roots.append(name)
+        return levels
+
+    def site_limit(self, name: str, terms: Terms, always: Terms | None = None) -> None:
+        """Hold the terms of each site and period, and those that it has `always`, to the column `name`."""
+        sizes, seasonal = self.network.all_sizes, self.network.sites.seasonal.to_dict()
         limited, rows = set(sizes.site[sizes[name].notna()]), {}
         for key, used in terms.items():
             if key[0] in limited and used:
+                standing = always[key[0]] if always else []
+                most = self.instance.magnitudes.all_goods + sum(size for size, _ in standing)
                 limits = [(self.scaled(size[name]), opened) for size, opened in self.open_at_size[key]]
                 room = [(most if math.isnan(limit) else min(limit, most), opened) for limit, opened in limits]
-                rows[key] = (None, [*used, *negated(room)], 0)
+                # What it has always must not keep it open in every period.
+                shut = max(limit for limit, _ in room) if standing and seasonal[key[0]] else 0
+                while_shut = [(shut, self.is_open[key])] if shut else []
+                rows[key] = (None, [*used, *standing, *negated(room), *while_shut], shut)
         self.rule(name, rows)
 
     def charge(self, costs: Iterable[float], variables: Iterable[Any]) -> None:

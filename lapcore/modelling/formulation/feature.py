@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from lapcore.modelling.plan.result import Finding
 from lapcore.modelling.study.network import Network
 
 if TYPE_CHECKING:
@@ -29,6 +30,19 @@ class Limit:
     factor: str = ""  # the scenario's factor on the limit, for a button
 
 
+@dataclass(frozen=True)
+class Goal:
+    """A rule that the user chose, each of whose rows holds a sum down. If it leaves no plan, the diagnosis
+    finds the least that each sum can be, lower `order`s first.
+
+    `unmet` takes those by key, in the study's units, and the words for how sure it is of them.
+    """
+
+    rule: str
+    unmet: Callable[[Network, dict[Any, float], str], Finding]
+    order: int = 0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Feature:
     """All features add their `variables` first, so the `rules` of each see all that is in the hooks."""
@@ -43,6 +57,9 @@ class Feature:
     # those are dropped.
     route_measures: tuple[str, ...] = ()
     transfer_measures: tuple[str, ...] = ()
+    # Measures of its own for lanes to customers, of which less is better. They become columns of the routes.
+    own_route_measures: Callable[[Network, pd.DataFrame], Mapping[str, Any]] | None = None
     limits: tuple[Limit, ...] = ()
+    goal: Goal | None = None
     # Its rows know only a route's quantity, product, depot and periods, so the diagnosis may merge demands.
     by_quantity: bool = False

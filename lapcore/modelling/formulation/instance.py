@@ -41,7 +41,11 @@ class Instance:
     def of(cls, network: Network) -> Self:
         features = tuple(feature for feature in FEATURES.values() if feature.applies(network))
         least = network.all_sizes.groupby("site")[["handling_cost", "production_cost"]].min()
-        routes = _routes(network, _worth_keeping(fast_lanes(network), [f.route_measures for f in features]))
+        lanes, measures = fast_lanes(network), [feature.route_measures for feature in features]
+        for measure in filter(None, (feature.own_route_measures for feature in features)):
+            own = measure(network, lanes)
+            lanes, measures = lanes.assign(**own), [*measures, tuple(own)]
+        routes = _routes(network, _worth_keeping(lanes, measures))
 
         made = network.makes[~network.makes.plant.isin(network.held_shut)]
         own = lookup(made.plant, least.production_cost).fillna(lookup(made.plant, network.plants))

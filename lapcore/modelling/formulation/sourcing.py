@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from lapcore.modelling.formulation.builder import Builder, Row, Terms, sums
+import pandas as pd
+
+from lapcore.modelling.formulation.builder import Builder, Row, Term, Terms, sums
 from lapcore.modelling.study.network import lookup
 
 
@@ -30,7 +32,7 @@ def _fixed_sourcing(builder: Builder) -> list[Any]:
     """
     routes, demands = builder.instance.routes, builder.network.demand.groupby("customer").size()
     pairs = list(zip(routes.depot.tolist(), routes.customer.tolist(), strict=True))
-    serves = builder.variables("serves", dict.fromkeys(pairs), "route", "binary")
+    serves = builder.serves = builder.variables("serves", dict.fromkeys(pairs), "route", "binary")
     reached = routes.groupby(["depot", "customer"]).demand.nunique().reset_index()
     partly = reached[reached.demand < lookup(reached.customer, demands)]
     for depot, customer, _ in partly.itertuples(index=False):
@@ -51,6 +53,31 @@ def _fixed_sourcing(builder: Builder) -> list[Any]:
     }
     builder.rule("sourcing", rows, "one_depot")
     return shares
+
+
+def served_shares(builder: Builder, amounts: pd.Series) -> dict[Any, tuple[float, list[Term]]]:
+    """By depot and family: how much of these amounts it could serve, and the part of that which it does.
+
+    There is an amount for each row of `Network.deviations`. A depot serves as much of it as of that
+    customer's demand over the horizon.
+    """
+    network, routes, key = builder.network, builder.instance.routes, ["customer", "product"]
+    rows = network.deviations[[*key, "family"]].assign(amount=amounts)[amounts > 0]
+    rows = rows.join(network.demand.groupby(key).quantity.sum().rename("needed"), on=key)
+    ways, variables = routes[[*key, "depot", "demand", "quantity"]].reset_index(names="route"), builder.shares
+    rows = ways.merge(rows, on=key).set_index("route")
+    rows["amount"] *= rows.quantity / rows.needed
+    once = rows.drop_duplicates(["depot", "family", "demand"])
+    if builder.serves:
+        pairs = pd.MultiIndex.from_tuples(builder.serves)
+        rows = once.groupby(["depot", "customer", "family"], as_index=False).amount.sum()
+        rows.index = pairs.get_indexer(pd.MultiIndex.from_frame(rows[["depot", "customer"]]))
+        variables = list(builder.serves.values())
+    most = once.groupby(["depot", "family"]).amount.sum().rename("most")
+    weights = rows.amount.to_numpy() / rows.join(most, on=["depot", "family"]).most.to_numpy()
+    return {
+        key: (most[key], terms) for key, terms in sums(rows, ["depot", "family"], weights, variables).items()
+    }
 
 
 def add_dispatch(builder: Builder) -> None:

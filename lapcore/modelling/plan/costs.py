@@ -8,8 +8,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from lapcore.modelling.plan.measures import billed_loads, emissions
 from lapcore.modelling.plan.movements import PLACE
 from lapcore.modelling.plan.plan import Plan
+from lapcore.modelling.plan.stock import periods_in_transit, standing_by_customer
 from lapcore.modelling.study.network import Network, lookup
 
 
@@ -23,11 +25,12 @@ class Cost:
     # Its rows: site (the one that causes it), product ("" for a site's own cost), period and amount.
     amounts: Callable[[Plan], pd.DataFrame]
     # Who bears it in the cost to serve: the goods that pass through that site, those that it can hold in
-    # stock, or the customer that the rows name (if they name none, the site's own customers).
+    # stock, or the customer that the rows name (with no such column, the site's own customers; in a row
+    # that names "", the goods that pass through the site).
     shared_by: Literal["site", "stock", "customer"] = "site"
     grows_with: tuple[str, ...] = ("demand_factor",)  # the factors of a scenario to which it is proportional
     network_label: str = ""  # under the network model, if the label would mislead there
-    network_only: bool = False
+    applies: Callable[[Network], bool] | None = None  # by default, every result has it
     # Its row of the comparison's table, which several costs may share. By default, its label.
     row: str = ""
     network_row: str = ""
@@ -80,10 +83,30 @@ def _holding(plan: Plan) -> pd.DataFrame:
     return _charged(plan.stock, "depot", lookup(plan.stock["product"], plan.network.products.holding_cost))
 
 
+def _standing(kind: str, plan: Plan) -> pd.DataFrame:
+    rows = standing_by_customer(plan)
+    rows = rows.assign(amount=rows[kind] * lookup(rows.family, plan.network.families.holding_cost))
+    return _in_each_period(plan, rows.groupby(["site", "customer", "product"], as_index=False).amount.sum())
+
+
 def _pipeline_stock(plan: Plan) -> pd.DataFrame:
-    moved, network = plan.movements.transfers, plan.network
-    periods = np.maximum(moved.lead_days / network.horizon.period_days, moved["shift"])
-    return _charged(moved, "destination", periods * lookup(moved["product"], network.products.holding_cost))
+    moved, holding = plan.movements.transfers, plan.network.products.holding_cost
+    return _charged(moved, "destination", periods_in_transit(plan) * lookup(moved["product"], holding))
+
+
+def _unused_transport(plan: Plan) -> pd.DataFrame:
+    lanes = billed_loads(plan)
+    amounts = lanes.unused * lanes.unit_cost / plan.network.horizon.periods
+    return _in_each_period(plan, pd.DataFrame({"site": lanes.destination, "product": "", "amount": amounts}))
+
+
+def _carbon(plan: Plan) -> pd.DataFrame:
+    rows = emissions(plan)
+    return rows.drop(columns="kg").assign(amount=rows.kg * plan.network.study.settings.co2_price)
+
+
+def _in_each_period(plan: Plan, rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.merge(pd.DataFrame({"period": range(1, plan.network.horizon.periods + 1)}), how="cross")
 
 
 def _changes(key: str, plan: Plan) -> pd.DataFrame:
@@ -108,10 +131,15 @@ def _scrap(plan: Plan) -> pd.DataFrame:
     return _charged(rows, "site", lookup(rows["product"], plan.network.products.scrap_cost))
 
 
+def _any_lanes(network: Network) -> bool:
+    return network.scenario.switches.any_lanes
+
+
 _FREIGHT, _RENT = ("demand_factor", "freight_factor"), ("fixed_cost_factor",)
-_PLANTS = partial(Cost, row="Cost of plants", network_only=True)
+_PLANTS = partial(Cost, row="Cost of plants", applies=_any_lanes)
 _CDCS = partial(Cost, row="Cost of CDC", network_row="Cost of warehouses")
 _RDCS = partial(Cost, row="Cost of RDCs", network_row="Cost of warehouses")
+_STANDING = partial(Cost, shared_by="customer", applies=lambda network: network.has_service_level)
 _CHANGES = partial(Cost, row="Opening and closing RDCs", grows_with=(), recurs=False)
 COSTS = {
     cost.key: cost
@@ -124,7 +152,11 @@ COSTS = {
         Cost("outbound_transport", "Transport to customers", "transport", _to_customers, "customer", _FREIGHT,
              row="Transport, RDCs to points of demand", network_row="Transport to customers"),
         Cost("return_transport", "Transport of returns", "transport", _return_transport, "customer", _FREIGHT,
-             network_only=True),
+             applies=_any_lanes),
+        Cost("unused_transport", "Transport billed but not used", "transport", _unused_transport,
+             grows_with=("freight_factor",), applies=lambda network: len(network.billed) > 0),
+        Cost("carbon", "Price of CO2", "transport", _carbon, "customer",
+             applies=lambda network: network.study.settings.co2_price > 0),
         _PLANTS("plant_handling", "Plant handling", "warehouses", partial(_handling, "plant")),
         _CDCS("cdc_handling", "CDC handling", "warehouses", partial(_handling, "cdc")),
         _RDCS("rdc_handling", "RDC handling", "warehouses", partial(_handling, "rdc")),
@@ -132,8 +164,11 @@ COSTS = {
         _CDCS("cdc_fixed", "CDC fixed cost", "warehouses", partial(_fixed, "cdc"), grows_with=_RENT),
         _RDCS("rdc_fixed", "RDC fixed cost", "warehouses", partial(_fixed, "rdc"), grows_with=_RENT),
         Cost("holding", "Inventory holding", "inventory", _holding, "stock"),
-        Cost("pipeline_stock", "Stock in transit", "inventory", _pipeline_stock, network_only=True),
-        Cost("scrap", "Scrapping returns", "inventory", _scrap, "customer", network_only=True),
+        _STANDING("safety_stock", "Safety stock", "inventory", partial(_standing, "safety")),
+        _STANDING("cycle_stock", "Cycle stock", "inventory", partial(_standing, "cycle")),
+        Cost("pipeline_stock", "Stock in transit", "inventory", _pipeline_stock,
+             applies=lambda network: network.has_pipeline_stock),
+        Cost("scrap", "Scrapping returns", "inventory", _scrap, "customer", applies=_any_lanes),
         _CHANGES("opening", "Opening sites", "warehouses", partial(_changes, "opening")),
         _CHANGES("closing", "Closing sites", "warehouses", partial(_changes, "closing")),
         Cost("stock_return", "Returning stock", "transport", _stock_return, grows_with=("freight_factor",),
@@ -145,8 +180,8 @@ _NO_CHANGES = pd.DataFrame(columns=list(_CHANGE_TYPES)).astype(_CHANGE_TYPES)
 
 
 def costs_in(network: Network) -> list[Cost]:
-    """The costs that its model has."""
-    return [cost for cost in COSTS.values() if network.scenario.switches.any_lanes or not cost.network_only]
+    """The costs that its model and its inputs have."""
+    return [cost for cost in COSTS.values() if cost.applies is None or cost.applies(network)]
 
 
 def ledger(plan: Plan) -> pd.DataFrame:

@@ -20,7 +20,7 @@ _FLOW_TYPES = {
 }
 _BLANKS = {"mode": "", "lead_days": 0.0, "variant": 0, "late_quantity": 0.0}
 _PAIR = ["origin", "destination", "product"]
-_LANE_FACTS = ["shift", "unit_cost", "distance_km", "co2_per_unit"]
+_LANE_FACTS = ["shift", "unit_cost", "distance_km", "co2_per_unit", "rate"]
 _TO_CUSTOMER = {"origin": "depot", "destination": "customer"}
 
 

@@ -12,6 +12,7 @@ from lapcore.modelling.wording import amount, listed
 
 # A prohibitive price is at least so much, so many times a usual one, and so many times the next below it.
 _LEAST_PRICE, _TIMES_USUAL, _TIMES_NEXT = 999, 100, 30
+_SLOWER = 0.25  # of the days that safety stock covers: it would then be an eighth larger
 
 
 def notes_on(result: Result) -> Iterator[str]:
@@ -19,6 +20,7 @@ def notes_on(result: Result) -> Iterator[str]:
     yield from _opening(result)
     yield from _lateness(result)
     yield from _rounding(result)
+    yield from _slow_supply(result)
     yield from unused_inputs(result.network)
     yield from _other_modes(result)
     yield from extreme_detours(result)
@@ -117,6 +119,30 @@ def _rounding(result: Result) -> Iterator[str]:
             f"Lead times are rounded to whole periods of {amount(days)} days. From production to customer, "
             f"goods take on average {abs(error):.1f} days {'more' if error > 0 else 'less'} in the plan "
             "than in the data. Shorter periods would be more exact."
+        )
+
+
+def _slow_supply(result: Result) -> Iterator[str]:
+    """Safety stock is sized before the plan picks its lanes."""
+    network, moves = result.network, result.movements
+    if not network.has_service_level:
+        return
+    moved = moves.transfers[moves.transfers.destination.isin(moves.deliveries.depot.unique())]
+    travel = (moved.quantity * moved.lead_days).groupby(moved.destination).sum()
+    taken = travel / moved.groupby("destination").quantity.sum() + result.study.settings.production_lead_days
+    days = network.depot_days.loc[taken.index].assign(taken=taken)
+    # A time that the user gave may well leave out production, so only the journey is held against it.
+    days.loc[network.sites.replenishment_days.notna(), "taken"] -= result.study.settings.production_lead_days
+    exposed = days.replenishment_days + days.review_days
+    slow = days[days.taken - days.replenishment_days > np.maximum(_SLOWER * exposed, 1.0)]
+    if len(slow):
+        depots = [
+            f"{row.Index} ({amount(row.taken)} days against {amount(row.replenishment_days)})"
+            for row in slow.itertuples()
+        ]
+        yield (
+            f"The plan supplies {listed(depots)} more slowly than its safety stock assumes, so that stock is "
+            "too low. Set replenishment_days in the sites table to the longer time, and solve again."
         )
 
 

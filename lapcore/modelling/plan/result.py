@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 
 import pandas as pd
 
-from lapcore.modelling.plan import costs
+from lapcore.modelling.plan import costs, measures, stock
 from lapcore.modelling.plan.movements import Movements
 from lapcore.modelling.plan.plan import Plan
 from lapcore.modelling.plan.released import Stages
@@ -119,7 +119,7 @@ class Result:
 
     @cached_property
     def costs(self) -> dict[str, float]:
-        """The amount of each cost that the model has, by key."""
+        """The amount of each cost that the model and its inputs have, by key."""
         if self.plan is None:
             return {}
         totals = self.ledger.groupby("cost").amount.sum()
@@ -152,6 +152,25 @@ class Result:
     def late_quantity(self) -> float | None:
         """How much leaves one period late."""
         return None if self.plan is None else float(self.plan.flows.late_quantity.sum())
+
+    @cached_property
+    def stock_value(self) -> float | None:
+        """The working capital in safety, cycle and built-ahead stock: its mean over the periods."""
+        return None if self.plan is None else stock.stock_value(self.plan)
+
+    @cached_property
+    def co2_kg(self) -> float | None:
+        """What transport emits over the horizon. None where no rate has a factor."""
+        if self.plan is None or self.study.rates.co2_per_unit_km.isna().all():
+            return None
+        return float(measures.emissions(self.plan).kg.sum())
+
+    @cached_property
+    def targets(self) -> list[dict[str, Any]]:
+        """Each service target's share, within_km, within_days and area, and the share that is `reached`."""
+        if (plan := self.plan) is None:
+            return []
+        return [vars(t) | {"reached": measures.share_reached(plan, t)} for t in self.network.targets]
 
     @property
     def objective(self) -> float | None:
@@ -186,7 +205,7 @@ class Result:
         """The figures, as JSON holds them."""
         names = (
             "status objective total_cost logistics_cost costs one_off_costs late_quantity bound gap "
-            "open_sites sizes seconds problems"
+            "open_sites sizes stock_value co2_kg targets seconds problems"
         )
         return {name: getattr(self, name) for name in names.split()} | {
             "model": self.scenario.model,

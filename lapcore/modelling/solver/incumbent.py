@@ -8,6 +8,7 @@ import numpy as np
 
 from lapcore.modelling.solver.deadline import Deadline
 from lapcore.modelling.solver.highs import solve_within
+from lapcore.modelling.solver.matrix import Flags, Indexes
 from lapcore.modelling.solver.program import Program
 from lapcore.modelling.study.distances import Floats
 
@@ -28,27 +29,57 @@ class Incumbent:
         self._deadline = Deadline(deadline.at + _SECONDS_OF_GRACE)
         self._settled = program.integer | (program.choice >= 0)
         free = program.where("avoided") & (program.cost == 0)
-        self._tidy = replace(program, cost=np.where(free, _TIE_BREAK, program.cost))
+        cuts = program.rows_of(*program.cuts)
+        self._tidy = replace(
+            program,
+            cost=np.where(free, _TIE_BREAK, program.cost),
+            row_lower=np.where(cuts, -np.inf, program.row_lower),
+            row_upper=np.where(cuts, np.inf, program.row_upper),
+        )
+        self._switches = np.flatnonzero(program.where("avoided") & program.integer)
 
     @property
     def cutoff(self) -> float:
         """No solution at or above this is worth looking for."""
         return self.objective - self.tolerance
 
+    def best(self) -> tuple[Floats | None, float]:
+        return self.x, self.cutoff
+
     def offer(self, x: Floats) -> None:
         """Keep a solution if it is the best. Its choices are made exact first, and its flows solved again."""
-        program = self._program
-        if program.objective(x) >= self.objective - noise(program.objective(x)):
+        program, roots = self._program, self._program.roots
+        values = roots.exact(np.where(program.integer, x.round(), x.clip(0)))
+        if (objective := program.objective(roots.exact(x))) >= self.objective - noise(objective):
             return
-        values = np.where(program.integer, x.round(), x.clip(0))
-        # Split shares may have to move too, where a site was a hair short of open or shut.
-        for fixed in (self._settled, program.integer):
-            lower, upper = (np.where(fixed, values, end) for end in (program.lower, program.upper))
-            if (exact := solve_within(self._tidy, lower, upper, self._deadline).x) is not None:
-                self.keep(exact)
-                return
-        if not self._deadline.left:
+        exact = self._with_flows(self._tidy, values, self._settled)
+        if exact is None:
+            # Split shares may have to move too, where a site was a hair short of open, shut or full.
+            exact = self._with_flows(roots.with_tangents(self._tidy, values), values, program.integer)
+        while exact is not None and len(idle := self._idle_switches(exact)):
+            exact[idle] = 0.0
+            exact = self._with_flows(self._tidy, roots.exact(exact), self._settled)
+        if exact is not None:
+            self.keep(roots.exact(exact))
+        elif not self._deadline.left:
             self.keep(values)  # the audit will judge it
+
+    def _with_flows(self, program: Program, values: Floats, fixed: Flags) -> Floats | None:
+        lower, upper = (np.where(fixed, values, end) for end in (program.lower, program.upper))
+        if fixed is self._settled:
+            lower[program.roots.levels] = upper[program.roots.levels] = values[program.roots.levels]
+        return solve_within(program, lower, upper, self._deadline).x
+
+    def _idle_switches(self, x: Floats) -> Indexes:
+        """The binaries that are on for no reason. The plan would not show what they cost."""
+        on = self._switches[x[self._switches] > 0.5]
+        if not len(on):
+            return on
+        rows, position, values = self._tidy.entries(on)
+        without = self._tidy.activity(x)[rows] - values
+        broken = (without > self._tidy.row_upper[rows] + ZERO) & (values < 0)
+        broken |= (without < self._tidy.row_lower[rows] - ZERO) & (values > 0)
+        return on[np.bincount(position, broken, len(on)) == 0]
 
     def keep(self, x: Floats) -> None:
         """Keep an exact solution if it is the best."""

@@ -104,3 +104,17 @@ class Matrix:
             columns=np.append(self.columns, len(self.cost) + columns[order]),
             values=np.append(self.values, values[order]),
         )
+
+    def with_rows(self, at_least: Floats, entries: Entries) -> "Matrix":
+        """More rows, with no upper end. Their entries count them from 0."""
+        order = np.argsort(entries[1], kind="stable")
+        rows, columns, values = (part[order] for part in entries)
+        at = np.searchsorted(self.columns, columns, "right")
+        return replace(
+            self,
+            row_lower=np.append(self.row_lower, at_least),
+            row_upper=np.append(self.row_upper, np.full(len(at_least), np.inf)),
+            rows=np.insert(self.rows, at, len(self.row_lower) + rows),
+            columns=np.insert(self.columns, at, columns),
+            values=np.insert(self.values, at, values),
+        )

@@ -1,7 +1,7 @@
 """Reads the Pyomo model's matrix, with what the formulation declares of its columns and rows."""
 
 import gc
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from operator import attrgetter
@@ -16,6 +16,7 @@ from lapcore.modelling.formulation.builder import Builder, Declared, Kind
 from lapcore.modelling.formulation.instance import Instance
 from lapcore.modelling.solver.deadline import Deadline
 from lapcore.modelling.solver.matrix import Flags, Indexes, Matrix, sums_at
+from lapcore.modelling.solver.roots import Roots
 from lapcore.modelling.study.distances import Floats
 from lapcore.problems import InputError, Problem
 
@@ -42,6 +43,7 @@ class Program(Matrix):
     share_columns: Indexes  # of each route
     open_columns: dict[tuple[str, int], int]  # by site and period
     impossible: bool  # a rule with no variables in it does not hold
+    roots: Roots = None  # type: ignore[assignment]  # set last, since it is read off all the rest
 
     def where(self, attribute: str, value: Kind | bool = True) -> Flags:
         """The columns of the variables that are declared so."""
@@ -115,7 +117,7 @@ def _read(builder: Builder) -> Program:
         [_bounds(variables[block.span]) for block in variable_blocks.values()]
     ).T.copy()
     magnitudes = builder.instance.magnitudes
-    return Program(
+    program = Program(
         cost=sums_at(*terms_of([model.cost.expr.args]), len(variables)),
         offset=0.0,
         lower=lower,
@@ -138,6 +140,9 @@ def _read(builder: Builder) -> Program:
         ),
         impossible=builder.impossible,
     )
+    levels = np.r_[(slice(0), *(program.variables[name].span for name in builder.roots))]
+    roots = Roots.of(program, levels, np.flatnonzero(program.rows_of(*builder.roots)), program.choice)
+    return replace(program, roots=roots)
 
 
 def _listed(components: list[Any]) -> tuple[list[Any], dict[str, Block]]:

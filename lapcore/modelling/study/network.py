@@ -6,19 +6,20 @@ from typing import Self
 
 import pandas as pd
 
-from lapcore.modelling.study import production, site_choices
+from lapcore.modelling.study import production, site_choices, stock, targets
 from lapcore.modelling.study.horizon import Horizon
 from lapcore.modelling.study.lane_checks import unplaced
 from lapcore.modelling.study.lanes import family_lanes, free_lanes, pooled_lanes
-from lapcore.modelling.study.legs import CHAIN_LEGS, LEGS
+from lapcore.modelling.study.legs import CHAIN_LEGS, LEGS, Tables
 from lapcore.modelling.study.production import POOLED_PLANT
-from lapcore.modelling.study.scenario import Scenario
+from lapcore.modelling.study.scenario import Scenario, Target
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.study import Study
-from lapcore.problems import InputError, Problem
+from lapcore.problems import InputError
 
 ALL_PRODUCTS = "All products"
 RETURN_PERIODS = 2  # from when a delivery was due to when some of it comes back
+BILLED_LANE = ["origin", "destination", "mode"]
 _PENALTY_MULTIPLE = 100
 
 
@@ -38,14 +39,15 @@ class Network:
     fixed_costs: pd.DataFrame  # sites by periods 1..T, at today's size
     forced: pd.DataFrame  # sites by periods 1..T: 1 must be open, 0 must be shut, NaN is to decide
     customers: pd.DataFrame  # by name
-    products: pd.DataFrame  # by name
+    products: pd.DataFrame  # as planned, by name: the families, or all of them as one
+    families: pd.DataFrame  # by name
     plants: pd.Series  # each plant's own production cost, by name
     capacity: pd.DataFrame  # plants by periods 1..T; inf is no limit
     makes: pd.DataFrame  # plant, product, production_cost, capacity_use
     components: pd.DataFrame  # plant, product, component, quantity
     production_shift: int
     # stage (plant, inbound, outbound), origin, destination, product, mode, lead_days, variant, shift,
-    # unit_cost, distance_km, co2_per_unit. Lanes that are too slow for their customer are here too.
+    # unit_cost, distance_km, co2_per_unit, min_billed, rate. Those too slow for their customer are here too.
     lanes: pd.DataFrame
     demand: pd.DataFrame  # customer, product, period, quantity: summed, and above 0
     opening_stock: pd.DataFrame  # site, product, quantity
@@ -58,8 +60,10 @@ class Network:
         preset = scenario.switches
         sites = site_choices.sites_in_play(study, scenario)
         plants, capacity = production.plants_and_capacity(study, scenario)
-        products = _families(study, preset.any_lanes)
-        lanes = _lanes(study, scenario, sites, list(plants.index), products)
+        products = families = _families(study, preset.any_lanes)
+        lanes = _lanes(study, scenario, sites, list(plants.index), families)
+        if problems := list(targets.unmeasured(study, lanes)):
+            raise InputError(problems)
         if not preset.by_family and len(products) > 1:
             means = products.select_dtypes("number").mul(products.share, axis="index").sum()
             products = means.to_frame(ALL_PRODUCTS).T.assign(returns_as=ALL_PRODUCTS)
@@ -82,6 +86,7 @@ class Network:
             forced=site_choices.forced_states(scenario, sites, horizon.periods),
             customers=study.customers.set_index("customer"),
             products=products,
+            families=families,
             plants=plants,
             capacity=capacity,
             makes=makes,
@@ -120,6 +125,47 @@ class Network:
         return pd.concat([plain, self.sizes], ignore_index=True) if len(self.sizes) else plain
 
     @cached_property
+    def plain_lanes(self) -> pd.DataFrame:
+        """The lanes between sites at a freight factor of 1."""
+        tables, legs = _in_play(self.study, self.scenario, [*self.sites.index, *self.plants.index])
+        legs = [leg for leg in legs if not leg.endswith("customer")]
+        lanes = family_lanes(tables, legs, dict.fromkeys(self.families.index, 1.0))
+        return pd.concat(lanes.values(), ignore_index=True)
+
+    @cached_property
+    def billed(self) -> pd.DataFrame:
+        """origin, destination, mode, min_billed and plain unit_cost, of the lanes that have a minimum."""
+        lanes = self.plain_lanes if self.site_lanes.min_billed.gt(0).any() else self.site_lanes[:0]
+        rows = lanes.groupby(BILLED_LANE, as_index=False).agg({"min_billed": "max", "unit_cost": "min"})
+        return rows[rows.min_billed > 0]
+
+    @cached_property
+    def targets(self) -> list[Target]:
+        return targets.targets_of(self.study)
+
+    @property
+    def has_service_level(self) -> bool:
+        return self.study.settings.service_level is not None
+
+    @property
+    def has_pipeline_stock(self) -> bool:
+        return self.has_service_level or self.scenario.switches.any_lanes
+
+    @cached_property
+    def deviations(self) -> pd.DataFrame:
+        """customer, family, its `demand` over the horizon, `deviation`, and `product` as planned."""
+        rows = stock.deviations(self.study)
+        family = rows["product"].replace("", ALL_PRODUCTS)
+        return rows.assign(
+            family=family, product=family if len(self.products) > 1 else self.products.index[0]
+        )
+
+    @cached_property
+    def depot_days(self) -> pd.DataFrame:
+        """Each depot's review_days and replenishment_days."""
+        return stock.depot_days(self.study, self.sites, self.plain_lanes)
+
+    @cached_property
     def late_penalty(self) -> float:
         """The study's, or else far above what the dearest unit costs to make and deliver."""
         if (given := self.study.settings.late_penalty) is not None:
@@ -128,10 +174,18 @@ class Network:
         cost = making + self.products.holding_cost.max() * self.horizon.periods + self.plants.max()
         cost += self.lanes.groupby("stage").unit_cost.max().sum() + 2 * self.sites.handling_cost.max()
         cost += self.fixed_costs.to_numpy().sum() / self.demand.quantity.sum()
+        cost += self._other_unit_costs()
         if len(self.components):
             needed = self.by_product(self.demand)
             cost *= production.most_goods(self.components, needed, 0 * needed)[0].sum() / needed.sum()
         return float(f"{_PENALTY_MULTIPLE * cost:.2g}") or 1.0
+
+    def _other_unit_costs(self) -> float:
+        """About the most that carbon and minimum billing can add to a unit."""
+        bills = self.billed.min_billed @ self.billed.unit_cost * self.horizon.periods
+        price = self.study.settings.co2_price
+        emitted = self.lanes.groupby("stage").co2_per_unit.max().sum() if price else 0.0
+        return price * emitted + bills / self.demand.quantity.sum()
 
     def by_product(self, rows: pd.DataFrame) -> pd.Series:
         """The rows' quantity for every product."""
@@ -149,6 +203,7 @@ def _families(study: Study, any_lanes: bool) -> pd.DataFrame:
     used = [column.name for column in columns if any_lanes or not column.network_only]
     families = study.products[used].set_index("product").reindex(names, columns=[c.name for c in columns[1:]])
     families = families.fillna({c.name: float(c.default) for c in columns if c.default is not None})
+    families["value"] = families.value.fillna(families.production_cost)
     returns_as = [
         other if isinstance(other, str) and other else name for name, other in families.returns_as.items()
     ]
@@ -156,19 +211,19 @@ def _families(study: Study, any_lanes: bool) -> pd.DataFrame:
     return families.assign(returns_as=returns_as, share=demand / demand.sum() if len(names) > 1 else 1.0)
 
 
+def _in_play(study: Study, scenario: Scenario, sites: list[str]) -> tuple[Tables, list[str]]:
+    """The tables with only these sites, and the legs that the model has."""
+    tables = study.tables() | {"sites": study.sites[study.sites.site.isin(sites)]}
+    return tables, list(LEGS if scenario.switches.any_lanes else CHAIN_LEGS)
+
+
 def _lanes(
     study: Study, scenario: Scenario, sites: pd.DataFrame, plants: list[str], families: pd.DataFrame
 ) -> pd.DataFrame:
-    preset, tables = scenario.switches, study.tables()
-    tables["sites"] = study.sites[study.sites.site.isin([*sites.index, *plants])]
-    problems: list[Problem] = []
-    if plants != [POOLED_PLANT]:
-        problems += unplaced(
-            tables | {"sites": tables["sites"].rename(index=lambda row: row + 2)}, "plant-cdc"
-        )
-    if problems:
+    preset, (tables, legs) = scenario.switches, _in_play(study, scenario, [*sites.index, *plants])
+    numbered = {**tables, "sites": tables["sites"].rename(index=lambda row: row + 2)}
+    if plants != [POOLED_PLANT] and (problems := list(unplaced(numbered, "plant-cdc"))):
         raise InputError(problems)
-    legs = list(LEGS if preset.any_lanes else CHAIN_LEGS)
     lanes = family_lanes(tables, legs, families.freight_factor.to_dict())
     if not preset.by_family and len(families) > 1:
         lanes = {ALL_PRODUCTS: pooled_lanes(lanes, families.share.to_dict())}

@@ -10,17 +10,20 @@ from lapcore.modelling.study.network import Network
 
 
 def ways_back(network: Network) -> pd.DataFrame:
-    """origin (the depot), destination, product, quantity, and the cheapest unit_cost the other way."""
+    """origin (the depot), destination, product, quantity, and the cheapest lane's figures the other way."""
     lanes = network.site_lanes.rename(columns={"origin": "destination", "destination": "origin"})
     lanes = lanes[lanes.destination.isin(network.sites.index.difference(network.held_shut))]
     lanes = lanes.merge(network.opening_stock.rename(columns={"site": "origin"}))
-    return lanes.groupby(["origin", "destination", "product", "quantity"], as_index=False).unit_cost.min()
+    key = ["origin", "destination", "product"]
+    cheapest = lanes.sort_values([*key, "unit_cost", "lead_days"]).drop_duplicates(key, ignore_index=True)
+    return cheapest[[*key, "quantity", "unit_cost", "co2_per_unit"]]
 
 
 def _variables(builder: Builder) -> None:
     network, first, ways = builder.network, builder.horizon.first, ways_back(builder.network)
     returned = list(builder.variables("returned", range(len(ways))).values())
     builder.charge_per_unit(ways.unit_cost, returned)
+    builder.emitted += zip(ways.co2_per_unit * builder.instance.quantity_unit, returned, strict=True)
     builder.flows["returned"] = ways.assign(stage="return", period=first)
     for (site, product), terms in sums(ways, ["destination", "product"], 1.0, returned).items():
         builder.received[site, product, first] += terms

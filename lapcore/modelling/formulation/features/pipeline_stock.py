@@ -1,4 +1,4 @@
-"""Goods on the way between sites pay their holding cost, or a truck would be a free warehouse."""
+"""Goods on the way between sites pay their holding cost."""
 
 import numpy as np
 
@@ -9,14 +9,16 @@ from lapcore.modelling.study.network import lookup
 
 def _rules(builder: Builder) -> None:
     moved = builder.instance.transfers
-    periods = np.maximum(moved.lead_days / builder.horizon.period_days, moved["shift"])
+    periods = moved.lead_days / builder.horizon.period_days
+    if builder.network.scenario.switches.any_lanes:  # or a truck would be a free warehouse
+        periods = np.maximum(periods, moved["shift"])
     builder.charge_per_unit(
         periods * lookup(moved["product"], builder.network.products.holding_cost), builder.moved
     )
 
 
 FEATURE = Feature(
-    applies=lambda network: network.scenario.switches.any_lanes and network.products.holding_cost.any(),
+    applies=lambda network: network.has_pipeline_stock and network.products.holding_cost.any(),
     rules=_rules,
     transfer_measures=("lead_days",),
     by_quantity=True,

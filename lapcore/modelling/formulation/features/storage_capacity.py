@@ -1,11 +1,11 @@
-"""A site ends a period with at most so much stock."""
+"""A site ends a period with at most so much stock: safety, cycle and built ahead."""
 
 from lapcore.modelling.formulation.builder import Builder, by_site_and_period
 from lapcore.modelling.formulation.feature import Feature, Limit
 
 
 def _rules(builder: Builder) -> None:
-    builder.site_limit("storage_capacity", by_site_and_period(builder.stock))
+    builder.site_limit("storage_capacity", by_site_and_period(builder.stock), builder.standing)
 
 
 FEATURE = Feature(

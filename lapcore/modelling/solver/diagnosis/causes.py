@@ -3,6 +3,7 @@
 from lapcore.modelling.formulation.instance import Instance
 from lapcore.modelling.plan.result import Finding
 from lapcore.modelling.solver.deadline import Deadline
+from lapcore.modelling.solver.diagnosis.goals import unmet_goals, without_goals
 from lapcore.modelling.solver.diagnosis.quick import quick_findings
 from lapcore.modelling.solver.diagnosis.reach import opens_a_way
 from lapcore.modelling.solver.diagnosis.relaxed import with_relaxed_findings
@@ -19,10 +20,14 @@ def causes(study: Study, instance: Instance, quick: list[Finding], deadline: Dea
     What is wrong with capacities depends on who can be reached and when, so they are judged with that mended.
     """
     unit, found = study.settings.unit, quick
+    if not quick and (unmet := list(unmet_goals(instance, deadline))):
+        return unmet
     mended: list[Finding] = []
     for _ in range(_ROUNDS):
         if not any(map(opens_a_way, found)):
-            found = with_relaxed_findings(instance, [*mended, *found], unit, deadline)[len(mended) :]
+            found = with_relaxed_findings(without_goals(instance), [*mended, *found], unit, deadline)[
+                len(mended) :
+            ]
         mending = list(filter(opens_a_way, found))
         if not mending or not deadline.left:
             break

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from lapcore.modelling.formulation.instance import Instance
+from lapcore.modelling.solver.chords import solve_with_roots
 from lapcore.modelling.solver.deadline import Deadline
-from lapcore.modelling.solver.highs import solve_within
 from lapcore.modelling.solver.matrix import Indexes
 from lapcore.modelling.solver.program import Program
 from lapcore.modelling.study.distances import Floats
@@ -67,9 +67,7 @@ def solve_elastic(
         np.array([slack.cost for slack in slacks]), np.full(len(slacks), np.inf), entries
     )
     # Python hears of Ctrl+C only while HiGHS calls back.
-    outcome = solve_within(
-        matrix, matrix.lower, matrix.upper, deadline, on_bound=lambda _: False, mip_abs_gap=1e-4
-    )
+    outcome = solve_with_roots(matrix, program.roots, deadline, on_bound=lambda _: False, mip_abs_gap=1e-4)
     if outcome.x is None or outcome.bound < 0.95 * matrix.objective(outcome.x) - 1e-3:
         return None
     amounts = zip(slacks, outcome.x[size:].tolist(), strict=True)

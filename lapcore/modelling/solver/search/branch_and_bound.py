@@ -5,10 +5,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from lapcore.modelling.formulation.instance import Instance
+from lapcore.modelling.solver.chords import solve_with_roots
 from lapcore.modelling.solver.deadline import Deadline, NoAnswer
 from lapcore.modelling.solver.highs import solve_within
 from lapcore.modelling.solver.incumbent import Incumbent
@@ -71,7 +73,7 @@ class Search:
                 return max(self._bound, self.run_plainly())
         return self._bound
 
-    def run_plainly(self, **options: str) -> float:
+    def run_plainly(self, **options: Any) -> float:
         """Leave it all to HiGHS."""
         program, incumbent = self._program, self._incumbent
 
@@ -80,12 +82,11 @@ class Search:
             return bound >= incumbent.cutoff
 
         self._on_bound("Searching", 0.0)
-        outcome = solve_within(
+        outcome = solve_with_roots(
             program,
-            program.lower,
-            program.upper,
+            program.roots,
             self._deadline,
-            start=incumbent.x,
+            best=incumbent.best,
             on_solution=incumbent.offer,
             on_bound=enough,
             **options,

@@ -25,6 +25,7 @@ def searchable(instance: Instance, program: Program) -> bool:
     return not (
         # A customer's one depot would have to be open in many periods, and the search gives a route one site.
         (scenario.sourcing == "fixed" and scenario.switches.open_closed)
+        or len(program.roots)
         or (program.integer & program.where("kind", "flow")).any()
         or (program.integer & (program.upper > 1)).any()
         or (routes & ((sourced == 0) | (program.lower > 0) | ~np.isin(program.upper, (0, 1)))).any()

@@ -1,0 +1,116 @@
+"""The square roots in a program, and the planes that lie below and above them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self, TypeVar
+
+import numpy as np
+
+from lapcore.modelling.solver.matrix import Entries, Indexes, Matrix, sums_at
+from lapcore.modelling.study.distances import Floats
+
+M = TypeVar("M", bound=Matrix)
+
+
+def running_sums(values: Floats, starts: Indexes) -> Floats:
+    """The cumulative sums down the first axis, from 0 again at each of `starts`."""
+    total = np.cumsum(values, axis=0)
+    lengths = np.diff(starts, append=len(values))
+    return total - np.repeat(total[starts] - values[starts], lengths, axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Roots:
+    """Each of `levels` is at least the square root of a load, which is from 0 to 1.
+
+    A load is a sum over items. An item is one demand at one root: its weight times the share of the demand
+    that takes any of its columns. In the matrix, a root's row is level >= Σ slope × share, with a slope for
+    each item. That is true if no set of items has slopes that add up to more than its root, since a concave
+    function that is above a plane at the corners of a box is above it inside. The weights are such slopes.
+    """
+
+    levels: Indexes
+    rows: Indexes
+    root: Indexes  # of each item, in rising order
+    demand: Indexes  # its `sourcing` row
+    weight: Floats
+    entries: Indexes  # where the items' columns are among the matrix's entries
+    columns: Indexes  # of each of those
+    item: Indexes
+
+    @classmethod
+    def of(cls, matrix: Matrix, levels: Indexes, rows: Indexes, choice: Indexes) -> Self:
+        """`choice` is each column's `sourcing` row."""
+        root_of = np.full(len(matrix.row_lower), -1)
+        root_of[rows] = np.arange(len(rows))
+        entries = np.flatnonzero((root_of[matrix.rows] >= 0) & (matrix.values < 0)) if len(rows) else rows
+        columns, size = matrix.columns[entries], len(root_of)
+        keys = root_of[matrix.rows[entries]] * size + choice[columns]
+        keys, first, item = np.unique(keys, return_index=True, return_inverse=True)
+        weight = -matrix.values[entries[first]]
+        return cls(levels, rows, keys // size, keys % size, weight, entries, columns, item)
+
+    def __len__(self) -> int:
+        return len(self.levels)
+
+    @cached_property
+    def starts(self) -> Indexes:
+        """The first item of each root."""
+        return np.searchsorted(self.root, np.arange(len(self)))
+
+    def shares(self, x: Floats) -> Floats:
+        return sums_at(self.item, x[self.columns], len(self.root)).clip(0, 1)
+
+    def loads(self, x: Floats) -> Floats:
+        return sums_at(self.root, self.weight * self.shares(x), len(self)).clip(0, 1)
+
+    def exact(self, x: Floats) -> Floats:
+        """The solution with each level at its root."""
+        x = x.copy()
+        x[self.levels] = np.sqrt(self.loads(x))
+        return x
+
+    def increments(self, rank: Floats) -> Floats:
+        """True slopes: what each item adds to its root, if they come in this order. They are exact for the
+        items up to any rank."""
+        order = np.lexsort((rank, self.root))
+        weight, slopes = self.weight[order], np.empty(len(order))
+        loads = np.maximum(running_sums(weight, self.starts), weight)
+        slopes[order] = weight / (np.sqrt(loads) + np.sqrt(loads - weight))
+        return slopes
+
+    def made_true(self, slopes: Floats) -> Floats:
+        """These slopes, scaled down for any root that they exceed.
+
+        The set that exceeds it most is that of the steepest items, for some number of them.
+        """
+        slopes = slopes.clip(0)
+        order = np.lexsort((-slopes / self.weight, self.root))
+        claimed, loads = (running_sums(part[order], self.starts) for part in (slopes, self.weight))
+        excess = np.maximum.reduceat(claimed / np.sqrt(np.maximum(loads, self.weight[order])), self.starts)
+        return slopes / np.maximum(excess, 1.0)[self.root]
+
+    def with_slopes(self, matrix: M, slopes: Floats) -> M:
+        values = matrix.values.copy()
+        values[self.entries] = -slopes[self.item]
+        return replace(matrix, values=values)
+
+    def cuts(self, slopes: Floats, roots: Indexes) -> Entries:
+        """The entries of a row that is at least 0, for each of these roots: level - Σ slope × share."""
+        row = np.full(len(self), -1)
+        row[roots] = np.arange(len(roots))
+        rows = row[self.root[self.item]]
+        return (
+            np.append(row[roots], rows[rows >= 0]),
+            np.append(self.levels[roots], self.columns[rows >= 0]),
+            np.append(np.ones(len(roots)), -slopes[self.item[rows >= 0]]),
+        )
+
+    def with_tangents(self, matrix: M, x: Floats) -> M:
+        """With this solution's tangent in each root's row. It lies above, so every solution is a true one."""
+        at = np.sqrt(self.loads(x)).clip(1e-5)
+        row_lower, upper = matrix.row_lower.copy(), matrix.upper.copy()
+        row_lower[self.rows] = np.where(at > 1e-5, at / 2, 0.0)
+        upper[self.columns[at[self.root[self.item]] <= 1e-5]] = 0.0  # at no load it is upright
+        tangents = self.with_slopes(matrix, self.weight / (2 * at[self.root]))
+        return replace(tangents, row_lower=row_lower, upper=upper)
