@@ -17,8 +17,8 @@ class DisplayTable:
     Attributes:
         title: A short label.
         rows: A DataFrame with unrounded numbers, whose headers hold the currency and the unit.
-        formats: The kind of each numeric column: money, quantity, percent (of shares from 0 to 1), count
-            or, by default, number.
+        formats: The kind of each numeric column: money, price (with cents), quantity, percent (of shares
+            from 0 to 1), count or, by default, number.
         note: How to read it.
         strong: The positions of the rows that are totals.
         row_formats: In a table of unlike measures, the kind of each row, in place of `formats`.
@@ -76,6 +76,8 @@ def _style(values: pd.Series, kind: str) -> tuple[str, int]:
     sizes = sizes[sizes > _NOISE]
     if kind == "percent":
         return kind, max(percent_decimals(sizes.max()), 1) if len(sizes) else 1
+    if kind == "price":
+        return kind, max(decimals(sizes.median()), 2) if len(sizes) else 2
     if kind == "count" or (sizes - sizes.round()).abs().lt(_NOISE).all():
         return kind, 0
     places = decimals(sizes.median())
