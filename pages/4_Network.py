@@ -10,7 +10,7 @@ from lapcore.views.exhibits import operations
 from lapcore.views.maps.networks import network_maps
 from pages.parts.frame import frame, text, widgets
 from pages.parts.maps import maps
-from pages.parts.results import filters, results
+from pages.parts.results import filters, lanes, results
 
 with frame.page("Network"):
     pair = results.require_pair()
@@ -38,4 +38,5 @@ with frame.page("Network"):
         widgets.show_exhibit(operations.sankey(result, period, family), name=side)
     else:
         widgets.show_rows(site_table(result, period, family), side)
+    lanes.show_lane_costs(pair.to_be)
     results.offer_families(pair)

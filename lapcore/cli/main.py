@@ -14,7 +14,7 @@ from importlib import import_module
 from lapcore.cli.output import BAD_INPUT, INTERRUPTED, print_json
 from lapcore.problems import InputError, Problem
 
-_COMMANDS = ("app", "importing", "cluster", "solve", "report", "sweep", "whatif")
+_COMMANDS = ("app", "importing", "cluster", "lanes", "solve", "report", "sweep", "whatif")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

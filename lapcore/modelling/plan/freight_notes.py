@@ -9,7 +9,7 @@ import pandas as pd
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.distances import great_circle_km
 from lapcore.modelling.study.lanes import NOT_LISTED
-from lapcore.modelling.study.missing_lanes import missing_lanes, why_missing
+from lapcore.modelling.study.missing_lanes import missing_in, why_missing
 from lapcore.modelling.study.network import Network
 from lapcore.modelling.study.production import POOLED_PLANT
 from lapcore.modelling.study.study import Study
@@ -19,8 +19,7 @@ _ZONES_COMPARED = 200
 
 
 def freight_notes(network: Network) -> Iterator[str]:
-    if len(missing := missing_lanes(network)):
-        yield from why_missing(missing)
+    yield from why_missing(missing_in(network))
     yield from _cards(network.study)
     yield from _emission_factors(network)
 

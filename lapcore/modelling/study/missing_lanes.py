@@ -1,12 +1,12 @@
 """The pairs of places between which a rate makes no lane, for want of a road or of a band on its card."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from lapcore.modelling.study.lanes import offered_pairs
-from lapcore.modelling.study.legs import CHAIN_LEGS, LEGS, stage_of
+from lapcore.modelling.study.legs import CHAIN_LEGS, LEGS, Tables, stage_of
 from lapcore.modelling.study.network import Network
 from lapcore.modelling.study.tariffs import NO_BAND, Tariffs
 from lapcore.modelling.wording import amount, counted
@@ -14,17 +14,20 @@ from lapcore.modelling.wording import amount, counted
 _COLUMNS = ["stage", "origin", "destination", "distance_km", "tariff", "lacks"]
 
 
-def missing_lanes(network: Network) -> pd.DataFrame:
-    """stage, origin, destination, distance_km, tariff, and what it `lacks`: road, band or sizes."""
-    study, parts = network.study, []
+def missing_in(network: Network) -> pd.DataFrame:
+    """`missing_lanes` of the sites and legs that the network's model has."""
+    study = network.study
+    sites = study.sites[study.sites.site.isin([*network.sites.index, *network.plants.index])]
     legs = LEGS if network.scenario.switches.any_lanes else CHAIN_LEGS
-    rates = study.rates[(study.rates.tariff != "") | (study.rates.route == "road")]
-    if rates.empty:
-        return pd.DataFrame(columns=_COLUMNS)
-    in_play = study.sites.site.isin([*network.sites.index, *network.plants.index])
-    tariffs = Tariffs(study.tables() | {"sites": study.sites[in_play]})
+    return missing_lanes(study.tables() | {"sites": sites}, legs)
+
+
+def missing_lanes(tables: Tables, legs: Sequence[str]) -> pd.DataFrame:
+    """stage, origin, destination, distance_km, tariff, and what it `lacks`: road, band or sizes."""
+    rates, tariffs, parts = tables["rates"], Tariffs(tables), []
+    rates = rates[(rates.tariff != "") | (rates.route == "road")]
     for leg in rates.leg[rates.leg.isin(legs)].unique():
-        for rate, pairs in offered_pairs(tariffs.tables, leg):
+        for rate, pairs in offered_pairs(tables, leg):
             km, end = pairs.distance_km.to_numpy(), pairs.end.to_numpy()
             lacks = {"road": np.isinf(km)}
             if rate.tariff:
@@ -40,6 +43,8 @@ def missing_lanes(network: Network) -> pd.DataFrame:
 
 def why_missing(missing: pd.DataFrame) -> Iterator[str]:
     """A sentence for each cause, which counts its pairs and names the nearest."""
+    if missing.empty:
+        return
     missing = missing.assign(tariff=missing.tariff.where(missing.lacks == "band", ""))
     for (lacks, card), rows in missing.groupby(["lacks", "tariff"]):
         pairs = rows.sort_values("distance_km", kind="stable").drop_duplicates(_COLUMNS[:3])

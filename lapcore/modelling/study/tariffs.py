@@ -11,7 +11,7 @@ from lapcore.modelling.study.distances import Floats
 from lapcore.modelling.study.legs import Tables
 
 NO_BAND = -1
-_EDGE = 1 + 1e-9  # 0.1 + 0.2 belongs to the band that ends at 0.3
+EDGE = 1 + 1e-9  # 0.1 + 0.2 belongs to the band that ends at 0.3
 _AT_ONCE = 50_000  # shipments
 
 
@@ -51,14 +51,14 @@ class Card:
         """The scale of each lane to one of the customers that have these zones, or NO_BAND."""
         own = self._zones.get_indexer(zones)
         zone = np.where(own >= 0, own, self._zones.get_indexer([""])[0])[customer]
-        passed = sum(km > reach[zone] * _EDGE for reach in self._reach)
+        passed = sum(km > reach[zone] * EDGE for reach in self._reach)
         first = np.cumsum(self._scales) - self._scales
         return np.where((zone >= 0) & (passed < self._scales[zone]), first[zone] + passed, NO_BAND)
 
     def quote(self, scale: np.ndarray, size: Floats, km: Floats) -> Quote:
         km, last = np.nan_to_num(km), self._top[scale]
         top = self._bands["up_to_quantity"][last, scale]
-        loads = np.where(size > top * _EDGE, np.ceil(size / (top * _EDGE)) - 1, 0.0)
+        loads = np.where(size > top * EDGE, np.ceil(size / (top * EDGE)) - 1, 0.0)
         load = np.where(loads > 0, top, 0.0)
         rest, load_price = size - loads * load, self._asked(last, scale, load, km)
         least, chosen = np.full(len(size), np.inf), last
@@ -66,7 +66,7 @@ class Card:
             zip(self._bands["above"], self._bands["up_to_quantity"], strict=True)
         ):
             asked = self._asked(band, scale, np.maximum(rest, above[scale]), km)
-            better = ((rest <= up_to[scale] * _EDGE) | (band == last)) & (asked < least)
+            better = ((rest <= up_to[scale] * EDGE) | (band == last)) & (asked < least)
             least, chosen = np.where(better, asked, least), np.where(better, band, chosen)
         return Quote(loads * load_price + least, loads, load_price, rest, chosen)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lapcore import InputError, cluster, solve
+from lapcore import InputError, Scenario, Target, cluster, solve
 from lapcore.modelling.study.distances import barycentre
 from lapcore.modelling.study.stock import deviations
 from tests.modelling.study.cards import card_study
@@ -125,3 +125,13 @@ def test_customers_at_one_place_cost_the_same_merged_or_not():
     for each in (study, cluster(study), cluster(cluster(study), 1)):
         assert solve(each).total_cost == pytest.approx(freight)
     assert "West" not in set(cluster(study).order_sizes.customer)
+
+
+def test_safety_stock_and_a_scenarios_target_outlast_merging():
+    study = one_town({"service_level": 0.95, "demand_cv": 0.3}, products="product,holding_cost; Soap,1")
+    aimed = Scenario(targets=[Target(share=1, within_km=200, area="West")])
+    apart = solve(study, aimed).costs["safety_stock"]
+    assert apart > 0
+    for result in (solve(study, aimed.replace(cluster=1)), solve(cluster(study), aimed)):
+        assert result.costs["safety_stock"] == pytest.approx(apart)
+        assert result.study.customers.area.eq("West").sum() == 2

@@ -15,7 +15,7 @@ from lapcore.modelling.solver.diagnosis.ways import (
     supply_times,
     without,
 )
-from lapcore.modelling.study.missing_lanes import missing_lanes, why_missing
+from lapcore.modelling.study.missing_lanes import missing_in, why_missing
 from lapcore.modelling.study.network import Network
 from lapcore.modelling.study.production import POOLED_PLANT
 from lapcore.modelling.wording import amount, counted, in_periods, listed
@@ -81,7 +81,7 @@ def out_of_reach(
 
 def _causes(network: Network, ends: pd.Series, *, to_customers: bool) -> str:
     """The roads and the bands of cards that are lacking on the way to these places, as sentences."""
-    missing = missing_lanes(network)
+    missing = missing_in(network)
     missing = missing[missing.destination.isin(ends) & ((missing.stage == "outbound") == to_customers)]
     return "".join(f" {sentence}" for sentence in why_missing(missing))
 
