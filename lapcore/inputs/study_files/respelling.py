@@ -23,7 +23,7 @@ def respell(tables: dict[str, pd.DataFrame], remarks: Remarks) -> None:
     labels = []
     if not defined["products"]:
         defined["products"], labels = _names(tables, "demand", "product"), [("demand", "product")]
-    for table, rows in tables.items():
+    for table in tables:
         for column in TABLES[table].columns:
             known = (
                 [name for target in column.refers.targets for name in defined[target]]
@@ -32,19 +32,26 @@ def respell(tables: dict[str, pd.DataFrame], remarks: Remarks) -> None:
             )
             for source, user in SHARED_LABELS.items():
                 known += _names(tables, *source) if user == (table, column.name) else []
-            if known and (meant := _meant(_names(tables, table, column.name), known)):
-                rows[column.name] = rows[column.name].replace(meant)
-                name, more = next(iter(meant)), f", and {len(meant) - 1:,} more alike" * (len(meant) > 1)
-                read = f"“{name}” is read as “{meant[name]}”{more}"
-                remarks.notes.append(f"{table}, column {column.name}: {read}.")
+            _join(tables, table, column.name, known, remarks)
             if column.kind == "text" and not (column.refers or column.required or table == "settings"):
                 labels.append((table, column.name))
+    # A band whose card is spelled in another way would be missing from the card that the rates use.
+    _join(tables, "tariffs", "tariff", _names(tables, "rates", "tariff"), remarks)
     for table, label in labels:
         if alike := [same for same in _spellings(_names(tables, table, label)).values() if len(same) > 1]:
             remarks.notes.append(
                 f"{table}, column {label}: “{alike[0][0]}” and “{alike[0][1]}” count as different. "
                 "If they are the same, spell them alike."
             )
+
+
+def _join(
+    tables: dict[str, pd.DataFrame], table: str, column: str, known: list[str], remarks: Remarks
+) -> None:
+    if known and (meant := _meant(_names(tables, table, column), known)):
+        tables[table][column] = tables[table][column].replace(meant)
+        name, more = next(iter(meant)), f", and {len(meant) - 1:,} more alike" * (len(meant) > 1)
+        remarks.notes.append(f"{table}, column {column}: “{name}” is read as “{meant[name]}”{more}.")
 
 
 def _meant(names: list[str], known: list[str]) -> dict[str, str]:

@@ -62,6 +62,12 @@ def test_other_spellings_read_as_the_plain_ones():
     assert read.study == draft(**OLD | CARD | plain).study
 
 
+def test_a_band_whose_card_is_spelled_another_way_stays_on_the_card():
+    read = draft(**OLD | CARD | stated(2) | {"tariffs": CARD["tariffs"].replace("LTL,East", "ltl,East")})
+    assert read.study.tariffs.tariff.tolist() == ["LTL", "LTL"]
+    assert read.notes == ("tariffs, column tariff: “ltl” is read as “LTL”.",)
+
+
 OWN = [
     {"products": "product,holding_cost,value,articles\nPump,1,high,A1 A2\n"},
     {"products": "product,holding_cost,Value,Articles\nPump,1,900,12\n"},
