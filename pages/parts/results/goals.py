@@ -1,5 +1,6 @@
 """The Solve page's widgets for service targets, safety stock and carbon. They start from the study's own."""
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -25,9 +26,9 @@ def choose_goals(study: Study, scenario: Scenario, key: str) -> dict[str, Any]:
     title = "Service targets, safety stock and carbon" if carbon else "Service targets and safety stock"
     with st.expander(title, expanded=now != own or any(now.values())):
         chosen = now | {"targets": _targets(study, now["targets"], key)}
+        if st.button("Add a target", icon=":material/add:"):
+            _change(targets=[*now["targets"], _FIRST_TARGET])
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            if st.button("Add a target", icon=":material/add:"):
-                _change(targets=[*now["targets"], _FIRST_TARGET])
             chosen["service_level"] = _percent(
                 "Service level, %",
                 now["service_level"],
@@ -48,9 +49,9 @@ def choose_goals(study: Study, scenario: Scenario, key: str) -> dict[str, Any]:
                 "stock on the Data page."
             )
     for place, target in enumerate(chosen["targets"], 1):
-        if target.within_km is None and target.within_days is None:
-            cause = f"Target {place} has neither a distance nor a time."
-            raise InputError(Problem(cause, "Give it one, or remove it."))
+        if pd.isna(target.share) or (target.within_km is None and target.within_days is None):
+            lack = "no share" if pd.isna(target.share) else "neither a distance nor a time"
+            raise InputError(Problem(f"Target {place} has {lack}.", "Give it one, or remove it."))
     return {
         name: None if value == own[name] else OFF if value is None else value
         for name, value in chosen.items()
@@ -97,7 +98,7 @@ def _targets(study: Study, targets: tuple[Target, ...], key: str) -> tuple[Targe
             if st.button("Remove", key=f"{row}-remove", icon=":material/close:", type="tertiary"):
                 rest = targets[:place] + targets[place + 1 :]
                 _change(targets=None if rest == _of_study(study)["targets"] else rest)
-        chosen.append(Target(target.share if share is None else share, km, days, area))
+        chosen.append(Target(math.nan if share is None else share, km, days, area))
     return tuple(chosen)
 
 
