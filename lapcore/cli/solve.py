@@ -84,7 +84,9 @@ def _lines(result: "Result") -> Iterator[str]:
     verdict = "Optimal plan" if result.status == "optimal" else "Best plan found"
     yield f"{verdict}, audited: gap {result.gap:.4%}, in {result.seconds:.1f} s."
     yield f"Open sites: {', '.join(with_sizes(result, result.open_sites))}"
-    yield f"Late: {amount(result.late_quantity or 0, settings.unit)}\n"
+    yield f"Late: {amount(result.late_quantity or 0, settings.unit)}"
+    yield from _goal_lines(result)
+    yield ""
     rows: list[tuple[str, float | None]] = [
         (COSTS[key].label_in(result.network), cost) for key, cost in result.costs.items() if cost
     ]
@@ -93,3 +95,19 @@ def _lines(result: "Result") -> Iterator[str]:
     yield from (f"{label:<38}{cost:>20,.2f} {settings.currency}".rstrip() for label, cost in rows)
     yield from (f"\nNote: {note}" for note in result.notes)
     yield from (f"\nAssumed: {assumption}" for assumption in result.study.assumptions.assumption)
+
+
+def _goal_lines(result: "Result") -> Iterator[str]:
+    """Targets, emissions and stock, each only where the study or the scenario asks about it."""
+    from lapcore.modelling.wording import amount, percent
+
+    settings = result.study.settings
+    unheld = " (AS-IS is not held to it)" * result.scenario.as_is
+    for target, figures in zip(result.network.targets, result.targets, strict=True):
+        yield f"Target of {target}{unheld}: {percent(figures['reached'])} reached"
+    if result.co2_kg is not None and (settings.co2_cap is not None or settings.co2_price):
+        cap = "" if settings.co2_cap is None else f", with a cap of {amount(settings.co2_cap, 'kg')}{unheld}"
+        yield f"CO2: {amount(result.co2_kg, 'kg')}{cap}"
+    if settings.service_level:
+        value = amount(result.stock_value or 0, settings.currency)
+        yield f"Stock value: {value} on average, at a service level of {100 * settings.service_level:.6g}%"

@@ -5,9 +5,11 @@ import shlex
 
 import pytest
 
-from lapcore import InputError, Scenario, Target
+from lapcore import InputError, Scenario, Target, save
 from lapcore.cli.goals import flags_for
+from lapcore.cli.main import main
 from lapcore.cli.options import add_overruling_scenario, add_scenario, given_choices, scenario_of
+from tests.studies import make_study
 
 
 def scenario(*arguments):
@@ -80,3 +82,43 @@ def test_the_studys_own_stay_unless_they_are_replaced_or_dropped():
 def test_a_remedy_is_printed_as_flags_that_give_it(changes):
     assert scenario(*shlex.split(flags_for(changes))) == Scenario(**changes)
     assert flags_for(changes | {"capacity_factor": 2}) == ""
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    """Near takes 30 t over 100 km, and Far 10 t over 500 km: 75% within 400 km, and 8,000 t km."""
+    path = tmp_path_factory.mktemp("study") / "study.zip"
+    made = make_study(
+        {"currency": "EUR", "period_days": 14, "review_days": 7},
+        sites="site,role,ships_direct; Hub,cdc,yes",
+        customers="customer; Near; Far",
+        products="product,value; Pump,20",
+        demand="customer,period,quantity; Near,1,30; Far,1,10",
+        rates="leg,cost_per_unit_km,co2_per_unit_km; cdc-customer,0.01,0.1",
+        lanes="from,to,distance_km; Hub,Near,100; Hub,Far,500",
+    )
+    save(made, path)
+    return str(path)
+
+
+def test_the_summary_has_the_figures_that_are_asked_about(study, capsys):
+    assert main(["solve", study]) == 0
+    assert "Late: 0\n\n" in capsys.readouterr().out
+    flags = ["--target", "70% within 400 km", "--co2-cap", "900", "--service-level", "95"]
+    assert main(["solve", study, *flags]) == 0
+    assert capsys.readouterr().out.splitlines()[3:6] == [
+        "Target of 70% of demand within 400 km: 75.0% reached",
+        "CO2: 800 kg, with a cap of 900 kg",
+        "Stock value: 200 EUR on average, at a service level of 95%",  # 3.5 of 14 days' 40 t, at 20
+    ]
+
+
+@pytest.mark.parametrize(
+    ("asked", "best"),
+    [("--target '90% within 400 km'", '--target "75% within 400 km"'), ("--co2-cap 10", "--co2-cap 80")],
+)
+def test_what_cannot_be_met_prints_flags_that_can(study, capsys, asked, best):
+    assert main(["solve", study, *shlex.split(asked)]) == 3
+    flags = capsys.readouterr().out.split("Try: ")[1].splitlines()[0]
+    assert flags.startswith(best)
+    assert main(["solve", study, *shlex.split(flags)]) == 0

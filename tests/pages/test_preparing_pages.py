@@ -111,6 +111,20 @@ def test_targets_stock_and_carbon_start_from_the_studys_own_and_are_saved_where_
     assert saved_scenario() == Scenario(model="scmp2s")
 
 
+@pytest.mark.parametrize(
+    ("asked", "button"), [({"targets": [Target(1, 300)]}, "Ask for"), ({"co2_cap": 1}, "Raise the cap")]
+)
+def test_a_target_or_cap_that_cannot_be_met_is_mended_with_its_button(opened, asked, button):
+    dashboard = opened("Solve", **asked)
+    assert "cannot be met" in dashboard.text()
+    (remedy,) = [widget for widget in dashboard.app.button if widget.label.startswith(button)]
+    remedy.click()
+    assert dashboard.run().widgets("button", "See the comparison")
+    saved, values = saved_scenario(), [widget.value for widget in dashboard.app.number_input]
+    assert saved != Scenario(**asked)
+    assert (saved.co2_cap or round(100 * saved.targets[0].share, 6)) in values
+
+
 def test_carbon_is_not_offered_without_emissions(opened):
     dashboard = opened("Solve", tiny_study(), unsolved=True)
     assert [widget.label for widget in dashboard.app.number_input] == ["Service level, %"]
