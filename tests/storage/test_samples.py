@@ -8,6 +8,8 @@ change of format gets new samples beside them.
 - version-1-repeating: production takes two periods of four, so what is started last is ready in the first.
 - version-2-network: components, returns and sizes under the network model, and one scenario that asks for
   scmp2s instead.
+- version-3-real-costs: stock, a rate card, minimum billing, targets and carbon, and scenarios that replace
+  or drop them. One cannot be met.
 """
 
 import json

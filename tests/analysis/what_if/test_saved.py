@@ -33,6 +33,7 @@ from tests.views.opened import all_text
 
 VERSION_1 = Path(__file__).with_name("answer_version1.json")
 VERSION_2 = Path(__file__).with_name("answer_version2.json")
+VERSION_3 = Path(__file__).with_name("answer_version3.json")
 OPTIONS = {"freight": [2]}
 
 
@@ -96,6 +97,16 @@ def test_an_answer_of_version_2_still_opens_and_is_up_to_date():
     assert main.chart.series[0].values == pytest.approx([20, 60, 173])
     held = saved_record(workspace, "regret").runs["Network A, Fixed costs +200%"]
     assert (held.model, held.force_shut, held.force_sizes) == ("network", ("West",), {"Depot": "Large"})
+
+
+def test_an_answer_of_version_3_still_opens_with_its_targets_and_carbon(workspace):
+    workspace.set_document("what-if/scenarios", json.loads(VERSION_3.read_text(encoding="utf-8")))
+    record = saved_record(workspace, "scenarios")
+    near, free = record.runs["Near in Iberia"], record.runs["No rules"]
+
+    assert record.question.base.service_level == 0.95
+    assert (list(map(str, near.targets)), near.co2_price) == (["90% of demand in Iberia within 450 km"], 0.2)
+    assert (free.targets, free.co2_cap, free.service_level) == ((), "none", "none")
 
 
 def test_a_newer_answer_is_refused_and_a_damaged_one_counts_as_none(workspace):
