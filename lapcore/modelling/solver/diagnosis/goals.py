@@ -35,6 +35,7 @@ def unmet_goals(instance: Instance, deadline: Deadline) -> Iterator[Finding]:
         return
     if program is None:
         return
+    goals = [goal for goal in goals if goal.rule in program.rules]  # a price on CO2 alone sets no cap
     asked, kept = (
         program.row_upper,
         np.where(program.rows_of(*(goal.rule for goal in goals)), np.inf, program.row_upper),
