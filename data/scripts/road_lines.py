@@ -1,5 +1,6 @@
-"""Natural Earth's shapefiles as a grid of land, and as lines that meet only at their ends."""
+"""Natural Earth's shapefiles as grids of land and of towns, and as lines that meet only at their ends."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -7,66 +8,96 @@ import shapefile
 import shapely
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
+from scipy import ndimage
 
 from lapcore.modelling.study.distances import Floats, great_circle_km
-from lapcore.modelling.study.road_map import CELLS_PER_DEGREE, Kind
+from lapcore.modelling.study.road_map import BUILT_UP_CELLS_PER_DEGREE, CELLS_PER_DEGREE, Kind
 
 SNAP_DEGREES = 0.02  # an end this near to another line touches it
 LONGEST_EDGE_KM = 25
 SHORTEST_SPUR_KM = 1
+BUILT_UP_SPREAD_DEGREES = 0.5
 
 Lines = NDArray[np.object_]
-# The two ends, as latitude and longitude, then the length in km and the kind.
-Piece = tuple[float, float, float, float, float, int]
+# The two ends, as latitude and longitude, the length in km, the kind, and whether the start is only
+# a point along the way, and no junction or end.
+Piece = tuple[float, float, float, float, float, int, bool]
 
 
 def land_grid(folder: Path) -> NDArray[np.bool_]:
     """True for each cell that holds any land. A shore counts as land, so narrow water vanishes."""
-    image = Image.new("1", (360 * CELLS_PER_DEGREE, 180 * CELLS_PER_DEGREE))
-    draw = ImageDraw.Draw(image)
-    rings = []
-    for name, is_land in (("land", True), ("lakes", False)):
-        for shape in shapefile.Reader(folder / "physical" / f"ne_10m_{name}").iterShapes():
-            for ring in np.split(np.array(shape.points), shape.parts[1:]) if shape.points else []:
-                is_hole = shapefile.signed_area(ring.tolist()) > 0
-                rings.append((ring, is_land != is_hole))
-    cells = [
-        (np.floor((ring + np.array([180, 90])) * CELLS_PER_DEGREE).ravel().tolist(), is_land)
-        for ring, is_land in sorted(rings, key=lambda each: -abs(shapefile.signed_area(each[0].tolist())))
-    ]
-    for ring, is_land in cells:  # the largest first, so that what lies inside is painted over it
-        draw.polygon(ring, fill=is_land)
-    for ring, _ in cells:
-        draw.line(ring, fill=1)
-    return np.array(image)
+    lakes = [(ring, not inside) for ring, inside in _rings(folder / "physical" / "ne_10m_lakes")]
+    return _painted([*_rings(folder / "physical" / "ne_10m_land"), *lakes], outlined=True)
+
+
+def built_up_percent(folder: Path, land: NDArray[np.bool_]) -> NDArray[np.uint8]:
+    """On a coarser grid, how much of the land around each cell is urban."""
+    urban = _painted(_rings(folder / "cultural" / "ne_10m_urban_areas"), outlined=False) & land
+    block = CELLS_PER_DEGREE // BUILT_UP_CELLS_PER_DEGREE
+
+    def around(grid: NDArray[np.bool_]) -> Floats:
+        coarse = grid.reshape(len(grid) // block, block, -1, block).mean(axis=(1, 3))
+        spread = BUILT_UP_SPREAD_DEGREES * BUILT_UP_CELLS_PER_DEGREE
+        return ndimage.gaussian_filter(coarse, spread, mode=("nearest", "wrap"))
+
+    return np.rint(100 * around(urban) / np.maximum(around(land), 0.01)).astype(np.uint8)
 
 
 def pieces(folder: Path) -> Floats:
     """A `Piece` for each stretch of road or ferry route."""
-    lines, kinds = _read(folder / "cultural" / "ne_10m_roads")
-    roads, ferries = lines[kinds != Kind.FERRY], lines[kinds == Kind.FERRY]
-    found: list[Piece] = []
-    # Roads that cross meet. Ferry routes that cross do not.
+    roads, ferries = [], []
+    for each in _reader(folder / "cultural" / "ne_10m_roads").iterShapeRecords():
+        is_ferry = "Ferry" in each.record["featurecla"] + each.record["type"]
+        (ferries if is_ferry else roads).extend(map(shapely.LineString, _parts(each.shape)))
+    return np.array([*_road_pieces(np.array(roads)), *_ferry_pieces(np.array(ferries))])
+
+
+def _reader(path: Path) -> shapefile.Reader:
+    return shapefile.Reader(path, encodingErrors="replace")
+
+
+def _parts(shape: shapefile.Shape) -> list[Floats]:
+    return [part for part in np.split(np.array(shape.points), shape.parts[1:]) if len(part) > 1]
+
+
+def _rings(path: Path) -> list[tuple[Floats, bool]]:
+    """Each ring of the polygons, and whether what it encloses is inside them: false for a hole."""
+    rings = [ring for shape in _reader(path).iterShapes() for ring in _parts(shape)]
+    return [(ring, shapefile.signed_area(ring.tolist()) < 0) for ring in rings]
+
+
+def _painted(rings: list[tuple[Floats, bool]], *, outlined: bool) -> NDArray[np.bool_]:
+    image = Image.new("1", (360 * CELLS_PER_DEGREE, 180 * CELLS_PER_DEGREE))
+    draw = ImageDraw.Draw(image)
+    cells = [
+        (np.floor((ring + np.array([180, 90])) * CELLS_PER_DEGREE).ravel().tolist(), value)
+        for ring, value in sorted(rings, key=lambda each: -abs(shapefile.signed_area(each[0].tolist())))
+    ]
+    for ring, value in cells:  # the largest first, so that what lies inside is painted over it
+        draw.polygon(ring, fill=value)
+    for ring, _ in cells if outlined else []:
+        draw.line(ring, fill=1)
+    return np.array(image)
+
+
+def _road_pieces(roads: Lines) -> list[Piece]:
+    """Roads, joined where they cross or nearly touch, and cut into equal stretches between junctions."""
     noded = shapely.union_all(np.concatenate([roads, _connectors(roads)]), grid_size=0.001)
-    stretches = shapely.get_parts(shapely.line_merge(_without_spurs(shapely.line_merge(noded))))
-    cuts = [cut for stretch in stretches for cut in _cut(stretch)]
-    middles = shapely.points([middle for *_, middle in cuts])
-    nearest = shapely.STRtree(roads).query_nearest(middles, all_matches=False)[1]
-    for (start, end, km, _), kind in zip(cuts, kinds[kinds != Kind.FERRY][nearest], strict=True):
-        found.append((*start[::-1], *end[::-1], km, kind))
-    return np.array([*found, *_ferry_pieces(ferries)])
+    found: list[Piece] = []
+    for road in shapely.get_parts(shapely.line_merge(_without_spurs(shapely.line_merge(noded)))):
+        points = shapely.get_coordinates(road)
+        found += _cut(points, 0, _along(points)[-1], points[[0, -1]], Kind.ROAD)
+    return found
 
 
-def _read(path: Path) -> tuple[Lines, NDArray[np.int64]]:
-    lines, kinds = [], []
-    for each in shapefile.Reader(path, encodingErrors="replace").iterShapeRecords():
-        record, shape = each.record, each.shape
-        is_ferry = "Ferry" in record["featurecla"] + record["type"]
-        for part in np.split(np.array(shape.points), shape.parts[1:]):
-            if len(part) > 1:
-                lines.append(shapely.LineString(part))
-                kinds.append(Kind.FERRY if is_ferry else Kind.MOTORWAY if record["expressway"] else Kind.ROAD)
-    return np.array(lines), np.array(kinds)
+def _cut(points: Floats, from_km: float, to_km: float, ends: Floats, kind: Kind) -> list[Piece]:
+    """Equal pieces of a line between two marks along it, at which it has these ends."""
+    count = max(int(np.ceil((to_km - from_km) / LONGEST_EDGE_KM)), 1)
+    marks, along = np.linspace(from_km, to_km, count + 1), _along(points)
+    stops = np.column_stack([np.interp(marks, along, points[:, axis]) for axis in (0, 1)])
+    stops[[0, -1]] = ends
+    km = (to_km - from_km) / count
+    return [(*start, *end, km, kind, n > 0) for n, (start, end) in enumerate(pairwise(stops[:, ::-1]))]
 
 
 def _near_ends(lines: Lines) -> tuple[Lines, NDArray[np.intp]]:
@@ -106,18 +137,8 @@ def _along(points: Floats) -> Floats:
     return np.append(0, np.cumsum(great_circle_km(*points[:-1, ::-1].T, *points[1:, ::-1].T)))
 
 
-def _cut(line: shapely.Geometry) -> list[tuple[Floats, Floats, float, Floats]]:
-    """Equal stretches of a road, each with its start, end, length and middle."""
-    points = shapely.get_coordinates(line)
-    along = _along(points)
-    count = int(np.ceil(along[-1] / LONGEST_EDGE_KM))
-    marks = np.linspace(0, along[-1], 2 * count + 1)
-    at = np.column_stack([np.interp(marks, along, points[:, axis]) for axis in (0, 1)])
-    return [(at[2 * n], at[2 * n + 2], along[-1] / count, at[2 * n + 1]) for n in range(count)]
-
-
 def _ferry_pieces(ferries: Lines) -> list[Piece]:
-    """Ferry routes, cut and joined where one branches from another."""
+    """Ferry routes, cut and joined where one branches from another, but not where they cross."""
     found: list[Piece] = []
     ends, line = _near_ends(ferries)
     for number, ferry in enumerate(ferries):
@@ -126,9 +147,9 @@ def _ferry_pieces(ferries: Lines) -> list[Piece]:
         branches = ends[line == number]
         along = _along(points)
         marks = np.interp(shapely.line_locate_point(ferry, branches), degrees, along)
-        stops = np.vstack([points[0], shapely.get_coordinates(branches), points[-1]])[:, ::-1]
+        stops = np.vstack([points[0], shapely.get_coordinates(branches), points[-1]])
         marks = np.concatenate([[0], marks, along[-1:]])
         order = np.argsort(marks, kind="stable")
-        for a, b in zip(order[:-1], order[1:], strict=True):
-            found.append((*stops[a], *stops[b], marks[b] - marks[a], Kind.FERRY))
+        for a, b in pairwise(order):
+            found += _cut(points, marks[a], marks[b], stops[[a, b]], Kind.FERRY)
     return found

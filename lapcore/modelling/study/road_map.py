@@ -1,4 +1,4 @@
-"""The shipped map behind road distances: a graph of roads and ferries, and a grid of open water."""
+"""The shipped map behind road distances: a graph of roads and ferries, and grids of water and of towns."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -13,17 +13,17 @@ from lapcore.resources import DATA
 
 FOLDER = DATA / "roads"
 CELLS_PER_DEGREE = 40
+BUILT_UP_CELLS_PER_DEGREE = 4
 STRAIT_KM = 25  # wider water is open sea, which only a mapped ferry crosses
-_STEP_KM = 2
+_STEP_KM, _MOST_STEPS = 2, 50
 
 
 class Kind(IntEnum):
     """What an edge is. `OVERLAND` is a straight link where the map has no road."""
 
-    MOTORWAY = 0
-    ROAD = 1
-    OVERLAND = 2
-    FERRY = 3
+    ROAD = 0
+    OVERLAND = 1
+    FERRY = 2
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Graph:
     """Nodes, as rows of latitude and longitude, and the two-way edges between them."""
 
     places: Floats
-    ashore: NDArray[np.bool_]  # false where ferry routes meet at sea
+    ashore: NDArray[np.bool_]  # false along ferry routes
     ends: NDArray[np.integer[Any]]
     km: Floats
     kind: NDArray[np.integer[Any]]
@@ -39,7 +39,7 @@ class Graph:
 
 @dataclass(frozen=True)
 class Water:
-    """One bit for each cell, set where it holds no land. Rows run from the south, columns from 180° west."""
+    """One bit for each cell, set where it holds no land."""
 
     bits: NDArray[np.uint8]
 
@@ -49,13 +49,13 @@ class Water:
         turned = (start[:, 0] > end[:, 0]) | ((start[:, 0] == end[:, 0]) & (start[:, 1] > end[:, 1]))
         start, end = np.where(turned[:, None], end, start), np.where(turned[:, None], start, end)
         km = great_circle_km(*start.T, *end.T)
-        steps = np.ceil(km / _STEP_KM).astype(int)
+        steps = np.minimum(np.ceil(km / _STEP_KM), _MOST_STEPS).astype(int)
         order = np.argsort(-steps)
         steps, start, end = steps[order], start[order], end[order]
         north, east = end[:, 0] - start[:, 0], (end[:, 1] - start[:, 1] + 180) % 360 - 180
         wet = np.zeros(len(km))
         for step in range(steps.max(initial=0)):
-            lines = slice(np.searchsorted(-steps, -step))
+            lines = slice(np.count_nonzero(steps > step))
             along = (step + 0.5) / steps[lines]
             wet[lines] += self.at(
                 start[lines, 0] + along * north[lines], start[lines, 1] + along * east[lines]
@@ -65,9 +65,19 @@ class Water:
 
     def at(self, latitude: Floats, longitude: Floats) -> NDArray[np.uint8]:
         """1 for each point on water, and 0 on land."""
-        row = np.clip(((latitude + 90) * CELLS_PER_DEGREE).astype(np.int32), 0, len(self.bits) - 1)
-        column = ((longitude + 540) * CELLS_PER_DEGREE).astype(np.int32) % (360 * CELLS_PER_DEGREE)
+        row, column = cell(latitude, longitude, CELLS_PER_DEGREE)
         return (self.bits[row, column >> 3] >> (column & 7).astype(np.uint8)) & 1
+
+
+def cell(latitude: Floats, longitude: Floats, per_degree: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """Each point's row and column in a grid of the world. Rows run from the south, columns from 180° west."""
+    row = np.clip(((latitude + 90) * per_degree).astype(np.int32), 0, 180 * per_degree - 1)
+    return row, ((longitude + 540) * per_degree).astype(np.int32) % (360 * per_degree)
+
+
+def built_up_share(places: Floats) -> Floats:
+    """The share of the land around each place that is urban."""
+    return _built_up_percent()[cell(places[:, 0], places[:, 1], BUILT_UP_CELLS_PER_DEGREE)] / 100
 
 
 @cache
@@ -84,5 +94,11 @@ def graph() -> Graph:
 
 @cache
 def water() -> Water:
-    with np.load(FOLDER / "water.npz") as stored:
-        return Water(stored["bits"])
+    with np.load(FOLDER / "grids.npz") as stored:
+        return Water(stored["water_bits"])
+
+
+@cache
+def _built_up_percent() -> NDArray[np.uint8]:
+    with np.load(FOLDER / "grids.npz") as stored:
+        return stored["built_up_percent"]

@@ -1,39 +1,52 @@
 """Offline estimates of the distance by road and ferry. docs/roads.md has the method and its error."""
 
-from functools import cache
-from typing import NamedTuple
+from collections import OrderedDict
+from hashlib import sha256
+from threading import Lock
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import KDTree
 
 from lapcore.modelling.study import road_map
-from lapcore.modelling.study.distances import EARTH_RADIUS_KM, Floats, great_circle_km, unit_vectors
-from lapcore.modelling.study.road_map import STRAIT_KM, Kind
+from lapcore.modelling.study.distances import Floats, great_circle_km
+from lapcore.modelling.study.road_search import ACCESS_KM, CIRCUITY, Access, access, route_km
 
-CIRCUITY = 1.3  # km by road for each km of straight line
-# For each km on the map: the km driven, and the impedance, which a route minimises.
-PER_KM = {
-    Kind.MOTORWAY: (1.04, 1.0),
-    Kind.ROAD: (1.04, 1.1),
-    Kind.OVERLAND: (CIRCUITY, 2.0),
-    Kind.FERRY: (1.0, 2.5),
-}
-_ACCESS_NODES, _ACCESS_KM = 6, 100
-_BLEND_KM = 200  # the straight line's weight falls from all, at no distance, to none at this
-_EXTREME_RATIO, _EXTREME_EXCESS_KM = 2.5, 100
-# A weight is a whole number with the impedance in its high bits and the length in its low bits, both in
-# decametres. One search thus finds the best route and its length, and sums are exact in any order.
-_SHIFT = 2.0**24
+# The map has only main roads, so the straight line is the better guess for a short trip, and the more so
+# where the land is built up. Each pair of figures is for empty land and for dense land.
+_DENSE_SHARE = 0.2  # of the land being urban
+_CIRCUITIES = (CIRCUITY, 1.15)
+_BLEND_KM = (100, 500)  # the line's weight falls from all, at no distance, to none at this
+_STREETS_KM = 5  # this much of any trip has the higher circuity
+_BARRIER_KM = 5  # this much water on the line leaves it no weight
+
+_EXTREME_RATIO, _EXTREME_EXCESS_KM = 2, 100
+
+_CACHE_BYTES, _ENTRY_BYTES = 100_000_000, 500
 
 
-class _Access(NamedTuple):
-    """For each place, the nodes at which it may join the graph, and the weight of getting to each."""
+class _RowCache:
+    """The rows of distances that were used last, up to a size in all."""
 
-    nodes: NDArray[np.intp]
-    weights: Floats
+    def __init__(self, most_bytes: int) -> None:
+        self._rows: OrderedDict[bytes, Floats] = OrderedDict()
+        self._room = most_bytes
+        self._lock = Lock()
+
+    def get(self, key: bytes) -> Floats | None:
+        with self._lock:
+            if key in self._rows:
+                self._rows.move_to_end(key)
+            return self._rows.get(key)
+
+    def put(self, key: bytes, row: Floats) -> None:
+        with self._lock:
+            if self._rows.setdefault(key, row) is row:
+                self._room -= row.nbytes + _ENTRY_BYTES
+            while self._room < 0:
+                self._room += self._rows.popitem(last=False)[1].nbytes + _ENTRY_BYTES
+
+
+_cache = _RowCache(_CACHE_BYTES)
 
 
 def road_km(
@@ -65,12 +78,6 @@ def extreme_detour(road_km: ArrayLike, great_circle_km: ArrayLike) -> NDArray[np
     return np.isfinite(road) & (road > _EXTREME_RATIO * straight) & (road > straight + _EXTREME_EXCESS_KM)
 
 
-def weights(kind: ArrayLike, km: Floats) -> Floats:
-    """What the search adds up, for edges of these kinds and lengths on the map."""
-    driven, impedance = np.array([PER_KM[each] for each in Kind]).T[:, np.asarray(kind)]
-    return np.ceil(100 * km * impedance) * _SHIFT + np.ceil(100 * km * driven)
-
-
 def _distinct(latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, NDArray[np.intp]]:
     """The distinct places, and which of them each given one is: -1 where it has no coordinates."""
     places = np.column_stack([np.asarray(latitude, dtype=float), np.asarray(longitude, dtype=float)])
@@ -81,62 +88,36 @@ def _distinct(latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, NDArra
 
 
 def _table(few: Floats, many: Floats) -> Floats:
-    targets = _access(many)
-    routed = np.array([_routed(*source, targets) for source in zip(*_access(few), strict=True)])
-    straight = great_circle_km(few[:, :1], few[:, 1:], many[:, 0], many[:, 1])
-    km = np.maximum(routed, straight)
-    near = np.nonzero(straight < _BLEND_KM)
-    wet = road_map.water().km_between(few[near[0]], many[near[1]])
-    km[near] = _blended(km[near], straight[near], wet)
-    return km
+    """One search for each of the few, unless its row is in the cache."""
+    table = np.empty((len(few), len(many)))
+    digest, targets = sha256(many.tobytes()).digest(), None
+    for number, place in enumerate(few):
+        key = digest + place.tobytes()
+        if (row := _cache.get(key)) is None:
+            targets = targets or access(many)
+            row = _row(place[None], many, targets)
+            _cache.put(key, row)
+        table[number] = row
+    return table
 
 
-def _blended(routed: Floats, straight: Floats, wet: Floats) -> Floats:
-    guess = CIRCUITY * straight
-    joined = np.isfinite(routed)
-    share = np.where(wet > 0, 0, 1 - straight / _BLEND_KM)
-    mixed = share * guess + (1 - share) * np.where(joined, routed, 0)
-    return np.where(joined, mixed, np.where(wet <= STRAIT_KM, guess, np.inf))
+def _row(place: Floats, many: Floats, targets: Access) -> Floats:
+    """The best route's length, blended with the straight line where that runs over land."""
+    source, straight = access(place), great_circle_km(*place.T, *many.T)
+    km = route_km(source, targets, straight)
+    built_up = (road_map.built_up_share(place) + road_map.built_up_share(many)) / 2
+    circuity, reach = (np.interp(built_up, (0, _DENSE_SHARE), ends) for ends in (_CIRCUITIES, _BLEND_KM))
+    guess = circuity * straight + (CIRCUITY - circuity) * np.minimum(straight, _STREETS_KM)
 
-
-def _access(places: Floats) -> _Access:
-    graph, (tree, ashore) = road_map.graph(), _nodes_ashore()
-    chord, nearest = tree.query(unit_vectors(*places.T), _ACCESS_NODES)
-    nodes, km = ashore[nearest], chord * EARTH_RADIUS_KM
-    wet = np.full(km.shape, np.inf)
-    near = np.nonzero(km <= _ACCESS_KM)
-    wet[near] = road_map.water().km_between(places[near[0]], graph.places[nodes[near]])
-    usable = wet <= np.minimum(wet.min(axis=1, keepdims=True), STRAIT_KM)
-    return _Access(nodes, np.where(usable, weights(Kind.OVERLAND, km), np.inf))
-
-
-def _routed(nodes: NDArray[np.intp], to_nodes: Floats, targets: _Access) -> Floats:
-    """The length of the best route from one place to each target."""
-    matrix = _matrix()
-    usable = np.isfinite(to_nodes)
-    size = matrix.shape[0] + 1
-    with_place = csr_array(
-        (
-            np.append(matrix.data, to_nodes[usable]),
-            np.append(matrix.indices, nodes[usable].astype(np.int32)),
-            np.append(matrix.indptr, np.int32(matrix.nnz + usable.sum())),
-        ),
-        shape=(size, size),
-    )
-    best = (dijkstra(with_place, indices=size - 1)[targets.nodes] + targets.weights).min(axis=1)
-    return np.mod(best, _SHIFT, out=best, where=np.isfinite(best)) / 100
-
-
-@cache
-def _matrix() -> csr_array:
-    graph = road_map.graph()
-    first, second = np.concatenate([graph.ends, graph.ends[:, ::-1]]).astype(np.int32).T
-    size = len(graph.places)
-    return csr_array((np.tile(weights(graph.kind, graph.km), 2), (first, second)), shape=(size, size))
-
-
-@cache
-def _nodes_ashore() -> tuple[KDTree, NDArray[np.intp]]:
-    graph = road_map.graph()
-    ashore = np.flatnonzero(graph.ashore)
-    return KDTree(unit_vectors(*graph.places[ashore].T), balanced_tree=False), ashore
+    routed = np.isfinite(km)
+    near = straight < np.where(routed, reach, ACCESS_KM)
+    wet = np.full(len(many), np.inf)
+    wet[near] = road_map.water().km_between(np.broadcast_to(place, many.shape)[near], many[near])
+    # A quay or an islet may lie in the map's water, which is then no barrier.
+    barrier = (wet - (source.offshore_km + targets.offshore_km)) / _BARRIER_KM
+    weight = np.clip(1 - straight / reach, 0, 1) * np.clip(1 - barrier, 0, 1)
+    km[routed] += weight[routed] * (guess - km)[routed]
+    # Neighbours that the graph does not join, as on an island that the map lacks.
+    neighbours = ~routed & (wet <= road_map.STRAIT_KM)
+    km[neighbours] = guess[neighbours]
+    return np.maximum(km, straight)
