@@ -8,23 +8,28 @@ from lapcore.modelling.study.scenario import Target
 from lapcore.modelling.study.targets import in_area, within
 
 
-def share_reached(plan: Plan, target: Target) -> float:
-    """The share of the target's demand that is served within its distance and time. 1 if there is none."""
+def share_reached(plan: Plan, target: Target, *, by_member: bool = True) -> float:
+    """The share of the target's demand that is served within its distance and time. 1 if there is none.
+
+    Without `by_member`, a cluster is judged as a whole, at its barycentre.
+    """
     study, sent = plan.network.study, plan.movements.deliveries
     sent = sent[in_area(study, sent.customer, target)]
     lanes = sent.rename(columns={"depot": "origin", "customer": "destination"})
-    return float(sent.quantity @ within(study, lanes, target) / sent.quantity.sum()) if len(sent) else 1.0
+    near = within(study, lanes, target, by_member=by_member)
+    return float(sent.quantity @ near / sent.quantity.sum()) if len(sent) else 1.0
 
 
 def emissions(plan: Plan) -> pd.DataFrame:
-    """site, customer ("" between sites), product, period and `kg` of CO2. A lane with no factor counts 0."""
+    """stage, site, customer ("" between sites), product, period and `kg` of CO2. With no factor, it is 0."""
     moves = plan.movements
     parts = [
         moves.transfers.assign(site=moves.transfers.destination, customer=""),
-        moves.stock_returns.assign(site=moves.stock_returns.origin, customer=""),
-        *(rows.assign(site=rows.depot) for rows in (moves.deliveries, moves.backlog, moves.customer_returns)),
+        moves.stock_returns.assign(stage="return", site=moves.stock_returns.origin, customer=""),
+        *(rows.assign(stage="outbound", site=rows.depot) for rows in (moves.deliveries, moves.backlog)),
+        moves.customer_returns.assign(stage="customer_return", site=moves.customer_returns.depot),
     ]
-    key = ["site", "customer", "product", "period"]
+    key = ["stage", "site", "customer", "product", "period"]
     rows = pd.concat([part[[*key, "quantity", "co2_per_unit"]] for part in parts], ignore_index=True)
     return rows[key].assign(
         period=rows.period.clip(upper=plan.network.horizon.periods),

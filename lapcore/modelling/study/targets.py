@@ -29,14 +29,14 @@ def in_area(study: Study, customers: pd.Series, target: Target) -> np.ndarray:
     return customers.isin(study.customers.customer[study.customers.area == target.area]).to_numpy()
 
 
-def within(study: Study, lanes: pd.DataFrame, target: Target) -> Floats:
+def within(study: Study, lanes: pd.DataFrame, target: Target, *, by_member: bool = True) -> Floats:
     """For each lane to a customer, the share of its load that is near and fast enough.
 
-    That is 0 or 1, unless the customer is a cluster: each member is then judged at its own place.
+    That is 0 or 1, unless the customer is a cluster that is judged `by_member`, each at its own place.
     """
     share = np.ones(len(lanes))
     if target.within_km is not None:
-        share = _near(study, lanes.reset_index(drop=True), target.within_km + _KM_TOLERANCE)
+        share = _near(study, lanes.reset_index(drop=True), target.within_km + _KM_TOLERANCE, by_member)
     if target.within_days is not None:
         share = share * (lanes.lead_days <= target.within_days + DAY_TOLERANCE).to_numpy()
     return share
@@ -56,11 +56,11 @@ def unmeasured(study: Study, lanes: pd.DataFrame) -> Iterator[Problem]:
                 yield Problem(cause, remedy, "targets", row, "within_km")
 
 
-def _near(study: Study, lanes: pd.DataFrame, most_km: float) -> Floats:
+def _near(study: Study, lanes: pd.DataFrame, most_km: float, by_member: bool) -> Floats:
     share = np.array(lanes.distance_km <= most_km, dtype=float)
     listed = study.members.point.isin(study.lanes.to)  # its distance is as listed
     members = study.members[(study.members.quantity > 0) & study.members.latitude.notna() & ~listed]
-    if members.empty:
+    if members.empty or not by_member:
         return share
     sites, total = study.sites.set_index("site"), members.groupby("point").quantity.sum()
     merged = lanes[lanes.destination.isin(total.index) & (lanes.rate != NO_RATE)]
