@@ -13,6 +13,9 @@ from lapcore.resources import EXAMPLE_STUDY
 SEED = 2008
 _LIMITS = ["throughput_capacity", "storage_capacity"]
 _DELIVERY_DAYS = [3, 4, 5, 7, 10]
+_ORDER_SHARES = [0.02, 0.1, 0.4, 1.0]  # of a period's demand
+_DISTANCE_BANDS = [100, 200, 400, 700, 1200, 2000, 3500, 6000, 12000, 25000]
+_WEIGHT_BANDS = {0.05: 2.0, 0.25: 1.4, 1.0: 1.0, 5.0: 0.7}  # by top, in usual demands: how much dearer
 _TIGHT = 0.4  # leaves the overseas RDCs about their average demand, so that the limits bind all summer
 
 
@@ -89,6 +92,59 @@ def _world_sites(depots: int, random: np.random.Generator) -> pd.DataFrame:
 
 def repeating(study: Study) -> Study:
     return study.replace(settings=replace(study.settings, lead_in_periods=None))
+
+
+def with_stock_and_tariffs(study: Study) -> Study:
+    """With a service level, and a rate card in place of each rate by the km to customers."""
+    random, rates = np.random.default_rng(SEED), study.rates
+    carded = rates.leg.str.endswith("customer") & (rates.cost_per_unit_km > 0)
+    usual = study.demand.groupby("customer").quantity.mean()
+    sizes = usual.repeat(len(_ORDER_SHARES)) * np.tile(_ORDER_SHARES, len(usual))
+    sizes *= random.lognormal(0, 0.3, len(sizes))
+    bands = [
+        (f"Card {row}", km, usual.median() * top, rate.cost_per_unit_km * dearer * 0.7 * km)
+        for row, rate in rates[carded].iterrows()
+        for km in _DISTANCE_BANDS
+        for top, dearer in _WEIGHT_BANDS.items()
+    ]
+    tariffs = pd.DataFrame(bands, columns=["tariff", "up_to_km", "up_to_quantity", "per_unit"])
+    return study.replace(
+        settings=replace(study.settings, service_level=0.97, demand_cv=0.8, review_days=14),
+        products=study.products.assign(articles=40),
+        rates=rates.assign(
+            tariff=[f"Card {row}" if carded[row] else "" for row in rates.index],
+            cost_per_unit_km=rates.cost_per_unit_km.mask(carded, 0.0),
+        ),
+        tariffs=tariffs.assign(minimum=tariffs.per_unit * tariffs.up_to_quantity.min() / 4),
+        order_sizes=pd.DataFrame({"size": sizes, "count": random.integers(1, 30, len(sizes))}).reset_index(),
+    )
+
+
+def pooling(cities: int) -> Study:
+    """Each city may have a depot, with its own square root. Safety stock is half of the cost."""
+    random, names = np.random.default_rng(SEED), [f"City {n + 1}" for n in range(cities)]
+    places = {"latitude": random.uniform(28, 48, cities), "longitude": random.uniform(-122, -72, cities)}
+    demand = (100 * random.lognormal(0.8, 0.9, cities)).round()
+    depots = pd.DataFrame({"site": [f"Depot {n + 1}" for n in range(cities)], "role": "rdc", **places})
+    depots = depots.assign(status="candidate", fixed_cost=random.integers(400, 2500, cities))
+    source = pd.DataFrame({"site": ["Source"], "role": "cdc", "latitude": 40.0, "longitude": -90.0})
+    settings = {
+        "name": "Pooling (synthetic data)",
+        "period_days": "364",
+        "service_level": "0.975",
+        "review_days": "0",
+    }
+    return Study.from_tables(
+        {
+            "settings": pd.DataFrame(settings.items(), columns=["setting", "value"]),
+            "sites": pd.concat([source, depots.assign(replenishment_days=364)]),
+            "customers": pd.DataFrame({"customer": names, **places}),
+            "demand": pd.DataFrame({"customer": names, "period": 1, "quantity": demand}),
+            "variability": pd.DataFrame({"customer": names, "deviation": np.sqrt(demand)}),
+            "products": pd.DataFrame({"product": ["Goods"], "holding_cost": 30}),
+            "rates": pd.DataFrame({"leg": ["cdc-rdc", "rdc-customer"], "cost_per_unit_km": [0, 0.003]}),
+        }
+    )
 
 
 def example(every: int = 1) -> Study:

@@ -26,7 +26,9 @@ class _Chords:
     """For each root, a line through its corners, from the least to the most load that the bounds allow."""
 
     def __init__(self, matrix: Matrix, roots: Roots) -> None:
-        self._roots, least, most = roots, roots.loads(matrix.lower), roots.loads(matrix.upper)
+        self._fixed = roots.loads(matrix.lower)
+        self._roots = roots.within(self._fixed, roots.loads(matrix.upper))
+        least, most = self._roots.least, self._roots.most
         lower = matrix.lower.copy()
         lower[roots.levels] = np.sqrt(least)
         self._matrix = replace(matrix, lower=lower)
@@ -69,7 +71,7 @@ class _Chords:
             along = size + len(values) + np.arange(len(widths))
             scale = _LOAD_SCALE / max(corners[-1] - corners[0], 1e-4)
             add_row(
-                0.0,
+                scale * (self._fixed[root] - corners[0]),
                 np.append(along, roots.columns[self._free][own]),
                 scale * np.append(widths, -roots.weight[items[own]]),
             )

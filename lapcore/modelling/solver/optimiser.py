@@ -18,6 +18,7 @@ from lapcore.modelling.solver.deadline import Deadline
 from lapcore.modelling.solver.incumbent import Incumbent, noise
 from lapcore.modelling.solver.program import Program
 from lapcore.modelling.solver.search.branch_and_bound import Search
+from lapcore.modelling.solver.search.concave import ConcaveSearch
 from lapcore.modelling.study.distances import Floats
 
 _HIGHEST_COST = 100 * SCALED_LOGISTICS_COST
@@ -93,7 +94,8 @@ class Optimiser:
         incumbent = Incumbent(program, self._instance.network.scenario.gap * counted, self._deadline, take)
         if self.x is not None:
             incumbent.keep(self.x)
-        before, search = self.bound, Search(self._instance, program, incumbent, self._deadline, hear)
+        kind = ConcaveSearch if len(program.roots) else Search
+        before, search = self.bound, kind(self._instance, program, incumbent, self._deadline, hear)
         bound = search.run() if presolve else search.run_plainly(presolve="off")
         self.bound = max(before, bound * unit)
         return bound

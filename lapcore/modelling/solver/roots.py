@@ -1,6 +1,6 @@
 """The square roots in a program, and the planes that lie below and above them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Self, TypeVar
 
@@ -10,6 +10,7 @@ from lapcore.modelling.solver.matrix import Entries, Indexes, Matrix, sums_at
 from lapcore.modelling.study.distances import Floats
 
 M = TypeVar("M", bound=Matrix)
+_STEEPEST = 1e-5  # one over it
 
 
 def running_sums(values: Floats, starts: Indexes) -> Floats:
@@ -31,6 +32,8 @@ class Roots:
 
     levels: Indexes
     rows: Indexes
+    least: Floats  # the range of each load. The search narrows it, to where a better solution could be
+    most: Floats
     root: Indexes  # of each item, in rising order
     demand: Indexes  # its `sourcing` row
     weight: Floats
@@ -48,10 +51,39 @@ class Roots:
         keys = root_of[matrix.rows[entries]] * size + choice[columns]
         keys, first, item = np.unique(keys, return_index=True, return_inverse=True)
         weight = -matrix.values[entries[first]]
-        return cls(levels, rows, keys // size, keys % size, weight, entries, columns, item)
+        return cls(
+            levels,
+            rows,
+            np.zeros(len(rows)),
+            np.ones(len(rows)),
+            keys // size,
+            keys % size,
+            weight,
+            entries,
+            columns,
+            item,
+        )
 
     def __len__(self) -> int:
         return len(self.levels)
+
+    def none(self) -> Self:
+        """No roots, for a program whose rows are to be taken as they stand."""
+        return type(self)(*(getattr(self, part.name)[:0] for part in fields(self)))
+
+    def within(self, least: Floats, most: Floats) -> Self:
+        return replace(self, least=np.maximum(self.least, least), most=np.minimum(self.most, most))
+
+    def chords(self) -> tuple[Floats, Floats]:
+        """The intercept and slope of each root's chord over its range."""
+        low, high = np.sqrt(self.least), np.sqrt(self.most)
+        slope = 1 / (low + high).clip(_STEEPEST)
+        return low - slope * self.least, slope
+
+    def errors(self) -> Floats:
+        """How far below its root each chord is, at most."""
+        low, high = np.sqrt(self.least), np.sqrt(self.most)
+        return (high - low) ** 2 / (4 * (low + high).clip(1e-300))
 
     @cached_property
     def starts(self) -> Indexes:
@@ -106,11 +138,15 @@ class Roots:
             np.append(np.ones(len(roots)), -slopes[self.item[rows >= 0]]),
         )
 
+    def with_chords(self, matrix: M) -> M:
+        """With its chord in each root's row. It is below the root within the range, and above it outside."""
+        intercept, slope = self.chords()
+        row_lower = matrix.row_lower.copy()
+        row_lower[self.rows] = intercept
+        return replace(self.with_slopes(matrix, self.weight * slope[self.root]), row_lower=row_lower)
+
     def with_tangents(self, matrix: M, x: Floats) -> M:
         """With this solution's tangent in each root's row. It lies above, so every solution is a true one."""
-        at = np.sqrt(self.loads(x)).clip(1e-5)
-        row_lower, upper = matrix.row_lower.copy(), matrix.upper.copy()
-        row_lower[self.rows] = np.where(at > 1e-5, at / 2, 0.0)
-        upper[self.columns[at[self.root[self.item]] <= 1e-5]] = 0.0  # at no load it is upright
-        tangents = self.with_slopes(matrix, self.weight / (2 * at[self.root]))
-        return replace(tangents, row_lower=row_lower, upper=upper)
+        loads, upper = self.loads(x), matrix.upper.copy()
+        upper[self.columns[(loads == 0)[self.root[self.item]]]] = 0.0  # at no load it is upright
+        return replace(replace(self, least=loads, most=loads).with_chords(matrix), upper=upper)

@@ -18,7 +18,7 @@ from lapcore.modelling.solver.matrix import sums_at
 from lapcore.modelling.solver.program import Program
 from lapcore.modelling.solver.search.cost_estimate import supply_costs
 from lapcore.modelling.solver.search.rounding import Rounding
-from lapcore.modelling.solver.search.routing import Router
+from lapcore.modelling.solver.search.routing import Router, Routing
 from lapcore.modelling.solver.search.site_bounds import LagrangianRelaxation, Relaxed, SiteRelaxation
 from lapcore.modelling.solver.search.structure import Structure, searchable
 from lapcore.modelling.study.distances import Floats
@@ -32,7 +32,7 @@ _INTEGRAL = 1e-6
 
 
 @dataclass(frozen=True, order=True)
-class _Node:
+class Node:
     """The choices of sites between `lower` and `upper`."""
 
     bound: float
@@ -42,6 +42,8 @@ class _Node:
 
 
 class Search:
+    small = 1  # in times SMALL
+
     def __init__(
         self,
         instance: Instance,
@@ -52,7 +54,7 @@ class Search:
     ) -> None:
         self._instance, self._program, self._incumbent = instance, program, incumbent
         self._deadline, self._on_bound = deadline, on_bound
-        self._nodes: list[_Node] = []
+        self._nodes: list[Node] = []
         self._roundings: list[Rounding] = []
         self._tried: dict[bytes, float] = {}  # choices of sites, with their bounds
         self._floor = math.inf  # the least bound of all that was set aside
@@ -64,7 +66,7 @@ class Search:
         """Search until the gap is closed or time is up. Returns a bound: infinite if there is no plan."""
         # HiGHS is slow to rule out plants and hubs, whose links to the flows are weak.
         small = SMALL // 10 if self._instance.network.scenario.switches.any_lanes else SMALL
-        if len(self._instance.routes) <= small or not searchable(self._instance, self._program):
+        if len(self._instance.routes) <= small * self.small or not searchable(self._instance, self._program):
             return self.run_plainly()
         try:
             self._branch_and_bound()
@@ -104,6 +106,10 @@ class Search:
         waiting = [node.bound for node in self._nodes[:1]] + [rounding.bound for rounding in self._roundings]
         return min(self._floor, self._current, *waiting)
 
+    @property
+    def _duals_mislead(self) -> bool:
+        return self._misses > _MISSES and len(self._instance.routes) <= LARGE
+
     def _branch_and_bound(self) -> None:
         program, incumbent = self._program, self._incumbent
         self._on_bound("Choosing sites", 0.0)
@@ -117,7 +123,7 @@ class Search:
         self._router = Router(
             structure, estimate[structure.routes], quantities / self._instance.quantity_unit, self._deadline
         )
-        self._nodes = [_Node(0.0, program.lower[structure.choices], program.upper[structure.choices])]
+        self._nodes = [Node(0.0, program.lower[structure.choices], program.upper[structure.choices])]
         while self._deadline.left:
             self._current = math.inf
             unfinished = [r for r in self._roundings if not r.finished and r.bound < incumbent.cutoff]
@@ -136,11 +142,11 @@ class Search:
             else:
                 return
 
-    def _explore(self, node: _Node) -> None:
+    def _explore(self, node: Node) -> None:
         if (node.lower == node.upper).all():
             self._try(node.lower, whole_node=True)
             return
-        if self._misses > _MISSES and len(self._instance.routes) <= LARGE:
+        if self._duals_mislead:
             node = replace(node, relaxation=self._whole)
         elif node.relaxation is None:
             self._add_duals(node)
@@ -168,7 +174,7 @@ class Search:
                 self._try(self._rounded_up(relaxed.chosen))
             self._branch(self._narrowed(node, relaxed), int(undecided.argmax()))
 
-    def _add_duals(self, node: _Node) -> None:
+    def _add_duals(self, node: Node) -> None:
         """Give a node duals. They mean little until the hubs are chosen, so those are branched on first."""
         chosen = node.upper
         undecided = [hub for hub in self._structure.hubs if node.lower[hub] < node.upper[hub]]
@@ -191,7 +197,7 @@ class Search:
         elif node.bound < math.inf:
             heapq.heappush(self._nodes, node)
 
-    def _with_duals(self, node: _Node, duals: Floats) -> tuple[_Node, Floats]:
+    def _with_duals(self, node: Node, duals: Floats) -> tuple[Node, Floats]:
         """The node with the best of its own duals, these, and blends of the two; and the sites they favour.
 
         The duals of one choice of sites flatter some other, so a blend often gives a far better bound.
@@ -200,7 +206,7 @@ class Search:
         best, chosen = -math.inf, node.upper
         for share in (1.0,) if own is None else _BLENDS:
             blend = duals if own is None else share * duals + (1 - share) * own
-            relaxation = LagrangianRelaxation(self._structure, blend, self._deadline)
+            relaxation = self._lagrangian(node, blend)
             for tried in self._excluded:
                 relaxation.exclude(tried)
             relaxed = relaxation.solve(node.lower, node.upper, self._incumbent.cutoff)
@@ -210,11 +216,22 @@ class Search:
                 break
             best, chosen = relaxed.bound, self._rounded_up(relaxed.chosen)
             if best > node.bound or node.relaxation is None:
-                node = _Node(max(best, node.bound), node.lower, node.upper, relaxation)
+                node = Node(max(best, node.bound), node.lower, node.upper, relaxation)
                 self._current = node.bound
             if best >= self._incumbent.cutoff:
                 break
         return node, chosen
+
+    def _lagrangian(self, node: Node, duals: Floats) -> LagrangianRelaxation:
+        return LagrangianRelaxation(self._structure, duals, self._deadline)
+
+    def _routed(self, chosen: Floats) -> tuple[Structure, Routing | None, float]:
+        """The flows of one choice of sites, the structure that they are for, and its bound."""
+        routing = self._router.route(chosen, self._incumbent.cutoff)
+        return self._structure, routing, routing.bound if routing else math.inf
+
+    def _rounding(self, chosen: Floats, structure: Structure, routing: Routing, bound: float) -> Rounding:
+        return Rounding(structure, routing, bound)
 
     def _rounded_up(self, relaxed: Floats) -> Floats:
         """Each site that is open in part, with the nearest other choices that the rules about sites allow.
@@ -238,18 +255,18 @@ class Search:
         nearest = solve_within(replace(sites, cost=cost), lower, upper, self._deadline).x
         return chosen if nearest is None else nearest[structure.choices].round().clip(0)
 
-    def _narrowed(self, node: _Node, relaxed: Relaxed) -> _Node:
+    def _narrowed(self, node: Node, relaxed: Relaxed) -> Node:
         """Fix the sites whose reduced cost alone rules out a change."""
         changed = relaxed.bound + np.abs(relaxed.reduced)
         settled = (changed >= self._incumbent.cutoff) & (node.lower < node.upper)
-        settled &= np.abs(relaxed.chosen - (relaxed.reduced < 0)) < _INTEGRAL
-        self._floor = min(self._floor, changed[settled].min(initial=math.inf))
         state = (relaxed.reduced < 0).astype(float)
+        settled &= np.abs(relaxed.chosen - state) < _INTEGRAL
+        self._floor = min(self._floor, changed[settled].min(initial=math.inf))
         return replace(
             node, lower=np.where(settled, state, node.lower), upper=np.where(settled, state, node.upper)
         )
 
-    def _branch(self, node: _Node, site: int) -> None:
+    def _branch(self, node: Node, site: int) -> None:
         for state in (1.0, 0.0):
             lower, upper = node.lower.copy(), node.upper.copy()
             lower[site] = upper[site] = state
@@ -259,12 +276,11 @@ class Search:
         """Route one choice of sites, and round it once. Returns its bound."""
         key = (chosen > 0).tobytes()
         if key not in self._tried:
-            routing = self._router.route(chosen, self._incumbent.cutoff)
-            self._tried[key] = routing.bound if routing else math.inf
+            structure, routing, self._tried[key] = self._routed(chosen)
             if whole_node:
                 self._current = self._tried[key]
-            if routing and routing.bound < self._incumbent.cutoff:
-                self._roundings.append(Rounding(self._structure, routing, routing.bound))
+            if routing and self._tried[key] < self._incumbent.cutoff:
+                self._roundings.append(self._rounding(chosen, structure, routing, self._tried[key]))
                 self._round(self._roundings[-1])
             else:
                 self._floor = min(self._floor, self._tried[key])

@@ -1,12 +1,15 @@
 """From flows in which some demands are split to a solution in which none is."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from lapcore.modelling.solver.chords import solve_with_roots
 from lapcore.modelling.solver.deadline import Deadline
-from lapcore.modelling.solver.highs import TOLERANCE, solve_within
+from lapcore.modelling.solver.highs import TOLERANCE
 from lapcore.modelling.solver.incumbent import Incumbent
 from lapcore.modelling.solver.search.routing import Routing
 from lapcore.modelling.solver.search.structure import Structure
@@ -15,6 +18,7 @@ _FIRST_CORE = 60
 _GROWTH = 5
 _WAYS_OUT = 2
 _NODES = 200
+_ROUNDS = 2  # of chords
 
 
 @dataclass(eq=False)
@@ -29,6 +33,7 @@ class Rounding:
     bound: float
     steps: int = 0
     finished: bool = False
+    ceiling: float = math.inf  # what the solutions that `structure` leaves out cost at least
 
     def step(self, incumbent: Incumbent, deadline: Deadline, on_bound: Callable[[], None]) -> None:
         structure, routing, program = self.structure, self.routing, self.structure.program
@@ -57,17 +62,16 @@ class Rounding:
         lower[routes[used & (np.bincount(structure.demands, core | used) == 1)[structure.demands]]] = 1.0
 
         def enough(bound: float) -> bool:
-            self.bound = max(self.bound, min(bound, beyond))
+            self.bound = max(self.bound, min(bound, beyond, self.ceiling))
             on_bound()
             return max(bound, self.bound) >= incumbent.cutoff
 
-        options = {} if self.finished else {"mip_max_nodes": _NODES}
-        outcome = solve_within(
-            program,
-            lower,
-            upper,
+        options: dict[str, Any] = {} if self.finished else {"mip_max_nodes": _NODES, "most_rounds": _ROUNDS}
+        outcome = solve_with_roots(
+            replace(program, lower=lower, upper=upper),
+            program.roots,
             deadline,
-            start=incumbent.x,
+            best=incumbent.best,
             on_solution=incumbent.offer,
             on_bound=enough,
             **options,

@@ -48,6 +48,10 @@ class Router:
         self._structure, self._deadline, self._estimate = structure, deadline, estimate
         self._quantities = quantities
 
+    def use(self, structure: Structure, estimate: Floats | None = None) -> None:
+        """Go on with other slopes for the program's square roots."""
+        self._structure, self._estimate = structure, self._estimate if estimate is None else estimate
+
     def route(self, chosen: Floats, cutoff: float) -> Routing | None:
         """The flows with this choice of sites, or None if there are none. It stops at a bound of `cutoff`."""
         structure = self._structure

@@ -13,6 +13,7 @@ from lapcore.modelling.solver.search.structure import Structure
 from lapcore.modelling.study.distances import Floats
 
 _GROUPS_PER_SITE = 10
+_ROUNDS_OF_PLANES = 3  # at one node
 _HIGHEST_EXTRA = (
     10 * SCALED_LOGISTICS_COST
 )  # a route counts for no more in a cut, which keeps that well scaled
@@ -53,6 +54,28 @@ class SiteRelaxation:
     def _tighten(self, x: Floats) -> bool:
         """Add rows that this solution breaks, and say whether there were any."""
         return False
+
+
+class RootRelaxation(SiteRelaxation):
+    """The whole program, with more planes below its square roots wherever a solution falls short of them."""
+
+    def __init__(self, structure: Structure, deadline: Deadline) -> None:
+        super().__init__(structure.program, structure.choices, deadline)
+        self._program, self._rounds = structure.program, 0
+
+    def solve(self, lower: Floats, upper: Floats, cutoff: float) -> Relaxed | None:
+        self._rounds = _ROUNDS_OF_PLANES
+        return super().solve(lower, upper, cutoff)
+
+    def _tighten(self, x: Floats) -> bool:
+        roots, self._rounds = self._program.roots, self._rounds - 1
+        shares = roots.shares(x)
+        slopes = roots.increments(-shares)
+        short = np.flatnonzero(sums_at(roots.root, slopes * shares) > 1.01 * x[roots.levels] + 1e-4)
+        if self._rounds < 0 or not len(short):
+            return False
+        self._relaxation.add_rows(np.zeros(len(short)), roots.cuts(slopes, short))
+        return True
 
 
 class LagrangianRelaxation(SiteRelaxation):

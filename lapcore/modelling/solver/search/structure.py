@@ -15,7 +15,7 @@ from lapcore.modelling.study.distances import Floats
 def searchable(instance: Instance, program: Program) -> bool:
     """Whether the search is proven for this program. Any other goes to HiGHS whole.
 
-    Its integers must be choices of sites or the backbone's routes, each of which is free or barred.
+    Its integers must be of the kind site or the backbone's routes, each of which is free or barred.
     """
     scenario, routes = instance.network.scenario, program.where("kind", "route")
     sourced = np.bincount(
@@ -25,7 +25,6 @@ def searchable(instance: Instance, program: Program) -> bool:
     return not (
         # A customer's one depot would have to be open in many periods, and the search gives a route one site.
         (scenario.sourcing == "fixed" and scenario.switches.open_closed)
-        or len(program.roots)
         or (program.integer & program.where("kind", "flow")).any()
         or (program.integer & (program.upper > 1)).any()
         or (routes & ((sourced == 0) | (program.lower > 0) | ~np.isin(program.upper, (0, 1)))).any()
