@@ -10,7 +10,9 @@ from lapcore.analysis.cost_to_serve import By
 from lapcore.analysis.movements import goods
 from lapcore.analysis.narrative import terms
 from lapcore.views.exhibits import comparison as exhibits
+from lapcore.views.exhibits import service
 from lapcore.views.exhibits.exhibit import Exhibit
+from lapcore.views.exhibits.stock import working_capital
 from pages.parts.frame import frame, text, widgets
 from pages.parts.results import filters, results
 from pages.parts.results.caveats import show_assumptions
@@ -21,8 +23,9 @@ _TABS: dict[str, list[Callable[[Comparison], Exhibit | None]]] = {
     "Sites": [exhibits.site_changes, exhibits.site_bridge],
     "Who changes depot": [exhibits.depot_moves],
     _COST_TO_SERVE: [],
-    "Service": [exhibits.service_by_distance, exhibits.service_by_days],
-    "CO₂": [exhibits.emissions],
+    "Stock": [working_capital],
+    "Service": [service.targets, service.service_by_distance, service.service_by_days],
+    "CO₂": [service.emissions],
 }
 _NOTHING = {
     "Who changes depot": "There is no AS-IS plan to compare with.",
@@ -80,7 +83,8 @@ with frame.page("Compare"):
         widgets.figures(compared.key_figures)
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        tab = widgets.tabs(list(_TABS), "compare-tab")
+        shown = [name for name in _TABS if name != "Stock" or pair.to_be.network.has_service_level]
+        tab = widgets.tabs(shown, "compare-tab")
         frame.link("Network", "See the maps")
     if tab == _SAVING:
         show_saving(compared)

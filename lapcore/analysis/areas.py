@@ -11,7 +11,7 @@ from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.study.clustering import cluster
 from lapcore.modelling.study.distances import great_circle_km
 from lapcore.modelling.study.study import Study
-from lapcore.modelling.wording import counted, number
+from lapcore.modelling.wording import counted, listing, number
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,7 @@ class Areas:
     points: pd.DataFrame
     # area, latitude, longitude, customers, quantity: the barycentres, largest first
     centres: pd.DataFrame
+    split_by_targets: bool = False
 
     @property
     def finding(self) -> str:
@@ -42,8 +43,10 @@ class Areas:
         if self.centres.empty:
             return f"{demand} Distances are exact, and a large study takes longer to solve."
         moved = (rows.moved_km * rows.quantity).sum() / (total or 1)
+        splits = ["delivery time", *["zone"] * bool(self.points.zone.any())]
+        splits += ["area that a target names"] * self.split_by_targets
         return (
-            f"{demand} An area has one point for each delivery time, at its barycentre, which lies "
+            f"{demand} An area has one point for each {listing(splits)}, at its barycentre, which lies "
             f"{number(round(moved))} km from the average unit of its demand."
         )
 
@@ -91,6 +94,10 @@ def areas(study: Study, by: Literal["area"] | int | None) -> Areas:
     point_of = dict(zip(members.customer, members.point, strict=True))
     rows["point"] = [point_of.get(customer, customer) for customer in rows.customer]
     points = solved.customers.set_index("customer")
+    # A point of an automatic area that lies in a target's area has that one as its own, and both in its name.
+    split = points.area.isin(set(study.targets.area) - {""}) & isinstance(by, int)
+    split &= points.index.isin(members.point[members.point != members.customer])
+    points.loc[split, "area"] = [name.rpartition(f" ({area}")[0] for name, area in points.area[split].items()]
     kept_apart = {*study.lanes.to, *study.opening_backlog.customer}
     is_merged = ~rows.customer.isin(kept_apart) & (by is not None)
     rows["area"] = rows.point.map(points.area).where(is_merged, "")
@@ -103,7 +110,8 @@ def areas(study: Study, by: Literal["area"] | int | None) -> Areas:
         .groupby(["area", "latitude", "longitude"], as_index=False)[["customers", "quantity"]]
         .sum()
     )
-    return Areas(study, rows, points, centres.sort_values("quantity", ascending=False, ignore_index=True))
+    centres = centres.sort_values("quantity", ascending=False, ignore_index=True)
+    return Areas(study, rows, points, centres, bool(split.any()))
 
 
 def _days(days: float) -> str:

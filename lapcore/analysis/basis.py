@@ -2,11 +2,15 @@
 
 import pandas as pd
 
+from lapcore.analysis.emissions import KG_PER_TONNE, co2_cap
 from lapcore.analysis.formats import Units
+from lapcore.analysis.goals import held_to
+from lapcore.analysis.limits import has_cards, has_roads
 from lapcore.analysis.movements import goods
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.changes import changes
 from lapcore.modelling.plan.result import Result
+from lapcore.modelling.study.lanes import NOT_LISTED
 from lapcore.modelling.study.presets import MODELS, SOURCING
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.site_choices import TODAY
@@ -22,19 +26,22 @@ def basis(result: Result) -> DisplayTable:
     own_rows = ("model", "by_family", "open_closed", "sourcing", "cluster", "gap", "time_limit")
     choices = "; ".join(changes(scenario, Scenario(**{name: getattr(scenario, name) for name in own_rows})))
     penalty = f"{units.money(result.network.late_penalty)} {units.per_unit}"
+    stock = "Safety and cycle" if model.any_lanes else "Safety, cycle and pipeline"
     facts = {
         "Question": f"{', '.join([model.decides, *added])} (the {model.paper} model)",
-        "AS-IS": "Today's sites, with their flows optimised under the same demand, costs and rules as TO-BE",
+        "AS-IS": "Today's sites, with their flows optimised under the same demand, costs and rules as TO-BE"
+        + (f", but for {rules}" if (rules := held_to(result)) else ""),
         "Scenario": choices,
         "Horizon": _horizon(result),
         "Demand": _demand(result),
         "Sites": _sites(result),
         **_network(result),
+        **_goals(result),
         "Maps": "" if result.study.customers.latitude.notna().any() else "The customers have no coordinates",
         "Sourcing": SOURCING[scenario.sourcing],
         "Lateness": f"At most one period. A penalty of {penalty} steers the plan, and is in no cost",
-        "Simplified": "Freight is linear in quantity, and lead times are rounded to whole periods",
-        "Left out": "Safety and cycle stock" if model.any_lanes else "Safety, cycle and pipeline stock",
+        "Simplified": _simplified(result),
+        "Left out": "" if result.network.has_service_level else f"{stock} stock. A service level adds them",
     }
     return DisplayTable(
         "Basis", pd.DataFrame([fact for fact in facts.items() if fact[1]], columns=["Item", "Basis"])
@@ -56,6 +63,37 @@ def _network(result: Result) -> dict[str, str]:
         "Returns": ("Customers send back {}", [f"{percent(rate)} of {name}" for name, rate in rates.items()]),
     }
     return {item: text.format(listing(names)) if len(names) else "" for item, (text, names) in facts.items()}
+
+
+def _goals(result: Result) -> dict[str, str]:
+    settings, units, cap = result.study.settings, Units.of(result.study), co2_cap(result)
+    carbon = [] if cap is None else [f"a cap of {number(cap)} tonnes"]
+    if settings.co2_price:
+        carbon.append(f"a price of {units.money(KG_PER_TONNE * settings.co2_price)} a tonne")
+    stock = ""
+    if settings.service_level is not None:
+        stock = f"Safety, cycle and pipeline stock, at a service level of {100 * settings.service_level:.6g}%"
+        if settings.stock_factor != 1:
+            stock += f". Safety stock is multiplied by {number(settings.stock_factor)}"
+    return {
+        "Stock": stock,
+        "Targets": "; ".join(map(str, result.network.targets)),
+        "CO2": f"Transport has {listing(carbon)}" if carbon else "",
+    }
+
+
+def _simplified(result: Result) -> str:
+    network, rates = result.network, result.study.rates
+    priced = ["rate cards"] * has_cards(result) + ["minimum billing"] * bool(len(network.billed))
+    said = [
+        f"Beside {listing(priced)}, freight is linear in quantity"
+        if priced
+        else "Freight is linear in quantity: a tariff or min_billed on a rate changes that"
+    ]
+    by_rate = network.lanes[network.lanes.rate.isin(rates.index) & (network.lanes.row == NOT_LISTED)]
+    if by_rate.distance_km.notna().any() and not has_roads(result):
+        said.append("Distances are straight lines times a detour: a rate's route can be road instead")
+    return ". ".join([*said, "Lead times are rounded to whole periods"])
 
 
 def _horizon(result: Result) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lapcore.analysis.movements import by_period, plan_of, plant_name
+from lapcore.analysis.stock import stored
 from lapcore.modelling.plan.result import Result
 
 # Use within this share of a limit counts as reaching it.
@@ -59,7 +60,7 @@ def _limited(result: Result) -> Iterator[tuple[str, str, pd.Series, pd.Series]]:
     sites = plan.sites.loc[opened.index]
     for limit_on, column, measure in (
         ("Throughput", "throughput_capacity", throughput),
-        ("Storage", "storage_capacity", lambda result: by_period(result, plan.stock, "depot")),
+        ("Storage", "storage_capacity", lambda result: by_period(result, stored(result), "site")),
         ("Customers", "max_customers", _customers),
     ):
         limits = sites[column].dropna()

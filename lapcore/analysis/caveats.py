@@ -4,7 +4,10 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from lapcore.analysis.cash import unvalued
 from lapcore.analysis.formats import Units
+from lapcore.analysis.goals import held_to
+from lapcore.analysis.limits import limits
 from lapcore.modelling.plan.notes import prohibitive_lanes
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.wording import counted, percent
@@ -23,7 +26,7 @@ def caveats(comparison: "Comparison") -> list[str]:
         for name, result in zip(comparison.names, (comparison.as_is, comparison.to_be), strict=True)
         if name not in sides
     ]
-    found += _unlike(comparison)
+    found += comparison.unlike
     found += [f"{name} {_proof(result)}, and {_late(result)}." for name, result in sides.items()]
     found += _by_side({name: result.notes for name, result in sides.items()})
     study = comparison.to_be.study
@@ -33,12 +36,28 @@ def caveats(comparison: "Comparison") -> list[str]:
             f"{counted(len(study.customers), 'point')} of demand, so distances and delivery times are those "
             "to their areas' barycentres."
         )
-    return found
+        if any(target.within_km is not None for target in comparison.to_be.network.targets):
+            found[-1] += " Shares within a distance are judged at each customer's own place."
+    first, second = comparison.names
+    if comparison.comparable and (rules := held_to(comparison.to_be)) and not held_to(sides[first]):
+        found.append(f"Only {second} is held to {rules}.")
+    found += filter(None, [unvalued(comparison)])
+    return found + list(dict.fromkeys(limit for result in sides.values() for limit in limits(result)))
 
 
 def warnings(comparison: "Comparison") -> list[str]:
     """The caveats that can make the saving meaningless."""
-    return list(_by_side({name: list(prohibitive_lanes(side)) for name, side in comparison.sides.items()}))
+    prohibitive = {name: list(prohibitive_lanes(side)) for name, side in comparison.sides.items()}
+    return [*_by_side(prohibitive), *_counted_by_one(comparison)]
+
+
+def _counted_by_one(comparison: "Comparison") -> Iterator[str]:
+    """A cost that a setting turns on would pass for a saving, or a loss, if only one side had it."""
+    settings = {name: result.study.settings for name, result in comparison.sides.items()}
+    for what, setting in (("safety and cycle stock", "service_level"), ("a price on CO2", "co2_price")):
+        having = [name for name, its in settings.items() if getattr(its, setting)]
+        if comparison.comparable and len(having) == 1:
+            yield f"Only {having[0]} pays for {what}, so the two plans' costs are not like for like."
 
 
 def _by_side(notes: Mapping[str, Sequence[str]]) -> Iterator[str]:
@@ -66,7 +85,7 @@ def _why_no_plan(name: str, result: Result | None) -> str:
     return " ".join([f"{name} {state}, so no saving can be given.", *result.problems])
 
 
-def _unlike(comparison: "Comparison") -> Iterator[str]:
+def unlike(comparison: "Comparison") -> Iterator[str]:
     if not comparison.comparable:
         return
     first, second = (side.demand for side in comparison.service.values())
@@ -75,6 +94,11 @@ def _unlike(comparison: "Comparison") -> Iterator[str]:
         yield f"The two plans serve different demand, {amounts}, so their costs are not like for like."
     if len({result.network.horizon.years for result in comparison.sides.values()}) > 1:
         yield "The two plans cover horizons of different lengths, so their costs are not like for like."
+    yield from _counted_by_one(comparison)
+    for what, setting in (("service levels", "service_level"), ("prices on CO2", "co2_price")):
+        values = {getattr(result.study.settings, setting) for result in comparison.sides.values()}
+        if len(values) > 1 and all(values):
+            yield f"The two plans have different {what}, so their costs are not like for like."
 
 
 def _proof(result: Result) -> str:

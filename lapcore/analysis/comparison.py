@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lapcore.analysis import caveats, narrative
+from lapcore.analysis.beside_cost import beside_cost
 from lapcore.analysis.cost_lines import (
     ITEMS,
     LOGISTICS,
@@ -20,8 +21,8 @@ from lapcore.analysis.cost_lines import (
 )
 from lapcore.analysis.emissions import co2_by_leg
 from lapcore.analysis.formats import Units, span
-from lapcore.analysis.service import Service
-from lapcore.analysis.site_changes import depot_moves, one_off_costs, open_counts, site_changes
+from lapcore.analysis.service import Service, Share, general_share, target_shares
+from lapcore.analysis.site_changes import depot_moves, site_changes
 from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.plan.result import Result
 from lapcore.problems import InputError, Problem
@@ -65,9 +66,12 @@ class Comparison:
         saving: The fall in total cost. The late penalty is no part of it.
         saving_share: The saving over the AS-IS logistics cost.
         one_off_cost: What TO-BE spends once on opening, resizing and closing sites, beside its total.
+        working_capital_freed: The fall in `stock_value`, which leaves out stock in transit. It is cash once,
+            and no saving. None unless both plans have a service level.
+        one_off_cash: The one-off cost less that. Below 0, cash comes in.
         payback_years: How long the saving takes to cover that. None where nothing is saved.
         table: A `DisplayTable` of the costs, line by line.
-        beside_cost: A `DisplayTable` of open sites, one-off costs, service, CO2 and the gaps.
+        beside_cost: A `DisplayTable` of open sites, one-off cash, service, CO2 and the gaps.
         site_changes: A DataFrame of each site's role, change, size and open periods.
         headline: The finding in one sentence.
         sentences: What changes and why, a sentence each.
@@ -154,9 +158,27 @@ class Comparison:
         )
 
     @property
+    def working_capital_freed(self) -> float | None:
+        """The fall in `stock_value`. With no service level, that is too little of the real stock to count."""
+        values = [side.stock_value or 0.0 for side in self.sides.values() if side.network.has_service_level]
+        return float(difference(*values)) if len(values) == 2 else None
+
+    @property
+    def one_off_cash(self) -> float | None:
+        """The one-off cost less the working capital that is freed."""
+        one_off = self.one_off_cost
+        return None if one_off is None else one_off - (self.working_capital_freed or 0.0)
+
+    @property
+    def carbon_saving(self) -> float:
+        """The part of the saving that is the price of CO2."""
+        paid = [side.costs.get("carbon", 0.0) for side in self.sides.values()]
+        return float(difference(*paid)) if self.comparable else 0.0
+
+    @property
     def payback_years(self) -> float | None:
-        """How long the saving takes to cover the one-off cost. None where nothing is saved."""
-        saving, one_off = self.saving, self.one_off_cost
+        """How long the saving takes to cover the one-off cash. None where nothing is saved."""
+        saving, one_off = self.saving, self.one_off_cash
         if saving is None or one_off is None or saving <= 0:
             return None
         return max(one_off, 0.0) / saving * self.to_be.network.horizon.years
@@ -164,6 +186,14 @@ class Comparison:
     @cached_property
     def service(self) -> dict[str, Service]:
         return {name: Service.of(result) for name, result in self.sides.items()}
+
+    @cached_property
+    def targets(self) -> list[Share]:
+        return target_shares(list(self.sides.values()))
+
+    @cached_property
+    def general_share(self) -> Share | None:
+        return general_share(list(self.sides.values())) if self.sides else None
 
     @cached_property
     def co2(self) -> pd.DataFrame:
@@ -203,40 +233,7 @@ class Comparison:
     @cached_property
     def beside_cost(self) -> DisplayTable:
         """What the cost leaves out: one-off costs and their payback, lateness, service, and the gap."""
-        money, results, service = self.units.money_title, self.sides.values(), self.service.values()
-        opened = [open_counts(result) for result in results]
-        measures: list[tuple[str, str, list[float | None]]] = [
-            (f"{noun.capitalize()}s open", "count", [counts.get(noun) for counts in opened])
-            for noun in dict.fromkeys(noun for counts in opened for noun in counts)
-        ]
-        charged: list[float | None] = [charged_for_changes(result) for result in results]
-        if any(charged):
-            measures.append((money("Opening and closing RDCs, already in the cost"), "money", charged))
-        one_offs = [one_off_costs(result) for result in results]
-        for kind in ("opening", "resizing", "closing"):
-            beside: list[float | None] = [costs[kind] for costs in one_offs]
-            if any(beside) or not (any(charged) or kind == "resizing"):
-                measures.append((money(f"One-off {kind} costs"), "money", beside))
-        if self.payback_years:
-            measures.append(("Payback (months)", "number", [None, 12 * self.payback_years]))
-        measures += [
-            (self.units.quantity_title("Demand"), "quantity", [side.demand for side in service]),
-            (self.units.quantity_title("Delivered late"), "quantity", [side.late for side in service]),
-            ("Delivered on time", "percent", [side.on_time for side in service]),
-        ]
-        if any(side.mean_km for side in service):
-            measures.append(("Mean delivery distance (km)", "number", [side.mean_km for side in service]))
-        if any(side.mean_days for side in service):
-            measures.append(("Mean delivery time (days)", "number", [side.mean_days for side in service]))
-        if len(self.co2):
-            measures.append(("CO2 from transport (tonnes)", "number", self.co2.sum().tolist()))
-        measures.append(("Gap to the best possible plan", "percent", [result.gap for result in results]))
-        labels, kinds, values = zip(*measures, strict=True)
-        rows = pd.DataFrame(list(values), index=list(labels), columns=list(self.sides), dtype=float)
-        note = "Lateness steers the plan through a penalty, which is not money and is in no cost or saving."
-        return DisplayTable(
-            "Beside cost", rows.rename_axis("Measure").reset_index(), note=note, row_formats=kinds
-        )
+        return beside_cost(self)
 
     @cached_property
     def overview(self) -> DisplayTable:
@@ -271,6 +268,11 @@ class Comparison:
     def caveats(self) -> list[str]:
         """What to know before relying on the figures: why a side has no plan, gaps and lateness."""
         return caveats.caveats(self)
+
+    @cached_property
+    def unlike(self) -> list[str]:
+        """The caveats that say why the two plans' costs are not like for like."""
+        return list(caveats.unlike(self))
 
     @cached_property
     def warnings(self) -> list[str]:

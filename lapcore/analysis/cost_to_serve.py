@@ -6,39 +6,46 @@ import pandas as pd
 
 from lapcore.analysis.cost_lines import line_names
 from lapcore.analysis.movements import deliveries, plan_of
+from lapcore.analysis.stock import standing_costs
 from lapcore.analysis.tracing import traced
 from lapcore.modelling.plan.costs import COSTS, Cost
 from lapcore.modelling.plan.result import Result
 
 By = Literal["customer", "area", "family"]
 NO_AREA = "No area"
-_LOGISTICS = ["delivery", "supply", "warehouses", "holding"]
-_AMOUNTS = ["quantity", *_LOGISTICS, "production"]
+_STANDING = ("safety_stock", "cycle_stock")
+_PARTS = ["delivery", "supply", "carbon", "warehouses", "standing", "holding"]
+_AMOUNTS = ["quantity", *_PARTS, "production"]
 
 
 def part_names(result: Result) -> dict[str, str]:
-    """What to call each part of the logistics cost."""
-    returns = not result.movements.customer_returns.empty
+    """What to call each part of the logistics cost that the result has."""
+    returns, standing = not result.movements.customer_returns.empty, result.network.has_service_level
     names = [
         "delivery and returns" if returns else "delivery",
         "supply transport",
+        "price of CO2" * ("carbon" in result.costs),
         line_names({"": result})["warehouses"],
-        "holding and scrap" if returns else "holding",
+        "safety and cycle stock" * standing,
+        ("other stock" if standing else "holding") + " and scrap" * returns,
     ]
-    return dict(zip(_LOGISTICS, names, strict=True))
+    return {part: name for part, name in zip(_PARTS, names, strict=True) if name}
 
 
 def cost_to_serve(result: Result, by: By) -> pd.DataFrame:
     """The quantity, each part of `part_names`, their sum `logistics`, and `production`, by name."""
-    rows = _allocated(result)
+    rows, parts = _allocated(result), list(part_names(result))
     if by == "family":
         rows = _by_family(result, rows)
-    elif by == "area":
+    if result.network.has_service_level:
+        # These rows name their family even where the plan pools the families.
+        rows = pd.concat([rows, standing_costs(result).rename(columns={"amount": "standing"})])
+    if by == "area":
         rows = rows.assign(area=_areas(result, rows.customer))
-    else:
+    elif by == "customer":
         rows = _by_member(result, rows, _AMOUNTS)
-    totals = rows.groupby(by)[_AMOUNTS].sum()
-    return totals.assign(logistics=totals[_LOGISTICS].sum(axis="columns"))
+    totals = rows.groupby(by)[["quantity", *parts, "production"]].sum()
+    return totals.assign(logistics=totals[parts].sum(axis="columns"))
 
 
 def assignments(result: Result) -> pd.DataFrame:
@@ -59,28 +66,32 @@ def _areas(result: Result, customers: pd.Series) -> pd.Series:
 
 
 def _allocated(result: Result) -> pd.DataFrame:
-    """Rows of depot, customer and product, with their quantity and their shares of every cost."""
+    """Rows of depot, customer and product, with their quantity and their shares of all but standing stock."""
     plan, key = plan_of(result), ["depot", "customer", "product"]
     rows = deliveries(result).groupby(key, as_index=False).quantity.sum()
-    charged = {
-        cost: COSTS[cost].amounts(plan) for cost in result.costs if COSTS[cost].shared_by == "customer"
-    }
-    named = {cost: amounts for cost, amounts in charged.items() if "customer" in amounts}
+    costs = [COSTS[cost] for cost in result.costs if cost not in _STANDING]
+    own, shared = [], []
+    for cost in costs:
+        amounts = cost.amounts(plan) if cost.shared_by == "customer" else None
+        if amounts is None or "customer" not in amounts:
+            shared.append(result.ledger[result.ledger.cost == cost.key].assign(shared_by=cost.shared_by))
+            continue
+        named = amounts.customer != ""
+        own.append(amounts[named].rename(columns={"site": "depot", "amount": _part(cost)}))
+        shared.append(amounts[~named & (amounts.amount != 0)].assign(cost=cost.key, shared_by="site"))
     delivered = rows.groupby(["depot", "product"]).quantity.sum()
-    borne = traced(plan, delivered, result.ledger[~result.ledger.cost.isin(list(named))])
+    borne = traced(plan, delivered, pd.concat(shared))
     rates = borne.T.groupby(lambda cost: _part(COSTS[cost])).sum().T.div(delivered, axis="index")
     rows = rows.join(rates, on=["depot", "product"])
     rows[rates.columns] = rows[rates.columns].mul(rows.quantity, axis="index")
-    own = [
-        amounts.rename(columns={"site": "depot", "amount": _part(COSTS[cost])})
-        for cost, amounts in named.items()
-    ]
     rows = pd.concat([rows, *own]).reindex(columns=[*key, *_AMOUNTS])
     return rows.groupby(key, as_index=False).sum()
 
 
 def _part(cost: Cost) -> str:
     """Its column among the amounts."""
+    if cost.key == "carbon":
+        return "carbon"
     if cost.line == "transport":
         return "delivery" if cost.shared_by == "customer" else "supply"
     return "holding" if cost.line == "inventory" else cost.line

@@ -32,10 +32,13 @@ def serving_table(comparison: Comparison, costs: pd.DataFrame, by: By) -> Displa
     total = f"{units.money(costs.logistics.sum())} in {sides[-1]}"
     note = f"A site's costs are shared by quantity among those it serves, and add up to {total}."
     result = comparison.sides[sides[-1]]
+    if result.network.has_service_level:
+        note += " Safety stock is shared by the uncertainty that each customer adds."
     if len(result.network.components):
         note += " A component's costs go to the products that it is built into."
     if by == "family" and len(result.study.product_names) > len(result.network.products):
-        note += " This model pools the families, so they differ only in where they go."
+        note += " This model pools the families, so they differ only in where they go"
+        note += " and in their safety and cycle stock." if result.network.has_service_level else "."
     if by == "customer" and len(result.study.members):
         note += " Customers of one point of demand share its cost by quantity."
     amounts = pd.DataFrame({name: costs[f"cost {number}"] for number, name in enumerate(sides)})

@@ -1,6 +1,7 @@
 """Amounts and periods in a study's own currency, unit and calendar."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -31,6 +32,18 @@ def span(horizon: Horizon, recurs: bool = True) -> str:
     if horizon.years == 1:
         return "a year" if recurs else "in the first year"
     return f"over {counted(round(horizon.periods * horizon.period_days, 1), 'day')}"
+
+
+def change(values: list[float], write: Callable[[float], str]) -> str:
+    """Such as "rises from 120 to 340", or for one value "is 340"."""
+    first, last = write(values[0]), write(values[-1])
+    if first == last:
+        return f"{'is' if len(values) == 1 else 'stays at'} {last}"
+    return f"{'rises' if values[-1] > values[0] else 'falls'} from {first} to {last}"
+
+
+def trend(values: list[float], unit: str) -> str:
+    return f"{change(values, number)} {unit.removesuffix('s') if number(values[-1]) == '1' else unit}"
 
 
 @dataclass(frozen=True)

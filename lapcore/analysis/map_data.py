@@ -8,8 +8,10 @@ import pandas as pd
 from lapcore.analysis.formats import Units
 from lapcore.analysis.movements import components, moves, plan_of, transported
 from lapcore.analysis.site_changes import ROLES, size_column
+from lapcore.analysis.stock import stored
 from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.plan.result import Result
+from lapcore.modelling.plan.stock import STANDING
 from lapcore.modelling.study.network import lookup
 from lapcore.modelling.study.site_choices import TODAY
 from lapcore.modelling.wording import period_ranges
@@ -38,13 +40,19 @@ def _moves(result: Result, period: int | None, family: str | None) -> pd.DataFra
 
 
 def site_nodes(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:
-    """Each site's role, place, `kind`, `size`, `open_periods`, `quantity` sent and peak `stock`."""
+    """Each site's role, place, `kind`, `size`, `open_periods`, `quantity` sent and peak `stock`.
+
+    Of that stock, `standing` is safety and cycle stock.
+    """
     plan, sites = plan_of(result), result.study.sites.set_index("site")
     rows = _moves(result, period, family)
     sent = transported(rows).groupby("origin").quantity.sum()
-    stock = plan.stock if family is None else plan.stock[plan.stock["product"] == family]
+    stock = stored(result, family)
     stock = stock if period is None else stock[stock.period == period]
-    held = stock.groupby(["depot", "period"]).quantity.sum().groupby("depot").max()
+    held, standing = (
+        part.groupby(["site", "period"]).quantity.sum().groupby("site").max()
+        for part in (stock, stock[stock.kind.isin(STANDING)])
+    )
     opened = plan.open_sites if period is None else plan.open_sites[plan.open_sites.period == period]
     counts = opened.groupby("site").size()
     throughout = result.network.horizon.periods if period is None else 1
@@ -74,6 +82,8 @@ def site_nodes(result: Result, period: int | None = None, family: str | None = N
         open_periods=counts.reindex(sites.index, fill_value=0),
         quantity=sent.reindex(sites.index, fill_value=0.0),
         stock=held.reindex(sites.index, fill_value=0.0),
+        standing=standing.reindex(sites.index, fill_value=0.0),
+        storage_capacity=plan.sites.storage_capacity,
     )
     return nodes.rename_axis("name").reset_index()
 
@@ -91,6 +101,12 @@ def site_table(result: Result, period: int | None = None, family: str | None = N
         title("To other sites"): (nodes.quantity - delivered).round(9),
         title("Peak stock" if period is None else "Stock at the end"): nodes.stock,
     }
+    formats = dict.fromkeys(amounts, "quantity")
+    if result.network.has_service_level:
+        amounts[title("Of it, safety and cycle")] = nodes.standing
+        formats = dict.fromkeys(amounts, "quantity") | {"Storage used": "percent"}
+        if (used := nodes.stock / nodes.storage_capacity.where(nodes.storage_capacity > 0)).notna().any():
+            amounts["Storage used"] = used
     described = {
         "Site": nodes.name,
         "Role": nodes.role.map(ROLES),
@@ -101,7 +117,7 @@ def site_table(result: Result, period: int | None = None, family: str | None = N
     scope = f"{family or 'All products'}, in {'all periods' if period is None else period_ranges([period])}."
     note = f"{scope} Goods count when they leave for a site, or are due at a customer."
     shown = pd.DataFrame(described | amounts).reset_index(drop=True)
-    return DisplayTable("Flows and stock by site", shown, dict.fromkeys(amounts, "quantity"), note)
+    return DisplayTable("Flows and stock by site", shown, formats, note)
 
 
 def customer_nodes(result: Result, period: int | None = None, family: str | None = None) -> pd.DataFrame:

@@ -116,16 +116,7 @@ def production_plan(result: Result) -> DisplayTable:
     else:
         where = "Site" if network.sources else "Plant"
         headers = {"cdc": where, "product": "Product", "arrives": "Ready in period"}
-    return _plan("Production", result, rows, headers, {"quantity": "Started"})
-
-
-def stock_plan(result: Result, family: str | None = None) -> DisplayTable:
-    rows = plan_of(result).stock.sort_values(["period", "depot", "product"])
-    if family is not None:
-        rows = rows[rows["product"] == family]
-    rows = rows.assign(cost=rows.quantity * rows["product"].map(result.network.products.holding_cost))
-    headers = {"depot": "Site", "product": "Family"}
-    return _plan("Stock", result, rows, headers, {"quantity": "Stock at the end"}, "Holding cost")
+    return plan_table("Production", result, rows, headers, {"quantity": "Started"})
 
 
 def shipment_plan(result: Result, period: int | None = None, family: str | None = None) -> DisplayTable:
@@ -133,7 +124,7 @@ def shipment_plan(result: Result, period: int | None = None, family: str | None 
     rows = _with_legs(result, rows)
     rows = rows.sort_values(["period", "order", "origin", "destination", "product"])
     quantities = {"quantity": "Quantity", "late_quantity": "Of it, late"}
-    return _plan("Shipments", result, rows, _LANE_HEADERS, quantities, "Freight", period_note(result))
+    return plan_table("Shipments", result, rows, _LANE_HEADERS, quantities, "Freight", period_note(result))
 
 
 def late_deliveries(result: Result) -> DisplayTable:
@@ -141,7 +132,7 @@ def late_deliveries(result: Result) -> DisplayTable:
     rows = rows[rows.late_quantity > 0].sort_values(["period", "depot", "customer", "product"])
     headers = {"depot": "Depot", "customer": "Customer", "product": "Family"}
     quantities = {"quantity": "Due", "late_quantity": "One period late"}
-    return _plan("Late deliveries", result, rows, headers, quantities)
+    return plan_table("Late deliveries", result, rows, headers, quantities)
 
 
 _LANE_HEADERS = {
@@ -174,7 +165,7 @@ def _with_legs(result: Result, rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(order=rows.stage.map(list(names).index), stage=rows.stage.map(names))
 
 
-def _plan(
+def plan_table(
     title: str,
     result: Result,
     rows: pd.DataFrame,
@@ -183,6 +174,7 @@ def _plan(
     cost: str = "",
     note: str = "",
 ) -> DisplayTable:
+    """Rows by period, under these headers and with the study's units."""
     units, horizon = Units.of(result.study), result.network.horizon
     amounts = {column: units.quantity_title(header) for column, header in quantities.items()}
     formats = {"Period": "count", **dict.fromkeys(amounts.values(), "quantity")}

@@ -1,12 +1,13 @@
 """A comparison in plain sentences. Every word that judges, such as "saves" or "rises", follows a figure."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from lapcore.analysis import cash, goals
 from lapcore.analysis.cost_lines import LOGISTICS, charged_for_changes, difference
-from lapcore.analysis.emissions import share_without_factor
-from lapcore.analysis.site_changes import changes_in_words, counts_in_words, one_off_costs, open_counts
-from lapcore.modelling.wording import counted, duration, listing, number, percent
+from lapcore.analysis.formats import change, trend
+from lapcore.analysis.service import Service, main_share
+from lapcore.analysis.site_changes import changes_in_words, counts_in_words, open_counts
+from lapcore.modelling.wording import counted, listing, percent
 
 if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison
@@ -18,7 +19,9 @@ _TRIFLE = 0.02  # of the saving
 def terms(comparison: "Comparison") -> str:
     """What the abbreviations mean, of those that the study has a use for."""
     roles = set(comparison.to_be.study.sites.role)
-    sides = "AS-IS is today's sites, run at their best. TO-BE is the cheapest network."
+    rules = goals.held_to(comparison.to_be)
+    sides = "AS-IS is today's sites, run at their best. TO-BE is the cheapest network"
+    sides += f" that keeps to {rules}, which AS-IS need not." if rules else "."
     return " ".join([sides, *(term for role, term in _TERMS.items() if role in roles)])
 
 
@@ -39,8 +42,12 @@ def headline(comparison: "Comparison") -> str:
         return f"{name} costs {cost} {comparison.span} in logistics; {lacking}."
     first, second = comparison.service.values()
     later = difference(second.late, first.late)
+    unpriced = saving - comparison.carbon_saving
     if saving == 0:
         text = f"{after} costs the same as {before}"
+    elif saving > 0 > unpriced:
+        text = f"{after} costs {money(-unpriced, short=True)} more than {before} {comparison.span}"
+        text += " before the price of CO2"
     elif saving > 0:
         text = f"{after} saves {money(saving, short=True)} {comparison.span}"
         if comparison.saving_share:
@@ -49,10 +56,14 @@ def headline(comparison: "Comparison") -> str:
             text += f", after {money(charged, short=True)} to open and close RDCs"
     else:
         text = f"{after} costs {money(-saving, short=True)} more than {before} {comparison.span}"
+    gains = goals.bought(comparison) if min(saving, unpriced) <= 0 else ""
+    text += f", and {gains}" if gains else ""
     if later > 0:
-        text += f", {'but' if saving >= 0 else 'and'} more is delivered late"
+        text += f", {'but' if saving >= 0 or gains else 'and'} more is delivered late"
     elif later < 0 and saving <= 0:
-        text += ", but less is delivered late"
+        text += f", {'and' if gains else 'but'} less is delivered late"
+    if saving > 0 > unpriced:
+        text += f". With that price, it saves {money(saving, short=True)}"
     return f"{text}. {doubt(comparison)}".strip()
 
 
@@ -78,8 +89,10 @@ def sentences(comparison: "Comparison") -> list[str]:
         return []
     found = [network(comparison)]
     if comparison.comparable:
-        found += [drivers(comparison), _production(comparison), payback(comparison), moves(comparison)]
-    found += [" ".join(filter(None, [reach(comparison), lateness(comparison)])), co2(comparison)]
+        found += [drivers(comparison), _production(comparison), cash.why_stock_changes(comparison)]
+        found += [cash.payback(comparison), moves(comparison)]
+    found += [" ".join(goals.targets(comparison)), _service(comparison)]
+    found.append(f"{goals.co2(comparison)} {goals.without_co2_price(comparison)}".strip())
     return list(filter(None, found))
 
 
@@ -135,18 +148,6 @@ def _production(comparison: "Comparison") -> str:
     return f"The logistics cost {amounts[0]} and the production cost {amounts[1]}; the result counts both."
 
 
-def payback(comparison: "Comparison") -> str:
-    money, one_off, years = comparison.units.money, comparison.one_off_cost, comparison.payback_years
-    parts = []
-    if charged := charged_for_changes(comparison.to_be):
-        parts.append(f"The total already holds {money(charged, short=True)} for opening and closing RDCs.")
-    if one_off and one_off > 0:
-        end = "which no saving pays back" if years is None else f"paid back in {duration(years)}"
-        what = listing(kind for kind, cost in one_off_costs(comparison.to_be).items() if cost)
-        parts.append(f"{what.capitalize()} sites costs {money(one_off, short=True)} once, {end}.")
-    return " ".join(parts)
-
-
 def moves(comparison: "Comparison") -> str:
     rows = comparison.depot_moves
     moving = rows[rows.moves]
@@ -157,18 +158,6 @@ def moves(comparison: "Comparison") -> str:
     return f"{len(moving):,} of {counted(len(rows), 'customer')}, with {share} of demand, {verb} main depot."
 
 
-def change(values: list[float], write: Callable[[float], str]) -> str:
-    """Such as "rises from 120 to 340", or for one value "is 340"."""
-    first, last = write(values[0]), write(values[-1])
-    if first == last:
-        return f"{'is' if len(values) == 1 else 'stays at'} {last}"
-    return f"{'rises' if values[-1] > values[0] else 'falls'} from {first} to {last}"
-
-
-def trend(values: list[float], unit: str) -> str:
-    return f"{change(values, number)} {unit.removesuffix('s') if number(values[-1]) == '1' else unit}"
-
-
 def reach(comparison: "Comparison") -> str:
     km = [side.mean_km for side in comparison.service.values() if side.mean_km is not None]
     if len(km) < len(comparison.sides) or not any(km):
@@ -177,21 +166,38 @@ def reach(comparison: "Comparison") -> str:
 
 
 def lateness(comparison: "Comparison") -> str:
+    """Being on time is claimed only for customers that have a delivery time."""
     service, quantity = comparison.service, comparison.units.quantity
-    if not any(side.late for side in service.values()):
-        return f"Everything is delivered on time{', in both plans' if comparison.comparable else ''}."
     (name, last), *others = reversed(service.items())
-    text = f"{name} delivers {percent(last.on_time)} on time"
-    text += f", with {quantity(last.late)} one period late" if last.late else ""
+    if not any(side.late for side in service.values()):
+        both = ", in both plans" if comparison.comparable else ""
+        return f"{punctual(last)}{both}."
+    if last.promised == 1 and last.on_time is not None:
+        text = f"{name} delivers {percent(last.on_time)} on time"
+        text += f", with {quantity(last.late)} one period late" if last.late else ""
+    else:
+        text = f"{name} delivers {f'{quantity(last.late)} one period' if last.late else 'nothing'} late"
     return text + "".join(f"; {other} has {quantity(side.late)} late" for other, side in others) + "."
 
 
-def co2(comparison: "Comparison") -> str:
-    if comparison.co2.empty:
-        return ""
-    partial = any(share_without_factor(result) for result in comparison.sides.values())
-    subject = "On the lanes that have a factor, CO2" if partial else "CO2 from transport"
-    return f"{subject} {trend(comparison.co2.sum().tolist(), 'tonnes')} {comparison.span}."
+def punctual(service: Service) -> str:
+    """For a plan that has nothing late."""
+    if service.promised == 1:
+        return "Everything is delivered on time"
+    if service.promised:
+        return f"The {percent(service.promised)} of demand that has a delivery time is all on time"
+    return "Everything is delivered in the period in which it is due"
+
+
+def _service(comparison: "Comparison") -> str:
+    said, sides, share = [reach(comparison)], comparison.service.values(), comparison.general_share
+    if any(side.promised for side in sides):
+        return " ".join(filter(None, [*said, lateness(comparison)]))
+    if share:
+        said.append(f"{share.label} {change(share.known, percent)}.")
+    if any(side.late for side in sides):
+        said.append(lateness(comparison))
+    return " ".join(filter(None, said))
 
 
 def key_figures(comparison: "Comparison") -> list[tuple[str, str, str]]:
@@ -203,33 +209,23 @@ def key_figures(comparison: "Comparison") -> list[tuple[str, str, str]]:
     nouns = [noun for noun in opened[-1] if noun in opened[0]]
     counts = [" + ".join(str(side[noun]) for noun in nouns) for side in opened]
     sites = " + ".join(f"{noun}s" for noun in nouns).capitalize()
-    on_time = [percent(side.on_time) for side in comparison.service.values()]
     before, name = comparison.names[0], list(comparison.sides)[-1]
 
-    def figure(label: str, values: list[str]) -> tuple[str, str, str]:
-        return label, values[-1], f"{before}: {values[0]}" if comparison.comparable else name
+    def figure(label: str, values: list[str], scope: str = "") -> tuple[str, str, str]:
+        note = f"{before}: {values[0]}" if len(values) > 1 else name
+        return label, values[-1], ", ".join(filter(None, [note, scope]))
 
-    figures = [figure("Logistics cost", costs), figure(sites, counts), figure("On time", on_time)]
+    figures, service = [figure("Logistics cost", costs), figure(sites, counts)], []
+    if served := main_share(list(comparison.sides.values())):
+        service.append(figure(served.short, list(map(percent, served.known)), served.scope))
     if saving is None:
-        return figures
+        return figures + service
     label = f"{'Saving' if saving >= 0 else 'Extra cost'} {comparison.span}"
     note = f"{percent(abs(share))} of {before} logistics" if share else ""
     if doubt(comparison):
         note = f"Less if {before} improves"
-    return [
-        (label, money(abs(saving), short=True), note),
-        *figures[:2],
-        _payback_figure(comparison),
-        figures[2],
-    ]
-
-
-def _payback_figure(comparison: "Comparison") -> tuple[str, str, str]:
-    one_off, years = comparison.one_off_cost or 0.0, comparison.payback_years
-    if one_off > 0:
-        note = "Not paid back" if years is None else f"Paid back in {duration(years)}"
-    elif charged := charged_for_changes(comparison.to_be):
-        one_off, note = charged, "Already in the cost"
-    else:
-        one_off, note = 0.0, "Nothing to pay back"
-    return "One-off cost", comparison.units.money(one_off, short=True), note
+    first = (label, money(abs(saving), short=True), note)
+    if capital := cash.working_capital_figure(comparison):
+        # It takes the place of the logistics cost, which the bridge shows.
+        return [first, capital, cash.payback_figure(comparison), figures[1], *service]
+    return [first, *figures, cash.payback_figure(comparison), *service]

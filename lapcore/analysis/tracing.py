@@ -12,7 +12,6 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 from scipy.sparse.linalg import spsolve
 
-from lapcore.modelling.plan.costs import COSTS
 from lapcore.modelling.plan.plan import Plan
 
 _GOODS = ["site", "product"]
@@ -21,14 +20,15 @@ _GOODS = ["site", "product"]
 def traced(plan: Plan, delivered: pd.Series, charges: pd.DataFrame) -> pd.DataFrame:
     """What the deliveries of each depot and product bear, with a column for each cost key. Nothing is lost.
 
-    `delivered` is the quantity by depot and product. `charges` has cost, site, product and amount.
+    `delivered` is the quantity by depot and product. `charges` has cost, site, product, amount, and
+    `shared_by` as a `Cost` has it.
     """
     arcs, count = _arcs(plan, delivered)
     keys = pd.Index(charges.cost.unique())
     placed, heads = np.zeros((count, len(keys))), arcs["to"].to_numpy()
-    sums = charges.groupby(["cost", *_GOODS], as_index=False).amount.sum()
-    for key, site, product, amount in sums.to_numpy():
-        weights = next(each for each in _bearers(plan, arcs, key, site, product) if each.sum() > 0)
+    sums = charges.groupby(["cost", "shared_by", *_GOODS], as_index=False).amount.sum()
+    for key, shared_by, site, product, amount in sums.to_numpy():
+        weights = next(each for each in _bearers(plan, arcs, shared_by, site, product) if each.sum() > 0)
         placed[:, keys.get_loc(key)] += np.bincount(heads, amount * weights / weights.sum(), count)
     if len(keys):
         moving = arcs[arcs.quantity > 0]
@@ -62,11 +62,10 @@ def _arcs(plan: Plan, delivered: pd.Series) -> tuple[pd.DataFrame, int]:
     return arcs[arcs["to"].isin(breadth_first_order(backwards, count)[0])], count
 
 
-def _bearers(plan: Plan, arcs: pd.DataFrame, key: str, site: str, product: str) -> Iterator[np.ndarray]:
+def _bearers(plan: Plan, arcs: pd.DataFrame, shared_by: str, site: str, product: str) -> Iterator[np.ndarray]:
     """Weights on the arcs, in ever wider circles: the rent of an idle site finds no goods of its own."""
     here, same = (arcs.site == site).to_numpy(), (arcs["product"] == product).to_numpy()
     quantity, delivered, used = (arcs[column].to_numpy() for column in ("quantity", "delivered", "used"))
-    shared_by = COSTS[key].shared_by
     if shared_by == "customer" or (shared_by == "stock" and plan.network.sites.cross_dock.get(site)):
         yield from (delivered * here * same, delivered * here)
     else:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from lapcore import Scenario, Study, compare, solve
 from lapcore.modelling.study.presets import MODELS
-from tests.studies import make_study, network_study, regional_study
+from tests.studies import make_study, network_study, regional_study, table
 
 _SITES = """
     site,role,latitude,longitude,status,fixed_cost,handling_cost,production_cost,opening_cost,closing_cost,ships_direct,throughput_capacity,storage_capacity,max_customers
@@ -20,7 +20,7 @@ _SITES = """
 """
 _CAPACITY = "plant,capacity; Modena plant,190; Burgos plant,20"
 CASES = [f"{model} {horizon}" for model in MODELS for horizon in ("repeating", "dated")]
-CASES += ["scmp2s split", "mcmp2s clustered"]
+CASES += ["scmp2s split", "mcmp2s clustered", "scmp2s priced", "three-stage priced-dated", "network priced"]
 AWKWARD = {
     "Lyon": "=1+1",
     "Leeds": "<script>",
@@ -34,7 +34,7 @@ AWKWARD = {
 
 
 def both(study, **choices):
-    scenario = Scenario(gap=0, **choices)
+    scenario = Scenario(**{"gap": 0} | choices)
     return compare(solve(study, scenario.baseline()), solve(study, scenario))
 
 
@@ -46,6 +46,8 @@ def renamed(study, names):
 def case(name):
     """A dated case has opening stock at a site that closes, opening backlog, and lateness."""
     model, kind = name.split()
+    if kind.startswith("priced"):
+        return both(priced_study(model, dated=kind != "priced"), model=model, gap=1e-3)
     if model == "network":
         dated = {"settings": {"lead_in_periods": 1}, "opening_stock": "site,product,quantity; Leeds,AC,12"}
         study = network_study(**dated if kind == "dated" else {})
@@ -61,6 +63,23 @@ def case(name):
         study = regional_study(sites=_SITES, capacity=_CAPACITY)
     more = {"split": {"sourcing": "split"}, "clustered": {"cluster": "area"}}.get(kind, {})
     return both(study, model=model, **more)
+
+
+def priced_study(model="scmp2s", dated=False):
+    """Synthetic, with stock, a card, minimum billing, a target, and a cap and a price on CO2."""
+    settings = {"service_level": 0.95, "demand_cv": 0.3, "review_days": 14, "order_size": 2}
+    settings |= {"co2_price": 0.08, "co2_cap": 90_000, "lead_in_periods": 1 if dated else None}
+    study = network_study(settings) if model == "network" else regional_study(settings)
+    to_customers = study.rates.leg.str.endswith("customer")
+    rates = study.rates.assign(
+        tariff=to_customers.map({True: "Groupage", False: ""}),
+        min_billed=study.rates.leg.map({"cdc-rdc": 60, "plant-rdc": 60}),
+    )
+    return study.replace(
+        rates=rates,
+        tariffs=table("tariff,up_to_quantity,per_shipment,per_unit,minimum; Groupage,5,4,2,10"),
+        targets=table("share,within_km,area; 0.8,650,; 1,400,Britain"),
+    )
 
 
 def two_depots(settings=None, **tables):

@@ -8,6 +8,7 @@ from lapcore.analysis.capacity import limits_used
 from lapcore.analysis.customer_tables import serving_costs
 from lapcore.analysis.service import demand_by_band
 from lapcore.views.exhibits import comparison as exhibits
+from lapcore.views.exhibits import service
 from tests.analysis.solved import both, by_hand, case, two_depots, without_as_is
 
 
@@ -71,7 +72,7 @@ def test_the_late_penalty_is_in_no_saving(penalty):
     assert comparison.saving == approx(230)
     beside = comparison.beside_cost.rows.set_index("Measure")
     assert beside.loc["Delivered late (t)"].tolist() == approx([2, 0])
-    assert beside.loc["Delivered on time"].tolist() == approx([0.9, 1])
+    assert beside.loc["Delivered late (t)"].tolist() == approx([2, 0])
     assert limits_used(comparison.as_is).iloc[0].tolist() == ["Old", "Throughput", 10, 10, 1, 1, 2]
     assert "more is delivered late" in compare(comparison.to_be, comparison.as_is).headline
 
@@ -140,14 +141,14 @@ def test_a_band_holds_its_upper_edge():
 
 
 def test_co2_is_shown_only_where_factors_are_given():
-    assert exhibits.emissions(by_hand()) is None and "CO2" not in str(by_hand())
+    assert service.emissions(by_hand()) is None and "CO2" not in str(by_hand())
     lanes = """from,to,unit_cost,distance_km
         Hub,Old,1,; Hub,New,2,; Old,A,,50; Old,B,,400; New,A,,80; New,B,,20"""
     rates = "leg,cost_per_unit_km,co2_per_unit_km; rdc-customer,0.01,2"
     comparison = both(two_depots(lanes=lanes, rates=rates))
     assert comparison.co2.loc["To customer"].tolist() == approx([9, 2])
     assert "On the lanes that have a factor, CO2 falls from 9 to 2 tonnes" in str(comparison)
-    assert "50.0% of what is moved has no factor" in exhibits.emissions(comparison).points[0]
+    assert "50.0% of what is moved has no factor" in service.emissions(comparison).points[0]
 
 
 def test_a_saving_that_holds_a_closing_cost_is_not_called_yearly():

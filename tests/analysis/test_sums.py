@@ -9,6 +9,7 @@ from lapcore.analysis.cost_lines import ITEMS
 from lapcore.analysis.cost_to_serve import assignments, cost_to_serve
 from lapcore.analysis.production import Production
 from lapcore.analysis.service import demand_by_band
+from lapcore.analysis.stock import stock_plan
 from lapcore.modelling.plan.costs import COSTS, returns_by_depot
 from lapcore.views.charts.sankey import Sankey
 from tests.analysis.solved import CASES, case
@@ -22,6 +23,15 @@ def owed(result):
 
 def line(result, name):
     return sum(amount for key, amount in result.costs.items() if COSTS[key].line == name)
+
+
+def held(result):
+    """Goods in transit are shown as stock only beside safety and cycle stock."""
+    return (
+        line(result, "inventory") - result.costs.get("scrap", 0)
+        if result.network.has_service_level
+        else result.costs["holding"]
+    )
 
 
 def test_the_cases_reach_every_cost_and_complication():
@@ -59,7 +69,8 @@ def test_cost_to_serve_adds_up_to_the_total_however_it_is_cut(name):
             assert rows.production.sum() == approx(result.costs["production"])
             to_and_fro = result.costs["outbound_transport"] + result.costs.get("return_transport", 0)
             assert rows.delivery.sum() == approx(to_and_fro)
-            assert rows.holding.sum() == approx(line(result, "inventory"))
+            assert rows.filter(["holding", "standing"]).sum().sum() == approx(line(result, "inventory"))
+            assert rows.filter(["carbon"]).sum().sum() == approx(result.costs.get("carbon", 0))
             assert rows.quantity.sum() == approx(owed(result))
             assert (rows >= 0).all(axis=None)
         assert list(rows.index) == ["AC", "DC"]
@@ -68,14 +79,16 @@ def test_cost_to_serve_adds_up_to_the_total_however_it_is_cut(name):
 @every_case
 def test_the_plan_tables_hold_all_goods_and_all_freight(name):
     result = case(name).to_be
-    freight = line(result, "transport")
+    freight = line(result, "transport") - sum(
+        result.costs.get(key, 0) for key in ("carbon", "unused_transport")
+    )
     shipments, lanes = movements.shipment_plan(result).rows, movements.lane_totals(result).rows
     for rows in (shipments, lanes):
         assert rows["Freight (EUR)"].sum() == approx(freight)
         assert rows.loc[rows.Leg == "To customer", "Quantity (t)"].sum() == approx(owed(result))
     assert shipments["Of it, late (t)"].sum() == approx(result.late_quantity)
     assert movements.late_deliveries(result).rows["One period late (t)"].sum() == approx(result.late_quantity)
-    assert movements.stock_plan(result).rows["Holding cost (EUR)"].sum() == approx(result.costs["holding"])
+    assert stock_plan(result).rows["Holding cost (EUR)"].sum() == approx(held(result))
     flows, kept = result.movements, returns_by_depot(result.plan).kept.sum()
     made = owed(result) - result.study.opening_stock.quantity.sum() - kept
     components = flows.used.quantity.sum()
@@ -92,9 +105,8 @@ def test_service_and_capacity_are_shares_of_the_whole(name):
     for measure in ("distance_km", "lead_days"):
         assert demand_by_band(comparison.sides, measure).sum().tolist() == approx([1, 1])
     result = comparison.to_be
-    assert comparison.service["TO-BE"].on_time == approx(
-        1 - result.late_quantity / result.study.demand.quantity.sum()
-    )
+    timed = result.plan.deliveries[~result.plan.deliveries.customer.isin(["Munich", "Germany"])]
+    assert comparison.service["TO-BE"].on_time == approx(1 - timed.late_quantity.sum() / timed.quantity.sum())
     used = limits_used(result)
     assert len(used) and (used.mean_use <= used.peak_use + 1e-9).all() and (used.peak_use <= 1 + 1e-6).all()
 

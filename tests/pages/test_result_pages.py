@@ -69,7 +69,7 @@ def test_compare_shows_the_results_own_figures(opened, solved, regional):
     text, before, after = dashboard.text(), as_is.logistics_cost, to_be.logistics_cost
     assert f"saves EUR {before - after:,.0f} a year" in dashboard.finding
     assert f"Total logistics | {before:,.0f} | {after:,.0f} | {before - after:,.0f} | " in text
-    assert "Delivered on time | 100.0% | 100.0%" in text
+    assert "with a delivery time | 100.0% | 100.0%" in text
     assert "One-off cost: EUR 5,000" in text
     assert all(sentence in text for sentence in compare(as_is, to_be).sentences)
     assert dashboard.charts()[0]["data"][0]["y"][-1] == pytest.approx(after)

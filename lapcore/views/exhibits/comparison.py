@@ -2,23 +2,23 @@
 
 import pandas as pd
 
-from lapcore.analysis import narrative
+from lapcore.analysis import cash, narrative
 from lapcore.analysis.comparison import Comparison
 from lapcore.analysis.cost_lines import LOGISTICS, PRODUCTION, TOTAL, any_lanes, site_costs
 from lapcore.analysis.cost_to_serve import By
 from lapcore.analysis.customer_tables import assignment_table, serving_costs, serving_table
-from lapcore.analysis.emissions import share_without_factor
-from lapcore.analysis.service import UNKNOWN, demand_by_band
+from lapcore.analysis.formats import change
 from lapcore.analysis.site_changes import SEASONAL, delivered, open_counts, size_column
 from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.plan import costs
-from lapcore.modelling.wording import counted, percent, period_ranges, shortened
+from lapcore.modelling.wording import counted, period_ranges, shortened
 from lapcore.views import palette
 from lapcore.views.charts.charts import Chart, Series, Waterfall
 from lapcore.views.exhibits.exhibit import Exhibit
-from lapcore.views.exhibits.returns import has_returns
+from lapcore.views.exhibits.series import by_side
 
 _MOST_STEPS, _MOST_NETWORK_STEPS = 8, 6  # the network model has more costs, with longer names
+_OPTIONAL = [cost.label for cost in costs.COSTS.values() if cost.applies]
 _MOST_BARS = 10
 _VISIBLE = 0.005  # of a bar
 _LONGEST_END = 20  # of a route, so that both its ends fit one label
@@ -31,15 +31,15 @@ def cost_table(comparison: Comparison) -> Exhibit | None:
     first, last = (comparison.units.money(amount, short=True) for amount in (amounts[0], amounts[-1]))
     if first == last and amounts[0] != amounts[-1]:
         first, last = map(comparison.units.money, amounts)
-    change = f"{'falls' if amounts[-1] < amounts[0] else 'rises'} from {first} to" if first != last else "is"
-    finding = f"The logistics cost {change} {last} {comparison.span}."
+    moves = f"{'falls' if amounts[-1] < amounts[0] else 'rises'} from {first} to" if first != last else "is"
+    finding = f"The logistics cost {moves} {last} {comparison.span}."
     return Exhibit("Costs", finding, comparison.table.note, table=comparison.table)
 
 
 def beside_cost(comparison: Comparison) -> Exhibit | None:
     if not comparison.sides:
         return None
-    payback = narrative.payback(comparison) if comparison.comparable else ""
+    payback = cash.payback(comparison) if comparison.comparable else ""
     table = comparison.beside_cost
     return Exhibit(table.title, payback or narrative.lateness(comparison), table.note, table=table)
 
@@ -48,7 +48,10 @@ def cost_bridge(comparison: Comparison) -> Exhibit | None:
     if not comparison.comparable or comparison.bridge_by_cost.empty:
         return None
     rises = comparison.bridge_by_cost
-    steps = _gathered(rises, _MOST_NETWORK_STEPS, "costs") if any_lanes(comparison.sides) else rises
+    most = _MOST_NETWORK_STEPS if any_lanes(comparison.sides) else _MOST_STEPS
+    if not any_lanes(comparison.sides) and not rises.index.isin(_OPTIONAL).any():
+        most = len(rises)
+    steps = _gathered(rises, most, "costs", keep=costs.COSTS["carbon"].label)
     chart = _waterfall(comparison, steps)
     points = _largest(comparison, rises)
     return Exhibit("Bridge by cost", narrative.drivers(comparison), "", chart, points=points)
@@ -87,8 +90,8 @@ def site_changes(comparison: Comparison) -> Exhibit | None:
         return None
     changes, units = comparison.site_changes, comparison.units
     said = [
-        f"Open in {period_ranges(periods)}" if change == SEASONAL else change
-        for change, periods in zip(changes.change, changes.periods, strict=True)
+        f"Open in {period_ranges(periods)}" if what == SEASONAL else what
+        for what, periods in zip(changes.change, changes.periods, strict=True)
     ]
     rows = pd.DataFrame({"Role": changes.role, "Change": said})
     rows = rows.assign(**size_column(comparison.to_be, rows.index, f"Size, {comparison.names[1]}"))
@@ -105,9 +108,7 @@ def site_changes(comparison: Comparison) -> Exhibit | None:
     rows[header], formats[header] = charges.reindex(rows.index, fill_value=0.0), "money"
     table = DisplayTable("Sites", rows.rename_axis("Site").reset_index(), formats)
     detail = (
-        narrative.payback(comparison)
-        if comparison.comparable
-        else "Changes are from the sites that exist today."
+        cash.payback(comparison) if comparison.comparable else "Changes are from the sites that exist today."
     )
     return Exhibit("Sites", narrative.network(comparison, most=3), detail, table=table)
 
@@ -159,10 +160,10 @@ def cost_to_serve(comparison: Comparison, by: By = "area") -> Exhibit | None:
         top, chosen = rows.loc[rates.nlargest(_MOST_BARS).index], "cost most"
     sides = range(len(comparison.sides))
     means = [rows[f"cost {side}"].sum() / (rows[f"quantity {side}"].sum() or 1) for side in sides]
-    points.append(f"The mean {narrative.change(means, units.money)} {units.per_unit}.")
+    points.append(f"The mean {change(means, units.money)} {units.per_unit}.")
     rates = pd.DataFrame({name: top[f"rate {side}"] for side, name in enumerate(comparison.sides)})
     title = units.money_title(f"Logistics cost {units.per_unit}")
-    chart = Chart(list(top.index), _sides(comparison, rates), title, kind="money", horizontal=True)
+    chart = Chart(list(top.index), by_side(comparison, rates), title, kind="money", horizontal=True)
     table = serving_table(comparison, rows, by)
     detail = table.note + (
         f" The chart has the {len(top)} {things} that {chosen}." if len(top) < len(rows) else ""
@@ -170,81 +171,11 @@ def cost_to_serve(comparison: Comparison, by: By = "area") -> Exhibit | None:
     return Exhibit(table.title, finding, detail, chart, table, points)
 
 
-def service_by_distance(comparison: Comparison) -> Exhibit | None:
-    if not any(result.movements.deliveries.distance_km.gt(0).any() for result in comparison.sides.values()):
-        return None
-    finding = narrative.reach(comparison) or "The delivery distance is known for only part of the demand."
-    return _service(
-        comparison, "distance_km", "Distance", finding, "From the depot to the customer, as travelled."
-    )
-
-
-def service_by_days(comparison: Comparison) -> Exhibit | None:
-    days = [side.mean_days for side in comparison.service.values()]
-    if not any(days):
-        return None
-    finding = f"The mean delivery time {narrative.trend(days, 'days')}."
-    detail = "Days on the way from the depot. No plan uses a lane that is slower than its customer accepts."
-    return _service(comparison, "lead_days", "Delivery time", finding, detail)
-
-
-def emissions(comparison: Comparison) -> Exhibit | None:
-    tonnes = comparison.co2
-    if tonnes.empty:
-        return None
-    detail = "Quantity times distance times each rate's factor. Warehouses and production are not counted."
-    if any(map(has_returns, comparison.sides.values())):
-        detail += " A return emits as much on its way back as on its way out."
-    if len(comparison.to_be.network.components):
-        detail += " A component counts as a whole unit, whatever its freight factor."
-    points = [
-        f"In {name}, {percent(share)} of what is moved has no factor and is not counted."
-        for name, result in comparison.sides.items()
-        if (share := share_without_factor(result))
-    ]
-    if comparison.comparable:
-        points += [f"{leg}: CO2 {narrative.trend(row.tolist(), 'tonnes')}." for leg, row in tonnes.iterrows()]
-    chart = Chart(list(tonnes.index), _sides(comparison, tonnes), "CO2 (tonnes)")
-    rows = pd.concat([tonnes, tonnes.sum().to_frame("Total").T]).add_suffix(" (tonnes of CO2)")
-    table = DisplayTable(
-        "CO2",
-        rows.rename_axis("Leg").reset_index(),
-        note=detail,
-        strong=[len(tonnes)],
-        row_formats=["number"] * len(rows),
-    )
-    return Exhibit("CO2", narrative.co2(comparison), detail, chart, table, points)
-
-
-def _service(comparison: Comparison, measure: str, what: str, finding: str, detail: str) -> Exhibit:
-    bands = demand_by_band(comparison.sides, measure)
-    chart = Chart(list(bands.index), _sides(comparison, bands), "Share of demand", what, kind="percent")
-    title = f"Service by {what.lower()}"
-    table = DisplayTable(
-        title, bands.rename_axis(what).reset_index(), dict.fromkeys(bands.columns, "percent"), detail
-    )
-    within = bands.drop(UNKNOWN, errors="ignore").cumsum().iloc[:-1]
-    middle = within.iloc[:, -1].sub(0.6).abs().nsmallest(2).index
-    points = [
-        f"The share within {band.removeprefix('Up to ').split('–')[-1]} "
-        f"{narrative.change(shares.tolist(), percent)}."
-        for band, shares in within[within.index.isin(middle)].iterrows()
-    ]
-    if measure == "lead_days":
-        points.append(narrative.lateness(comparison))
-    return Exhibit(title, finding, detail, chart, table, points)
-
-
-def _sides(comparison: Comparison, values: pd.DataFrame) -> list[Series]:
-    tint = dict(zip(comparison.names, (palette.AS_IS, palette.TO_BE), strict=True))
-    return [Series(name, values[name].tolist(), tint[name]) for name in comparison.sides]
-
-
-def _gathered(rises: pd.Series, most: int, things: str) -> pd.Series:
-    """In no more steps than that: the smallest are one."""
+def _gathered(rises: pd.Series, most: int, things: str, keep: str | None = None) -> pd.Series:
+    """In no more steps than that: the smallest, but for the one to keep, are one."""
     if len(rises) <= most:
         return rises
-    small = rises.abs().nsmallest(len(rises) - most + 1).index
+    small = rises[rises.index != keep].abs().nsmallest(len(rises) - most + 1).index
     return pd.concat([rises.drop(small), pd.Series({f"{len(small)} other {things}": rises[small].sum()})])
 
 

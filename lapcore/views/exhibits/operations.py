@@ -1,14 +1,15 @@
-"""How one plan runs: production, stock, lateness, open sites, capacity and flows."""
+"""How one plan runs: production, lateness, open sites, capacity and flows."""
 
 import pandas as pd
 
 from lapcore.analysis import movements
 from lapcore.analysis.capacity import limits_used
-from lapcore.analysis.formats import Units, period_label
+from lapcore.analysis.formats import Units
 from lapcore.analysis.movements import by_period, period_labels, plan_of, plant_name
+from lapcore.analysis.narrative import punctual
 from lapcore.analysis.production import Production
 from lapcore.analysis.service import Service
-from lapcore.analysis.site_changes import ROLES, delivered, open_counts, open_periods, size_column
+from lapcore.analysis.site_changes import ROLES, open_counts, open_periods, size_column
 from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.plan.costs import returns_by_depot
 from lapcore.modelling.plan.result import Result
@@ -17,6 +18,7 @@ from lapcore.views import palette
 from lapcore.views.charts.charts import Calendar, Chart, Series
 from lapcore.views.charts.sankey import Sankey
 from lapcore.views.exhibits.exhibit import Exhibit
+from lapcore.views.exhibits.series import by_site, over_time, stack, when
 
 _MOST_BARS = 10
 
@@ -24,7 +26,7 @@ _MOST_BARS = 10
 def production(result: Result) -> Exhibit:
     units, made = Units.of(result.study), Production.of(result)
     load = made.load
-    series = _stack(made.by_product, list(result.network.products.index), "families")
+    series = stack(made.by_product, list(result.network.products.index), "families")
     if len(series) == 1:
         series = [Series("Production", series[0].values, series[0].colour)]
     if load.components.any():
@@ -38,7 +40,7 @@ def production(result: Result) -> Exhibit:
     if full:
         finding = f"Production runs at full capacity in {len(full)} of {counted(len(load), 'period')}"
         finding += ", counting the lead-in." if load.index.min() < 1 else "."
-        points.append(f"Capacity is fully used in {_when(result, *full)}.")
+        points.append(f"Capacity is fully used in {when(result, *full)}.")
     elif (load.capacity > 0).any():
         peak = percent((load.used / load.capacity).max())
         finding = f"Production{' as a whole' * bool(made.tight)} never reaches capacity: it peaks at {peak}."
@@ -54,8 +56,8 @@ def production(result: Result) -> Exhibit:
     if made.tight:
         points.append(f"At full capacity in some period: {listing(made.tight)}.")
     if len(over := load.index[load.needed > load.capacity]):
-        points.append(f"Demand exceeds capacity in {_when(result, *over)}.")
-    points.append(f"Demand peaks at {units.quantity(load.due.max())} in {_when(result, load.due.idxmax())}.")
+        points.append(f"Demand exceeds capacity in {when(result, *over)}.")
+    points.append(f"Demand peaks at {units.quantity(load.due.max())} in {when(result, load.due.idxmax())}.")
     if lead_in := load.made[load.index < 1].sum():
         points.append(f"It makes {units.quantity(lead_in)} in the lead-in, before period 1.")
     marked = [position for position, is_full in enumerate(load.full) if is_full]
@@ -65,34 +67,8 @@ def production(result: Result) -> Exhibit:
         detail += f" The capacity is that of {listing(made.plants)}."
     if made.weighted:
         detail += " Each product counts by the capacity that it takes, and its demand by the mean of that."
-    chart = _over_time(result, series, title, marked)
+    chart = over_time(result, series, title, marked)
     return Exhibit("Production", finding, detail, chart, movements.production_plan(result), points)
-
-
-def stock(result: Result, family: str | None = None) -> Exhibit:
-    units, rows = Units.of(result.study), plan_of(result).stock
-    rows = rows if family is None else rows[rows["product"] == family]
-    detail = "Stock at the end of each period. The model holds no safety, cycle or pipeline stock."
-    if result.scenario.switches.any_lanes:
-        detail = "Stock at the end of each period, without goods in transit, safety stock or cycle stock."
-    subject = "stock" if family is None else f"stock of {family}"
-    if rows.empty:
-        return Exhibit("Stock", f"No {subject} is carried from one period to the next.", detail)
-    held = by_period(result, rows, "depot")
-    total, shares = held.sum(axis="columns"), held.sum().sort_values(ascending=False) / held.sum().sum()
-    finding = f"The {subject} peaks at {units.quantity(total.max())} in {_when(result, total.idxmax())}."
-    cost = rows.quantity @ rows["product"].map(result.network.products.holding_cost)
-    most = "all of it" if len(shares) == 1 else f"{percent(shares.iloc[0])} of the mean stock"
-    points = [
-        f"{shares.index[0]} holds {most}.",
-        f"Stock is held in {_when(result, *total.index[total > 0])}.",
-        f"Holding it costs {units.money(cost)}.",
-    ]
-    parts = rows.quantity[rows["product"].isin(movements.components(result.study))].sum()
-    if parts and family is None:
-        points.append(f"Components are {percent(parts / rows.quantity.sum())} of the mean stock.")
-    chart = _over_time(result, _stack(held, _depots(result), "sites"), units.quantity_title("Stock"))
-    return Exhibit("Stock", finding, detail, chart, movements.stock_plan(result, family), points)
 
 
 def lateness(result: Result) -> Exhibit:
@@ -101,14 +77,14 @@ def lateness(result: Result) -> Exhibit:
         "A late unit arrives one period after it is due. Its penalty steers the plan and is never a cost."
     )
     if not service.late:
-        return Exhibit("Late deliveries", "Everything is delivered on time.", detail)
+        return Exhibit("Late deliveries", f"{punctual(service)}.", detail)
     rows = result.movements.deliveries[result.movements.deliveries.late_quantity > 0]
-    share = percent(1 - service.on_time)
+    share = percent(service.late / service.demand)
     finding = f"{share} of demand, {units.quantity(service.late)}, is delivered one period late."
     worst = rows.groupby("customer").late_quantity.sum().sort_values(ascending=False)
-    points = [f"It is due in {_when(result, *rows.period.unique())}.", f"It affects {listing(worst.index)}."]
-    series = _stack(by_period(result, rows, "depot", "late_quantity"), _depots(result), "sites")
-    chart = _over_time(result, series, units.quantity_title("Late"))
+    points = [f"It is due in {when(result, *rows.period.unique())}.", f"It affects {listing(worst.index)}."]
+    series = by_site(result, by_period(result, rows, "depot", "late_quantity"))
+    chart = over_time(result, series, units.quantity_title("Late"))
     return Exhibit("Late deliveries", finding, detail, chart, movements.late_deliveries(result), points)
 
 
@@ -171,6 +147,8 @@ def capacity_use(result: Result) -> Exhibit:
     headers = ["Site", "Limit on", "Limit", "Busiest period", "Peak use", "Mean use", "Periods at the limit"]
     formats = {"Peak use": "percent", "Mean use": "percent", "Periods at the limit": "count"}
     detail = "Limits are per period. Sites that are shut or have no limit are left out."
+    if result.network.has_service_level and "Storage" in set(rows.limit_on):
+        detail += " Storage holds safety, cycle and built-ahead stock."
     if (result.network.makes.capacity_use != 1).any():
         detail += " Production is in units of capacity."
     if len(rows) > len(top):
@@ -210,7 +188,7 @@ def shipments(result: Result, period: int | None = None, family: str | None = No
 def _flow_finding(result: Result, period: int | None, family: str | None) -> str:
     rows = movements.moves(result, period, family)
     sent = rows[rows.stage == "outbound"].groupby("origin").quantity.sum()
-    scope = (f" of {family}" if family else "") + ("" if period is None else f" in {_when(result, period)}")
+    scope = (f" of {family}" if family else "") + ("" if period is None else f" in {when(result, period)}")
     if sent.empty and family in movements.components(result.study):
         moved = movements.transported(rows).quantity.sum()
         amount = Units.of(result.study).quantity(moved) if moved else "none"
@@ -222,39 +200,3 @@ def _flow_finding(result: Result, period: int | None, family: str | None) -> str
         return f"{sent.index[0]} delivers all {amount}{scope}."
     share = percent(sent.max() / sent.sum())
     return f"{len(sent)} depots deliver {amount}{scope}; {sent.idxmax()} sends most, {share}."
-
-
-def _when(result: Result, *periods: int) -> str:
-    """With the dates by which the charts name them, where they are one stretch."""
-    horizon, stretches = result.network.horizon, runs(periods)
-    if not horizon.start_date or len(stretches) != 1:
-        return period_ranges(periods)
-    dates = " to ".join(dict.fromkeys(period_label(horizon, end) for end in stretches[0]))
-    return f"{period_ranges(periods)} ({'starting ' * (len(periods) > 1)}{dates})"
-
-
-def _depots(result: Result) -> list[str]:
-    """In the study's order, so that a site has one colour in both plans; by size where colours run out."""
-    sites = result.network.sites
-    depots = list(sites.index[sites.stores])
-    return depots if len(depots) <= len(palette.CATEGORIES) else list(delivered(result).index)
-
-
-def _stack(grid: pd.DataFrame, order: list[str], things: str) -> list[Series]:
-    """A series for each column. Where there are more than colours, the smallest are summed."""
-    most = len(palette.CATEGORIES)
-    if len(grid.columns) > most:
-        ranked = grid.sum().sort_values(ascending=False).index
-        rest = grid[ranked[most - 1 :]]
-        grid = grid[ranked[: most - 1]].assign(
-            **{f"{rest.shape[1]} other {things}": rest.sum(axis="columns")}
-        )
-    known = [*order, *grid.columns]
-    tint = palette.colours(known if len(set(known)) <= most else grid.columns)
-    return [Series(name, grid[name].tolist(), colour) for name, colour in tint.items() if name in grid]
-
-
-def _over_time(result: Result, series: list[Series], title: str, marked: list[int] | None = None) -> Chart:
-    axis = "Period starting" if result.network.horizon.start_date else "Period"
-    labels = period_labels(result)
-    return Chart(labels, series, title, axis, layout="stacked", marked=marked or (), marked_as="At capacity")

@@ -9,7 +9,7 @@ from lapcore.analysis.formats import Units
 from lapcore.analysis.map_data import customer_nodes, links, site_nodes
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.distances import unwrap
-from lapcore.modelling.wording import counted
+from lapcore.modelling.wording import counted, percent
 from lapcore.views.maps.deckgl import MapChart, Marks
 from lapcore.views.maps.labels import label_text
 from lapcore.views.maps.places import AT, MOST_LINES, dot_radius, merged, placed
@@ -150,5 +150,9 @@ def _sites(sites: pd.DataFrame, result: Result, period: int | None, units: Units
             facts.append(f"Sends {units.quantity(site.quantity)}")
         if site.stock > 0:
             facts.append(f"{'Peak stock' if period is None else 'Stock'}: {units.quantity(site.stock)}")
+        if site.standing > 0:
+            facts.append(f"Of it, safety and cycle: {units.quantity(site.standing)}")
+            if site.storage_capacity > 0:
+                facts.append(f"Storage used: {percent(site.stock / site.storage_capacity)}")
         tips.append("\n".join(facts))
     return sites[[*AT, "kind", "name"]].assign(remark=remarks, tip=tips)

@@ -8,13 +8,16 @@ from functools import cached_property
 from lapcore.analysis.basis import basis
 from lapcore.analysis.caveats import small_print
 from lapcore.analysis.comparison import Comparison
+from lapcore.analysis.goals import held_to
 from lapcore.analysis.movements import goods
 from lapcore.analysis.site_changes import SEASONAL
 from lapcore.analysis.what_if.changes import data_changes, site_choices
 from lapcore.modelling.wording import counted, listing
 from lapcore.problems import InputError, Problem
 from lapcore.views.exhibits import comparison as compared
-from lapcore.views.exhibits import operations
+from lapcore.views.exhibits import operations, service
+from lapcore.views.exhibits import stock as stocks
+from lapcore.views.exhibits.billing import minimum_billing
 from lapcore.views.exhibits.exhibit import Exhibit
 from lapcore.views.exhibits.returns import returns
 from lapcore.views.reports.map_selection import MapSet, network_map_sets, new_site_map_sets
@@ -90,7 +93,7 @@ class Report:
     def sections(self) -> list[Section]:
         comparison, plan = self.comparison, self.comparison.to_be
         savings = [compared.cost_bridge, compared.cost_table, compared.beside_cost, compared.site_bridge]
-        costs = [make(comparison) for make in savings]
+        costs = [make(comparison) for make in (*savings, stocks.working_capital)]
         sites, moves = compared.site_changes(comparison), compared.depot_moves(comparison)
         calendar = operations.open_calendar(plan) if SEASONAL in set(comparison.site_changes.change) else None
         by_customer = compared.cost_to_serve(comparison, "customer")
@@ -101,8 +104,9 @@ class Report:
         # Pooled families all carry the mean rates, which is no finding.
         apart = plan.scenario.switches.by_family
         serving = [by_area or by_customer, by_family if apart else None]
-        service = [compared.service_by_distance, compared.service_by_days, compared.emissions]
-        stock, late, limits = operations.stock(plan), operations.lateness(plan), operations.capacity_use(plan)
+        served = [service.targets, service.service_by_distance, service.service_by_days, service.emissions]
+        billing = minimum_billing(plan) if len(plan.network.billed) else None
+        stock, late, limits = stocks.stock(plan), operations.lateness(plan), operations.capacity_use(plan)
         production = operations.production(plan)
         if stock.chart is None:
             production = replace(production, points=[*production.points, stock.finding])
@@ -114,11 +118,16 @@ class Report:
             _section("Costs", costs),
             _section("Sites", [sites, calendar, _drawn(moves)], [moves]),
             _section("Cost to serve", serving, [by_customer, by_family]),
-            _section("Service", [make(comparison) for make in service]),
+            _section("Service", [make(comparison) for make in served]),
             _section(
                 "Operations",
-                [production, *map(_drawn, (stock, late, returns(plan), site_limits))],
-                [stock, late, limits, operations.sankey(plan)],
+                [
+                    production,
+                    *map(
+                        _drawn, (stock, stocks.stock_by_site(plan), billing, late, returns(plan), site_limits)
+                    ),
+                ],
+                [stock, billing, late, limits, operations.sankey(plan)],
             ),
             _section("What-ifs", self.what_ifs),
         ]
@@ -154,6 +163,8 @@ class Report:
             if comparison.comparable
             else "The plan rests on these rules"
         )
+        if comparison.comparable and held_to(comparison.to_be):
+            same = "Both plans rest on the same data"
         finding = f"{same}." if assumed else f"{same}, with no assumed input."
         return [*found, Exhibit("Basis", finding, table=basis(comparison.to_be))]
 

@@ -8,7 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from lapcore.inputs.spreadsheets.write import csv_bytes, workbook_bytes, write_atomic, write_together
+from lapcore.modelling.plan.measures import billed_loads
 from lapcore.modelling.plan.result import Result
+from lapcore.modelling.plan.stock import standing_stock
 
 
 def save_result(result: Result, path: str | os.PathLike[str]) -> None:
@@ -31,6 +33,14 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
 def _tables(result: Result) -> dict[str, pd.DataFrame]:
     assert result.plan is not None
     figures = ["status", "objective", "total_cost", "logistics_cost", "late_quantity", "bound", "gap"]
+    settings, plan = result.study.settings, result.plan
+    figures += ["stock_value"] * result.network.has_service_level
+    figures += ["co2_kg"] * bool(settings.co2_price or settings.co2_cap is not None)
+    where_used = {
+        "standing_stock": standing_stock(plan),
+        "targets": pd.DataFrame(result.targets),
+        "billed_loads": billed_loads(plan),
+    }
     summary = [(name, getattr(result, name)) for name in figures]
     summary += [
         *result.costs.items(),
@@ -41,5 +51,6 @@ def _tables(result: Result) -> dict[str, pd.DataFrame]:
     return {
         "summary": pd.DataFrame(summary, columns=["figure", "value"]),
         "costs": result.ledger,
-        **result.plan.tables(),
+        **plan.tables(),
+        **{name: rows for name, rows in where_used.items() if len(rows)},
     }
