@@ -42,8 +42,6 @@ class Node:
 
 
 class Search:
-    small = 1  # in times SMALL
-
     def __init__(
         self,
         instance: Instance,
@@ -64,9 +62,7 @@ class Search:
 
     def run(self) -> float:
         """Search until the gap is closed or time is up. Returns a bound: infinite if there is no plan."""
-        # HiGHS is slow to rule out plants and hubs, whose links to the flows are weak.
-        small = SMALL // 10 if self._instance.network.scenario.switches.any_lanes else SMALL
-        if len(self._instance.routes) <= small * self.small or not searchable(self._instance, self._program):
+        if len(self._instance.routes) <= self._small or not searchable(self._instance, self._program):
             return self.run_plainly()
         try:
             self._branch_and_bound()
@@ -97,6 +93,12 @@ class Search:
             incumbent.offer(outcome.x)
         return outcome.bound
 
+    @property
+    def _small(self) -> int:
+        """HiGHS is slow to rule out plants, hubs and lanes, whose links to the flows are weak."""
+        network = self._instance.network
+        return 0 if len(network.billed) else SMALL // 10 if network.scenario.switches.any_lanes else SMALL
+
     @cached_property
     def _whole(self) -> SiteRelaxation:
         return SiteRelaxation(self._program, self._structure.choices, self._deadline)
@@ -108,7 +110,9 @@ class Search:
 
     @property
     def _duals_mislead(self) -> bool:
-        return self._misses > _MISSES and len(self._instance.routes) <= LARGE
+        """They say nothing of which lanes to use, where those have a minimum."""
+        doubted = self._misses > _MISSES or len(self._instance.network.billed) > 0
+        return doubted and len(self._instance.routes) <= LARGE
 
     def _branch_and_bound(self) -> None:
         program, incumbent = self._program, self._incumbent

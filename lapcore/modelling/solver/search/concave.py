@@ -31,7 +31,7 @@ def _bounds_of(node: Node) -> bytes:
 
 
 class ConcaveSearch(Search):
-    small = 0  # HiGHS alone is slow to prove even a few roots
+    _small = 0  # HiGHS alone is slow to prove even a few roots
     _latest: Sloped | None = None
 
     @cached_property
@@ -47,8 +47,10 @@ class ConcaveSearch(Search):
 
     @cached_property
     def _whole(self) -> SiteRelaxation:
-        structure = self._latest.structure if self._latest else self._structure
-        return RootRelaxation(structure, self._deadline)
+        lower, upper = (ends[self._structure.choices] for ends in (self._program.lower, self._program.upper))
+        if self._latest is None and (duals := self._router.duals(upper, upper)) is not None:
+            self._latest = self._finder.sloped(duals, lower, upper, math.inf, math.inf)
+        return RootRelaxation(self._latest.structure if self._latest else self._structure, self._deadline)
 
     def _lagrangian(self, node: Node, duals: Floats) -> LagrangianRelaxation:
         before = node.relaxation.sloped if isinstance(node.relaxation, _Relaxation) else None

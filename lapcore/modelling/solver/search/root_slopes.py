@@ -21,6 +21,7 @@ _SETTLING_PASSES = 6
 _PAIRS_VISITED = 4_000_000  # in one run of subgradient steps
 _FEWEST_STEPS, _MOST_STEPS = 15, 500
 _PATIENCE = 10  # steps with no gain, before they are made shorter
+_WINDOW, _PROGRESS = 30, 0.03  # so many steps must close this much of the gap, or the rest are not worth it
 _NEWEST = 0.15  # the weight of the last step's solution in the running mean
 _CLOSE = 1e-5 * SCALED_LOGISTICS_COST
 _TINY = 1e-300
@@ -196,6 +197,7 @@ class SlopeFinder:
         """The best duals that the volume algorithm finds from these, with its mean loads and open sites."""
         scale = prices - cheapest + 0.05 * (prices - cheapest).mean() + 1e-9
         best, trial, length, idle = -np.inf, prices, 0.3, 0
+        earlier = best
         short: Floats = np.zeros(0)
         opened: Floats = np.zeros(0)
         for step in range(int(np.clip(_PAIRS_VISITED // len(costs.pairs), _FEWEST_STEPS, _MOST_STEPS))):
@@ -214,6 +216,10 @@ class SlopeFinder:
                 length = min(length * (1.2 if agrees else 1.0), 2.0)
             elif (idle := idle + 1) % _PATIENCE == 0:
                 length *= 0.6
+            if step % _WINDOW == 0:
+                if best - earlier < _PROGRESS * (min(enough, aim) - best):
+                    break
+                earlier = best
             norm = (scale * short**2).sum()
             if best >= min(enough, aim - _CLOSE) or not now_short.any() or length < 1e-4 or not norm:
                 break
