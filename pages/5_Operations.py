@@ -7,7 +7,6 @@ import streamlit as st
 from lapcore.analysis.movements import families
 from lapcore.views.exhibits import operations
 from lapcore.views.exhibits.billing import minimum_billing
-from lapcore.views.exhibits.exhibit import Exhibit
 from lapcore.views.exhibits.returns import has_returns, returns
 from lapcore.views.exhibits.stock import stock, stock_by_site
 from pages.parts.frame import frame, text, widgets
@@ -36,12 +35,13 @@ with frame.page("Operations"):
     exhibit = _TABS[tab](result, **({"family": family} if family else {}))
     with heading:
         text.finding(f"{side}: {exhibit.finding}")
-    if tab == "Stock" and (by_site := stock_by_site(result, family)):
+    if tab == "Stock" and exhibit.table and (by_site := stock_by_site(result, family)):
         # Both pictures come before the long table.
         widgets.show_exhibit(replace(exhibit, table=None), heading=False, name=side)
         widgets.show_exhibit(by_site, name=side)
-        exhibit = Exhibit(exhibit.title, "Period by period", table=exhibit.table)
-        text.section(exhibit.finding)
-    widgets.show_exhibit(exhibit, heading=False, name=side)
+        text.section("Period by period")
+        widgets.show_rows(exhibit.table, side)
+    else:
+        widgets.show_exhibit(exhibit, heading=False, name=side)
     if tab in ("Production", "Stock"):
         results.offer_families(pair)

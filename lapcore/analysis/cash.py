@@ -1,5 +1,6 @@
 """The cash that moves once, in words: what sites cost to open and close, and what stock frees or ties up."""
 
+from math import log
 from typing import TYPE_CHECKING
 
 from lapcore.analysis.cost_lines import charged_for_changes
@@ -10,7 +11,8 @@ from lapcore.modelling.wording import counted, duration, listing, number, percen
 if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison
 
-_MATTERS = 0.01  # a smaller change in a cause of safety stock is not worth naming
+_LEAST_CHANGE = 0.01  # of safety stock, that is worth a sentence
+_LEAST_PART = 0.2  # of that change, for which a cause is named
 
 
 def payback(comparison: "Comparison") -> str:
@@ -30,7 +32,7 @@ def payback(comparison: "Comparison") -> str:
     if not freed:
         return " ".join(parts + [f"{sites}, {end}."] * (one_off > 0))
     stock = f"{'less stock frees' if freed > 0 else 'more stock ties up'} {money(freed)} of working capital"
-    stock += f", which is cash once and no {'saving' if freed > 0 else 'cost'}"
+    stock += f" (one-off cash, not a {'saving' if freed > 0 else 'cost'})"
     parts.append(f"{sites}, and {stock}." if one_off > 0 else f"{stock[0].upper()}{stock[1:]}.")
     if cash > 0:
         parts.append(f"In all, {money(cash)} goes out, {end}.")
@@ -61,9 +63,9 @@ def working_capital_figure(comparison: "Comparison") -> tuple[str, str, str] | N
     if (freed := comparison.working_capital_freed) is None:
         return None
     if not any(result.stock_value for result in comparison.sides.values()) and unvalued(comparison):
-        return "Capital freed", "Not known", "The stock has no value"
-    label = "Capital freed" if freed >= 0 else "Capital tied up"
-    return label, comparison.units.money(abs(freed), short=True), "In stock at the sites"
+        return "Working capital freed", "Not known", "The stock has no value"
+    label = f"Working capital {'freed' if freed >= 0 else 'tied up'}"
+    return label, comparison.units.money(abs(freed), short=True), "Without stock in transit"
 
 
 def unvalued(comparison: "Comparison") -> str:
@@ -84,24 +86,20 @@ def why_stock_changes(comparison: "Comparison") -> str:
     if comparison.working_capital_freed is None:
         return ""
     before, after = map(SafetyStock.of, comparison.sides.values())
-    if (
-        not (before.quantity and after.quantity)
-        or abs(rise := after.quantity / before.quantity - 1) < _MATTERS
-    ):
+    rise = after.quantity / before.quantity - 1 if before.quantity and after.quantity else 0.0
+    if abs(rise) < _LEAST_CHANGE:
         return ""
     text = f"Safety stock {'rises' if rise > 0 else 'falls'} by {percent(abs(rise))}"
     if comparison.unlike:
         return f"{text}."
-    causes, way = [], 1 if rise > 0 else -1
-    if way * (after.spread / before.spread - 1) > _MATTERS / 2:
+    causes, by_pooling = [], log(after.spread / before.spread) / log(1 + rise)
+    if by_pooling > _LEAST_PART:
         where = f"{counted(after.depots, 'depot')} instead of {before.depots}"
-        if way * (after.depots - before.depots) > 0:
+        if rise * (after.depots - before.depots) > 0:
             causes.append(f"demand is {'split over' if rise > 0 else 'pooled in'} {where}")
         else:
-            causes.append(
-                f"uncertain demand is {'less' if rise > 0 else 'more'} concentrated among the depots"
-            )
-    if way * (after.days / before.days - 1) > _MATTERS:
+            causes.append(f"demand is {'less' if rise > 0 else 'more'} concentrated among the depots")
+    if 1 - by_pooling > _LEAST_PART:
         days = f"{counted(after.days, 'day')} of supply time instead of {number(before.days)}"
         causes.append(f"it has to cover {days}")
     return f"{text}, as {' and '.join(causes)}." if causes else f"{text}."

@@ -214,6 +214,8 @@ class Comparison:
         note += "The cost of a site is its fixed cost and its handling."
         if any(result.network.sites.query("cross_dock").depot.any() for result in self.sides.values()):
             note += " A CDC's direct deliveries count as transport to points of demand."
+        if any(result.network.has_service_level for result in self.sides.values()):
+            note += " Inventory holding is for stock that is built ahead."
         totals = [row for row, line in enumerate(self.lines.index) if line not in ITEMS]
         return self.savings_table("Costs", "Cost", self.lines, note, totals)
 

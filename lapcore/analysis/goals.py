@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison
 
 _ROUNDING = 1e-6
-_MOST_NAMED = 2
 
 
 def held_to(result: Result) -> str:
@@ -27,25 +26,38 @@ def bought(comparison: "Comparison") -> str:
     missed = [share for share in comparison.targets if share.met == [False, True] and len(share.known) > 1]
     gains = [
         f"raises {share.subject} from {percent(share.values[0])} to {percent(share.values[1])}"
-        for share in missed[: _MOST_NAMED if len(missed) <= _MOST_NAMED else 1]
+        for share in missed[:1]
     ]
-    if len(missed) > _MOST_NAMED:
-        gains.append(f"meets {counted(len(missed) - 1, 'more target')}")
+    gains += [f"meets {counted(len(missed) - 1, 'more target')}"] * (len(missed) > 1)
     if len(comparison.co2):
         before, after = comparison.co2.sum()
         cap = co2_cap(comparison.to_be)
-        pressed = (cap is not None and before > cap * (1 + _ROUNDING)) or comparison.carbon_saving
-        if pressed and after < before:
+        over = cap is not None and before > cap * (1 + _ROUNDING)
+        if after < before and (over or (comparison.carbon_saving and not gains)):
             gains.append(f"cuts CO2 from {number(before)} to {number(after)} tonnes")
     return listing(gains)
 
 
-def targets(comparison: "Comparison", most: int = _MOST_NAMED) -> list[str]:
+def targets(comparison: "Comparison", most: int) -> list[str]:
     """A sentence for each target, or for the first so many."""
     return [
         f"{share.label} {change(share.known, percent)}, against a target of {100 * share.required:.6g}%."
         for share in comparison.targets[:most]
     ]
+
+
+def targets_met(comparison: "Comparison") -> str:
+    """In one sentence, however many there are."""
+    shares = comparison.targets
+    if len(shares) < 2:
+        return "".join(targets(comparison, 1))
+    every = "both" if len(shares) == 2 else f"all {len(shares)}"
+    met = [sum(share.met[side] for share in shares) for side in range(len(comparison.sides))]
+    *others, (name, count) = zip(comparison.sides, met, strict=True)
+    text = f"{name} meets {every if count == len(shares) else f'{count} of {len(shares)}'} service targets"
+    for other, its in others:
+        text += f", and {other} meets {every if its == len(shares) else its or 'none'}"
+    return f"{text}."
 
 
 def co2(comparison: "Comparison") -> str:

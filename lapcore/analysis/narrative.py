@@ -91,7 +91,7 @@ def sentences(comparison: "Comparison") -> list[str]:
     if comparison.comparable:
         found += [drivers(comparison), _production(comparison), cash.why_stock_changes(comparison)]
         found += [cash.payback(comparison), moves(comparison)]
-    found += [" ".join(goals.targets(comparison)), _service(comparison)]
+    found.append(_service(comparison))
     found.append(f"{goals.co2(comparison)} {goals.without_co2_price(comparison)}".strip())
     return list(filter(None, found))
 
@@ -190,7 +190,8 @@ def punctual(service: Service) -> str:
 
 
 def _service(comparison: "Comparison") -> str:
-    said, sides, share = [reach(comparison)], comparison.service.values(), comparison.general_share
+    said = [goals.targets_met(comparison), reach(comparison)]
+    sides, share = comparison.service.values(), comparison.general_share
     if any(side.promised for side in sides):
         return " ".join(filter(None, [*said, lateness(comparison)]))
     if share:
@@ -213,7 +214,7 @@ def key_figures(comparison: "Comparison") -> list[tuple[str, str, str]]:
 
     def figure(label: str, values: list[str], scope: str = "") -> tuple[str, str, str]:
         note = f"{before}: {values[0]}" if len(values) > 1 else name
-        return label, values[-1], ", ".join(filter(None, [note, scope]))
+        return label, values[-1], f"{scope[0].upper()}{scope[1:]}. {note}" if scope else note
 
     figures, service = [figure("Logistics cost", costs), figure(sites, counts)], []
     if served := main_share(list(comparison.sides.values())):

@@ -99,7 +99,7 @@ def general_share(results: Sequence[Result]) -> Share | None:
     on_time = [side.on_time for side in sides if side.on_time is not None]
     if len(on_time) == len(sides):
         part = sides[-1].promised
-        scope = f"of the {percent(part)} of demand with a delivery time" if part < 1 else ""
+        scope = f"of the {percent(part)} with a delivery time" if part < 1 else ""
         return Share(", ".join(filter(None, ["delivered on time", scope])), "On time", on_time, scope=scope)
     if results[-1].network.targets or not all(side.mean_km for side in sides):
         return None

@@ -72,7 +72,7 @@ def test_the_late_penalty_is_in_no_saving(penalty):
     assert comparison.saving == approx(230)
     beside = comparison.beside_cost.rows.set_index("Measure")
     assert beside.loc["Delivered late (t)"].tolist() == approx([2, 0])
-    assert beside.loc["Delivered late (t)"].tolist() == approx([2, 0])
+    assert "TO-BE delivers nothing late; AS-IS has 2 t late." in comparison.sentences[-1]
     assert limits_used(comparison.as_is).iloc[0].tolist() == ["Old", "Throughput", 10, 10, 1, 1, 2]
     assert "more is delivered late" in compare(comparison.to_be, comparison.as_is).headline
 

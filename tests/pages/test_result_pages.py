@@ -8,6 +8,7 @@ from lapcore.modelling.study.presets import MODELS
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.storage.store import Store
 from lapcore.storage.workspace import Workspace
+from tests.analysis.solved import priced_study
 from tests.pages.driver import Dashboard, save
 from tests.studies import make_study, table
 
@@ -93,6 +94,20 @@ def test_every_tab_says_what_it_found(opened):
         "CO₂": "tonnes",
     }
     assert {tab: words for tab, words in expected.items() if words not in texts[tab]} == {}
+
+
+def test_stock_targets_and_billing_have_their_tabs_only_where_they_are_used(opened):
+    assert "Stock" not in [tab.label for tab in opened("Compare").app.tabs]
+    dashboard = opened("Compare", priced_study(), gap=1e-3)
+    assert "Working capital tied up" in dashboard.text()
+    assert "At the sites | " in dashboard.tab("compare-tab", "Stock").text()
+    assert "TO-BE meets both service targets" in dashboard.tab("compare-tab", "Service").text()
+    by_period, by_site = dashboard.open("Operations").tab("operations-tab", "Stock").charts()
+    for chart in (by_period, by_site):
+        kinds = [trace["name"] for trace in chart["data"] if trace["type"] == "bar"]
+        assert kinds == ["Safety stock", "Cycle stock", "Built ahead", "In transit"]
+    assert "billed for more" in dashboard.tab("operations-tab", "Minimum billing").finding
+    assert "Of it, safety and cycle" in str(dashboard.open("Network").maps())
 
 
 def test_the_maps_tell_the_sites_apart_and_follow_the_period_and_family(opened):

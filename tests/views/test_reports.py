@@ -17,7 +17,7 @@ from lapcore.views.exhibits.exhibit import Exhibit
 from lapcore.views.reports import workbook as workbook_writer
 from lapcore.views.reports.contents import Report
 from lapcore.views.reports.formats import FORMATS
-from tests.analysis.solved import AWKWARD, awkward, both, by_hand, renamed, two_depots, without_as_is
+from tests.analysis.solved import AWKWARD, awkward, both, by_hand, case, renamed, two_depots, without_as_is
 from tests.views import opened
 from tests.views.opened import all_text, rendered, report_of
 
@@ -50,6 +50,14 @@ def test_an_infeasible_as_is_leaves_to_be_and_the_reason(ending):
     text = all_text(report_of(without_as_is()), ending)
     assert without_as_is().as_is.problems[0] in text
     assert "Total logistics" in text and "Saving" not in text
+
+
+@every_format
+def test_stock_targets_carbon_and_billing_are_reported_only_where_they_are_used(ending):
+    priced, plain = (all_text(report_of(each), ending) for each in (case("network priced"), by_hand()))
+    for words in ("Working capital", "service targets", "Price of CO2", "cap of 90", "minimum billing"):
+        assert words in priced and words not in plain
+    assert "The workbook has" not in priced
 
 
 @every_format

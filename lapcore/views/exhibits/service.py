@@ -9,7 +9,7 @@ from lapcore.analysis.emissions import co2_cap, share_without_factor
 from lapcore.analysis.formats import change, trend
 from lapcore.analysis.service import UNKNOWN, demand_by_band
 from lapcore.analysis.table import DisplayTable
-from lapcore.modelling.wording import counted, percent
+from lapcore.modelling.wording import percent
 from lapcore.views import palette
 from lapcore.views.charts.charts import Chart, Series
 from lapcore.views.exhibits.exhibit import Exhibit
@@ -27,14 +27,7 @@ def targets(comparison: Comparison) -> Exhibit | None:
         index=[share.label for share in shares],
         columns=[*comparison.sides, "Target"],
     )
-    points = goals.targets(comparison, _MOST_TARGETS)
-    if len(shares) == 1:
-        finding, points = points[0], []
-    else:
-        met = {name: sum(share.met[side] for share in shares) for side, name in enumerate(comparison.sides)}
-        (name, count), *others = reversed(met.items())
-        finding = f"{name} meets {count} of {counted(len(shares), 'service target')}"
-        finding += "".join(f", and {other} {its or 'none'}" for other, its in others) + "."
+    points = goals.targets(comparison, _MOST_TARGETS) if len(shares) > 1 else []
     top = rows.head(_MOST_TARGETS)
     series = [*by_side(comparison, top), Series("Target", top.Target.tolist(), palette.NEUTRAL)]
     chart = Chart(list(top.index), series, "Share of demand", kind="percent", horizontal=True)
@@ -43,7 +36,7 @@ def targets(comparison: Comparison) -> Exhibit | None:
         detail += f" The chart has the first {len(top)}."
     formats = dict.fromkeys(rows.columns, "percent")
     table = DisplayTable("Service targets", rows.rename_axis("Measure").reset_index(), formats)
-    return Exhibit(table.title, finding, detail, chart, table, points)
+    return Exhibit(table.title, goals.targets_met(comparison), detail, chart, table, points)
 
 
 def service_by_distance(comparison: Comparison) -> Exhibit | None:

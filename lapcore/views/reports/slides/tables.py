@@ -28,6 +28,8 @@ _SIDE, _ABOVE = 7, 3.5  # a cell's margins
 _AIRY = 32  # the height that a row takes where there is room
 _MOST_LINES = 3
 _MOST_ROWS = 20
+# A statement of costs or measures loses its sense if it is cut, so a long one is set closer.
+_CLOSE_FROM, _CLOSE_ABOVE, _MOST_CLOSE_ROWS = 17, 1.5, 24
 _NO_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
 
 
@@ -49,8 +51,9 @@ def add_table(shapes: Any, box: Box, table: DisplayTable) -> float:
     ):
         table = replace(table, rows=table.rows.iloc[:, :-1])
     cut_columns = columns - table.rows.shape[1]
+    most_rows = _MOST_ROWS if _margin(table) == _ABOVE else _MOST_CLOSE_ROWS
     totals = {row for row in table.strong if row == count - 1}
-    for shown in range(min(count, _MOST_ROWS), -1, -1):
+    for shown in range(min(count, most_rows), -1, -1):
         rows = sorted({*range(shown), *totals})
         settings = (
             _setting(table, rows, box.width, size) for size in (_SIZES if shown == count else _SIZES[-2:])
@@ -80,9 +83,15 @@ def add_table(shapes: Any, box: Box, table: DisplayTable) -> float:
         for column, cell in enumerate(row.cells):
             text = texts[column] if column < len(texts) else ""
             _set_cell(cell, text, setting.size, right[column], header=not number, strong=strong[number])
+            cell.margin_top = cell.margin_bottom = Pt(_margin(table))
         if len(texts) < len(right):
             row.cells[0].merge(row.cells[len(right) - 1])
     return box.top + sum(heights) + air * len(heights)
+
+
+def _margin(table: DisplayTable) -> float:
+    statement = len(table.strong) > 1 or table.row_formats
+    return _CLOSE_ABOVE if statement and len(table.rows) >= _CLOSE_FROM else _ABOVE
 
 
 def _setting(table: DisplayTable, rows: list[int], width: float, size: int) -> _Setting:
@@ -110,13 +119,12 @@ def _setting(table: DisplayTable, rows: list[int], width: float, size: int) -> _
         for at, room in enumerate(inner):
             row[at], _ = fitted(row[at], room, tallest, range(size, size + 1), bold)
         lines = (text_height(cell, room, size, bold) for cell, room in zip(row, inner, strict=True))
-        heights.append(max(lines) + 2 * _ABOVE)
+        heights.append(max(lines) + 2 * _margin(table))
     return _Setting(size, cells, widths, heights, sum(least) > width)
 
 
 def _set_cell(cell: Any, text: str, size: int, right: bool, *, header: bool, strong: bool) -> None:
     cell.margin_left = cell.margin_right = Pt(_SIDE)
-    cell.margin_top = cell.margin_bottom = Pt(_ABOVE)
     cell.vertical_anchor = MSO_ANCHOR.MIDDLE
     paragraph = cell.text_frame.paragraphs[0]
     paragraph.alignment = PP_ALIGN.RIGHT if right else PP_ALIGN.LEFT
