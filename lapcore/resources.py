@@ -10,3 +10,4 @@ _BUNDLE = _PACKAGE / "_bundle"
 APP_ROOT = _BUNDLE if _BUNDLE.is_dir() else _PACKAGE.parent
 DATA = APP_ROOT / "data"
 EXAMPLE_STUDY = DATA / "example" / "study.xlsx"
+DISTRIBUTOR_STUDY = DATA / "distributor" / "study.xlsx"

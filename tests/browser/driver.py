@@ -174,9 +174,9 @@ class Visit:
         self.errors += self.page.locator(_FAULTS).all_inner_texts()
         return self
 
-    def open_example(self):
-        """From Start to the example's solved comparison."""
-        self.open().main.get_by_role("button", name="Open the example").click()
+    def open_example(self, name="manufacturer"):
+        """From Start to an example's solved comparison."""
+        self.open().main.get_by_role("button", name=f"Open the {name}").click()
         self.page.locator(f".st-key-saving, {_FAULTS}").first.wait_for()
         return self.idle()
 

@@ -58,7 +58,8 @@ def test_deep_links_to_a_fresh_server_in_the_dark_theme_and_by_keyboard(start_se
         assert len(reached) < 30
         visit.page.keyboard.press("Tab")
         reached.append(visit.page.evaluate("document.activeElement.innerText"))
-    assert all(any(text.endswith(label) for text in reached) for label in [*PAGES, "Open the example"])
+    examples = ["Open the manufacturer", "Open the distributor"]
+    assert all(any(text.endswith(label) for text in reached) for label in [*PAGES, *examples])
     visit.page.keyboard.press("Enter")
     visit.page.wait_for_url("**/Data*")
     visit.idle()

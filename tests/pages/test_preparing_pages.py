@@ -22,14 +22,21 @@ def saved_scenario():
     return Workspace.open(store, store.last_opened()).scenario
 
 
-def test_opening_the_example_twice_saves_it_once(monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "model", "size"),
+    [
+        ("manufacturer", "scmp2s", "1,100 customers in 50 areas"),
+        ("distributor", "network", "119 customers in 21 areas"),
+    ],
+)
+def test_opening_an_example_twice_saves_it_once(monkeypatch, name, model, size):
     asked = []
     monkeypatch.setattr(state, "start", asked.append)
-    dashboard = Dashboard().open().click("Open the example").open().click("Open the example")
+    dashboard = Dashboard().open().click(f"Open the {name}").open().click(f"Open the {name}")
     assert len(saved_names()) == 1
     assert "synthetic" in saved_names()[0]
-    assert asked[0] == [Scenario(cluster="area", as_is=True), Scenario(cluster="area")]
-    assert dashboard.open("Customers").finding.startswith("1,100 customers in 50 areas")
+    assert asked[0] == [Scenario(cluster="area", model=model, as_is=as_is) for as_is in (True, False)]
+    assert dashboard.open("Customers").finding.startswith(size)
 
 
 def test_a_saved_study_is_copied_reopened_and_deleted_only_when_confirmed(opened):

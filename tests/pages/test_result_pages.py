@@ -54,7 +54,7 @@ def sites_by_kind(deck):
 def test_a_page_with_no_study_links_to_the_steps_that_give_one(page):
     dashboard = Dashboard().open(page)
     assert dashboard.finding == "No study is open yet."
-    assert dashboard.links() == ["Upload your data", "Open the example or a saved study"]
+    assert dashboard.links() == ["Upload your data", "Open an example or a saved study"]
 
 
 def test_an_unsolved_study_can_be_solved_from_a_result_page(opened):

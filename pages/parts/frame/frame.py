@@ -96,9 +96,9 @@ def go(step: str) -> NoReturn:
 def require_study() -> Study:
     study = state.study()
     if study is None:
-        finding("No study is open yet.", "This step needs one. Bring your own data, or look at the example.")
+        finding("No study is open yet.", "This step needs one. Bring your own data, or look at an example.")
         with st.container(horizontal=True):
             link("Data", "Upload your data")
-            link("Start", "Open the example or a saved study")
+            link("Start", "Open an example or a saved study")
         st.stop()
     return study

@@ -1,8 +1,9 @@
-"""What the Start page can open: the example, a saved study, or a downloaded one."""
+"""What the Start page can open: an example, a saved study, or a downloaded one."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta, timezone
 from functools import cache
+from pathlib import Path
 
 import streamlit as st
 
@@ -12,7 +13,6 @@ from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
 from lapcore.modelling.wording import counted
 from lapcore.problems import InputError
-from lapcore.resources import EXAMPLE_STUDY
 from lapcore.storage.archive import SUFFIX
 from lapcore.storage.store import Listing
 from lapcore.storage.workspace import Workspace
@@ -24,17 +24,17 @@ from pages.parts.frame.text import plain
 _PAGE_LENGTH = 6
 
 
-def open_example() -> None:
-    """Solves the example, if it is not solved yet, and goes to its comparison."""
-    _open_unchanged(_example(), Scenario(cluster="area"))
+def open_example(path: Path) -> None:
+    """Solves an example, if it is not solved yet, and goes to its comparison."""
+    _open_unchanged(_example(path), Scenario(cluster="area"))
     state.show(None)
     state.solve()
     frame.go("Compare")
 
 
 @cache
-def _example() -> Study:
-    return load(EXAMPLE_STUDY)
+def _example(path: Path) -> Study:
+    return load(path)
 
 
 def _open_unchanged(study: Study, scenario: Scenario) -> None:
@@ -45,7 +45,7 @@ def _open_unchanged(study: Study, scenario: Scenario) -> None:
                 state.reopen(listing.id)
             except InputError:  # a damaged copy is no reason not to make a new one
                 continue
-            if state.study() == study and state.scenario() == scenario:
+            if state.study() == study and state.scenario() == scenario.on(study):
                 return
     state.create(study, scenario)
 
