@@ -1,5 +1,6 @@
 """Service targets and carbon, in words: what a plan reaches, and what its extra cost buys."""
 
+from collections.abc import Container
 from typing import TYPE_CHECKING
 
 from lapcore.analysis.emissions import co2_cap, share_without_factor
@@ -10,14 +11,15 @@ from lapcore.modelling.wording import counted, listing, number, percent
 if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison
 
+GOALS = ("targets", "co2_cap")  # the rules of their findings
 _ROUNDING = 1e-6
 
 
-def held_to(result: Result) -> str:
+def held_to(result: Result, only: Container[str] = GOALS) -> str:
     """Such as "the service target and the CO2 cap". AS-IS is held to neither."""
-    count = len(result.network.targets)
-    rules = [f"the service target{'s' * (count > 1)}"] * bool(count)
-    rules += ["the CO2 cap"] * (co2_cap(result) is not None)
+    count = len(result.study.targets)
+    rules = [f"the service target{'s' * (count > 1)}"] * (count > 0 and "targets" in only)
+    rules += ["the CO2 cap"] * (co2_cap(result) is not None and "co2_cap" in only)
     return "" if result.scenario.as_is else listing(rules)
 
 

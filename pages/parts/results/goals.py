@@ -1,6 +1,7 @@
-"""The Solve page's widgets for service targets, safety stock and carbon. They start from the study's own."""
+"""The widgets for service targets, safety stock and carbon. They start from the study's own."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -16,18 +17,25 @@ FIELDS = ("targets", "service_level", "co2_cap", "co2_price")
 _FIRST_TARGET = Target(0.95, within_km=400)
 _WIDTH = 190
 
+Change = Callable[..., None]
 
-def choose_goals(study: Study, scenario: Scenario, key: str) -> dict[str, Any]:
-    """The scenario's `FIELDS` as they are chosen: None for each that is as in the study."""
+
+def choose_goals(study: Study, scenario: Scenario, key: str, change: Change | None = None) -> dict[str, Any]:
+    """The scenario's `FIELDS` as they are chosen: None for each that is as in the study.
+
+    A button hands fields to `change`, which must keep them and rerun with a new key. By default they go to
+    the main scenario.
+    """
+    change = change or _change
     own = _of_study(study)
     now = own | {name: value for name in FIELDS if (value := getattr(scenario, name)) is not None}
     now = {name: None if value == OFF else value for name, value in now.items()}
     carbon = study.rates.co2_per_unit_km.gt(0).any() or now["co2_cap"] is not None or now["co2_price"]
     title = "Service targets, safety stock and carbon" if carbon else "Service targets and safety stock"
     with st.expander(title, expanded=now != own or any(now.values())):
-        chosen = now | {"targets": _targets(study, now["targets"], key)}
+        chosen = now | {"targets": _targets(study, now["targets"], key, change)}
         if st.button("Add a target", icon=":material/add:"):
-            _change(targets=[*now["targets"], _FIRST_TARGET])
+            change(targets=[*now["targets"], _FIRST_TARGET])
         with st.container(horizontal=True, vertical_alignment="bottom"):
             chosen["service_level"] = _percent(
                 "Service level, %",
@@ -42,7 +50,7 @@ def choose_goals(study: Study, scenario: Scenario, key: str) -> dict[str, Any]:
             if carbon:
                 chosen |= _carbon(study, now, key)
             if chosen != own and st.button("As in the study", icon=":material/undo:", type="tertiary"):
-                _change(**dict.fromkeys(FIELDS))
+                change(**dict.fromkeys(FIELDS))
         if chosen["service_level"] and study.variability.empty and not study.settings.demand_cv:
             st.caption(
                 "The study does not say how uncertain demand is, so safety stock is 0. Add that under Safety "
@@ -65,7 +73,7 @@ def _of_study(study: Study) -> dict[str, Any]:
     return {"targets": tuple(targets), **{name: getattr(study.settings, name) for name in FIELDS[1:]}}
 
 
-def _targets(study: Study, targets: tuple[Target, ...], key: str) -> tuple[Target, ...]:
+def _targets(study: Study, targets: tuple[Target, ...], key: str, change: Change) -> tuple[Target, ...]:
     # An area that has since left the study stays on offer, so that it can be changed here.
     areas = sorted({"", *study.customers.area.unique(), *(target.area for target in targets)})
     chosen = []
@@ -97,7 +105,7 @@ def _targets(study: Study, targets: tuple[Target, ...], key: str) -> tuple[Targe
                 )
             if st.button("Remove", key=f"{row}-remove", icon=":material/close:", type="tertiary"):
                 rest = targets[:place] + targets[place + 1 :]
-                _change(targets=None if rest == _of_study(study)["targets"] else rest)
+                change(targets=None if rest == _of_study(study)["targets"] else rest)
         chosen.append(Target(math.nan if share is None else share, km, days, area))
     return tuple(chosen)
 
