@@ -1,4 +1,4 @@
-"""`lapcore sweep`: one solve for each demand factor."""
+"""`lapcore sweep`: one solve for each value of one input."""
 
 import argparse
 import sys
@@ -11,17 +11,24 @@ from lapcore.cli.output import DONE, INFEASIBLE, NO_PLAN, print_json
 if TYPE_CHECKING:
     from lapcore.modelling.plan.result import Result
 
+_SETTINGS = {
+    "service_level": "or these, such as 90,95,99",
+    "co2_price": "or these, for each kg, such as 0,0.05,0.1",
+    "co2_cap": "or these, in kg, such as none,90000,80000",
+}
+
 
 def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "sweep",
-        help="solve once for each demand factor",
-        description="Solve for each demand factor, on all cores. An infeasible run is a row with its reason.",
+        help="solve once for each demand factor, service level, or CO2 price or cap",
+        description="Solve for each value, on all cores. An infeasible run is a row with its reason.",
     )
     add_study(parser)
-    parser.add_argument(
-        "--demand-factors", type=factors, required=True, metavar="X,Y,...", help="such as 0.95,1,1.05"
-    )
+    varied = parser.add_mutually_exclusive_group(required=True)
+    varied.add_argument("--demand-factors", type=factors, metavar="X,Y,...", help="such as 0.95,1,1.05")
+    for field, text in _SETTINGS.items():
+        varied.add_argument(f"--{field.replace('_', '-')}s", metavar="X,Y,...", help=text)
     parser.add_argument("--as-is", action="store_true", help="keep today's sites in every run")
     add_scenario(parser)
     add_scheduler(parser)
@@ -36,15 +43,21 @@ def run(options: argparse.Namespace) -> int:
     from lapcore.jobs.what_if import refuse_bad_input
 
     base = scenario_of(options)
-    scenarios = [base.replace(demand_factor=base.demand_factor * factor) for factor in options.demand_factors]
+    field = next((field for field in _SETTINGS if getattr(options, f"{field}s") is not None), "demand_factor")
+    if field == "demand_factor":
+        scenarios = [base.replace(demand_factor=base.demand_factor * each) for each in options.demand_factors]
+    else:  # each value is read as the flag for one is
+        typed = [{**vars(options), field: text} for text in getattr(options, f"{field}s").split(",")]
+        scenarios = [scenario_of(argparse.Namespace(**flags)) for flags in typed]
     study = load(options.study)
     runs = [(study, scenario) for scenario in scenarios]
     results = solve_batch(runs, scheduler=options.scheduler, on_progress=show_progress)
     refuse_bad_input(results)
     if options.json:
-        print_json({"runs": [{"demand_factor": r.scenario.demand_factor, **r.summary()} for r in results]})
+        inputs = [{name: getattr(each, name) for name in ("demand_factor", field)} for each in scenarios]
+        print_json({"runs": [given | r.summary() for given, r in zip(inputs, results, strict=True)]})
     else:
-        print(sweep_table(study, results))
+        print(sweep_table(study, results, field))
     return exit_status(results)
 
 

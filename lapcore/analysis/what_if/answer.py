@@ -113,7 +113,7 @@ def table_of(
     frame = pd.DataFrame(list(rows), columns=list(kinds))
     texts = [column for column, kind in kinds.items() if kind == "text"]
     frame = frame.astype({column: float for column in kinds if column not in texts})
-    frame[texts] = frame[texts].fillna("").astype("str")
+    frame[texts] = frame[texts].astype(object).fillna("").astype("str")
     frame = frame.drop(columns=[column for column in texts[1:] if frame[column].eq("").all()])
     return DisplayTable(
         title, frame, {column: kind for column, kind in kinds.items() if kind != "text"}, note

@@ -1,15 +1,14 @@
 """The study as it was really shipped: each order is tied to the site that sent it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from lapcore.analysis.what_if.footprint import Footprint
 from lapcore.analysis.what_if.promises import in_time
-from lapcore.modelling.study.changes import apply_scenario
+from lapcore.analysis.what_if.splitting import split_tables, with_family
 from lapcore.modelling.study.lanes import family_lanes
 from lapcore.modelling.study.legs import LEGS, depots, listed_legs, stage_of
-from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
 
 OUTBOUND_LEGS = [leg for leg in LEGS if stage_of(leg) == "outbound"]
@@ -28,13 +27,12 @@ class AsShipped:
     tied: float  # demand that is tied to the site that shipped it
     free: float  # the rest of demand, which goes the best way
     too_slow: float  # of `tied`: no lane from that site meets the customer's delivery time
-    unusable: float  # shipped from a site that is not open today, or has no lane to the customer
+    unusable: float  # shipped from a site that is not open, or has no lane to the customer
     surplus: float  # shipped beyond the demand of its customer and period
 
 
-def as_shipped(study: Study, as_is: Scenario) -> AsShipped:
-    """On the same points of demand as AS-IS, so that the two differ in the assignment alone."""
-    seen = apply_scenario(study, as_is)
+def as_shipped(seen: Study, open_sites: Collection[str]) -> AsShipped:
+    """For a study to which a scenario's changes and clustering have been applied."""
     demand = with_family(seen, seen.demand).groupby(_KEY, as_index=False).quantity.sum()
     shipped = with_family(seen, seen.shipments).groupby(["site", *_KEY], as_index=False).quantity.sum()
     shipped = shipped.merge(_fastest(seen), how="left").merge(
@@ -44,7 +42,7 @@ def as_shipped(study: Study, as_is: Scenario) -> AsShipped:
     counted = shipped.assign(
         quantity=shipped.quantity * (shipped.due.fillna(0.0) / total).clip(upper=1).fillna(0.0)
     )
-    usable = counted.days.notna() & counted.site.isin(Footprint.today(seen, as_is.on(study)).sites)
+    usable = counted.days.notna() & counted.site.isin(open_sites)
     tied = counted[usable & (counted.quantity > 0)]
 
     promised = seen.customers.set_index("customer").max_lead_days
@@ -59,7 +57,13 @@ def as_shipped(study: Study, as_is: Scenario) -> AsShipped:
     free = demand.assign(quantity=rest)[rest > _DUST * demand.quantity]
 
     places = parts.merge(seen.customers).assign(customer=parts.part, max_lead_days=parts.limit)
+    split = pd.concat([free.assign(part=free.customer), tied[[*free.columns, "part"]]])
+    # The customer stays one of its own parts, if only for its opening backlog.
+    split = pd.concat([split, demand.assign(part=demand.customer, quantity=0.0)])
+    sums = split.groupby(["customer", "product", "part"]).quantity.sum()
+    shares = (sums / sums.groupby(["customer", "product"]).transform("sum")).reset_index(name="share")
     variant = seen.replace(
+        **split_tables(seen, shares, but=("demand", "lanes", "opening_backlog", "shipments", "members")),
         settings=replace(seen.settings, periods=seen.periods),
         # A limit on customers would count each part, and history has already kept to it or not.
         sites=seen.sites.assign(max_customers=float("nan")),
@@ -77,11 +81,6 @@ def as_shipped(study: Study, as_is: Scenario) -> AsShipped:
         unusable=counted.quantity[~usable].sum(),
         surplus=shipped.quantity.sum() - counted.quantity.sum(),
     )
-
-
-def with_family(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows with their product spelt out, which may be left blank where there is only one."""
-    return rows.assign(product=rows["product"].replace("", (study.product_names or [""])[0]))
 
 
 def outbound_lanes(study: Study, sites: pd.Series) -> pd.DataFrame:

@@ -6,14 +6,20 @@ from collections.abc import Generator, Iterator, Mapping
 import pandas as pd
 
 from lapcore.analysis.formats import Units
+from lapcore.analysis.goals import held_to
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Run, Steps, failures, table_of
 from lapcore.analysis.what_if.as_shipped import AsShipped, as_shipped
+from lapcore.analysis.what_if.beside import figures
 from lapcore.analysis.what_if.changes import FACTORS, changes
 from lapcore.analysis.what_if.cost_groups import cost_groups, cost_labels
 from lapcore.analysis.what_if.differences import Difference, over_horizon
+from lapcore.analysis.what_if.footprint import Footprint
+from lapcore.analysis.what_if.goals import missed_by
 from lapcore.analysis.what_if.rate_fit import RateFit, fit_rates
+from lapcore.analysis.what_if.stock_fit import StockFit
 from lapcore.modelling.plan.result import Result
+from lapcore.modelling.study.changes import apply_scenario
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
 from lapcore.modelling.wording import listing, percent
@@ -42,13 +48,19 @@ def baseline(
     if fitted_rates and fit is None:
         cause = "No freight was paid on a lane that a rate prices, so there is nothing to fit the rates to."
         raise InputError(Problem(cause, "Fill in freight_paid.", "shipments"))
+    if fitted_rates and fit and fit.lanes.empty:
+        cause = "All the freight was paid on rate cards, which are compared with it but not fitted."
+        raise InputError(Problem(cause, "Leave out the fitted rates, or correct the cards.", "tariffs"))
     priced = fit.applied() if fit and fitted_rates else study
     # History happened at the study's own demand and prices.
     to_be = base.replace(**dict.fromkeys(FACTORS, 1.0), area_factors={}, family_factors={}, extra_lead_days=0)
     dropped = changes(base, to_be)
     to_be = to_be.replace(cluster=None) if unclustered else to_be
     runs = {BEST_FLOWS: (priced, to_be.baseline()), TO_BE: (priced, to_be)}
-    history = as_shipped(priced, to_be.baseline()) if len(study.shipments) else None
+    history = None
+    if len(study.shipments):  # on the points of demand of AS-IS, so that the two differ in who serves whom
+        seen = apply_scenario(priced, to_be.baseline())
+        history = as_shipped(seen, Footprint.today(seen, to_be.on(study)).sites)
     if history and history.tied:
         runs = {SHIPPED: (history.study, to_be.baseline().replace(name=SHIPPED, cluster=None))} | runs
     results = dict(zip(runs, (yield list(runs.values())), strict=True))
@@ -63,8 +75,12 @@ def baseline(
     sentences = [
         *_against_spend(study, planned, spend),
         *_savings(study, planned),
+        *_goals(planned),
         *_too_slow(study, history),
     ]
+    today = next((planned[name] for name in (SHIPPED, BEST_FLOWS) if name in planned), None)
+    if stock := StockFit.of(today) if today else None:
+        sentences += [stock.finding, *stock.advice]
     if fit:
         sentences.append(fit.sentence + (" The costs here are at the fitted rates." if fitted_rates else ""))
     caveats = failures(results)
@@ -80,7 +96,11 @@ def baseline(
         finding=sentences[0] if sentences else "There is no baseline, since today's sites have no plan.",
         details=sentences[1:],
         caveats=[*caveats, *_coverage(study, history)],
-        tables=[_table(study, planned, spend), *([fit.table()] if fit else [])],
+        tables=[
+            _table(study, planned, spend),
+            *(fit.tables() if fit else []),
+            *([stock.table()] if stock else []),
+        ],
         series={"costs": cost_groups(planned).assign(spend=spend or math.nan), **_fit_series(fit)},
         results=results,
     )
@@ -107,6 +127,15 @@ def _against_spend(study: Study, planned: Mapping[str, Result], spend: float | N
         off = "equal to" if math.isclose(cost, spend, rel_tol=1e-6) else off
         modelled, spent = (Units.of(study).money(amount, short=True) for amount in (cost, spend))
         yield f"{what}, the model gives {modelled}: {off} the {spent} spent."
+        if carbon := planned[name].costs.get("carbon"):
+            price, rest = (Units.of(study).money(amount, short=True) for amount in (carbon, cost - carbon))
+            yield f"The model's figure holds {price} for the price of CO2. Without that, it is {rest}."
+
+
+def _goals(planned: Mapping[str, Result]) -> Iterator[str]:
+    if TO_BE in planned and BEST_FLOWS in planned and (goals := held_to(planned[TO_BE])):
+        short = missed_by(planned[BEST_FLOWS], planned[TO_BE])
+        yield f"Only TO-BE is held to {goals}." + f" AS-IS has {short}." * bool(short)
 
 
 def _savings(study: Study, planned: Mapping[str, Result]) -> Iterator[str]:
@@ -174,14 +203,20 @@ def _table(study: Study, planned: Mapping[str, Result], spend: float | None) -> 
         strong.append(len(rows))
         rows.append(row("Total cost", [result.total_cost for result in results]))
     rows.append(row(units.quantity_title("Delivered late"), [result.late_quantity for result in results]))
-    table = table_of("Baseline", rows, {heading: "text"} | dict.fromkeys(planned, "money"))
     kinds = ["money"] * (len(rows) - 1) + ["quantity"]
+    merged = any(len(result.study.members) for result in results)
+    for title, kind, values in figures(results):
+        if kind == "percent" and merged and SHIPPED in planned:  # a part of a point has no members to judge
+            values[0] = None
+        rows.append(row(title, values))
+        kinds.append(kind)
+    table = table_of("Baseline", rows, {heading: "text"} | dict.fromkeys(planned, "money"))
     return DisplayTable(table.title, table.rows, table.formats, strong=strong, row_formats=kinds)
 
 
 def _fit_series(fit: RateFit | None) -> dict[str, pd.DataFrame]:
     """Cost per unit in bands of distance that hold equal numbers of lanes."""
-    if fit is None:
+    if fit is None or fit.lanes.empty:
         return {}
     lanes = fit.lanes
     bands = (lanes.distance_km.rank(method="min") - 1) * 12 // len(lanes)

@@ -1,10 +1,10 @@
 """A scenario's changes, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from lapcore.analysis.what_if.footprint import at_size
 from lapcore.modelling.study.presets import MODELS
-from lapcore.modelling.study.scenario import Scenario
+from lapcore.modelling.study.scenario import OFF, Scenario
 from lapcore.modelling.wording import counted, listing, period_ranges
 
 FACTORS = {
@@ -13,6 +13,12 @@ FACTORS = {
     "fixed_cost_factor": "fixed costs",
     "capacity_factor": "production capacity",
     "site_capacity_factor": "site capacity",
+}
+# The settings that a scenario replaces: each one's name, how its value is written, and what it is when off.
+SETTINGS: dict[str, tuple[str, Callable[[float], str], str]] = {
+    "service_level": ("service level", lambda level: f"{100 * level:.6g}%", "no safety or cycle stock"),
+    "co2_cap": ("CO2 cap", lambda kg: f"{kg:,.12g} kg", "no CO2 cap"),
+    "co2_price": ("CO2 price", lambda price: f"{price:,.12g} per kg", "no CO2 price"),
 }
 
 
@@ -56,9 +62,20 @@ def _data(scenario: Scenario, base: Scenario) -> Iterator[str]:
         yield f"delivery times {by if days else 'as in the study'}"
     if (periods := scenario.lead_in_periods) != base.lead_in_periods:
         yield "the study's lead-in" if periods is None else f"a lead-in of {counted(periods, 'period')}"
+    yield from _goals(scenario, base)
     if scenario.new_sites != base.new_sites:
         names = [site.name for site in scenario.new_sites]
         yield f"new sites: {listing(names)}" if names else "no new sites"
+
+
+def _goals(scenario: Scenario, base: Scenario) -> Iterator[str]:
+    if (targets := scenario.targets) != base.targets:
+        own = "the study's service targets" if targets is None else "no service targets"
+        yield listing(map(str, targets or ()), 3) or own
+    for field, (name, written, off) in SETTINGS.items():
+        if (value := getattr(scenario, field)) != getattr(base, field):
+            unset = value == OFF or (field == "co2_price" and value == 0)
+            yield f"the study's {name}" if value is None else off if unset else f"{name} {written(value)}"
 
 
 def _sites(scenario: Scenario, base: Scenario) -> Iterator[str]:

@@ -7,9 +7,6 @@ import pandas as pd
 from lapcore.modelling.plan.costs import COSTS, Cost
 from lapcore.modelling.plan.result import Result
 
-_GROUPS = ("Fixed", "Handling and stock", "Transport to depots", "Transport to customers")
-_NETWORK_GROUPS = (*_GROUPS[:2], "Transport between sites", "Customer transport")
-
 
 def cost_labels(results: Iterable[Result]) -> dict[Cost, str]:
     """The costs that any of the plans has, each with a label that is true of them all."""
@@ -25,22 +22,33 @@ def cost_labels(results: Iterable[Result]) -> dict[Cost, str]:
 def cost_groups(results: Mapping[str, Result]) -> pd.DataFrame:
     """Logistics cost in the few groups that a chart can tell apart. A run with no plan is a row of NaN."""
     any_lanes = any(result.scenario.switches.any_lanes for result in results.values())
-    titles = _NETWORK_GROUPS if any_lanes else _GROUPS
+    keys = {key for result in results.values() for key in result.costs}
+    stocked = "safety_stock" in keys
+    titles = {
+        "fixed": "Fixed",
+        "handling": "Handling" if stocked else "Handling and stock",
+        "supply": "Transport between sites" if any_lanes else "Transport to depots",
+        "delivery": "Customer transport" if any_lanes else "Transport to customers",
+    }
+    titles["stock"] = "Stock" if stocked else titles["handling"]
+    titles |= {"carbon": COSTS["carbon"].label} if "carbon" in keys else {}
+    columns = list(dict.fromkeys(titles.values()))
     rows = [
         {
-            title: sum(amount for key, amount in result.costs.items() if _group(COSTS[key]) == position)
-            for position, title in enumerate(titles)
+            title: sum(cost for key, cost in result.costs.items() if titles.get(_group(COSTS[key])) == title)
+            for title in columns
             if result.costs
         }
         for result in results.values()
     ]
-    return pd.DataFrame(rows, index=list(results), columns=list(titles), dtype=float)
+    return pd.DataFrame(rows, index=list(results), columns=columns, dtype=float)
 
 
-def _group(cost: Cost) -> int | None:
-    """Its position among the groups. Production is in none."""
-    if cost.line == "production":
-        return None
+def _group(cost: Cost) -> str:
+    if cost.key == "carbon" or cost.line == "production":
+        return cost.key
     if cost.line == "transport":
-        return 3 if cost.shared_by == "customer" else 2
-    return 0 if cost.line == "warehouses" and "demand_factor" not in cost.grows_with else 1
+        return "delivery" if cost.shared_by == "customer" else "supply"
+    if cost.line == "inventory":
+        return "handling" if cost.key == "scrap" else "stock"
+    return "handling" if "demand_factor" in cost.grows_with else "fixed"

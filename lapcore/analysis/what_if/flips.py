@@ -10,7 +10,9 @@ from lapcore.analysis.what_if.answer import Run
 from lapcore.analysis.what_if.changes import change
 from lapcore.analysis.what_if.drivers import Step
 from lapcore.analysis.what_if.footprint import Footprint
+from lapcore.analysis.what_if.goals import unmet
 from lapcore.modelling.plan.costs import COSTS
+from lapcore.modelling.plan.measures import billed_loads
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
@@ -28,13 +30,14 @@ class Flip:
     far: Step
     before: Outcome
     after: Outcome
+    unmet: str = ""  # the goals that leave one side with no plan
 
     @property
     def what(self) -> str:
         if not isinstance(self.after, Footprint):
-            return "no plan is feasible"
+            return f"no plan meets {self.unmet}" if self.unmet else "no plan is feasible"
         if not isinstance(self.before, Footprint):
-            return "a plan becomes feasible"
+            return f"a plan can meet {self.unmet}" if self.unmet else "a plan becomes feasible"
         return f"the best network {self.after.against(self.before)}"
 
     @property
@@ -50,7 +53,7 @@ def outcome_of(result: Result) -> Outcome | None:
     return "infeasible" if result.status == "infeasible" else None
 
 
-def flips_among(outcomes: Mapping[Step, Outcome | None]) -> list[Flip]:
+def flips_among(outcomes: Mapping[Step, Outcome | None], results: Mapping[Step, Result]) -> list[Flip]:
     """By input, and from the base outwards."""
     flips = []
     for driver in dict.fromkeys(step.driver for step in outcomes):
@@ -58,7 +61,7 @@ def flips_among(outcomes: Mapping[Step, Outcome | None]) -> list[Flip]:
         for low, high in pairwise(sorted(known, key=lambda point: point[0].factor)):
             if low[1] != high[1]:
                 (near, before), (far, after) = (low, high) if high[0].factor > 1 else (high, low)
-                flips.append(Flip(near, far, before, after))
+                flips.append(Flip(near, far, before, after, unmet(results[near]) or unmet(results[far])))
     return sorted(flips, key=lambda flip: abs(flip.far.factor - 1))
 
 
@@ -71,7 +74,7 @@ def narrowed(
         # A guess mostly ends the search at once. Thirds, every other turn, bound it where guesses are poor.
         wanted = [
             step
-            for flip in flips_among(known)
+            for flip in flips_among(known, results)
             for step in (turn % 2 == 0 and _around_crossing(flip, results)) or _thirds(flip)
         ]
         probes = [step for step in wanted if step not in known][: _MAX_PROBES - len(known) + len(outcomes)]
@@ -80,17 +83,23 @@ def narrowed(
         found = yield [(study, step.on(base)) for step in probes]
         results |= dict(zip(probes, found, strict=True))
         known |= {step: outcome_of(results[step]) for step in probes}
-    return flips_among(known)
+    return flips_among(known, results)
 
 
 def _around_crossing(flip: Flip, results: Mapping[Step, Result]) -> list[Step]:
-    """Each plan's cost is a straight line in the factor. The flip is near where the two lines cross."""
+    """A guess, for solves to test: where the tangents to the two plans' costs cross.
+
+    Most costs are straight lines in a factor. Unused transport is not, and a cap or a limit may end a plan.
+    """
     lines = []
     for step in (flip.near, flip.far):
         result = results[step]
         if result.objective is None or not step.factor:
             return []
         varying = sum(cost for key, cost in result.costs.items() if step.driver in COSTS[key].grows_with)
+        if step.driver == "demand_factor" and result.plan and "unused_transport" in result.costs:
+            short = billed_loads(result.plan).query("unused > 0")
+            varying -= short.carried @ short.unit_cost  # more goods ride in what is paid for anyway
         lines.append((result.objective - varying, varying / step.factor))
     (start, slope), (other_start, other_slope) = lines
     if slope == other_slope:

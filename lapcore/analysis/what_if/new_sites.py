@@ -1,15 +1,17 @@
 """What new RDCs would save: all offered together, and each on its own."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
 from lapcore.analysis.formats import Units
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
+from lapcore.analysis.what_if.beside import beside_cost, capital_tied_up
 from lapcore.analysis.what_if.candidates import DEFAULT_COUNT, Candidate, candidates
 from lapcore.analysis.what_if.differences import Difference, Measure, one_off_cost
 from lapcore.analysis.what_if.footprint import Footprint, network_change
+from lapcore.analysis.what_if.goals import unmet
 from lapcore.analysis.what_if.sensitivity import BASE
 from lapcore.modelling.plan.costs import site_changes
 from lapcore.modelling.plan.result import Result
@@ -53,8 +55,8 @@ def new_sites(
     return Answer(
         finding=_finding(study, before, after, opened, len(sites)),
         details=_details(study, before, after, opened, moves),
-        caveats=failures(results),
-        tables=[_savings(study, results), _places(study, offered, opened)],
+        caveats=[*failures(results), *_assumed(offered, after)],
+        tables=[_savings(study, results), _places(study, offered, opened), *beside_cost("Run", results)],
         series={
             "saving": pd.DataFrame({"Saving": savings}, dtype=float).sort_values("Saving", ascending=False)
         },
@@ -72,12 +74,14 @@ def _alone(base: Scenario, site: NewSite) -> Scenario:
 
 def _payback_years(before: Result, after: Result, move: Difference) -> float:
     """0 where there is no saving, or nothing to pay back."""
-    once = max(one_off_cost(after) - one_off_cost(before), 0.0)
+    once = max(one_off_cost(after) - one_off_cost(before) + capital_tied_up(before, after), 0.0)
     return once / -move.money * after.network.horizon.years if move.saves else 0.0
 
 
 def _finding(study: Study, before: Result, after: Result, opened: list[str], count: int) -> str:
     move = Difference.of(before, after)
+    if goals := unmet(after):
+        return f"Even with the new sites, no plan meets {goals}."
     if after.plan is None:
         return (
             "The new sites do not give a plan."
@@ -86,7 +90,8 @@ def _finding(study: Study, before: Result, after: Result, opened: list[str], cou
         )
     if move is None:
         if opened and before.status == "infeasible":
-            return f"Opening {listing(opened)} makes a plan possible."
+            what = f"it possible to meet {goals}" if (goals := unmet(before)) else "a plan possible"
+            return f"Opening {listing(opened)} makes {what}."
         return "The base has no plan, so no saving can be given."
     if opened and (move.saves or move.late < 0):
         years = _payback_years(before, after, move)
@@ -106,9 +111,14 @@ def _details(
     said, units = [], Units.of(study)
     if opened and after.plan and (move := Difference.of(before, after)):
         said.append(f"Against the base, the network {Footprint.of(after).against(Footprint.of(before))}.")
+        once, capital = one_off_cost(after) - one_off_cost(before), capital_tied_up(before, after)
+        if capital:
+            said.append(f"Its stock {'ties up' if capital > 0 else 'frees'} {units.money(abs(capital))}.")
         if years := _payback_years(before, after, move):
-            once = units.money(one_off_cost(after) - one_off_cost(before))
-            said.append(f"That takes {once} more in one-off costs, paid back in {duration(years)}.")
+            what = "one-off costs and stock together" if capital else "one-off costs"
+            said.append(
+                f"That takes {units.money(once + capital)} more in {what}, paid back in {duration(years)}."
+            )
         charged = site_changes(after.plan).query("cost == 'opening' and amount > 0").site
         if free := [name for name in opened if name not in set(charged)]:
             said.append(f"No opening cost is counted for {listing(free)}: the site copied from has none.")
@@ -121,6 +131,30 @@ def _details(
         if losers := [name for name, move in known.items() if move.costs and move.late >= 0]:
             said.append(f"Opened alone, {listing(losers)} would add to the cost.")
     return said
+
+
+def _assumed(offered: list[Candidate], after: Result) -> Iterator[str]:
+    """What a copy of another site cannot know of its own place, and which may flatter it."""
+    if after.plan is None:
+        return
+    study, network = after.study, after.network
+    like = {candidate.site.name: candidate.site.like for candidate in offered}
+    rates = study.rates[study.rates["from"].isin(like)]
+    if any(candidate.area for candidate in offered) and (rates.tariff.ne("") | rates.route.eq("road")).any():
+        yield (
+            "The barycentres are only a screen, by demand and in straight lines. Each candidate is then "
+            "costed with the study's own cards and roads."
+        )
+    if zoned := sorted(set(rates.tariff) & set(study.tariffs.tariff[study.tariffs.zone != ""])):
+        yield f"A new site pays the same zone prices on {listing(zoned)} as the site that it copies."
+    given = study.sites.set_index("site").replenishment_days.dropna()
+    for name, other in like.items() if network.has_service_level else ():
+        if other in given.index:
+            days = counted(network.depot_days.replenishment_days[name], "day")
+            yield f"{name} is replenished in {days} by its cheapest lane; {other} is given {given[other]:g}."
+    billed = set(network.billed.destination)
+    if free := [name for name, other in like.items() if other in billed and name not in billed]:
+        yield f"No rate gives {listing(free)} a minimum on its supply, as the site that it copies has."
 
 
 def _savings(study: Study, results: Mapping[str, Result]) -> DisplayTable:

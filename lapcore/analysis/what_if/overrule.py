@@ -7,8 +7,10 @@ import pandas as pd
 from lapcore.analysis.formats import Units
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
+from lapcore.analysis.what_if.beside import beside_cost
 from lapcore.analysis.what_if.differences import Difference, one_off_cost
 from lapcore.analysis.what_if.footprint import Footprint, capitalised, decided_sites
+from lapcore.analysis.what_if.goals import unmet
 from lapcore.analysis.what_if.sensitivity import BASE
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
@@ -47,7 +49,10 @@ def overrule(study: Study, base: Scenario, *, sites: Sequence[str] = ()) -> Step
         finding=sentences[0],
         details=sentences[1:_SENTENCES],
         caveats=failures(named),
-        tables=[_table(study, best, {site: runs[site] for site in order})],
+        tables=[
+            _table(study, best, {site: runs[site] for site in order}),
+            *beside_cost("Decision", {BASE: best} | named),
+        ],
         series={
             "extra": pd.DataFrame(
                 {"Extra cost": {_decision(best, s): moves[s].money for s in order if s in moves}}
@@ -79,6 +84,7 @@ def _sentence(study: Study, best: Result, site: str, result: Result) -> str:
     if move := Difference.of(best, result):
         return f"{_decision(best, site)} {move.phrase(study)}."
     outcome = "leaves no feasible plan" if result.status == "infeasible" else "is not solved"
+    outcome = f"leaves no plan that meets {goals}" if (goals := unmet(result)) else outcome
     return f"{_decision(best, site)} {outcome}."
 
 

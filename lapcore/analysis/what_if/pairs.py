@@ -10,8 +10,11 @@ from lapcore.analysis.what_if.answer import reason
 from lapcore.analysis.what_if.changes import changes
 from lapcore.analysis.what_if.differences import Difference, Measure
 from lapcore.analysis.what_if.footprint import Footprint, capitalised, without_site_choices
+from lapcore.analysis.what_if.goals import missed_by, without_goals
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.study import Study
+
+_OPTIONAL = {"safety_stock": "safety and cycle stock", "carbon": "a price on CO2"}
 
 
 def against(study: Study, reference: Result, name: str, result: Result) -> str:
@@ -20,14 +23,28 @@ def against(study: Study, reference: Result, name: str, result: Result) -> str:
     if move is None:
         return f"{name} opens {Footprint.of(result).in_numbers}."
     network = _network_change(reference, name, result)
-    alike = without_site_choices(study, result.scenario) == without_site_choices(study, reference.scenario)
-    if alike and (total := Difference.of(reference, result)):
-        return f"{name} {network}. That {total.phrase(study)}."
+    # Like a choice of sites, a target or a cap narrows the plans, and leaves demand and prices as they are.
+    mine, theirs = (without_goals(without_site_choices(study, run.scenario)) for run in (result, reference))
+    if mine == theirs and (total := Difference.of(reference, result)):
+        return f"{name} {network}. That {total.phrase(study)}.{_trade(reference, result)}"
     cost = "the same, within the gap"
     if move.proved:
         cost = f"{Units.of(study).money(abs(move.money))} {'higher' if move.money > 0 else 'lower'}"
     late = f", with {move.lateness(study)} delivered late" if move.late else ""
-    return f"{name} {network}. Logistics cost is {cost}{late}."
+    return f"{name} {network}. Logistics cost is {cost}{late}.{_trade(reference, result)}"
+
+
+def _trade(reference: Result, result: Result) -> str:
+    """What stands against a difference in cost: goals lost or gained, and costs left uncounted."""
+    said = ""
+    if lost := missed_by(result, reference):
+        said += f" It has {lost}."
+    if gained := missed_by(reference, result):
+        said += f" Without it, the plan has {gained}."
+    for verb, more, fewer in (("also counts", result, reference), ("leaves out", reference, result)):
+        if costs := [what for key, what in _OPTIONAL.items() if key in more.costs and key not in fewer.costs]:
+            said += f" It {verb} {', and '.join(costs)}."
+    return said
 
 
 def _network_change(reference: Result, name: str, result: Result) -> str:

@@ -1,4 +1,4 @@
-"""Fits the rates for deliveries to the freight that was paid."""
+"""Fits the linear rates for deliveries to the freight that was paid, and compares rate cards with it."""
 
 from dataclasses import dataclass
 
@@ -8,11 +8,13 @@ import pandas as pd
 from lapcore.analysis.formats import Units
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import table_of
-from lapcore.analysis.what_if.as_shipped import OUTBOUND_LEGS, outbound_lanes, with_family
+from lapcore.analysis.what_if.as_shipped import OUTBOUND_LEGS, outbound_lanes
 from lapcore.analysis.what_if.promises import usual_lanes
+from lapcore.analysis.what_if.splitting import with_family
 from lapcore.modelling.study.study import Study
 from lapcore.modelling.wording import counted, percent
 
+CARDS_PAID = "Rate cards against freight paid"
 _PARTS = ["cost_per_unit", "cost_per_unit_km"]
 # A line through two distances fits anything, and says nothing.
 _DISTANCES_FOR_A_LINE = 3
@@ -21,7 +23,7 @@ _DIGITS = 6
 
 @dataclass(frozen=True)
 class RateFit:
-    """`lanes` has a row for each site, customer and family with freight paid on a lane that a rate prices.
+    """`lanes` has a row for each site, customer and family with freight paid on a linear rate's lane.
 
     Columns: rate (its row in the rates table), distance_km, quantity, and the amounts paid, present, fitted.
     """
@@ -29,6 +31,7 @@ class RateFit:
     study: Study
     rates: pd.DataFrame  # the whole table, with the rates for deliveries fitted
     lanes: pd.DataFrame
+    carded: pd.DataFrame  # the same for lanes on a rate card, with its `tariff` and nothing fitted
     unfitted: float  # freight paid on lanes with a price of their own, with no lane, or for no quantity
 
     @property
@@ -44,9 +47,19 @@ class RateFit:
 
     @property
     def sentence(self) -> str:
-        units, paid, present = Units.of(self.study), self.lanes.paid.sum(), self.lanes.present.sum()
-        said = f"Freight paid was {units.money(paid)}, and the study's rates give {units.money(present)}"
-        return f"{said} ({percent(present / paid - 1, signed=True)})."
+        linear = "Freight paid" if self.carded.empty else "On the other rates, freight paid"
+        said = [self._cards_sentence] if len(self.carded) else []
+        said += [self._against(self.lanes, linear, "the study's rates")] if len(self.lanes) else []
+        return " ".join(said)
+
+    @property
+    def _cards_sentence(self) -> str:
+        return self._against(self.carded, "On rate cards, freight paid", "the cards")
+
+    def _against(self, lanes: pd.DataFrame, what: str, prices: str) -> str:
+        units, paid, present = Units.of(self.study), lanes.paid.sum(), lanes.present.sum()
+        off = f" ({percent(present / paid - 1, signed=True)})" if paid else ""
+        return f"{what} was {units.money(paid)}, and {prices} give {units.money(present)}{off}."
 
     @property
     def quality(self) -> str:
@@ -62,12 +75,25 @@ class RateFit:
     def applied(self) -> Study:
         return self.study.replace(rates=self.rates)
 
+    def tables(self) -> list[DisplayTable]:
+        return [make() for make, rows in ((self.table, self.lanes), (self._cards, self.carded)) if len(rows)]
+
+    def _cards(self) -> DisplayTable:
+        money = map(Units.of(self.study).money_title, ("Paid", "At the card's prices"))
+        kinds = {"Card": "text", "Lanes": "count"} | dict.fromkeys(money, "money") | {"Difference": "percent"}
+        sums = self.carded.groupby("tariff").agg(
+            lanes=("paid", "size"), paid=("paid", "sum"), present=("present", "sum")
+        )
+        sums["off"] = sums.present / sums.paid.where(sums.paid > 0) - 1
+        rows = [dict(zip(kinds, row, strict=True)) for row in sums.itertuples()]
+        return table_of(CARDS_PAID, rows, kinds, self._cards_sentence)
+
     def table(self) -> DisplayTable:
         units, old = Units.of(self.study), self.study.rates
         titles = [f"{when} {units.per_unit}{km}" for km in ("", " and km") for when in ("Now", "Fitted")]
         kinds = {"Rate": "text", "Lanes": "count"} | dict.fromkeys(titles, "money") | {"Note": "text"}
         rows = []
-        for row in old.index[old.leg.isin(OUTBOUND_LEGS)]:
+        for row in old.index[_linear(old)]:
             lanes = self.lanes[self.lanes.rate == row]
             note = (
                 ""
@@ -100,20 +126,22 @@ def fit_rates(study: Study) -> RateFit | None:
     lanes = lanes[lanes.load > 0]
     if lanes.paid.sum() <= 0:
         return None
-    rates = study.rates.copy()
+    unfitted = paid.paid.sum() - lanes.paid.sum()
+    carded, lanes = lanes[lanes.tariff != ""], lanes[lanes.tariff == ""]
+    lanes = lanes if lanes.paid.sum() > 0 else lanes[:0]
+    rates, linear = study.rates.copy(), _linear(study.rates)
     if lanes.present.sum():  # a rate with no history must not become the cheap way out
-        rates.loc[rates.leg.isin(OUTBOUND_LEGS), _PARTS] *= lanes.paid.sum() / lanes.present.sum()
+        rates.loc[linear, _PARTS] *= lanes.paid.sum() / lanes.present.sum()
     for row, used in lanes.groupby("rate"):
         rates.loc[row, _PARTS] = _fitted(used, study.rates.loc[row, _PARTS].to_numpy(float))
-    outbound = rates.leg.isin(OUTBOUND_LEGS)
-    rates.loc[outbound, _PARTS] = rates.loc[outbound, _PARTS].map(lambda price: float(f"{price:.{_DIGITS}g}"))
+    rates.loc[linear, _PARTS] = rates.loc[linear, _PARTS].map(lambda price: float(f"{price:.{_DIGITS}g}"))
     price = lanes.rate.map(rates.cost_per_unit) + lanes.rate.map(rates.cost_per_unit_km) * lanes.distance_km
     columns = [*key, "rate", "distance_km", "quantity", "paid", "present", "fitted"]
-    unfitted = paid.paid.sum() - lanes.paid.sum()
     return RateFit(
         study,
         rates,
         lanes.assign(fitted=lanes.load * price)[columns],
+        carded[[*columns[:-1], "tariff"]],
         unfitted * (unfitted > 1e-9 * paid.paid.sum()),
     )
 
@@ -125,15 +153,14 @@ def _with_rates(study: Study, lanes: pd.DataFrame) -> pd.DataFrame:
     )
     pair = ["origin", "destination"]
     lanes = lanes[~pd.MultiIndex.from_frame(lanes[pair]).isin(pd.MultiIndex.from_frame(own_price[pair]))]
-    lanes = lanes.assign(leg=lanes.origin.map(study.sites.set_index("site").role).astype("str") + "-customer")
-    rates = study.rates.reset_index(names="rate")
-    has_own = pd.MultiIndex.from_frame(lanes[["leg", "origin"]]).isin(
-        pd.MultiIndex.from_frame(rates[["leg", "from"]])
-    )
-    lanes = lanes.assign(**{"from": lanes.origin.where(has_own, "")})
-    both = lanes.merge(rates[["rate", "leg", "from", "mode", *_PARTS]], on=["leg", "from", "mode"])
+    both = lanes.join(study.rates[["tariff", *_PARTS]], on="rate", how="inner")
     price = (both.cost_per_unit + both.cost_per_unit_km * both.distance_km) * both.freight_factor
-    return both[np.isclose(price, both.unit_cost, rtol=1e-9, atol=0)].drop_duplicates([*pair, "product"])
+    return both[np.isclose(price, both.unit_cost, rtol=1e-9, atol=0) | (both.tariff != "")]
+
+
+def _linear(rates: pd.DataFrame) -> pd.Series:
+    """The rates that can be fitted. A card's bands and minimums are no line."""
+    return rates.leg.isin(OUTBOUND_LEGS) & (rates.tariff == "")
 
 
 def _has_line(lanes: pd.DataFrame) -> bool:

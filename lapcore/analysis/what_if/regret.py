@@ -8,6 +8,7 @@ from string import ascii_uppercase
 import pandas as pd
 
 from lapcore.analysis.formats import Units
+from lapcore.analysis.goals import held_to
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, reason, table_of
 from lapcore.analysis.what_if.differences import (
@@ -20,6 +21,7 @@ from lapcore.analysis.what_if.differences import (
 )
 from lapcore.analysis.what_if.drivers import Factors, steps_of
 from lapcore.analysis.what_if.footprint import Footprint, capitalised, without_site_choices
+from lapcore.analysis.what_if.goals import unmet
 from lapcore.analysis.what_if.scenarios import by_name
 from lapcore.analysis.what_if.sensitivity import BASE
 from lapcore.modelling.plan.result import Result
@@ -87,6 +89,8 @@ def regret(
     if study.sites.min_throughput.notna().any():
         studies[TODAY] = study.replace(sites=study.sites.assign(min_throughput=math.nan))
         widened.append("Like AS-IS, today's network is not held to minimum throughputs.")
+    if goals := max(map(held_to, found.values()), key=len):
+        widened.append(f"Unlike AS-IS, today's network is held to {goals} here, as the others are.")
     alike = {name: network for name, network in networks.items() if studies[name] is study}
 
     # A scenario that chose a network has already costed it.
@@ -205,6 +209,9 @@ def _finding(study: Study, ranked: list[_Record], count: int) -> str:
     ):
         return "Some runs are not solved, so no network can be named the safest."
     if safest.lacking:
+        if goals := unmet(*(safest.results[future] for future in safest.lacking)):
+            most = f"{safest.name} does in {len(safest.regrets)}"
+            return f"No network meets {goals} in all {count} scenarios; {most}."
         return f"No network can serve all {count} scenarios; {safest.name} serves {len(safest.regrets)}."
     if not safest.late and not any(loss.costs for loss in safest.regrets.values()):
         return f"{safest.name} is the safest: no other is better in any of {counted(count, 'scenario')}."
@@ -229,7 +236,12 @@ def _details(study: Study, ranked: list[_Record]) -> list[str]:
     )
     for other in ranked[1:]:
         if infeasible := [name for name in other.lacking if other.results[name].status == "infeasible"]:
-            said.append(f"{other.name} cannot serve {listing(infeasible)}.")
+            causes = {name: unmet(other.results[name]) for name in infeasible}
+            for goals in dict.fromkeys(causes.values()):
+                fails = f"meet {goals} under" if goals else "serve"
+                said.append(
+                    f"{other.name} cannot {fails} {listing(n for n in causes if causes[n] == goals)}."
+                )
         elif other.lacking:
             continue
         elif other.late and other.regret < safest.regret:
@@ -257,7 +269,8 @@ def _table(study: Study, ranked: list[_Record], networks: Mapping[str, Footprint
             "Against today": capitalised(networks[record.name].against(networks[TODAY])),
         }
         if record.lacking:
-            row["Note"] = f"No plan under {listing(record.lacking)}."
+            goals = unmet(*(record.results[future] for future in record.lacking))
+            row["Note"] = f"No plan{f' meets {goals}' * bool(goals)} under {listing(record.lacking)}."
         elif record.regrets:
             loss = record.regrets[record.worst]
             row |= {worst: loss.money, "Worst case": record.worst if loss.money else "", late: record.late}

@@ -6,10 +6,12 @@ from itertools import chain, count
 from lapcore.analysis.formats import Units
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
+from lapcore.analysis.what_if.beside import beside_cost
 from lapcore.analysis.what_if.changes import changes
 from lapcore.analysis.what_if.cost_groups import cost_groups, cost_labels
 from lapcore.analysis.what_if.differences import Difference, one_off_cost
 from lapcore.analysis.what_if.footprint import Footprint, capitalised, network_change
+from lapcore.analysis.what_if.goals import missed, unmet
 from lapcore.analysis.what_if.pairs import against
 from lapcore.analysis.what_if.sensitivity import BASE
 from lapcore.modelling.plan.result import Result
@@ -64,7 +66,12 @@ def compare_scenarios(study: Study, base: Scenario, *, scenarios: Sequence[Scena
         finding=said[0] if alone else _finding(results),
         details=[] if alone else said[:_SENTENCES],
         caveats=failures(results),
-        tables=[_table(study, results, todays), _costs(study, planned), _definitions(named)],
+        tables=[
+            _table(study, results, todays),
+            _costs(study, planned),
+            _definitions(named),
+            *beside_cost("Scenario", results),
+        ],
         series={"costs": cost_groups(planned)},
         results=results,
     )
@@ -81,7 +88,8 @@ def _finding(results: Mapping[str, Result]) -> str:
         return f"The base has no plan, and {len(networks)} of {scenarios} can be planned."
     if not networks:
         *_, last = results
-        return f"{last} has no plan." if lacking == 1 else "No scenario but the base has a plan."
+        why = f" that meets {goals}" if (goals := unmet(results[last])) else ""
+        return f"{last} has no plan{why}." if lacking == 1 else "No scenario but the base has a plan."
     changed = sum(bool(network.against(Footprint.of(results[BASE]))) for network in networks)
     rest = f"; {lacking} {'has' if lacking == 1 else 'have'} no plan" if lacking else ""
     if changed:
@@ -115,7 +123,9 @@ def _table(study: Study, results: Mapping[str, Result], todays: Mapping[str, Res
                     if gain.late
                     else ""
                 )
-                row |= {saving: gain.money, "Note": f"{gain.note} {later}".strip()}
+                if goals := missed(todays[name], result):
+                    later += f" Its AS-IS misses {goals}."
+                row |= {saving: gain.money, "Note": f"{gain.note} {later.strip()}".strip()}
             else:
                 row["Note"] = f"Its AS-IS has no plan. {reason(todays[name])}"
         rows.append(row)

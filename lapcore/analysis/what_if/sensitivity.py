@@ -8,18 +8,22 @@ from lapcore.analysis.formats import Units
 from lapcore.analysis.movements import period_labels
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
+from lapcore.analysis.what_if.beside import beside_cost
 from lapcore.analysis.what_if.changes import change
 from lapcore.analysis.what_if.differences import Difference, Measure, best_of
 from lapcore.analysis.what_if.drivers import Factors, Step, steps_of
 from lapcore.analysis.what_if.flips import Flip, Outcome, flips_among, narrowed, outcome_of
 from lapcore.analysis.what_if.footprint import Footprint, capitalised, network_change
+from lapcore.analysis.what_if.goals import shortfall, unmet
 from lapcore.modelling.plan.result import Result
+from lapcore.modelling.plan.stock import STANDING, standing_stock
 from lapcore.modelling.study.scenario import Scenario
 from lapcore.modelling.study.study import Study
 from lapcore.modelling.wording import counted
 from lapcore.problems import InputError, Problem
 
 BASE = "Base"
+FLIPS = "Where the network flips"
 FLIPS_SAID = 3  # the others are in a table
 _LOGISTICS = Measure()  # production follows demand, and would drown everything else
 
@@ -54,7 +58,9 @@ def sensitivity(
         if loss and not loss.costs and (loss.late <= 0 or best_of([result, runs[step]]) is result):
             outcomes[step] = chosen
     everything = {step: runs.get(step, centre) for step in outcomes}
-    flips = (yield from narrowed(study, base, outcomes, everything)) if find_flips else flips_among(outcomes)
+    flips = flips_among(outcomes, everything)
+    if find_flips:
+        flips = yield from narrowed(study, base, outcomes, everything)
 
     changed = [step for step in held if outcomes[step] != chosen]
     swings = _swings(centre, runs)
@@ -69,7 +75,11 @@ def sensitivity(
             *_largest_swing(study, centre, runs),
         ],
         caveats=failures(named),
-        tables=[_table(study, centre, runs, outcomes), *([_flip_table(flips)] if flips else [])],
+        tables=[
+            _table(study, centre, runs, outcomes),
+            *([_flip_table(flips)] if flips else []),
+            *beside_cost("Run", named),
+        ],
         series={"tornado": swings, "stock": _stock(stocked)},
         results=named,
     )
@@ -87,8 +97,9 @@ def _finding(centre: Result, runs: Mapping[Step, Result], changed: list[Step], f
         return f"The base has no plan, and {planned} of {counted(len(runs), 'run')} can be planned."
     if not planned:
         return "No run but the base has a plan."
-    infeasible = sum(result.status == "infeasible" for result in runs.values())
-    counts = ((infeasible, "infeasible"), (len(runs) - planned - infeasible, "not solved"))
+    infeasible = [result for result in runs.values() if result.status == "infeasible"]
+    why = f" under {goals}" if (goals := unmet(*infeasible)) else ""
+    counts = ((len(infeasible), f"infeasible{why}"), (len(runs) - planned - len(infeasible), "not solved"))
     rest = "".join(f"; {count} {'is' if count == 1 else 'are'} {what}" for count, what in counts if count)
     if not changed:
         every = (
@@ -114,7 +125,7 @@ def _cost_of_holding(study: Study, runs: Mapping[Step, Result], held: Mapping[St
     """The worst that comes of not adapting: no plan at all, the dearest run, and the latest."""
     unserved = [step for step in held if held[step].status == "infeasible"]
     nearest = sorted(unserved, key=lambda step: abs(step.factor - 1))[:1]
-    said = [f"At {step.name.lower()}, the base network {_shortfall(held[step])}." for step in nearest]
+    said = [f"At {step.name.lower()}, the base network {shortfall(held[step])}." for step in nearest]
     if losses := {step: loss for step in held if (loss := Difference.of(runs[step], held[step]))}:
         dearest = max(losses, key=lambda step: losses[step].money)
         latest = max(losses, key=lambda step: losses[step].late)
@@ -123,11 +134,6 @@ def _cost_of_holding(study: Study, runs: Mapping[Step, Result], held: Mapping[St
             for step in dict.fromkeys([dearest, latest] if losses[latest].late > 0 else [dearest])
         ]
     return said
-
-
-def _shortfall(result: Result) -> str:
-    too_little = any(finding.rule == "min_throughput" for finding in result.findings)
-    return "cannot keep its minimum throughputs" if too_little else "cannot serve the demand"
 
 
 def _largest_swing(study: Study, centre: Result, runs: Mapping[Step, Result]) -> list[str]:
@@ -174,7 +180,7 @@ def _flip_table(flips: list[Flip]) -> DisplayTable:
         (capitalised(flip.far.words), flip.near.factor - 1, flip.far.factor - 1, capitalised(flip.what))
         for flip in flips
     ]
-    return table_of("Where the network flips", [dict(zip(kinds, row, strict=True)) for row in cells], kinds)
+    return table_of(FLIPS, [dict(zip(kinds, row, strict=True)) for row in cells], kinds)
 
 
 def _swings(centre: Result, runs: Mapping[Step, Result]) -> pd.DataFrame:
@@ -197,7 +203,7 @@ def _swings(centre: Result, runs: Mapping[Step, Result]) -> pd.DataFrame:
 
 
 def _stock(results: Mapping[str, Result]) -> pd.DataFrame:
-    """All sites' stock at each period's end, for each run."""
+    """All sites' stock at each period's end, with their safety and cycle stock, for each run."""
     trends = {}
     for name, result in results.items():
         if result.plan is not None:
@@ -207,5 +213,6 @@ def _stock(results: Mapping[str, Result]) -> pd.DataFrame:
                 .quantity.sum()
                 .reindex(horizon.all_periods, fill_value=0.0)
             )
+            stock += standing_stock(result.plan)[STANDING].to_numpy().sum()
             trends[name] = stock.set_axis(period_labels(result))
     return pd.DataFrame(trends)

@@ -1,6 +1,6 @@
 """Cost and service against the number of RDCs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +8,16 @@ import pandas as pd
 
 from lapcore.analysis.cost_lines import PRODUCTION
 from lapcore.analysis.formats import Units
+from lapcore.analysis.goals import held_to
+from lapcore.analysis.service import general_share
+from lapcore.analysis.stock import AT_SITES, KINDS, mean_stock
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
+from lapcore.analysis.what_if.beside import beside_cost
 from lapcore.analysis.what_if.cost_groups import cost_groups
 from lapcore.analysis.what_if.differences import TOTAL, Difference, Measure, best_of
 from lapcore.analysis.what_if.footprint import Footprint, with_sizes
+from lapcore.analysis.what_if.goals import unmet, without_goals
 from lapcore.analysis.what_if.promises import serving
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.scenario import Scenario
@@ -26,7 +31,6 @@ _MOST_COUNTS = 11
 class _Service(NamedTuple):
     km: float  # averages over the quantity delivered; NaN where a lane has no distance
     days: float
-    on_time: float
 
 
 def site_count(study: Study, base: Scenario, *, counts: Sequence[int] = ()) -> Steps:
@@ -47,6 +51,8 @@ def site_count(study: Study, base: Scenario, *, counts: Sequence[int] = ()) -> S
     wanted = sorted(sensible, key=lambda count: abs(count - centre))[:_MOST_COUNTS]
     wanted = sorted({int(count) for count in counts or wanted} - set(solved))
     results = yield [(study, free.replace(name=counted(count, "RDC"), open_rdcs=count)) for count in wanted]
+    bound = optimum.plan is not None and held_to(optimum)
+    unbound = yield [(study, without_goals(free).replace(name=f"Without {bound}"))] if bound else []
     by_count = dict(sorted((solved | dict(zip(wanted, results, strict=True))).items()))
     best = best_of([optimum, *results])
     named = {counted(count, "RDC"): result for count, result in by_count.items()}
@@ -57,12 +63,15 @@ def site_count(study: Study, base: Scenario, *, counts: Sequence[int] = ()) -> S
     )
     return Answer(
         finding=_finding(study, by_count, chosen),
-        details=[] if chosen is None else _details(study, by_count, chosen),
+        details=[]
+        if chosen is None
+        else [*_details(study, by_count, chosen), *_forced(study, by_count[chosen], unbound)],
         caveats=[*failures(named), *seasonal],
-        tables=[_table(study, by_count, best), _sites(by_count)],
+        tables=[_table(study, by_count, best), _sites(by_count), *beside_cost("Run", named)],
         series={
             "costs": _costs(base, named).assign(best=[run is best for run in named.values()]),
             "service": service,
+            **_stock(named),
         },
         results=named,
     )
@@ -95,18 +104,16 @@ def _costs(base: Scenario, named: Mapping[str, Result]) -> pd.DataFrame:
 
 def _service(result: Result) -> _Service:
     if result.plan is None:
-        return _Service(np.nan, np.nan, np.nan)
+        return _Service(np.nan, np.nan)
     rows = result.movements.deliveries
     share = rows.quantity.to_numpy() / rows.quantity.sum()
-    late = rows.late_quantity.sum() / rows.quantity.sum()
-    return _Service(
-        share @ rows.distance_km.to_numpy(float), share @ rows.lead_days.to_numpy(float), 1 - late
-    )
+    return _Service(share @ rows.distance_km.to_numpy(float), share @ rows.lead_days.to_numpy(float))
 
 
 def _finding(study: Study, by_count: Mapping[int, Result], chosen: int | None) -> str:
     if chosen is None:
-        return "None of these numbers of RDCs has a plan."
+        goals = unmet(*by_count.values())
+        return f"None of these numbers of RDCs has a plan{f' that meets {goals}' * bool(goals)}."
     best = f"The best number of RDCs is {chosen}"
     sides = [
         (word, by_count[chosen + step])
@@ -128,25 +135,62 @@ def _details(study: Study, by_count: Mapping[int, Result], chosen: int) -> list[
             said.append(f"Going from {chosen} to {counted(count, 'RDC')} {move.phrase(study)}.")
             if np.isfinite(then.km + now.km):
                 said[-1] += f" The average delivery is {number(then.km)} km, against {number(now.km)} km."
-    if infeasible := [str(count) for count, result in by_count.items() if result.status == "infeasible"]:
+    causes = {count: unmet(result) for count, result in by_count.items() if result.status == "infeasible"}
+    for goals in dict.fromkeys(causes.values()):
+        counts = listing(str(count) for count in causes if causes[count] == goals).replace(" and ", " or ")
         said.append(
-            f"No plan is feasible where the number of RDCs is {listing(infeasible).replace(' and ', ' or ')}."
+            f"No plan {f'meets {goals}' if goals else 'is feasible'} where the number of RDCs is {counts}."
         )
     return said
+
+
+def _forced(study: Study, best: Result, unbound: Sequence[Result]) -> Iterator[str]:
+    """Whether it is a target or the cap, and not cost, that sets the number."""
+    for free in unbound:
+        if move := Difference.of(best, free):
+            count = len(_rdcs(free))
+            still = "still " * (count == len(_rdcs(best)))
+            yield f"{free.scenario.name}, the best number is {still}{count}, and that {move.phrase(study)}."
+
+
+def _stock(named: Mapping[str, Result]) -> dict[str, pd.DataFrame]:
+    """The average stock at all sites, where there is a service level."""
+    rows = {
+        name: mean_stock(result, "site")[AT_SITES].sum().rename(KINDS)
+        for name, result in named.items()
+        if result.plan is not None and result.network.has_service_level
+    }
+    return {"stock": pd.DataFrame(rows).T.reindex(list(named))} if rows else {}
 
 
 def _table(study: Study, by_count: Mapping[int, Result], best: Result | None) -> DisplayTable:
     units, measure = Units.of(study), Measure.among(by_count.values())
     cost, extra = units.money_title(measure.label), units.money_title("Above the best")
     kinds = {"RDCs": "count", cost: "money", extra: "money", "Average km": "count", "Average days": "number"}
-    kinds |= {"On time": "percent", "Note": "text"}
+    # The best plan is first, since a round distance is taken from the first.
+    planned = sorted(
+        (run for run in by_count.values() if run.plan is not None), key=lambda run: run is not best
+    )
+    share = general_share(planned) if planned else None
+    served = {share.short: dict(zip(planned, share.values, strict=True))} if share else {}
+    kinds |= dict.fromkeys(served, "percent")
+    if any(run.late_quantity for run in planned) and (not share or share.short != "On time" or share.scope):
+        served[late := units.quantity_title("Late")] = {run: run.late_quantity or 0.0 for run in planned}
+        kinds[late] = "quantity"
+    kinds |= {"Note": "text"}
     rows = []
     for count, result in by_count.items():
         move = Difference.of(best, result) if best else None
         note = "Best." if result is best else move.note if move else reason(result)
-        cells = (count, measure.of(result), move.money if move else None, *_service(result), note)
+        service = (*_service(result), *(values.get(result) for values in served.values()))
+        cells = (count, measure.of(result), move.money if move else None, *service, note)
         rows.append(dict(zip(kinds, cells, strict=True)))
-    return table_of("Cost and service by number of RDCs", rows, kinds)
+    return table_of(
+        "Cost and service by number of RDCs",
+        rows,
+        kinds,
+        f"On time is a share {share.scope}." if share and share.scope else "",
+    )
 
 
 def _sites(by_count: Mapping[int, Result]) -> DisplayTable:

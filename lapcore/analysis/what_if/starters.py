@@ -24,4 +24,6 @@ def typical_scenarios(study: Study, base: Scenario) -> list[Scenario]:
         area = str(demand.idxmax())
         factors = {**base.area_factors, area: round(base.area_factors.get(area, 1) * _LOCAL_GROWTH, 6)}
         scenarios.append(base.replace(name=f"{area} {change(_LOCAL_GROWTH)}", area_factors=factors))
+    if len(study.targets if base.targets is None else base.targets):  # what do the targets cost?
+        scenarios.append(base.replace(name="No service targets", targets=()))
     return scenarios

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from lapcore.analysis.what_if.as_shipped import AsShipped, as_shipped
 from lapcore.analysis.what_if.promises import in_time
+from lapcore.analysis.what_if.splitting import split_tables, with_family
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.changes import apply_scenario
 from lapcore.modelling.study.network import Network
@@ -15,7 +17,8 @@ from lapcore.modelling.study.study import Study
 def original_customers(study: Study, scenario: Scenario) -> Study:
     """The study with the scenario's changes and no clustering.
 
-    A study saved clustered knows only its members' totals: each gets its point's periods and families.
+    A study saved clustered knows only its members' totals: each gets its point's periods, families
+    and shipment sizes, and its share of the point's variance.
     """
     changed = apply_scenario(study, scenario.replace(cluster=None))
     members = changed.members
@@ -23,28 +26,16 @@ def original_customers(study: Study, scenario: Scenario) -> Study:
         return changed
     total = members.groupby("point").quantity.transform("sum")
     share = (members.quantity / total).fillna(1 / members.groupby("point").quantity.transform("size"))
-    shares = members[["customer", "point"]].assign(share=share)
+    shares = pd.DataFrame({"customer": members.point, "part": members.customer, "share": share})
     points = changed.customers.rename(columns={"customer": "point"})
     customers = members.merge(points.drop(columns=["latitude", "longitude"]), on="point")[
         changed.customers.columns
     ]
 
-    def spread(rows: pd.DataFrame, column: str) -> pd.DataFrame:
-        """A row for each member of the point that `column` names. Other rows stay."""
-        each = rows.rename(columns={column: "point"}).merge(
-            shares.rename(columns={"customer": column}), how="left", on="point"
-        )
-        each = each.assign(**{column: each[column].fillna(each.point)})
-        if "quantity" in each:
-            each["quantity"] *= each.share.fillna(1.0)
-        return each[rows.columns]
-
     return changed.replace(
         settings=replace(changed.settings, periods=changed.periods),
         customers=pd.concat([customers, changed.customers[~changed.customers.customer.isin(members.point)]]),
-        demand=spread(changed.demand, "customer"),
-        lanes=spread(changed.lanes, "to"),
-        opening_backlog=spread(changed.opening_backlog, "customer"),
+        **split_tables(changed, shares, but=("shipments", "members")),
         shipments=changed.shipments.head(0),
         members=members.head(0),
     )
@@ -57,6 +48,17 @@ def choices_only(scenario: Scenario) -> Scenario:
         "time_limit"
     )
     return Scenario(**{field: getattr(scenario, field) for field in kept.split()})
+
+
+def as_planned(original: Study, clustered: Result) -> AsShipped:
+    """The original customers, each tied to the depots that the clustered plan gives its point."""
+    key = ["point", "period", *(["product"] if len(clustered.network.products) > 1 else [])]
+    sent = clustered.movements.deliveries.rename(columns={"customer": "point", "depot": "site"})
+    sent = sent.assign(share=sent.quantity / sent.groupby(key).quantity.transform("sum"))
+    due, points = with_family(original, original.demand), clustered.study.members.set_index("customer").point
+    due = due.assign(point=due.customer.map(points).fillna(due.customer)).merge(sent[[*key, "site", "share"]])
+    shipments = due.assign(quantity=due.quantity * due.share)[["site", *original.demand.columns]]
+    return as_shipped(original.replace(shipments=shipments), clustered.open_sites)
 
 
 def missed_times(network: Network, clustered: Result) -> pd.DataFrame:

@@ -8,11 +8,16 @@ import numpy as np
 import pandas as pd
 
 from lapcore.analysis.cost_lines import PRODUCTION
+from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if import TITLES
 from lapcore.analysis.what_if.answer import Answer
+from lapcore.analysis.what_if.beside import BESIDE
+from lapcore.analysis.what_if.clustering_error import TIMES_MISSED
 from lapcore.analysis.what_if.new_sites import TOGETHER
-from lapcore.analysis.what_if.sensitivity import BASE, FLIPS_SAID
-from lapcore.modelling.wording import counted, number
+from lapcore.analysis.what_if.rate_fit import CARDS_PAID
+from lapcore.analysis.what_if.sensitivity import BASE, FLIPS, FLIPS_SAID
+from lapcore.analysis.what_if.stock_fit import STOCK_HELD
+from lapcore.modelling.wording import counted, number, percent
 from lapcore.views import palette
 from lapcore.views.charts.charts import Chart, Series
 from lapcore.views.exhibits.exhibit import Exhibit
@@ -34,6 +39,11 @@ def exhibits(answer: Answer) -> list[Exhibit]:
         points=[*answer.details, *answer.caveats],
     )
     return [main, *(more(answer) if more and answer.series else ())]
+
+
+def _titled(answer: Answer, title: str) -> list[DisplayTable]:
+    """That table, if the answer has it."""
+    return [table for table in answer.tables if table.title == title]
 
 
 def _series(rows: pd.DataFrame, *, line: bool = False) -> list[Series]:
@@ -110,9 +120,9 @@ def _against_spend(answer: Answer) -> Chart:
 
 
 def _flips_and_stock(answer: Answer) -> Iterator[Exhibit]:
-    if len(answer.tables) > 1 and len(answer.tables[1].rows) > FLIPS_SAID:
-        flips = answer.tables[1]
-        yield Exhibit(flips.title, f"The answer changes at {counted(len(flips.rows), 'point')}.", table=flips)
+    for flips in _titled(answer, FLIPS):
+        if (count := len(flips.rows)) > FLIPS_SAID:
+            yield Exhibit(flips.title, f"The answer changes at {counted(count, 'point')}.", table=flips)
     stock = answer.series["stock"]
     if stock.shape[1] < 2 or not stock.to_numpy().any():
         return
@@ -151,6 +161,40 @@ def _candidates(answer: Answer) -> Iterator[Exhibit]:
     yield Exhibit(table.title, finding, table=table, plans=plans)
 
 
+def _beside_cost(answer: Answer) -> Iterator[Exhibit]:
+    """The finding is on the figure that differs most between the runs."""
+    written: dict[str, Callable[[float], str]] = {
+        "money": answer.units.money,
+        "percent": percent,
+        "number": lambda co2: f"{number(co2)} tonnes",
+    }
+    for table in _titled(answer, BESIDE):
+        rows = table.rows[table.numeric]
+        column = str((1 - rows.min() / rows.max()).fillna(0.0).idxmax())
+        kind = table.formats[column]
+        low, high = (written[kind](value) for value in (rows[column].min(), rows[column].max()))
+        what = column if kind == "percent" else column.partition(" (")[0]
+        how = f"is {low} throughout" if low == high else f"runs from {low} to {high}"
+        yield Exhibit(table.title, f"{what} {how}.", table=table)
+
+
+def _stock_and_service(answer: Answer) -> Iterator[Exhibit]:
+    rows, units = answer.series.get("stock", pd.DataFrame()), answer.units
+    if len(totals := rows.dropna().sum(axis="columns")) > 1 and totals.any():
+        first, last = (f"{units.quantity(totals.iloc[end])} with {totals.index[end]}" for end in (0, -1))
+        kinds = _series(rows.loc[:, rows.gt(0).any()])
+        chart = Chart(list(rows.index), kinds, units.quantity_title("Average stock"), layout="stacked")
+        yield Exhibit("Stock by number of RDCs", f"The sites hold {first}, and {last}.", chart=chart)
+    yield from _service(answer)
+    yield from _beside_cost(answer)
+
+
+def _tie_outs(answer: Answer) -> Iterator[Exhibit]:
+    for table in (*_titled(answer, STOCK_HELD), *_titled(answer, CARDS_PAID)):
+        yield Exhibit(table.title, table.note, table=replace(table, note=""))
+    yield from _rate_fit(answer)
+
+
 def _service(answer: Answer) -> Iterator[Exhibit]:
     rows = answer.series["service"]
     for unit in ("km", "days"):
@@ -181,19 +225,18 @@ def _rate_fit(answer: Answer) -> Iterator[Exhibit]:
 
 
 def _missed_times(answer: Answer) -> Iterator[Exhibit]:
-    if len(answer.tables) > 1:
-        table = answer.tables[1]
+    for table in _titled(answer, TIMES_MISSED):
         finding = f"The planned depot is too slow for {counted(len(table.rows), 'original customer')}."
         yield Exhibit(table.title, finding, table=table)
 
 
 _PICTURES: dict[str, tuple[Callable[[Answer], Chart], Callable[[Answer], Iterator[Exhibit]] | None]] = {
-    "scenarios": (_stacked, None),
+    "scenarios": (_stacked, _beside_cost),
     "sensitivity": (_tornado, _flips_and_stock),
     "regret": (_regret, _regret_by_scenario),
     "new-sites": (_savings, _candidates),
-    "site-count": (_by_count, _service),
+    "site-count": (_by_count, _stock_and_service),
     "overrule": (_extra, None),
-    "baseline": (_against_spend, _rate_fit),
+    "baseline": (_against_spend, _tie_outs),
     "clustering-error": (_stacked, _missed_times),
 }

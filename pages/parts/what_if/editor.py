@@ -18,6 +18,7 @@ from lapcore.storage.workspace import Workspace
 from pages.parts.frame import state, text
 from pages.parts.frame.tables import show_problems
 from pages.parts.frame.text import plain
+from pages.parts.results import goals
 
 _ACROSS = 4
 
@@ -43,9 +44,10 @@ def edit(workspace: Workspace, saved: Scenario | None, key: str) -> bool:
             chosen = start.replace(model=fields["model"])
             fields |= _sites(study, chosen, key)
             sizes = _sizes(study, chosen, key)
-    if not save:
-        return False
     try:
+        fields |= _goals(study, start, f"{key}-goals")
+        if not save:
+            return False
         scenario = start.replace(**fields, force_sizes=_one_each(sizes))
         apply_scenario(study, scenario.replace(cluster=None))  # refuses a name that the study no longer has
         name, main, named = name.strip(), workspace.scenario, workspace.scenarios
@@ -83,6 +85,19 @@ def _data(study: Study, start: Scenario, key: str) -> dict[str, Any]:
         label, families = "Demand for single families", [n for n in study.product_names if n not in parts]
         fields["family_factors"] = _factors(label, families, start.family_factors, f"{key}-families")
     return fields
+
+
+def _goals(study: Study, start: Scenario, key: str) -> dict[str, Any]:
+    """They are kept in a draft, since adding or removing a target draws their widgets anew."""
+    edition, draft = state.visit().get(key, (0, start))
+
+    def change(**fields: Any) -> None:
+        state.visit()[key] = (edition + 1, draft.replace(**fields))
+        st.rerun()
+
+    draft = draft.replace(**goals.choose_goals(study, draft, f"{key}-{edition}", change))
+    state.visit()[key] = (edition, draft)
+    return {name: getattr(draft, name) for name in goals.FIELDS}
 
 
 def _factor(label: str, factor: float, key: str) -> float:

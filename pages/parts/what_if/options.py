@@ -185,8 +185,14 @@ def _history(workspace: Workspace, last: Options) -> Reader:
         key=state.key(f"what-if-spend-{given}"),
         width=260,
     )
+    linear = (
+        study.rates.leg.str.endswith("customer") & study.rates.tariff.eq("")
+    ).any() or study.tariffs.empty
     offered = {
-        "fitted_rates": ("At the rates fitted to freight paid", study.shipments.freight_paid.notna().any()),
+        "fitted_rates": (
+            "At the rates fitted to freight paid",
+            linear and study.shipments.freight_paid.notna().any(),
+        ),
         "unclustered": ("On the original customers (slower)", workspace.scenario.cluster is not None),
     }
     with st.container(gap=None, width="content"):

@@ -12,6 +12,7 @@ from lapcore.modelling.study.scenario import Scenario
 from lapcore.storage.store import Store
 from lapcore.storage.workspace import Workspace
 from tests.analysis.what_if.cases import NORTH, SOUTH, solved, two_depots
+from tests.analysis.what_if.test_stock_and_goals import two_towns
 
 FACTORS = (1.15, 1, 1.3)
 
@@ -45,6 +46,22 @@ def where(request, tmp_path):
     ) as cluster:
         yield ["--scheduler", cluster.scheduler_address]
         assert cluster.scheduler.n_tasks >= len(FACTORS)
+
+
+def test_a_sweep_varies_the_cap_the_price_or_the_service_level(run, tmp_path):
+    lapcore.save(two_towns(), path := tmp_path / "towns.zip")
+    runs = run("sweep", path, "--co2-caps", "none,1200,900", "--json")[1]["runs"]
+    assert [(row["co2_cap"], row["total_cost"]) for row in runs] == [("none", 140), (1200, 221), (900, None)]
+    lines = run("sweep", path, "--co2-prices", "0.1")[1].splitlines()
+    assert lines[0].startswith("CO2 price") and lines[2].split()[:6] == [
+        "0.1",
+        "per",
+        "kg",
+        "321",
+        "321",
+        "1",
+    ]
+    assert "'120' is not a service level" in run("sweep", path, "--service-levels", "95,120")[2]
 
 
 def test_a_sweep_agrees_with_separate_solves(run, study, where):

@@ -151,7 +151,7 @@ def test_tying_orders_to_their_sites_adds_no_leg_and_takes_no_lane_to_a_site_for
         "lanes": "from,to,unit_cost; Works,Hub,1; Hub,Depot,1; Depot,Hub,1",
     }
     study = make_study(YEAR, **tables, shipments="site,customer,period,quantity; Depot,Hub,1,10")
-    assert as_shipped(study, Scenario(as_is=True)).study.model == study.model == "scmp2s"
+    assert as_shipped(study, set(study.sites.site)).study.model == study.model == "scmp2s"
     direct = make_study(
         YEAR,
         **tables,

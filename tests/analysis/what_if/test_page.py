@@ -1,7 +1,7 @@
 import pytest
 
 from lapcore.analysis.what_if import ANALYSES, TITLES
-from lapcore.modelling.study.scenario import Scenario
+from lapcore.modelling.study.scenario import Scenario, Target
 from lapcore.storage.workspace import Workspace
 from tests.analysis.what_if.cases import FAMILY, NORTH, SOUTH, paying, solved, two_depots, two_plants
 from tests.pages.driver import Dashboard, save
@@ -63,6 +63,20 @@ def test_plants_and_sizes_can_be_forced_where_the_model_and_the_study_have_them(
     assert scenarios(workspace) == {name: made}
     page.click("Edit or rename").click("Save the scenario")
     assert scenarios(workspace) == {name: made}
+
+
+def test_a_scenario_has_its_own_targets_and_service_level(workspace):
+    page = what_if("Scenarios").click("New scenario").set("text_input", "Name", NAME).click("Add a target")
+    page.set("number_input", "Within km", None).set("number_input", "Service level, %", 98.0)
+    assert "neither a distance nor a time" in page.click("Save the scenario").text()
+    page.set("number_input", "Within days", 2.0).click("Save the scenario")
+
+    made = Scenario(name=NAME, service_level=0.98, targets=[Target(0.95, within_days=2)])
+    assert scenarios(workspace) == {NAME: made}
+    assert "95% of demand within 2 days, service level 98%" in page.text()
+    page.click("Edit or rename").click("Remove").click("Save the scenario")
+    assert scenarios(workspace) == {NAME: made.replace(targets=None)}
+    assert Workspace.open(workspace.store, workspace.id).scenario == Scenario()
 
 
 def test_a_study_without_sizes_is_not_asked_for_one(workspace):
