@@ -14,20 +14,19 @@ from lapcore.modelling.plan.result import Result
 By = Literal["customer", "area", "family"]
 NO_AREA = "No area"
 _STANDING = ("safety_stock", "cycle_stock")
-_PARTS = ["delivery", "supply", "carbon", "warehouses", "standing", "holding"]
+_PARTS = ["delivery", "supply", "carbon", "warehouses", "holding"]
 _AMOUNTS = ["quantity", *_PARTS, "production"]
 
 
 def part_names(result: Result) -> dict[str, str]:
     """What to call each part of the logistics cost that the result has."""
-    returns, standing = not result.movements.customer_returns.empty, result.network.has_service_level
+    returns = not result.movements.customer_returns.empty
     names = [
         "delivery and returns" if returns else "delivery",
         "supply transport",
         "price of CO2" * ("carbon" in result.costs),
         line_names({"": result})["warehouses"],
-        "safety and cycle stock" * standing,
-        ("other stock" if standing else "holding") + " and scrap" * returns,
+        "holding and scrap" if returns else "holding",
     ]
     return {part: name for part, name in zip(_PARTS, names, strict=True) if name}
 
@@ -39,7 +38,7 @@ def cost_to_serve(result: Result, by: By) -> pd.DataFrame:
         rows = _by_family(result, rows)
     if result.network.has_service_level:
         # These rows name their family even where the plan pools the families.
-        rows = pd.concat([rows, standing_costs(result).rename(columns={"amount": "standing"})])
+        rows = pd.concat([rows, standing_costs(result).rename(columns={"amount": "holding"})])
     if by == "area":
         rows = rows.assign(area=_areas(result, rows.customer))
     elif by == "customer":

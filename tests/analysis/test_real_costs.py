@@ -129,7 +129,7 @@ def test_the_tables_agree_with_the_results_own_figures(name):
 
 
 def test_safety_stock_goes_to_the_customers_by_variance():
-    assert cost_to_serve(pooling().to_be, "customer").standing.to_dict() == approx(
+    assert cost_to_serve(pooling().to_be, "customer").holding.to_dict() == approx(
         {"A": 2 * (5 * 9 / 25 + 5), "B": 2 * (5 * 16 / 25 + 5)}
     )
 
@@ -141,7 +141,7 @@ def test_pooled_families_each_bear_their_own_stock():
         variability="customer,product,deviation; A,P,0; A,Q,4",
     )
     rows = cost_to_serve(solve(study, Scenario(gap=0)), "family")
-    assert rows.standing.to_dict() == approx({"P": 5, "Q": 3 * (4 + 5)})
+    assert rows.holding.to_dict() == approx({"P": 5, "Q": 3 * (4 + 5)})
 
 
 def carbon_study(price):

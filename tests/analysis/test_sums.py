@@ -69,7 +69,7 @@ def test_cost_to_serve_adds_up_to_the_total_however_it_is_cut(name):
             assert rows.production.sum() == approx(result.costs["production"])
             to_and_fro = result.costs["outbound_transport"] + result.costs.get("return_transport", 0)
             assert rows.delivery.sum() == approx(to_and_fro)
-            assert rows.filter(["holding", "standing"]).sum().sum() == approx(line(result, "inventory"))
+            assert rows.holding.sum() == approx(line(result, "inventory"))
             assert rows.filter(["carbon"]).sum().sum() == approx(result.costs.get("carbon", 0))
             assert rows.quantity.sum() == approx(owed(result))
             assert (rows >= 0).all(axis=None)

@@ -78,9 +78,7 @@ def stock_by_site(result: Result, family: str | None = None) -> Exhibit | None:
     units, held = Units.of(result.study), means[AT_SITES].sum(axis="columns").sort_values(ascending=False)
     means = means.loc[held.index]
     most = "all" if held.iloc[0] == held.sum() else percent(held.iloc[0] / held.sum())
-    finding = (
-        f"{held.index[0]} holds {most} of the stock at the sites, {units.quantity(held.iloc[0])} on average."
-    )
+    finding = f"{held.index[0]} holds {most} of the stock that is at the sites."
     top, title = means.head(_MOST_BARS), units.quantity_title("Mean stock")
     chart = Chart(list(top.index), _by_kind(top), title, layout="stacked", horizontal=True)
     rows = means.rename(columns=lambda kind: units.quantity_title(KINDS[kind]))
