@@ -35,9 +35,9 @@ _MARKETS = [
            "Munich, Stuttgart, Nuremberg, Karlsruhe, Augsburg, Freiburg im Breisgau, Regensburg, Ulm, "
            "Würzburg"),
     Market("Austria", "AT", "Kassel CDC", 800, "Vienna, Graz, Linz, Salzburg, Innsbruck"),
-    Market("Netherlands", "NL", "Rotterdam RDC", 1040,
+    Market("Netherlands", "NL", "Kassel CDC", 1040,
            "Amsterdam, Rotterdam, Utrecht, Eindhoven, Groningen, Zwolle"),
-    Market("Belgium", "BE", "Rotterdam RDC", 720, "Brussels, Antwerp, Ghent, Liège, Charleroi"),
+    Market("Belgium", "BE", "Kassel CDC", 720, "Brussels, Antwerp, Ghent, Liège, Charleroi"),
     Market("Northern France", "FR", "Orléans RDC", 1520,
            "Paris, Lille, Strasbourg, Rouen, Reims, Metz, Orléans, Dijon"),
     Market("Western France", "FR", "Orléans RDC", 800, "Nantes, Bordeaux, Rennes, Tours, Caen, Limoges"),

@@ -17,13 +17,14 @@ SETTINGS = {
     "service_level": 0.97,
     "review_days": 14,
     "co2_price": 0.08,
+    "actual_spend": 11_480_000,
 }
 CARD, ISLANDS = "Parcel and groupage", "Islands"
 
 # A year in stock costs 18% of the value: capital, racking, insurance and write-offs.
 _CARRYING_RATE = 0.18
-# A truck takes 20 t, for 100 a trip and 1.40 a km. A lane in use pays for one a month.
-_TRUCK_TONNES, _TRUCK_TRIP, _TRUCK_KM, _TRUCKS_A_MONTH = 20, 100, 1.4, 1
+# A truck takes 20 t, for 100 a trip and 1.40 a km. A plant's shuttle to the CDC is paid for 16 trips a month.
+_TRUCK_TONNES, _TRUCK_TRIP, _TRUCK_KM, _SHUTTLE_TRIPS = 20, 100, 1.4, 16
 
 # fmt: off
 _PRODUCTS = pd.DataFrame(
@@ -41,23 +42,21 @@ _PLANTS = pd.DataFrame(
     ],
     columns=["city", "country", "capacity", "product"],
 )
-# Rent is for a square metre and a year, and handling for a tonne, in and out.
+# The floor is in square metres, and its rent for one of them and a year. Handling is for a tonne, in and out.
 _WAREHOUSES = pd.DataFrame(
     [
-        ("Kassel",    "DE", "cdc", "existing",  4_000, 56, 54),
-        ("Piacenza",  "IT", "rdc", "existing",  3_500, 56, 54),
-        ("Orléans",   "FR", "rdc", "existing",  1_800, 50, 56),
-        ("Rotterdam", "NL", "rdc", "existing",  2_000, 85, 70),
-        ("Madrid",    "ES", "rdc", "existing",  1_800, 72, 52),
-        ("Warsaw",    "PL", "rdc", "existing",  1_800, 62, 44),
-        ("Lyon",      "FR", "rdc", "candidate", 2_500, 66, 60),
-        ("Zaragoza",  "ES", "rdc", "candidate", 2_000, 46, 48),
-        ("Brno",      "CZ", "rdc", "candidate", 2_800, 74, 46),
+        ("Kassel",   "DE", "cdc", "existing",  4_500, 56, 54,  670),
+        ("Piacenza", "IT", "rdc", "existing",  3_500, 56, 54,  365),
+        ("Orléans",  "FR", "rdc", "existing",  1_800, 50, 56,  350),
+        ("Madrid",   "ES", "rdc", "existing",  2_600, 74, 52,  265),
+        ("Warsaw",   "PL", "rdc", "existing",  3_000, 64, 44,  240),
+        ("Lyon",     "FR", "rdc", "candidate", 2_500, 66, 60, None),
+        ("Zaragoza", "ES", "rdc", "candidate", 2_000, 46, 48, None),
+        ("Brno",     "CZ", "rdc", "candidate", 2_800, 74, 46, None),
     ],
-    columns=["city", "country", "role", "status", "floor", "rent", "handling_cost"],
+    columns=["city", "country", "role", "status", "floor", "rent", "handling_cost", "average_stock"],
 )
-# For each distance: the days, a parcel's price, groupage's minimum and its prices for a tonne in the three
-# bands, and a part load's price for a tonne.
+# Up to so many km: the days, a parcel's price, groupage's minimum, and a tonne's price in each weight band.
 _BANDS = [
     ( 150, 1,  6.0, 30, 170, 110,  65),
     ( 300, 1,  7.0, 35, 225, 150,  95),
@@ -75,13 +74,12 @@ TARGETS = pd.DataFrame(
 
 
 def _sites() -> pd.DataFrame:
-    kept = _WAREHOUSES
     # Beside rent: 30 a square metre for energy and equipment, and 100,000 for managers and systems.
-    fixed = kept.floor * (kept.rent + 30) + 100_000
-    existing = kept.status == "existing"
-    warehouses = kept.assign(
+    fixed = _WAREHOUSES.floor * (_WAREHOUSES.rent + 30) + 100_000
+    existing = _WAREHOUSES.status == "existing"
+    warehouses = _WAREHOUSES.assign(
         fixed_cost=fixed,
-        opening_cost=(kept.floor * 90 + 80_000).where(~existing),  # racking, systems and the move
+        opening_cost=(_WAREHOUSES.floor * 90 + 80_000).where(~existing),  # racking, systems and the move
         closing_cost=(0.6 * fixed).round(-4).where(existing),  # severance, and the rest of the lease
     )
     plants = _PLANTS[["city", "country"]].assign(role="plant", status="existing")
@@ -103,10 +101,10 @@ def _rates() -> pd.DataFrame:
         "km_per_day": 650,
         "fixed_days": 0.5,
         "co2_per_unit_km": 0.065,
-        "min_billed": _TRUCKS_A_MONTH * _TRUCK_TONNES,
     }
     carrier = {"mode": "carrier", "tariff": CARD, "cost_per_unit_km": 0, "co2_per_unit_km": 0.13}
-    rows = [{"leg": leg} | truck for leg in ("plant-cdc", "plant-rdc")]
+    shuttle = truck | {"min_billed": _SHUTTLE_TRIPS * _TRUCK_TONNES}
+    rows = [{"leg": "plant-cdc"} | shuttle, {"leg": "plant-rdc"} | truck]
     rows += [{"leg": leg} | carrier for leg in ("cdc-customer", "rdc-customer")]
     return pd.DataFrame(rows).assign(route="road")
 
