@@ -11,7 +11,7 @@ from lapcore.modelling.wording import counted, listing, number, percent
 if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison
 
-GOALS = ("targets", "co2_cap")  # the rules of their findings
+GOALS = ("targets", "co2_cap")  # their findings' rules, and their fields of a scenario
 _ROUNDING = 1e-6
 
 

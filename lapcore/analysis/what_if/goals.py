@@ -7,7 +7,7 @@ from lapcore.analysis.emissions import KG_PER_TONNE, co2_cap
 from lapcore.analysis.goals import GOALS, held_to
 from lapcore.modelling.plan.measures import share_reached
 from lapcore.modelling.plan.result import Result
-from lapcore.modelling.study.scenario import OFF, Scenario, Target
+from lapcore.modelling.study.scenario import Scenario, Target
 from lapcore.modelling.study.targets import in_area
 from lapcore.modelling.wording import number, percent
 
@@ -26,10 +26,6 @@ def shortfall(result: Result) -> str:
         return f"cannot meet {goals}"
     too_little = any(finding.rule == "min_throughput" for finding in result.findings)
     return "cannot keep its minimum throughputs" if too_little else "cannot serve the demand"
-
-
-def without_goals(scenario: Scenario) -> Scenario:
-    return scenario.replace(targets=(), co2_cap=OFF)
 
 
 def eased(result: Result) -> Scenario:

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from lapcore.analysis.comparison import Comparison
 from lapcore.analysis.cost_lines import ITEMS, difference
 from lapcore.analysis.formats import Units
+from lapcore.analysis.goals import GOALS
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import reason
 from lapcore.analysis.what_if.changes import changes
 from lapcore.analysis.what_if.differences import Difference, Measure
 from lapcore.analysis.what_if.footprint import Footprint, capitalised, without_site_choices
-from lapcore.analysis.what_if.goals import missed_by, without_goals
+from lapcore.analysis.what_if.goals import missed_by
 from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.study import Study
 
@@ -24,8 +25,14 @@ def against(study: Study, reference: Result, name: str, result: Result) -> str:
         return f"{name} opens {Footprint.of(result).in_numbers}."
     network = _network_change(reference, name, result)
     # Like a choice of sites, a target or a cap narrows the plans, and leaves demand and prices as they are.
-    mine, theirs = (without_goals(without_site_choices(study, run.scenario)) for run in (result, reference))
-    if mine == theirs and (total := Difference.of(reference, result)):
+    mine, theirs = (
+        without_site_choices(study, run.scenario).replace(**dict.fromkeys(GOALS))
+        for run in (result, reference)
+    )
+    # Automatic areas are split by those that targets name, so other targets may mean other points of demand.
+    if mine == theirs and not result.study.customers.equals(reference.study.customers):
+        network += ", with its customers clustered otherwise"
+    elif mine == theirs and (total := Difference.of(reference, result)):
         return f"{name} {network}. That {total.phrase(study)}.{_trade(reference, result)}"
     cost = "the same, within the gap"
     if move.proved:

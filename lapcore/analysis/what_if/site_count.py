@@ -1,6 +1,7 @@
 """Cost and service against the number of RDCs."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +18,12 @@ from lapcore.analysis.what_if.beside import beside_cost
 from lapcore.analysis.what_if.cost_groups import cost_groups
 from lapcore.analysis.what_if.differences import TOTAL, Difference, Measure, best_of
 from lapcore.analysis.what_if.footprint import Footprint, with_sizes
-from lapcore.analysis.what_if.goals import unmet, without_goals
+from lapcore.analysis.what_if.goals import unmet
 from lapcore.analysis.what_if.promises import serving
 from lapcore.modelling.plan.result import Result
-from lapcore.modelling.study.scenario import Scenario
+from lapcore.modelling.study.scenario import OFF, Scenario
 from lapcore.modelling.study.study import Study
+from lapcore.modelling.study.targets import targets_of
 from lapcore.modelling.wording import counted, listing, number
 from lapcore.problems import InputError, Problem
 
@@ -31,6 +33,7 @@ _MOST_COUNTS = 11
 class _Service(NamedTuple):
     km: float  # averages over the quantity delivered; NaN where a lane has no distance
     days: float
+    on_time: float
 
 
 def site_count(study: Study, base: Scenario, *, counts: Sequence[int] = ()) -> Steps:
@@ -52,7 +55,11 @@ def site_count(study: Study, base: Scenario, *, counts: Sequence[int] = ()) -> S
     wanted = sorted({int(count) for count in counts or wanted} - set(solved))
     results = yield [(study, free.replace(name=counted(count, "RDC"), open_rdcs=count)) for count in wanted]
     bound = optimum.plan is not None and held_to(optimum)
-    unbound = yield [(study, without_goals(free).replace(name=f"Without {bound}"))] if bound else []
+    # The targets stay, asking for nothing, since automatic areas are split by those that they name.
+    idle = [replace(target, share=0.0) for target in targets_of(optimum.study)]
+    unbound = (
+        yield [(study, free.replace(name=f"Without {bound}", targets=idle, co2_cap=OFF))] if bound else []
+    )
     by_count = dict(sorted((solved | dict(zip(wanted, results, strict=True))).items()))
     best = best_of([optimum, *results])
     named = {counted(count, "RDC"): result for count, result in by_count.items()}
@@ -104,10 +111,13 @@ def _costs(base: Scenario, named: Mapping[str, Result]) -> pd.DataFrame:
 
 def _service(result: Result) -> _Service:
     if result.plan is None:
-        return _Service(np.nan, np.nan)
+        return _Service(np.nan, np.nan, np.nan)
     rows = result.movements.deliveries
     share = rows.quantity.to_numpy() / rows.quantity.sum()
-    return _Service(share @ rows.distance_km.to_numpy(float), share @ rows.lead_days.to_numpy(float))
+    late = rows.late_quantity.sum() / rows.quantity.sum()
+    return _Service(
+        share @ rows.distance_km.to_numpy(float), share @ rows.lead_days.to_numpy(float), 1 - late
+    )
 
 
 def _finding(study: Study, by_count: Mapping[int, Result], chosen: int | None) -> str:
@@ -182,7 +192,7 @@ def _table(study: Study, by_count: Mapping[int, Result], best: Result | None) ->
     for count, result in by_count.items():
         move = Difference.of(best, result) if best else None
         note = "Best." if result is best else move.note if move else reason(result)
-        service = (*_service(result), *(values.get(result) for values in served.values()))
+        service = (*_service(result)[:2], *(values.get(result) for values in served.values()))
         cells = (count, measure.of(result), move.money if move else None, *service, note)
         rows.append(dict(zip(kinds, cells, strict=True)))
     return table_of(

@@ -95,4 +95,4 @@ class StockFit:
             return "No safety stock for what it passes on."
         if not stock.safety:
             return "No safety stock to scale."
-        return "Too much even with no safety stock." if self.factor(stock) is None else ""
+        return "The model has more, even without safety stock." if self.factor(stock) is None else ""
