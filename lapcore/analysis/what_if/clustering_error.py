@@ -59,6 +59,8 @@ def clustering_error(study: Study, base: Scenario) -> Steps:
         original, held = runs[_TO_BE]
         tied = as_planned(original, coarse[_TO_BE])
         runs[_SAME_DEPOTS] = (tied.study, held.replace(name=_SAME_DEPOTS))
+        if tied.too_slow:
+            caveats.append("With the same depots, those that are too slow are costed all the same.")
         if tied.unusable:
             quantity = Units.of(study).quantity(tied.unusable)
             caveats.append(f"{quantity} has no lane from its planned depot, and goes the best way.")
