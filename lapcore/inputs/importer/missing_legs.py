@@ -15,7 +15,7 @@ def missing_legs(study: Study) -> Iterator[str]:
         return
     tables, roles = study.tables(), set(study.sites.role)
     legs = set(listed_legs(tables)[study.lanes.allowed == "yes"].unique())
-    priced = study.rates.cost_per_unit + study.rates.cost_per_unit_km > 0
+    priced = (study.rates.cost_per_unit + study.rates.cost_per_unit_km > 0) | (study.rates.tariff != "")
     for leg in study.rates.leg.unique():
         if absent := [role for role in leg.split("-") if role in _KINDS.keys() - roles]:
             yield f"The {leg} rate makes no lane, since no site is {_KINDS[absent[0]]}. Add one to the sites."

@@ -13,7 +13,7 @@ from lapcore.modelling.study.schema import TABLES
 from lapcore.problems import InputError
 from tests.inputs.importer.exports import demand_by, imported, typed
 from tests.inputs.study_files.test_files import REAL_COSTS, VERSION_1, VERSION_2
-from tests.studies import network_study, tiny_study
+from tests.studies import make_study, network_study, tiny_study
 
 
 @pytest.fixture(scope="module")
@@ -215,3 +215,15 @@ def test_a_site_that_stays_on_a_new_list_keeps_its_stock_figures():
     sheets = read_upload([typed("Name,Type,City\nHub,cdc,Bologna\nLyon,rdc,Lyon", "sites.csv")])
     changed, _ = with_site_list(load(REAL_COSTS), sheets, ImportMapping())
     assert changed.sites.set_index("site").loc["Lyon", ["review_days", "average_stock"]].tolist() == [3.5, 12]
+
+
+def test_a_rate_that_only_its_card_prices_is_not_called_free():
+    study = make_study(
+        settings="setting,value; model,network; order_size,5",
+        sites="site,role,latitude,longitude; Works,plant,45,9; Depot,rdc,46,9",
+        customers="customer,latitude,longitude; Alba,47,9",
+        demand="customer,period,quantity; Alba,1,10",
+        rates="leg,cost_per_unit_km,tariff; plant-rdc,1,; rdc-customer,0,Groupage",
+        tariffs="tariff,up_to_quantity,per_unit; Groupage,100,2",
+    )
+    assert list(missing_legs(study)) == []
