@@ -7,7 +7,7 @@ import pandas as pd
 
 from lapcore.modelling.study.cells import faults
 from lapcore.modelling.study.columns import Table
-from lapcore.modelling.study.distances import Floats, barycentre, unit_vectors
+from lapcore.modelling.study.distances import Floats, barycentre, great_circle_km, unit_vectors
 from lapcore.modelling.study.schema import TABLES
 from lapcore.modelling.study.stock import deviations
 from lapcore.modelling.study.study import Study
@@ -63,7 +63,8 @@ def cluster(study: Study, by: Literal["area"] | int = "area") -> Study:
         areas = automatic_areas(merged, by)
         areas = areas.map({name: _unused(name, {*targeted}) for name in areas.unique()})
         merged = merged.assign(area=areas, target_area=merged.area.where(merged.area.isin(targeted), ""))
-    points, point_of = _points(merged, taken={*customers.customer[apart], *study.sites.site})
+    centres = _centres(merged, by_road=bool((study.rates.route == "road").any()))
+    points, point_of = _points(merged, centres, taken={*customers.customer[apart], *study.sites.site})
     customers["point"] = point_of.reindex(customers.index).fillna(customers.customer)
     renamed = customers.set_index("customer").point
     if len(study.variability) or study.settings.demand_cv:
@@ -128,12 +129,30 @@ def _require_coordinates(customers: pd.DataFrame) -> None:
         )
 
 
-def _points(customers: pd.DataFrame, taken: set[str]) -> tuple[pd.DataFrame, pd.Series]:
+def _centres(customers: pd.DataFrame, by_road: bool) -> dict[str, tuple[float, float]]:
+    """Each area's barycentre. If goods go by road and none leads there, as at sea, the nearest customer."""
+    centres = {}
+    for area, rows in customers.groupby("area"):
+        latitude, longitude = barycentre(rows.latitude, rows.longitude, rows.quantity)
+        if by_road and _off_road(latitude, longitude):
+            nearest = rows.iloc[
+                np.argmin(great_circle_km(latitude, longitude, rows.latitude, rows.longitude))
+            ]
+            latitude, longitude = nearest.latitude, nearest.longitude
+        centres[area] = latitude, longitude
+    return centres
+
+
+def _off_road(latitude: float, longitude: float) -> bool:
+    from lapcore.modelling.study.roads import on_road_map  # slow to import, and seldom needed
+
+    return not on_road_map([latitude], [longitude])[0]
+
+
+def _points(
+    customers: pd.DataFrame, centres: dict[str, tuple[float, float]], taken: set[str]
+) -> tuple[pd.DataFrame, pd.Series]:
     """The points of demand, and the name of each customer's point."""
-    centres = {
-        area: barycentre(rows.latitude, rows.longitude, rows.quantity)
-        for area, rows in customers.groupby("area")
-    }
     groups = customers.groupby(["area", "target_area", "zone", "max_lead_days"], dropna=False)
     points = []
     for area, target_area, zone, days in groups.size().index:

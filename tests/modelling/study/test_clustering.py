@@ -135,3 +135,16 @@ def test_safety_stock_and_a_scenarios_target_outlast_merging():
     for result in (solve(study, aimed.replace(cluster=1)), solve(cluster(study), aimed)):
         assert result.costs["safety_stock"] == pytest.approx(apart)
         assert result.study.customers.area.eq("West").sum() == 2
+
+
+@pytest.mark.parametrize(("route", "place"), [("road", (40.85, 14.27)), ("straight", (40.2, 12.206))])
+def test_a_barycentre_at_sea_moves_to_the_nearest_customer_only_if_goods_go_by_road(route, place):
+    study = make_study(
+        sites=NETWORK["sites"],
+        rates=f"leg,cost_per_unit_km,route; cdc-customer,1,{route}",
+        customers="customer,latitude,longitude,area; Naples,40.85,14.27,South; Cagliari,39.22,9.11,South",
+        demand="customer,period,quantity; Naples,1,6; Cagliari,1,4",
+    )
+    points = cluster(study)
+    assert points.customers.loc[0, ["latitude", "longitude"]].tolist() == pytest.approx(place, abs=0.01)
+    assert solve(points).status == "optimal"
