@@ -219,7 +219,7 @@ def test_a_site_that_stays_on_a_new_list_keeps_its_stock_figures():
 
 def test_a_rate_that_only_its_card_prices_is_not_called_free():
     study = make_study(
-        settings="setting,value; model,network; order_size,5",
+        settings={"model": "network", "order_size": 5},
         sites="site,role,latitude,longitude; Works,plant,45,9; Depot,rdc,46,9",
         customers="customer,latitude,longitude; Alba,47,9",
         demand="customer,period,quantity; Alba,1,10",
