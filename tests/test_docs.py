@@ -1,6 +1,6 @@
 """The README and the manual: commands and code run, links lead somewhere, generated tables are current.
 
-Each page runs from top to bottom in a folder of its own, with a copy of data/example. A block under a line
+Each page runs from top to bottom in a folder of its own, with a copy of the examples. A block under a line
 `<!-- not run: WHY -->` is only parsed; any other that these tests cannot run or place is a failure.
 `python -m tests.manual` writes the generated tables again.
 """
@@ -25,7 +25,15 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 SHELLS = ("sh", "bash", "shell")
 DATA = {"json": json.loads, "toml": tomllib.loads}
 # Named, so that a page whose examples are no longer found fails and does not drop out.
-WITH_EXAMPLES = ("README.md", "commands.md", "data.md", "importing.md", "results.md", "what-if.md")
+WITH_EXAMPLES = (
+    "README.md",
+    "commands.md",
+    "data.md",
+    "importing.md",
+    "results.md",
+    "walkthrough.md",
+    "what-if.md",
+)
 # A command in a block of text, but for those of the tests and benchmarks, which have tests of their own.
 COMMAND = re.compile(
     r"^(\$ )?([A-Z_]+=\S* )*(lapcore|pip|streamlit|python3?(?! -m (pytest|benchmarks)\b)) ", re.MULTILINE
@@ -90,7 +98,8 @@ def run_page(text, name):
 
 @pytest.fixture
 def beside_the_example(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "data" / "example", tmp_path / "data" / "example")
+    for example in ("example", "distributor"):
+        shutil.copytree(ROOT / "data" / example, tmp_path / "data" / example)
     monkeypatch.chdir(tmp_path)
 
 

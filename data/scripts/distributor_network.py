@@ -104,7 +104,7 @@ def _rates() -> pd.DataFrame:
     }
     carrier = {"mode": "carrier", "tariff": CARD, "cost_per_unit_km": 0, "co2_per_unit_km": 0.13}
     shuttle = truck | {"min_billed": _SHUTTLE_TRIPS * _TRUCK_TONNES}
-    rows = [{"leg": "plant-cdc"} | shuttle, {"leg": "plant-rdc"} | truck]
+    rows = [{"leg": "plant-cdc"} | shuttle, {"leg": "plant-rdc"} | truck, {"leg": "cdc-rdc"} | truck]
     rows += [{"leg": leg} | carrier for leg in ("cdc-customer", "rdc-customer")]
     return pd.DataFrame(rows).assign(route="road")
 

@@ -108,6 +108,7 @@ def test_solve(installed, elsewhere):
     answer = json.loads(subprocess.check_output([installed.command, "solve", "areas", "--json"]))
     assert answer["status"] == "optimal"
     assert answer["open_sites"]
+    assert (example.parents[1] / "distributor" / "study.xlsx").is_file()
 
 
 def listening(process):
