@@ -24,7 +24,7 @@ CARD, ISLANDS = "Parcel and groupage", "Islands"
 # A year in stock costs 18% of the value: capital, racking, insurance and write-offs.
 _CARRYING_RATE = 0.18
 # A truck takes 20 t, for 100 a trip and 1.40 a km. A plant's shuttle to the CDC is paid for 16 trips a month.
-_TRUCK_TONNES, _TRUCK_TRIP, _TRUCK_KM, _SHUTTLE_TRIPS = 20, 100, 1.4, 16
+_TRUCK_TONNES, _TRUCK_TRIP, _TRUCK_KM, _SHUTTLE_TRIPS = 20, 100, 1.4, 12
 
 # fmt: off
 _PRODUCTS = pd.DataFrame(
