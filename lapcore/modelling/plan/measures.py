@@ -7,6 +7,8 @@ from lapcore.modelling.study.network import BILLED_LANE, lookup
 from lapcore.modelling.study.scenario import Target
 from lapcore.modelling.study.targets import in_area, within
 
+_ROUNDING = 1e-12  # a lane that is filled to its minimum may add up to this much less
+
 
 def share_reached(plan: Plan, target: Target, *, by_member: bool = True) -> float:
     """The share of the target's demand that is served within its distance and time. 1 if there is none.
@@ -45,4 +47,5 @@ def billed_loads(plan: Plan) -> pd.DataFrame:
     network, moved = plan.network, plan.movements.transfers
     moved = moved.assign(carried=moved.quantity * lookup(moved["product"], network.products.freight_factor))
     rows = network.billed.merge(moved.groupby(BILLED_LANE, as_index=False).carried.sum())
-    return rows.assign(unused=(rows.min_billed * network.horizon.periods - rows.carried).clip(lower=0.0))
+    least = rows.min_billed * network.horizon.periods
+    return rows.assign(unused=(least - rows.carried).where(rows.carried < least * (1 - _ROUNDING), 0.0))
