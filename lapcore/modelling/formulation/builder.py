@@ -109,7 +109,8 @@ class Builder:
     ) -> dict[Any, Any]:
         """Add a variable, and return its members. None is below 0, and an amount is a scaled quantity.
 
-        The search branches on binaries of the kind site. A binary flow sends the whole model to HiGHS.
+        The search branches on binaries of the kind site, and then on switches: binary flows that are
+        `avoided`, and can always be on. Any other binary flow sends the whole model to HiGHS.
         """
         variable = Var(list(index), within=_DOMAINS[domain])
         self.model.add_component(name, variable)

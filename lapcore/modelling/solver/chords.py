@@ -150,7 +150,7 @@ def solve_with_roots(
         short = roots.exact(last)[roots.levels] > last[roots.levels] + TOLERANCE / 10
         if on_solution and (short & limited).any() and not on_bound(bound):
             # The solution may be over a limit. One that is made with tangents cannot be.
-            safe = roots.with_tangents(matrix, last)
+            safe = roots.with_tangents(matrix, roots.loads(last))
             near = solve_within(safe, safe.lower, safe.upper, deadline, mip_max_nodes=_NODES_ON_TANGENTS).x
             if near is not None:
                 on_solution(near)

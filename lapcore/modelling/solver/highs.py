@@ -17,7 +17,6 @@ TOLERANCE = 1e-7
 _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # no plan costs less than 0
 _STOPPED = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
-_PRIMAL_OR_DUAL = 0  # whichever simplex method the last basis suits
 _OPTIONS = {"output_flag": False, "mip_feasibility_tolerance": TOLERANCE}
 
 
@@ -46,6 +45,9 @@ class LinearProgram:
     def solve(self) -> tuple[Floats, Floats] | None:
         """The optimum and its duals, or None if there is no solution. Raises `NoAnswer` on any other end."""
         status = _run(self._solver, self._deadline)
+        if status not in (*_INFEASIBLE, *_STOPPED):  # the last basis may be to blame
+            _check(self._solver.clearSolver())
+            status = _run(self._solver, self._deadline)
         if status in _INFEASIBLE:
             return None
         solution = self._solver.getSolution()
@@ -66,11 +68,6 @@ class LinearProgram:
     def set_bounds(self, columns: Indexes, lower: Floats, upper: Floats) -> None:
         self._matrix.lower[columns], self._matrix.upper[columns] = lower, upper
         _check(self._solver.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
-
-    def set_cost(self, cost: Floats, offset: float) -> None:
-        self._matrix = replace(self._matrix, cost=cost, offset=offset)
-        _check(self._solver.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost))
-        _check(self._solver.setOptionValue("simplex_strategy", _PRIMAL_OR_DUAL))
 
     def add_rows(self, at_least: Floats, entries: Entries) -> None:
         order = np.argsort(entries[0], kind="stable")

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from lapcore.modelling.solver.deadline import Deadline
-from lapcore.modelling.solver.highs import solve_within
+from lapcore.modelling.solver.highs import TOLERANCE, solve_within
 from lapcore.modelling.solver.matrix import Flags, Indexes
 from lapcore.modelling.solver.program import Program
 from lapcore.modelling.study.distances import Floats
@@ -36,7 +36,6 @@ class Incumbent:
             row_lower=np.where(cuts, -np.inf, program.row_lower),
             row_upper=np.where(cuts, np.inf, program.row_upper),
         )
-        self._switches = np.flatnonzero(program.where("avoided") & program.integer)
 
     @property
     def cutoff(self) -> float:
@@ -50,12 +49,15 @@ class Incumbent:
         """Keep a solution if it is the best. Its choices are made exact first, and its flows solved again."""
         program, roots = self._program, self._program.roots
         values = roots.exact(np.where(program.integer, x.round(), x.clip(0)))
+        values[program.switches] = x[program.switches] > TOLERANCE
         if (objective := program.objective(roots.exact(x))) >= self.objective - noise(objective):
             return
         exact = self._with_flows(self._tidy, values, self._settled)
         if exact is None:
             # Split shares may have to move too, where a site was a hair short of open, shut or full.
-            exact = self._with_flows(roots.with_tangents(self._tidy, values), values, program.integer)
+            exact = self._with_flows(
+                roots.with_tangents(self._tidy, roots.loads(values)), values, program.integer
+            )
         while exact is not None and len(idle := self._idle_switches(exact)):
             exact[idle] = 0.0
             exact = self._with_flows(self._tidy, roots.exact(exact), self._settled)
@@ -72,7 +74,7 @@ class Incumbent:
 
     def _idle_switches(self, x: Floats) -> Indexes:
         """The binaries that are on for no reason. The plan would not show what they cost."""
-        on = self._switches[x[self._switches] > 0.5]
+        on = self._program.switches[x[self._program.switches] > 0.5]
         if not len(on):
             return on
         rows, position, values = self._tidy.entries(on)

@@ -64,6 +64,11 @@ class Program(Matrix):
         return np.arange(len(self.cost))[self.variables["open"].span]
 
     @cached_property
+    def switches(self) -> Indexes:
+        """The binaries that let goods flow, at a cost."""
+        return np.flatnonzero(self.where("avoided") & self.integer)
+
+    @cached_property
     def choice(self) -> Indexes:
         """For each column, the `sourcing` row in which it is one of the choices, or -1."""
         entries = self.rows_of("sourcing")[self.rows]

@@ -10,6 +10,7 @@ from lapcore.modelling.solver.matrix import Entries, Indexes, Matrix, sums_at
 from lapcore.modelling.study.distances import Floats
 
 M = TypeVar("M", bound=Matrix)
+_NARROW = 0.3  # of a range, in levels, over its upper end
 _STEEPEST = 1e-5  # one over it
 
 
@@ -18,6 +19,12 @@ def running_sums(values: Floats, starts: Indexes) -> Floats:
     total = np.cumsum(values, axis=0)
     lengths = np.diff(starts, append=len(values))
     return total - np.repeat(total[starts] - values[starts], lengths, axis=0)
+
+
+def rise(loads: Floats, least: Floats, most: Floats) -> Floats:
+    """From no load to these, the rise of a square root that goes on along its tangents outside a range."""
+    at = np.sqrt(loads.clip(least, most))
+    return (at + loads / at.clip(1e-300) - np.sqrt(least)) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +39,7 @@ class Roots:
 
     levels: Indexes
     rows: Indexes
-    least: Floats  # the range of each load. The search narrows it, to where a better solution could be
+    least: Floats  # the range of each load. The search splits it
     most: Floats
     root: Indexes  # of each item, in rising order
     demand: Indexes  # its `sourcing` row
@@ -80,10 +87,16 @@ class Roots:
         slope = 1 / (low + high).clip(_STEEPEST)
         return low - slope * self.least, slope
 
-    def errors(self) -> Floats:
-        """How far below its root each chord is, at most."""
+    @cached_property
+    def curved(self) -> tuple[Floats, Floats, Floats]:
+        """The `rise` that slopes are to lie below, by its two ends, and its height at no load.
+
+        Within each range that curve is the root itself or, if the range is narrow, its chord.
+        """
         low, high = np.sqrt(self.least), np.sqrt(self.most)
-        return (high - low) ** 2 / (4 * (low + high).clip(1e-300))
+        narrow, middle = high - low < _NARROW * high, ((low + high) / 2) ** 2
+        least, most = (np.where(narrow, middle, end) for end in (self.least, self.most))
+        return least, most, np.where(narrow, self.chords()[0], low / 2)
 
     @cached_property
     def starts(self) -> Indexes:
@@ -119,13 +132,14 @@ class Roots:
         slopes = slopes.clip(0)
         order = np.lexsort((-slopes / self.weight, self.root))
         claimed, loads = (running_sums(part[order], self.starts) for part in (slopes, self.weight))
-        excess = np.maximum.reduceat(claimed / np.sqrt(np.maximum(loads, self.weight[order])), self.starts)
+        true = rise(np.maximum(loads, self.weight[order]), *(end[self.root] for end in self.curved[:2]))
+        excess = np.maximum.reduceat(claimed / true, self.starts)
         return slopes / np.maximum(excess, 1.0)[self.root]
 
-    def with_slopes(self, matrix: M, slopes: Floats) -> M:
-        values = matrix.values.copy()
-        values[self.entries] = -slopes[self.item]
-        return replace(matrix, values=values)
+    def with_planes(self, matrix: M, intercepts: Floats, slopes: Floats) -> M:
+        values, row_lower = matrix.values.copy(), matrix.row_lower.copy()
+        values[self.entries], row_lower[self.rows] = -slopes[self.item], intercepts
+        return replace(matrix, values=values, row_lower=row_lower)
 
     def cuts(self, slopes: Floats, roots: Indexes) -> Entries:
         """The entries of a row that is at least 0, for each of these roots: level - Σ slope × share."""
@@ -138,15 +152,9 @@ class Roots:
             np.append(np.ones(len(roots)), -slopes[self.item[rows >= 0]]),
         )
 
-    def with_chords(self, matrix: M) -> M:
-        """With its chord in each root's row. It is below the root within the range, and above it outside."""
-        intercept, slope = self.chords()
-        row_lower = matrix.row_lower.copy()
-        row_lower[self.rows] = intercept
-        return replace(self.with_slopes(matrix, self.weight * slope[self.root]), row_lower=row_lower)
-
-    def with_tangents(self, matrix: M, x: Floats) -> M:
-        """With this solution's tangent in each root's row. It lies above, so every solution is a true one."""
-        loads, upper = self.loads(x), matrix.upper.copy()
+    def with_tangents(self, matrix: M, loads: Floats) -> M:
+        """With the tangent at its load in each root's row. It lies above, so every solution is a true one."""
+        upper = matrix.upper.copy()
         upper[self.columns[(loads == 0)[self.root[self.item]]]] = 0.0  # at no load it is upright
-        return replace(replace(self, least=loads, most=loads).with_chords(matrix), upper=upper)
+        intercept, slope = replace(self, least=loads, most=loads).chords()
+        return replace(self.with_planes(matrix, intercept, self.weight * slope[self.root]), upper=upper)

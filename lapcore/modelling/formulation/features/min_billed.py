@@ -13,7 +13,7 @@ def _rules(builder: Builder) -> None:
     moved = builder.instance.transfers.join(billed.min_billed, on=BILLED_LANE, how="inner")
     factors = lookup(moved["product"], network.products.freight_factor)
     carried = sums(moved, BILLED_LANE, factors, builder.moved)
-    used = builder.variables("lane_used", carried, "site", "binary", avoided=True)
+    used = builder.variables("lane_used", carried, domain="binary", avoided=True)
     unused = builder.variables("unused_transport", carried)
     builder.charge_per_unit(billed.unit_cost[list(carried)], unused.values())
     least = builder.scaled(billed.min_billed * periods).to_dict()
@@ -29,14 +29,6 @@ def _rules(builder: Builder) -> None:
         rounds = len(builder.horizon.all_periods) if origin in magnitudes.revisited else 1
         rows[key] = (None, [*terms, (-magnitudes.most(destination, product) * rounds, used[key[:3]])], 0)
     builder.definition("lane_used", rows)
-    steady = set(network.sites.index[~network.sites.seasonal])
-    rows = {
-        (*lane, site): (None, [(1, variable), (-1, builder.is_open[site, 1])], 0)
-        for lane, variable in used.items()
-        for site in lane[:2]
-        if site in steady
-    }
-    builder.definition("lane_used_between_open", rows, cut=True)
     builder.definition("lane_used_if_open", _one_if_open(builder, used), cut=True)
 
 

@@ -1,4 +1,4 @@
-"""Branch and bound over the sites. Each choice of sites that might win is routed, and then rounded."""
+"""Branch and bound over the sites. Each choice of sites that might win becomes a leaf."""
 
 import heapq
 import math
@@ -10,25 +10,29 @@ from typing import Any
 import numpy as np
 
 from lapcore.modelling.formulation.instance import Instance
+from lapcore.modelling.formulation.magnitudes import SCALED_LOGISTICS_COST
 from lapcore.modelling.solver.chords import solve_with_roots
 from lapcore.modelling.solver.deadline import Deadline, NoAnswer
-from lapcore.modelling.solver.highs import solve_within
 from lapcore.modelling.solver.incumbent import Incumbent
-from lapcore.modelling.solver.matrix import sums_at
 from lapcore.modelling.solver.program import Program
-from lapcore.modelling.solver.search.cost_estimate import supply_costs
-from lapcore.modelling.solver.search.rounding import Rounding
-from lapcore.modelling.solver.search.routing import Router, Routing
+from lapcore.modelling.solver.search.cost_estimate import first_router
+from lapcore.modelling.solver.search.leaves import Leaf, Leaves
+from lapcore.modelling.solver.search.routing import Router
 from lapcore.modelling.solver.search.site_bounds import LagrangianRelaxation, Relaxed, SiteRelaxation
+from lapcore.modelling.solver.search.site_cuts import SiteCuts
+from lapcore.modelling.solver.search.site_rounding import INTEGRAL, rounded_up
 from lapcore.modelling.solver.search.structure import Structure, searchable
 from lapcore.modelling.study.distances import Floats
 
 SMALL = 2_000  # routes: HiGHS needs no help with so few
 LARGE = 60_000  # routes: with more, the whole relaxation takes minutes
+_MEDIUM = 10_000  # routes: with more, several sets of duals are quicker than the whole relaxation
+_KEPT = 8  # sets of duals
 _BLENDS = (1.0, 0.5, 0.25, 0.1)  # the share of new duals
 _DUAL_ROUNDS = 3  # for one choice of hubs
 _MISSES = 6  # choices of sites that duals may misjudge before the whole relaxation takes over, if not LARGE
-_INTEGRAL = 1e-6
+_WAVERING = 0.05
+_MATERIAL = 1e-4 * SCALED_LOGISTICS_COST
 
 
 @dataclass(frozen=True, order=True)
@@ -39,6 +43,11 @@ class Node:
     lower: Floats = field(compare=False)
     upper: Floats = field(compare=False)
     relaxation: SiteRelaxation | None = field(default=None, compare=False)
+    fresh: bool = field(default=False, compare=False)  # its relaxation was made for these very bounds
+
+    @property
+    def is_leaf(self) -> bool:
+        return bool((self.lower == self.upper).all())
 
 
 class Search:
@@ -53,11 +62,10 @@ class Search:
         self._instance, self._program, self._incumbent = instance, program, incumbent
         self._deadline, self._on_bound = deadline, on_bound
         self._nodes: list[Node] = []
-        self._roundings: list[Rounding] = []
-        self._tried: dict[bytes, float] = {}  # choices of sites, with their bounds
         self._floor = math.inf  # the least bound of all that was set aside
         self._current = 0.0  # the bound of the node in hand
         self._misses = 0
+        self._repriced_at: set[bytes] = set()
         self._excluded: list[Floats] = []  # tried, and cut out of the relaxations
 
     def run(self) -> float:
@@ -100,55 +108,62 @@ class Search:
         return 0 if len(network.billed) else SMALL // 10 if network.scenario.switches.any_lanes else SMALL
 
     @cached_property
+    def _structure(self) -> Structure:
+        return Structure.of(self._instance, self._program)
+
+    @cached_property
+    def _router(self) -> Router:
+        return first_router(self._instance, self._structure, self._deadline)
+
+    @cached_property
+    def _leaves(self) -> Leaves:
+        return Leaves(self._router, self._incumbent, self._deadline, self._report_assigning)
+
+    @cached_property
     def _whole(self) -> SiteRelaxation:
         return SiteRelaxation(self._program, self._structure.choices, self._deadline)
 
     @property
     def _bound(self) -> float:
-        waiting = [node.bound for node in self._nodes[:1]] + [rounding.bound for rounding in self._roundings]
-        return min(self._floor, self._current, *waiting)
+        return min(self._floor, self._current, self._leaves.bound, *(node.bound for node in self._nodes[:1]))
 
     @property
     def _duals_mislead(self) -> bool:
-        """They say nothing of which lanes to use, where those have a minimum."""
-        doubted = self._misses > _MISSES or len(self._instance.network.billed) > 0
-        return doubted and len(self._instance.routes) <= LARGE
+        routes = len(self._instance.routes)
+        if not self._keeps_duals:
+            return self._misses > _MISSES and routes <= LARGE
+        return routes <= _MEDIUM and (
+            self._misses > _MISSES or (routes <= SMALL and not self._structure.monotone)
+        )
+
+    @property
+    def _keeps_duals(self) -> bool:
+        """Whether a node has several sets. The dual of a goal or a switch varies too widely for a blend."""
+        return bool(self._structure.goals.any() or len(self._program.switches))
+
+    def _report_assigning(self) -> None:
+        self._on_bound("Assigning customers", self._bound)
 
     def _branch_and_bound(self) -> None:
-        program, incumbent = self._program, self._incumbent
         self._on_bound("Choosing sites", 0.0)
-        self._structure = Structure.of(self._instance, program)
-        structure, supply = self._structure, supply_costs(self._instance) / self._instance.money_unit
-        estimate = program.cost + sums_at(program.share_columns, supply, len(program.cost))
-        estimate -= program.priced(structure.with_lane_duals(estimate, np.zeros(len(program.row_lower))))
-        demand = self._instance.network.demand
-        fixed = self._instance.network.scenario.sourcing == "fixed"
-        quantities = (demand.groupby("customer").quantity.sum() if fixed else demand.quantity).to_numpy()
-        self._router = Router(
-            structure, estimate[structure.routes], quantities / self._instance.quantity_unit, self._deadline
-        )
-        self._nodes = [Node(0.0, program.lower[structure.choices], program.upper[structure.choices])]
+        program, choices = self._program, self._structure.choices
+        self._nodes = [Node(0.0, program.lower[choices], program.upper[choices])]
         while self._deadline.left:
             self._current = math.inf
-            unfinished = [r for r in self._roundings if not r.finished and r.bound < incumbent.cutoff]
-            rounding = min(unfinished, key=lambda r: (r.steps, r.bound), default=None)
             next_bound = self._nodes[0].bound if self._nodes else math.inf
-            # A rounding's first steps are quick, and a good plan saves trying other sites. Its last is slow.
-            if rounding and (
-                next_bound >= incumbent.cutoff or (rounding.steps < 2 and rounding.bound < next_bound)
-            ):
-                self._round(rounding)
-            elif next_bound < incumbent.cutoff:
-                node = heapq.heappop(self._nodes)
-                self._current = node.bound
-                self._on_bound("Choosing sites", self._bound)
-                self._explore(node)
-            else:
+            if self._leaves.advance(next_bound):
+                continue
+            if next_bound >= self._incumbent.cutoff:
                 return
+            node = heapq.heappop(self._nodes)
+            self._current = node.bound
+            self._on_bound("Choosing sites", self._bound)
+            self._explore(node)
 
     def _explore(self, node: Node) -> None:
-        if (node.lower == node.upper).all():
-            self._try(node.lower, whole_node=True)
+        if node.is_leaf:
+            self._current = math.inf  # the leaves answer for it now
+            self._try(node.lower, node)
             return
         if self._duals_mislead:
             node = replace(node, relaxation=self._whole)
@@ -161,22 +176,57 @@ class Search:
         if relaxed is None:
             return
         node = replace(node, bound=max(node.bound, relaxed.bound))
-        chosen, undecided = relaxed.chosen.round(), np.minimum(relaxed.chosen, 1 - relaxed.chosen)
+        chosen, integral = (
+            relaxed.chosen.round(),
+            np.minimum(relaxed.chosen, 1 - relaxed.chosen).max() < INTEGRAL,
+        )
         if node.bound >= self._incumbent.cutoff:
             self._floor = min(self._floor, node.bound)
-        elif undecided.max() < _INTEGRAL:
-            missed = self._try(chosen) > relaxed.bound + self._incumbent.tolerance
-            self._misses += missed
-            self._excluded.append(chosen)
-            relaxation.exclude(chosen)
-            if missed and len(self._instance.routes) > LARGE and node.bound < self._incumbent.cutoff:
-                duals = self._router.duals(chosen, node.upper)
-                node = node if duals is None else self._with_duals(node, duals)[0]
+            return
+        if integral and (repriced := self._repriced(node, chosen, relaxed.bound)):
+            heapq.heappush(self._nodes, repriced)
+            return
+        undecided = self._undecided(node, relaxed.chosen)
+        if integral:
+            node = self._tried_and_excluded(node, chosen, relaxed.bound)
+        elif self._incumbent.x is None:
+            self._try(self._rounded_up(relaxed.chosen), node)
+        if integral and (undecided.max() < _WAVERING or node.bound >= self._incumbent.cutoff):
             heapq.heappush(self._nodes, node)
         else:
-            if self._incumbent.x is None:
-                self._try(self._rounded_up(relaxed.chosen))
             self._branch(self._narrowed(node, relaxed), int(undecided.argmax()))
+
+    def _undecided(self, node: Node, relaxed: Floats) -> Floats:
+        return np.minimum(relaxed, 1 - relaxed)
+
+    def _repriced(self, node: Node, chosen: Floats, bound: float) -> Node | None:
+        """The node with the targets' duals at this choice, if those alone show that it is dearer."""
+        relaxation, targets, key = node.relaxation, self._router.targets, (chosen > 0).tobytes()
+        if (
+            not len(targets.rows)
+            or not isinstance(relaxation, LagrangianRelaxation)
+            or key in self._repriced_at
+        ):
+            return None
+        self._repriced_at.add(key)
+        structure = relaxation.priced[0].structure
+        duals = targets.repriced(structure, relaxation.priced[0].duals, chosen)
+        if structure.bound_at(duals, chosen) <= bound + max(self._incumbent.tolerance, _MATERIAL):
+            return None
+        return replace(self._with_cuts(node, SiteCuts(structure, duals))[0], fresh=False)
+
+    def _tried_and_excluded(self, node: Node, chosen: Floats, bound: float) -> Node:
+        assert node.relaxation is not None
+        missed = self._try(chosen, node) > bound + self._incumbent.tolerance
+        missed &= self._leaves.was_routed(chosen)
+        self._misses += missed
+        self._excluded.append(chosen)
+        node.relaxation.exclude(chosen)
+        renewed = not self._duals_mislead if self._keeps_duals else len(self._instance.routes) > LARGE
+        if missed and renewed and node.bound < self._incumbent.cutoff:
+            duals = self._router.duals(chosen, node.upper)
+            return node if duals is None else self._with_duals(node, duals)[0]
+        return node
 
     def _add_duals(self, node: Node) -> None:
         """Give a node duals. They mean little until the hubs are chosen, so those are branched on first."""
@@ -193,7 +243,10 @@ class Search:
             before, (node, chosen) = chosen, self._with_duals(node, duals)
             if undecided or node.bound >= self._incumbent.cutoff or (chosen == before).all():
                 break
-            self._try(chosen)
+            if repriced := self._repriced(node, chosen, node.bound):
+                node = repriced
+                break
+            self._try(chosen, node)
             if node.bound >= self._incumbent.cutoff:
                 break
         if undecided and node.bound < self._incumbent.cutoff:
@@ -206,13 +259,13 @@ class Search:
 
         The duals of one choice of sites flatter some other, so a blend often gives a far better bound.
         """
+        if self._keeps_duals:
+            return self._with_cuts(node, self._cuts(node, duals))
         own = node.relaxation.duals if isinstance(node.relaxation, LagrangianRelaxation) else None
         best, chosen = -math.inf, node.upper
         for share in (1.0,) if own is None else _BLENDS:
             blend = duals if own is None else share * duals + (1 - share) * own
-            relaxation = self._lagrangian(node, blend)
-            for tried in self._excluded:
-                relaxation.exclude(tried)
+            relaxation = self._relaxation([self._cuts(node, blend)])
             relaxed = relaxation.solve(node.lower, node.upper, self._incumbent.cutoff)
             if relaxed is None:
                 return replace(node, bound=math.inf), chosen
@@ -226,45 +279,36 @@ class Search:
                 break
         return node, chosen
 
-    def _lagrangian(self, node: Node, duals: Floats) -> LagrangianRelaxation:
-        return LagrangianRelaxation(self._structure, duals, self._deadline)
+    def _with_cuts(self, node: Node, cuts: SiteCuts) -> tuple[Node, Floats]:
+        """The node with these cuts beside those of its own that count most; and the sites they favour."""
+        kept = []
+        if isinstance(own := node.relaxation, LagrangianRelaxation):
+            kept = [own.priced[at] for at in np.argsort(-own.weights, kind="stable")[: _KEPT - 1]]
+        relaxation = self._relaxation([cuts, *kept])
+        if (relaxed := relaxation.solve(node.lower, node.upper, self._incumbent.cutoff)) is None:
+            return replace(node, bound=math.inf), node.upper
+        node = Node(max(relaxed.bound, node.bound), node.lower, node.upper, relaxation, fresh=True)
+        self._current = node.bound
+        return node, self._rounded_up(relaxed.chosen)
 
-    def _routed(self, chosen: Floats) -> tuple[Structure, Routing | None, float]:
-        """The flows of one choice of sites, the structure that they are for, and its bound."""
-        routing = self._router.route(chosen, self._incumbent.cutoff)
-        return self._structure, routing, routing.bound if routing else math.inf
+    def _cuts(self, node: Node, duals: Floats) -> SiteCuts:
+        return SiteCuts(self._structure, duals)
 
-    def _rounding(self, chosen: Floats, structure: Structure, routing: Routing, bound: float) -> Rounding:
-        return Rounding(structure, routing, bound)
+    def _relaxation(self, priced: list[SiteCuts]) -> LagrangianRelaxation:
+        relaxation = LagrangianRelaxation(priced, self._deadline)
+        for tried in self._excluded:
+            relaxation.exclude(tried)
+        return relaxation
 
     def _rounded_up(self, relaxed: Floats) -> Floats:
-        """Each site that is open in part, with the nearest other choices that the rules about sites allow.
-
-        Until there is a plan, it takes the choices that leave most room within the limits.
-        """
-        structure, program = self._structure, self._program
-        chosen = (relaxed > _INTEGRAL).astype(float)
-        if len(chosen) == len(program.gates):
-            return chosen
-        sites = program.part(structure.site_columns, structure.site_rows)
-        cost, lower, upper = np.zeros(len(sites.cost)), sites.lower.copy(), sites.upper.copy()
-        cost[structure.choices] = 1 - 2 * relaxed
-        if self._incumbent.x is None:
-            entries = structure.limits[program.rows] & structure.site_columns[program.columns]
-            room = np.abs(program.values[entries]) / program.reach
-            cost = sums_at(
-                program.columns[entries], np.where(program.up_locks()[entries], 1.0, -room), len(cost)
-            )
-        lower[program.gates] = upper[program.gates] = chosen[program.gates]
-        nearest = solve_within(replace(sites, cost=cost), lower, upper, self._deadline).x
-        return chosen if nearest is None else nearest[structure.choices].round().clip(0)
+        return rounded_up(self._structure, relaxed, self._deadline, roomy=self._incumbent.x is None)
 
     def _narrowed(self, node: Node, relaxed: Relaxed) -> Node:
         """Fix the sites whose reduced cost alone rules out a change."""
         changed = relaxed.bound + np.abs(relaxed.reduced)
         settled = (changed >= self._incumbent.cutoff) & (node.lower < node.upper)
         state = (relaxed.reduced < 0).astype(float)
-        settled &= np.abs(relaxed.chosen - state) < _INTEGRAL
+        settled &= np.abs(relaxed.chosen - state) < INTEGRAL
         self._floor = min(self._floor, changed[settled].min(initial=math.inf))
         return replace(
             node, lower=np.where(settled, state, node.lower), upper=np.where(settled, state, node.upper)
@@ -274,23 +318,9 @@ class Search:
         for state in (1.0, 0.0):
             lower, upper = node.lower.copy(), node.upper.copy()
             lower[site] = upper[site] = state
-            heapq.heappush(self._nodes, replace(node, lower=lower, upper=upper))
+            heapq.heappush(self._nodes, replace(node, lower=lower, upper=upper, fresh=False))
 
-    def _try(self, chosen: Floats, whole_node: bool = False) -> float:
-        """Route one choice of sites, and round it once. Returns its bound."""
-        key = (chosen > 0).tobytes()
-        if key not in self._tried:
-            structure, routing, self._tried[key] = self._routed(chosen)
-            if whole_node:
-                self._current = self._tried[key]
-            if routing and self._tried[key] < self._incumbent.cutoff:
-                self._roundings.append(self._rounding(chosen, structure, routing, self._tried[key]))
-                self._round(self._roundings[-1])
-            else:
-                self._floor = min(self._floor, self._tried[key])
-        return self._tried[key]
-
-    def _round(self, rounding: Rounding) -> None:
-        rounding.step(
-            self._incumbent, self._deadline, lambda: self._on_bound("Assigning customers", self._bound)
-        )
+    def _try(self, chosen: Floats, node: Node) -> float:
+        """The bound of one of a node's choices of sites."""
+        duals = node.relaxation.duals if node.relaxation else None
+        return self._leaves.bound_of(Leaf(node.bound, chosen, self._structure, duals))

@@ -1,6 +1,5 @@
 """From flows in which some demands are split to a solution in which none is."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -33,12 +32,13 @@ class Rounding:
     bound: float
     steps: int = 0
     finished: bool = False
-    ceiling: float = math.inf  # what the solutions that `structure` leaves out cost at least
 
     def step(self, incumbent: Incumbent, deadline: Deadline, on_bound: Callable[[], None]) -> None:
         structure, routing, program = self.structure, self.routing, self.structure.program
         x, routes = routing.x, structure.routes
-        if (np.abs(x - x.round())[program.integer] < TOLERANCE).all():
+        fractional = program.integer & (np.abs(x - x.round()) >= TOLERANCE)
+        fractional[program.switches] = False
+        if not fractional.any() and structure.unsettled_switch(x) is None:
             incumbent.offer(x)
             if self.bound >= incumbent.cutoff:
                 self.finished = True
@@ -62,7 +62,7 @@ class Rounding:
         lower[routes[used & (np.bincount(structure.demands, core | used) == 1)[structure.demands]]] = 1.0
 
         def enough(bound: float) -> bool:
-            self.bound = max(self.bound, min(bound, beyond, self.ceiling))
+            self.bound = max(self.bound, min(bound, beyond))
             on_bound()
             return max(bound, self.bound) >= incumbent.cutoff
 

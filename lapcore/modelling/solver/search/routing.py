@@ -4,6 +4,7 @@ Nearly every demand takes the route that is cheapest at the duals of supply. So 
 the demands that have several routes in the working set. Column generation adds the other routes that pay.
 """
 
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,11 +14,13 @@ from lapcore.modelling.solver.deadline import Deadline, NoAnswer
 from lapcore.modelling.solver.highs import TOLERANCE, LinearProgram
 from lapcore.modelling.solver.matrix import Entries, Flags, Indexes, Matrix, sums_at
 from lapcore.modelling.solver.search.structure import Structure
+from lapcore.modelling.solver.search.target_duals import TargetRows
 from lapcore.modelling.study.distances import Floats
 
 _PROBE_DEMAND = 1e-4  # of a mean demand
 _PROBE_OPENING = 0.01  # of a site
 _FEW = 500  # routes
+_NEAR_PRICES = (0.7, 1.0, 1.4)  # in times the estimate of a target's dual
 _PENALTIES = 0.05 * 3.0 ** np.arange(6)  # in times the logistics cost of a unit
 
 
@@ -46,11 +49,22 @@ class Router:
     ) -> None:
         """`estimate` is a first idea of each route's cost with its supply. `quantities` are by demand."""
         self._structure, self._deadline, self._estimate = structure, deadline, estimate
-        self._quantities = quantities
+        self._quantities, self.targets = quantities, TargetRows.of(structure)
+        self._elastic = structure.limits | structure.goals  # the rows that a penalty may stand in for
+        self._elastic[self.targets.rows] = False
 
-    def use(self, structure: Structure, estimate: Floats | None = None) -> None:
-        """Go on with other slopes for the program's square roots."""
-        self._structure, self._estimate = structure, self._estimate if estimate is None else estimate
+    def using(self, structure: Structure, duals: Floats | None = None) -> "Router":
+        """A router for the same routes with other slopes or bounds, whose first idea is from these duals."""
+        router = copy(self)
+        router._structure = structure
+        if duals is not None:
+            router._learn(duals)
+        return router
+
+    def _learn(self, duals: Floats) -> None:
+        duals = duals.copy()
+        duals[self.targets.rows] = 0.0  # they are priced for each choice of sites
+        self._estimate = self._structure.program.lagrangian(duals)[1][self._structure.routes]
 
     def route(self, chosen: Floats, cutoff: float) -> Routing | None:
         """The flows with this choice of sites, or None if there are none. It stops at a bound of `cutoff`."""
@@ -82,11 +96,17 @@ class Router:
         idle = structure.opposing & (program.row_lower < program.row_upper)
         if idle.any() and (chosen != available).any():
             idle &= np.bincount(program.rows, serving[program.columns], len(idle)) == 0
+        # Where the choice cannot meet the targets, that is what their duals must show.
+        if (chosen != available).any() and self.targets.out_of_reach(
+            np.where(serving[structure.routes], 0.0, np.inf)
+        ):
+            idle[self.targets.rows] = True
         problem = _Problem(lower, upper, rows | (structure.coupling & ~idle), probing=True)
         routing = self._generate_columns(problem, np.inf)
         if routing is None:
             return None
-        return np.where(structure.coupling, self._with_limits_probed(problem, routing, chosen[gates]), 0.0)
+        duals = np.where(structure.coupling, self._with_limits_probed(problem, routing, chosen[gates]), 0.0)
+        return self.targets.repriced(structure, duals, chosen) if idle[self.targets.rows].any() else duals
 
     def _with_limits_probed(self, problem: _Problem, routing: Routing, opened: Floats) -> Floats:
         """A shut site's limits have no duals, which makes it look better than it is.
@@ -110,12 +130,15 @@ class Router:
         return solved[1] if solved else routing.duals
 
     def _generate_columns(self, problem: _Problem, cutoff: float) -> Routing | None:
-        structure, program = self._structure, self._structure.program
+        structure, targets = self._structure, self.targets
         barred = np.where(problem.upper[structure.routes] > 0, 0.0, np.inf)
-        if np.isinf(structure.least(barred)).any():
+        targeted = problem.rows[targets.rows].any()
+        if np.isinf(structure.least(barred)).any() or (targeted and targets.out_of_reach(barred)):
             return None
         working = np.zeros(len(barred), dtype=bool)
-        working[structure.first_least(self._estimate + barred)] = True
+        missing = targets.prices(self._estimate + barred) @ targets.weights if targeted else 0.0
+        for share in _NEAR_PRICES if targeted else (0.0,):
+            working[structure.first_least(self._estimate + barred + share * missing)] = True
         routing = self._stabilised(problem, working, cutoff)
         while not (routing := routing or self._converged(problem, working, cutoff)):
             if (working | (barred > 0)).all():
@@ -124,7 +147,7 @@ class Router:
                 working[structure.first_least(np.where(working, np.inf, self._estimate + barred))] = True
             working &= barred == 0
         if problem.probing:
-            self._estimate = program.lagrangian(routing.duals)[1][structure.routes]
+            self._learn(routing.duals)
         return routing
 
     def _stabilised(self, problem: _Problem, working: Flags, cutoff: float) -> Routing | None:
@@ -135,8 +158,8 @@ class Router:
         solves with sizes and minimums, where many of the choices tried are far outside their limits.
         """
         structure = self._structure
-        limits, routing = structure.limits & problem.rows, None
-        if structure.monotone or not limits.any():
+        limits, routing = self._elastic & problem.rows, None
+        if not (limits & (structure.goals | (not structure.monotone))).any():
             return None
         for penalty in _PENALTIES * SCALED_LOGISTICS_COST / self._quantities.sum():
             if not (routing := self._converged(problem, working, cutoff, penalty)):
@@ -196,7 +219,7 @@ class Router:
         rows[program.rules["sourcing"].span] = several
         core = replace(program, lower=lower, upper=upper).part(columns, rows)
         if penalty:
-            limits = np.flatnonzero(structure.limits[rows])
+            limits = np.flatnonzero(self._elastic[rows])
             slacks = limits, np.arange(len(limits)), np.where(np.isfinite(core.row_upper[limits]), -1.0, 1.0)
             core = core.with_columns(np.full(len(limits), penalty), np.full(len(limits), np.inf), slacks)
         if problem.probing:

@@ -1,22 +1,18 @@
 """Two relaxations that bound the cost of every choice of sites within given limits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
-from lapcore.modelling.formulation.magnitudes import SCALED_LOGISTICS_COST
 from lapcore.modelling.solver.deadline import Deadline, NoAnswer
-from lapcore.modelling.solver.highs import TOLERANCE, LinearProgram
+from lapcore.modelling.solver.highs import LinearProgram
 from lapcore.modelling.solver.matrix import Indexes, Matrix, sums_at
+from lapcore.modelling.solver.search.site_cuts import SiteCuts
 from lapcore.modelling.solver.search.structure import Structure
 from lapcore.modelling.study.distances import Floats
 
-_GROUPS_PER_SITE = 10
 _ROUNDS_OF_PLANES = 3  # at one node
-_HIGHEST_EXTRA = (
-    10 * SCALED_LOGISTICS_COST
-)  # a route counts for no more in a cut, which keeps that well scaled
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +27,8 @@ class SiteRelaxation:
 
     def __init__(self, matrix: Matrix, choices: Indexes, deadline: Deadline) -> None:
         self._relaxation, self._choices = LinearProgram(matrix, deadline), choices
+        self._rows = len(matrix.row_lower)
+        self._duals = np.zeros(self._rows)
 
     def solve(self, lower: Floats, upper: Floats, cutoff: float) -> Relaxed | None:
         """None if no sites within these limits will do."""
@@ -38,6 +36,7 @@ class SiteRelaxation:
         before = None
         while solved := self._relaxation.solve():
             x, (bound, reduced) = solved[0], self._relaxation.proven(solved[1])
+            self._duals = solved[1]
             if np.isinf(bound):
                 raise NoAnswer
             # A cut that changes nothing is within HiGHS's tolerance, and would be added for ever.
@@ -45,6 +44,11 @@ class SiteRelaxation:
                 return Relaxed(bound, x[self._choices], reduced[self._choices])
             before = x
         return None
+
+    @property
+    def duals(self) -> Floats:
+        """Of the program's rows, in the last solution."""
+        return self._duals[: self._rows]
 
     def exclude(self, chosen: Floats) -> None:
         """Rule out this one choice of sites."""
@@ -81,72 +85,60 @@ class RootRelaxation(SiteRelaxation):
 class LagrangianRelaxation(SiteRelaxation):
     """The choice of sites alone, with the coupling rows replaced by their duals.
 
-    What is left is plain facility location: each demand takes its cheapest route from an open site, and every
-    other column the end of its range that costs less. So routes need no columns. One for each group of
-    customers holds what they pay above their very cheapest routes, and Benders cuts, which follow from
-    sorting each demand's routes by cost, keep it true to the open sites.
+    What is left is plain facility location, which `SiteCuts` holds. With several sets of duals, a choice
+    costs the most that any of them says: one more column holds how far that is above what the first says.
     """
 
-    def __init__(self, structure: Structure, duals: Floats, deadline: Deadline) -> None:
-        program, others, self.duals = structure.program, structure.others, duals
-        constant, costs = program.lagrangian(duals)
-        cheapest = structure.least(costs[structure.routes])
-        constant += cheapest.sum() + program.least(
-            costs[others], program.lower[others], program.upper[others]
+    def __init__(self, priced: Sequence[SiteCuts], deadline: Deadline) -> None:
+        self.priced, structure, first = list(priced), priced[0].structure, priced[0]
+        matrix = replace(structure.program, cost=first.costs).part(
+            structure.site_columns, structure.site_rows
         )
-        if np.isinf(constant):
-            raise NoAnswer
-        extra = costs[structure.routes] - cheapest[structure.demands]
-        self._keep_useful_routes(structure, extra.clip(max=_HIGHEST_EXTRA))
+        sites = np.arange(len(matrix.cost))
+        self._groups = len(sites) + np.arange(len(priced) * len(first.most)).reshape(len(priced), -1)
+        ones = np.ones(len(first.most))
+        matrix = replace(matrix, offset=first.constant).with_columns(ones, first.most)
+        for other in priced[1:]:
+            matrix = matrix.with_columns(0 * ones, other.most)
+        self._first_row, above = len(matrix.row_lower), len(matrix.cost)
+        rises = [
+            (other.constant - first.constant, (other.costs - first.costs)[sites]) for other in priced[1:]
+        ]
+        if rises:
+            most = max(
+                rise + by_site.clip(0).sum() + other.most.sum()
+                for (rise, by_site), other in zip(rises, priced[1:], strict=True)
+            )
+            matrix = matrix.with_columns(np.ones(1), np.array([max(most, 1.0)]))
+        for (rise, by_site), groups in zip(rises, self._groups[1:], strict=True):
+            columns = np.concatenate([[above], sites, self._groups[0], groups])
+            matrix = matrix.with_rows(
+                np.array([rise]), (0 * columns, columns, np.concatenate([[1.0], -by_site, ones, -ones]))
+            )
+        super().__init__(matrix, structure.choices, deadline)
 
-        self._sites, customers = len(program.gates), structure.customers.max() + 1
-        groups = min(customers, _GROUPS_PER_SITE * self._sites)
-        self._groups = structure.customers * groups // customers
-        self._first_group = structure.site_columns.sum()
-        most = sums_at(self._groups, self._extra[self._starts + self._lengths - 1], groups) + 1
-        sites = replace(program, cost=costs).part(structure.site_columns, structure.site_rows)
-        super().__init__(
-            replace(sites, offset=constant).with_columns(np.ones(groups), most), structure.choices, deadline
-        )
+    @property
+    def weights(self) -> Floats:
+        """How much each set of duals counted in the last solution."""
+        others = self._duals[self._first_row : self._first_row + len(self.priced) - 1].clip(0)
+        weights = np.append(max(1 - others.sum(), 0.0), others)
+        return weights / weights.sum()
 
-    def _keep_useful_routes(self, structure: Structure, extra: Floats) -> None:
-        """Each demand's cheapest route from each site, cheapest first, up to a site that is surely open."""
-        sure = structure.least(np.where(structure.program.lower[structure.gates] > 0, extra, np.inf))
-        routes = pd.DataFrame({"demand": structure.demands, "extra": extra, "gate": structure.gates})
-        routes = routes[extra <= sure[structure.demands]]
-        routes = routes.iloc[np.lexsort((routes.extra, routes.demand))].drop_duplicates(["demand", "gate"])
-        self._demands, self._extra, self._gates = (routes[column].to_numpy() for column in routes)
-        self._starts = np.flatnonzero(np.diff(self._demands, prepend=-1))
-        self._lengths = np.diff(self._starts, append=len(routes))
+    @property
+    def duals(self) -> Floats:
+        """Their blend by those weights."""
+        if len(self.priced) == 1:
+            return self.priced[0].duals
+        return np.average([cuts.duals for cuts in self.priced], axis=0, weights=self.weights)
 
     def _tighten(self, x: Floats) -> bool:
-        demands, count = self._demands, self._sites
-        opened = x[self._gates]
-        running = np.cumsum(opened)
-        reached = running - (running - opened)[self._starts][demands]
-        short = np.bincount(demands, reached < 1 - 10 * TOLERANCE).astype(int)
-        uncovered = np.flatnonzero(short == self._lengths)
-        # The dearest route that a demand needs before the open sites add up to 1 sets its dual.
-        dual = self._extra[self._starts + np.minimum(short, self._lengths - 1)]
-        saving = np.maximum(dual[demands] - self._extra, 0.0)
-        paid = x[self._first_group :]
-        savings = sums_at(self._groups[demands] * count + self._gates, saving, len(paid) * count)
-        savings, owed = savings.reshape(len(paid), count), sums_at(self._groups, dual)
-        broken = np.flatnonzero(owed - savings @ x[:count] - paid > 10 * TOLERANCE + 1e-10 * owed)
-        self._add_rows(savings[broken], owed[broken], self._first_group + broken)
-        self._add_covers(uncovered[np.unique(self._groups[uncovered], return_index=True)[1]])
-        return bool(len(broken) or len(uncovered))
-
-    def _add_covers(self, demands: Indexes) -> None:
-        """One of the sites that can serve a demand is open."""
-        covers = np.zeros((len(demands), self._sites))
-        routes = np.isin(self._demands, demands)
-        covers[np.searchsorted(np.sort(demands), self._demands[routes]), self._gates[routes]] = 1.0
-        covers = np.unique(covers, axis=0)
-        self._add_rows(covers, np.ones(len(covers)), np.zeros(0, dtype=int))
-
-    def _add_rows(self, by_site: Floats, at_least: Floats, group_columns: Indexes) -> None:
-        rows, columns = np.nonzero(by_site)
-        values = np.append(by_site[rows, columns], np.ones(len(group_columns)))
-        rows, columns = np.append(rows, np.arange(len(group_columns))), np.append(columns, group_columns)
-        self._relaxation.add_rows(at_least, (rows, columns, values))
+        added = False
+        for cuts, groups in zip(self.priced, self._groups, strict=True):
+            by_site, at_least, broken = cuts.broken_by(x, x[groups])
+            if len(at_least):
+                rows, columns = np.nonzero(by_site)
+                values = np.append(by_site[rows, columns], np.ones(len(broken)))
+                entries = np.append(rows, np.arange(len(broken))), np.append(columns, groups[broken]), values
+                self._relaxation.add_rows(at_least, entries)
+                added = True
+        return added

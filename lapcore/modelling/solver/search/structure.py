@@ -1,6 +1,6 @@
 """The parts of a program that the search treats differently."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -15,7 +15,7 @@ from lapcore.modelling.study.distances import Floats
 def searchable(instance: Instance, program: Program) -> bool:
     """Whether the search is proven for this program. Any other goes to HiGHS whole.
 
-    Its integers must be of the kind site or the backbone's routes, each of which is free or barred.
+    Its integers must be choices of sites, switches, or the backbone's routes, each free or barred.
     """
     scenario, routes = instance.network.scenario, program.where("kind", "route")
     sourced = np.bincount(
@@ -25,7 +25,7 @@ def searchable(instance: Instance, program: Program) -> bool:
     return not (
         # A customer's one depot would have to be open in many periods, and the search gives a route one site.
         (scenario.sourcing == "fixed" and scenario.switches.open_closed)
-        or (program.integer & program.where("kind", "flow")).any()
+        or (program.integer & program.where("kind", "flow") & ~program.where("avoided")).any()
         or (program.integer & (program.upper > 1)).any()
         or (routes & ((sourced == 0) | (program.lower > 0) | ~np.isin(program.upper, (0, 1)))).any()
     )
@@ -46,6 +46,7 @@ class Structure:
     links: Flags  # the `open_site` rows of the routes
     coupling: Flags
     limits: Flags  # the coupling rows that features declare as limits
+    goals: Flags  # and as goals
     opposing: Flags  # the coupling rows that opening a site, or giving it a size, can break
     routes: Indexes  # the columns that are a choice in a `sourcing` row, in the order of those rows
     others: Flags  # the columns that are neither sites nor choices in such a row
@@ -94,6 +95,7 @@ class Structure:
             coupling=coupling,
             limits=coupling
             & program.rows_of(*(limit.rule for feature in instance.features for limit in feature.limits)),
+            goals=coupling & program.rows_of(*(f.goal.rule for f in instance.features if f.goal)),
             opposing=coupling & (np.bincount(program.rows[at_sites], program.up_locks()[at_sites], size) > 0),
             routes=routes,
             others=~site_columns & (program.choice < 0),
@@ -135,6 +137,29 @@ class Structure:
         """For each demand, the position among `routes` of the one with the least value."""
         tied = np.flatnonzero(values == self.least(values)[self.demands])
         return tied[np.diff(self.demands[tied], prepend=-1) > 0]
+
+    def bound_at(self, duals: Floats, chosen: Floats) -> float:
+        """What these duals prove for one choice of sites."""
+        program, routes, rest = self.program, self.routes, self.program.choice < 0
+        (lower, upper), (constant, reduced) = self.bounds_with(chosen), program.lagrangian(duals)
+        cheapest = self.least(np.where(upper[routes] > 0, reduced[routes], np.inf))
+        return float(constant + cheapest.sum() + program.least(reduced[rest], lower[rest], upper[rest]))
+
+    def unsettled_switch(self, x: Floats) -> int | None:
+        """The switch that is partly on, and whose rows would be broken most if it were wholly so."""
+        program = self.program
+        partly = program.switches[(x[program.switches] > 1e-9) & (x[program.switches] < 1)]
+        if not len(partly):
+            return None
+        rows, position, values = program.entries(partly)
+        activity = program.activity(x)[rows] + values * (1 - x[partly])[position]
+        excess = np.maximum(activity - program.row_upper[rows], program.row_lower[rows] - activity)
+        return int(partly[position[excess.argmax()]]) if excess.max() > 1e-6 else None
+
+    def with_switch(self, column: int, state: float) -> Self:
+        lower, upper = self.program.lower.copy(), self.program.upper.copy()
+        lower[column] = upper[column] = state
+        return replace(self, program=replace(self.program, lower=lower, upper=upper))
 
     def bounds_with(self, chosen: Floats) -> tuple[Floats, Floats]:
         """The columns' bounds once the `choices` have these values."""
