@@ -16,6 +16,7 @@ SUPPLIED = {
     "50-sites": "large-world-50-sites",
     "2540-points": "large-world-2540-points",
     "100-sites": "large-orlib-capa",
+    "pooling": "v2-daskin88-b",
 }
 
 
@@ -54,6 +55,8 @@ class Inputs:
             "world": lambda: studies.world(points, 6, periods),
             "repeating": lambda: studies.repeating(load(self.study("world"))),
             "two-families": lambda: studies.world(points, 6, periods, families=2),
+            "stock-and-tariffs": lambda: studies.with_stock_and_tariffs(load(self.study("world"))),
+            "pooling": lambda: studies.pooling(size(88, 10)),
             "50-sites": lambda: studies.world(points, size(50, 9), periods),
             "2540-points": lambda: studies.world(10 * points, 6, periods),
             "100-sites": lambda: studies.plane(size(100, 12), size(1000, 30)),

@@ -61,6 +61,21 @@ def _solving(title: str, study: str, times: int, *arguments: str) -> Row:
     return row
 
 
+def _against_world(title: str, study: str, most: int, *arguments: str) -> Row:
+    def row(bench: Bench) -> Iterator[Outcome]:
+        world, run = (
+            bench.solve(bench.inputs.study("world")),
+            bench.solve(bench.inputs.study(study), *arguments),
+        )
+        outcome = replace(_against_baseline(bench, title, run, None), target=f"world × {most}")
+        if not (outcome.fault or world.error):
+            times = run.seconds / world.seconds
+            outcome = replace(outcome, ratio=f"world × {times:.1f}", met=times <= most)
+        yield outcome
+
+    return row
+
+
 def own_row(study: Path) -> Row:
     def row(bench: Bench) -> Iterator[Outcome]:
         yield _against_baseline(bench, study.name, bench.solve(study), None)
@@ -150,6 +165,10 @@ ROWS: dict[str, Row] = {
     "repeating": _solving("World, repeating", "repeating", 50),
     "open-closed": _solving("World, open-closed", "world", 25, "--model", "open-closed"),
     "two-families": _solving("World, two families", "two-families", 25, "--model", "mcmp2s"),
+    "stock-and-tariffs": _against_world(
+        "World, safety stock and tariffs, to 0.1%", "stock-and-tariffs", 4, "--gap", "0.001"
+    ),
+    "pooling": _against_world("88 cities, each with a square root", "pooling", 15),
     "50-sites": _solving("World, 50 sites", "50-sites", 8),
     "2540-points": _growth,
     "100-sites": _solving("100 sites, 1,000 customers, gap 0", "100-sites", 8, "--gap", "0"),

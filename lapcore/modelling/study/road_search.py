@@ -57,7 +57,7 @@ def route_km(source: Access, targets: Access, straight_km: Floats) -> Floats:
     usable = np.isfinite(source.weights)
     nodes, matrix, part = source.nodes[usable], _matrix(), _parts()
     joined = (np.isin(part[targets.nodes], part[nodes]) & np.isfinite(targets.weights)).any(axis=1)
-    km = np.full(len(joined), np.inf)
+    km = np.full(len(targets.nodes), np.inf)
     if not joined.any():
         return km
     last = matrix.shape[0]

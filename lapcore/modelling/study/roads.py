@@ -71,7 +71,7 @@ def road_km(
 
 def on_road_map(latitude: ArrayLike, longitude: ArrayLike) -> NDArray[np.bool_]:
     """Whether each place can join the map's roads, as one on the open sea cannot."""
-    return np.isfinite(access(np.column_stack([latitude, longitude])).weights).any(axis=1)
+    return np.isfinite(access(np.column_stack([latitude, longitude])).weights.min(axis=1))
 
 
 def extreme_detour(road_km: ArrayLike, great_circle_km: ArrayLike) -> NDArray[np.bool_]:

@@ -14,9 +14,9 @@ from lapcore.modelling.formulation.builder import Builder
 from lapcore.modelling.formulation.features import FEATURES
 from lapcore.modelling.formulation.instance import Instance
 from lapcore.modelling.plan.audit import audit
+from lapcore.modelling.solver.chords import solve_with_roots
 from lapcore.modelling.solver.deadline import Deadline
 from lapcore.modelling.solver.extraction import plan_of
-from lapcore.modelling.solver.highs import solve_within
 from lapcore.modelling.solver.matrix import Matrix
 from lapcore.modelling.solver.program import compile_program
 from lapcore.modelling.solver.search import branch_and_bound
@@ -42,7 +42,7 @@ def plain():
 def by_highs_alone(instance):
     """The plan, and what the model says that it costs."""
     program = compile_program(instance, Deadline())
-    x = solve_within(program, program.lower, program.upper, Deadline()).x.round(9)
+    x = solve_with_roots(program, program.roots, Deadline(), on_bound=lambda _: False).x.round(9)
     return plan_of(instance, program, x), program.objective(x) * instance.money_unit
 
 

@@ -9,25 +9,15 @@ from lapcore import load
 from lapcore.cli.main import main
 
 PARTS = 4  # so that one failure hides few others
-ANY_NETWORK = [
-    "v2-sizes",
-    "v2-network",
-    "v2-network-parts",
-    "v2-network-returns",
-    "v2-mid-network",
-    "v2-sunoil",
-    "v2-williams-expansion",
-]
 
 
 def known_answers(shared):
-    """But for the large studies, which are the benchmark's, and those that need inputs that lapcore lacks."""
+    """But for the large studies, which are the benchmark's, and the runs of several futures."""
     first, second = (
         json.loads((shared / "cases" / name).read_text()) for name in ("expected.json", "expected-2.json")
     )
-    return {name: runs for name, runs in first.items() if not name.startswith("large-")} | {
-        name: runs for name, runs in second.items() if name in ANY_NETWORK or name.startswith("prohibitive-")
-    }
+    skipped = ("large-", "hard-", "v2-futures")
+    return {name: runs for name, runs in (first | second).items() if not name.startswith(skipped)}
 
 
 @pytest.mark.parametrize("part", range(PARTS))

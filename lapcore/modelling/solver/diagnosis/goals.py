@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -14,9 +15,14 @@ from lapcore.modelling.solver.deadline import Deadline, OutOfTime
 from lapcore.modelling.solver.matrix import sums_at
 from lapcore.modelling.solver.optimiser import Optimiser
 from lapcore.modelling.solver.program import Program, compile_program
+from lapcore.modelling.study.distances import Floats
 
 _SECONDS = 20.0  # for each
 _GAP = 2e-4
+
+
+class _Met(Exception):
+    """The goal is met, so there is no need to do better."""
 
 
 def without_goals(instance: Instance) -> Instance:
@@ -28,18 +34,15 @@ def unmet_goals(instance: Instance, deadline: Deadline) -> Iterator[Finding]:
 
     Nothing is found if the other rules leave no plan either.
     """
-    goals = sorted((f.goal for f in instance.features if f.goal), key=lambda goal: goal.order)
+    if not (goals := sorted((f.goal for f in instance.features if f.goal), key=lambda goal: goal.order)):
+        return
     try:
-        program = compile_program(instance, deadline) if goals else None
+        program = compile_program(instance, deadline)
     except OutOfTime:
         return
-    if program is None:
-        return
     goals = [goal for goal in goals if goal.rule in program.rules]  # a price on CO2 alone sets no cap
-    asked, kept = (
-        program.row_upper,
-        np.where(program.rows_of(*(goal.rule for goal in goals)), np.inf, program.row_upper),
-    )
+    asked = program.row_upper
+    kept = np.where(program.rows_of(*(goal.rule for goal in goals)), np.inf, asked)
     for goal in goals:
         least: dict[Any, float] = {}
         sure = True
@@ -62,17 +65,23 @@ def unmet_goals(instance: Instance, deadline: Deadline) -> Iterator[Finding]:
 def _least(
     instance: Instance, program: Program, row: int, asked: float, deadline: Deadline
 ) -> tuple[float, float]:
-    """The least that the row's sum was brought to, and a bound on it."""
+    """The least that the row's sum was brought to, unless that is what was `asked`, and a bound on it."""
     own = program.rows == row
     weights = sums_at(program.columns[own], program.values[own], len(program.cost))
     scale = SCALED_LOGISTICS_COST / max(asked, weights.max())
     network = replace(instance.network, scenario=instance.network.scenario.replace(gap=_GAP))
+
+    def heed(x: Floats) -> None:
+        if (weights * x).sum() <= asked:
+            raise _Met
+
     optimiser = Optimiser(
         replace(instance, network=network),
         replace(program, cost=weights * scale),
         deadline.within(_SECONDS),
-        on_better=lambda _: None,
+        on_better=heed,
         on_phase=lambda _: None,
     )
-    optimiser.run()
+    with suppress(_Met):
+        optimiser.run()
     return math.inf if optimiser.x is None else float((weights * optimiser.x).sum()), optimiser.bound / scale
