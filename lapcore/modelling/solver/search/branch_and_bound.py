@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from lapcore.modelling.solver.search.leaves import Leaf, Leaves
 from lapcore.modelling.solver.search.routing import Router
 from lapcore.modelling.solver.search.site_bounds import LagrangianRelaxation, Relaxed, SiteRelaxation
 from lapcore.modelling.solver.search.site_cuts import SiteCuts
-from lapcore.modelling.solver.search.site_rounding import INTEGRAL, rounded_up
+from lapcore.modelling.solver.search.site_rounding import INTEGRAL, dived, rounded_up
 from lapcore.modelling.solver.search.structure import Structure, searchable
 from lapcore.modelling.study.distances import Floats
 
@@ -31,6 +32,7 @@ _KEPT = 8  # sets of duals
 _BLENDS = (1.0, 0.5, 0.25, 0.1)  # the share of new duals
 _DUAL_ROUNDS = 3  # for one choice of hubs
 _MISSES = 6  # choices of sites that duals may misjudge before the whole relaxation takes over, if not LARGE
+_DIVE_EVERY = 10  # fractional nodes
 _WAVERING = 0.05
 _MATERIAL = 1e-4 * SCALED_LOGISTICS_COST
 
@@ -65,6 +67,7 @@ class Search:
         self._floor = math.inf  # the least bound of all that was set aside
         self._current = 0.0  # the bound of the node in hand
         self._misses = 0
+        self._fractional = count()  # the whole relaxation's solutions that are
         self._repriced_at: set[bytes] = set()
         self._excluded: list[Floats] = []  # tried, and cut out of the relaxations
 
@@ -130,16 +133,11 @@ class Search:
     @property
     def _duals_mislead(self) -> bool:
         routes = len(self._instance.routes)
-        if not self._keeps_duals:
+        if self._structure.plain:
             return self._misses > _MISSES and routes <= LARGE
         return routes <= _MEDIUM and (
             self._misses > _MISSES or (routes <= SMALL and not self._structure.monotone)
         )
-
-    @property
-    def _keeps_duals(self) -> bool:
-        """Whether a node has several sets. The dual of a goal or a switch varies too widely for a blend."""
-        return bool(self._structure.goals.any() or len(self._program.switches))
 
     def _report_assigning(self) -> None:
         self._on_bound("Assigning customers", self._bound)
@@ -158,7 +156,18 @@ class Search:
             node = heapq.heappop(self._nodes)
             self._current = node.bound
             self._on_bound("Choosing sites", self._bound)
-            self._explore(node)
+            try:
+                self._explore(node)
+            except NoAnswer:
+                # Sets of duals that are far apart can be too much for HiGHS, where the program itself is not.
+                if (
+                    self._structure.plain
+                    or self._duals_mislead
+                    or node.is_leaf
+                    or node.relaxation is self._whole
+                ):
+                    raise
+                heapq.heappush(self._nodes, replace(node, relaxation=self._whole))
 
     def _explore(self, node: Node) -> None:
         if node.is_leaf:
@@ -190,7 +199,13 @@ class Search:
         if integral:
             node = self._tried_and_excluded(node, chosen, relaxed.bound)
         elif self._incumbent.x is None:
-            self._try(self._rounded_up(relaxed.chosen), node)
+            hopeless = math.isinf(self._try(self._rounded_up(relaxed.chosen), node))
+            self._misses += hopeless and not self._structure.plain
+        elif self._duals_mislead and not self._structure.plain and next(self._fractional) % _DIVE_EVERY == 0:
+            if (
+                found := dived(relaxation, relaxed.chosen, node.lower, node.upper, self._incumbent.cutoff)
+            ) is not None:
+                self._try(found, node)
         if integral and (undecided.max() < _WAVERING or node.bound >= self._incumbent.cutoff):
             heapq.heappush(self._nodes, node)
         else:
@@ -222,7 +237,7 @@ class Search:
         self._misses += missed
         self._excluded.append(chosen)
         node.relaxation.exclude(chosen)
-        renewed = not self._duals_mislead if self._keeps_duals else len(self._instance.routes) > LARGE
+        renewed = len(self._instance.routes) > LARGE if self._structure.plain else not self._duals_mislead
         if missed and renewed and node.bound < self._incumbent.cutoff:
             duals = self._router.duals(chosen, node.upper)
             return node if duals is None else self._with_duals(node, duals)[0]
@@ -259,7 +274,7 @@ class Search:
 
         The duals of one choice of sites flatter some other, so a blend often gives a far better bound.
         """
-        if self._keeps_duals:
+        if not self._structure.plain:  # a goal's dual, or a plane, varies too widely for a blend
             return self._with_cuts(node, self._cuts(node, duals))
         own = node.relaxation.duals if isinstance(node.relaxation, LagrangianRelaxation) else None
         best, chosen = -math.inf, node.upper

@@ -96,6 +96,8 @@ class Router:
         idle = structure.opposing & (program.row_lower < program.row_upper)
         if idle.any() and (chosen != available).any():
             idle &= np.bincount(program.rows, serving[program.columns], len(idle)) == 0
+        if not structure.plain:  # they leave no room for the probes, and would get vast duals
+            idle |= structure.stand_ins(upper)
         # Where the choice cannot meet the targets, that is what their duals must show.
         if (chosen != available).any() and self.targets.out_of_reach(
             np.where(serving[structure.routes], 0.0, np.inf)

@@ -7,10 +7,24 @@ import numpy as np
 from lapcore.modelling.solver.deadline import Deadline
 from lapcore.modelling.solver.highs import solve_within
 from lapcore.modelling.solver.matrix import sums_at
+from lapcore.modelling.solver.search.site_bounds import SiteRelaxation
 from lapcore.modelling.solver.search.structure import Structure
 from lapcore.modelling.study.distances import Floats
 
 INTEGRAL = 1e-6
+
+
+def dived(
+    relaxation: SiteRelaxation, relaxed: Floats, lower: Floats, upper: Floats, cutoff: float
+) -> Floats | None:
+    """Make the largest fraction 1 and solve again, until none is left. None if that cannot beat the cutoff."""
+    lower = lower.copy()
+    while (fractions := np.where(relaxed < 1 - INTEGRAL, relaxed, 0.0)).max() > INTEGRAL:
+        lower[fractions.argmax()] = 1.0
+        if (solved := relaxation.solve(lower, upper, cutoff)) is None or solved.bound >= cutoff:
+            return None
+        relaxed = solved.chosen
+    return relaxed.round()
 
 
 def rounded_up(structure: Structure, relaxed: Floats, deadline: Deadline, *, roomy: bool) -> Floats:

@@ -115,6 +115,20 @@ class Structure:
         """Whether flows that are possible stay so when more sites open."""
         return not self.opposing.any() and len(self.choices) == len(self.program.gates)
 
+    @property
+    def plain(self) -> bool:
+        """Whether it has no goals, switches or square roots."""
+        return not (self.goals.any() or len(self.program.switches) or len(self.program.roots))
+
+    def stand_ins(self, upper: Floats) -> Flags:
+        """The rows that only keep goods from a shut site or an unused lane, where the site may be open."""
+        program = self.program
+        shut = np.bincount(
+            program.rows, self.site_columns[program.columns] & (upper == 0)[program.columns], len(self.links)
+        )
+        names = [name for name in program.rules if name.startswith("open_site_")]
+        return program.rows_of(*names, "lane_used") & (shut == 0)
+
     def with_lane_duals(self, costs: Floats, duals: Floats) -> Floats:
         """These duals, with each of `lane_rows` at the cost of its cheapest lane, which the route then pays.
 

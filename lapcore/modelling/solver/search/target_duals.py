@@ -11,7 +11,8 @@ from lapcore.modelling.solver.matrix import Indexes
 from lapcore.modelling.solver.search.structure import Structure
 from lapcore.modelling.study.distances import Floats
 
-_RANGE = (1e-5, 10.0)  # of a dual, in times the logistics cost of a unit
+_RANGE = (1e-5, 10.0)  # of a dual, in times what logistics would cost for a unit, with all sites open
+_OUT_OF_REACH = 0.1  # of that cost: what missing a target adds to a choice of sites that cannot meet it
 _HALVINGS = 14
 _SWEEPS = 3  # over several rows
 
@@ -42,12 +43,16 @@ class TargetRows:
         """About the least price on each row at which the cheapest routes keep to it, or else a high one."""
         structure, prices = self.structure, np.zeros(len(self.rows))
         limits = structure.program.row_upper[self.rows] + TOLERANCE
+        scale = SCALED_LOGISTICS_COST + structure.program.cost[structure.site_columns].sum()
         for at in np.tile(np.arange(len(prices)), _SWEEPS if len(prices) > 1 else 1):
             prices[at], weights = 0.0, self.weights[at]
             others = costs + prices @ self.weights
             if weights[structure.first_least(others)].sum() <= limits[at]:
                 continue
-            low, high = np.array(_RANGE) * SCALED_LOGISTICS_COST / -structure.least(-weights).sum()
+            low, high = np.array(_RANGE) * scale / -structure.least(-weights).sum()
+            if (excess := structure.least(np.where(np.isinf(costs), np.inf, weights)).sum() - limits[at]) > 0:
+                prices[at] = min(high, _OUT_OF_REACH * scale / excess)
+                continue
             for _ in range(_HALVINGS):
                 middle = np.sqrt(low * high)
                 kept = weights[structure.first_least(others + middle * weights)].sum() <= limits[at]
