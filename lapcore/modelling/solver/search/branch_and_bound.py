@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from lapcore.modelling.solver.search.leaves import Leaf, Leaves
 from lapcore.modelling.solver.search.routing import Router
 from lapcore.modelling.solver.search.site_bounds import LagrangianRelaxation, Relaxed, SiteRelaxation
 from lapcore.modelling.solver.search.site_cuts import SiteCuts
-from lapcore.modelling.solver.search.site_rounding import INTEGRAL, dived, rounded_up
+from lapcore.modelling.solver.search.site_rounding import INTEGRAL, dived, is_integral, rounded_up
 from lapcore.modelling.solver.search.structure import Structure, searchable
 from lapcore.modelling.study.distances import Floats
 
@@ -32,7 +31,7 @@ _KEPT = 8  # sets of duals
 _BLENDS = (1.0, 0.5, 0.25, 0.1)  # the share of new duals
 _DUAL_ROUNDS = 3  # for one choice of hubs
 _MISSES = 6  # choices of sites that duals may misjudge before the whole relaxation takes over, if not LARGE
-_DIVE_EVERY = 10  # fractional nodes
+_DIVE_EVERY = 10  # branchings
 _WAVERING = 0.05
 _MATERIAL = 1e-4 * SCALED_LOGISTICS_COST
 
@@ -67,7 +66,7 @@ class Search:
         self._floor = math.inf  # the least bound of all that was set aside
         self._current = 0.0  # the bound of the node in hand
         self._misses = 0
-        self._fractional = count()  # the whole relaxation's solutions that are
+        self._branchings = 0
         self._repriced_at: set[bytes] = set()
         self._excluded: list[Floats] = []  # tried, and cut out of the relaxations
 
@@ -185,28 +184,21 @@ class Search:
         if relaxed is None:
             return
         node = replace(node, bound=max(node.bound, relaxed.bound))
-        chosen, integral = (
-            relaxed.chosen.round(),
-            np.minimum(relaxed.chosen, 1 - relaxed.chosen).max() < INTEGRAL,
-        )
         if node.bound >= self._incumbent.cutoff:
             self._floor = min(self._floor, node.bound)
             return
-        if integral and (repriced := self._repriced(node, chosen, relaxed.bound)):
+        integral, undecided = is_integral(relaxed), self._undecided(node, relaxed.chosen)
+        found = relaxed if integral else None
+        if not (integral or self._structure.plain or self._branchings % _DIVE_EVERY):
+            found = dived(relaxation, relaxed, node.lower, node.upper, self._incumbent.cutoff)
+        if found and (repriced := self._repriced(node, found.chosen.round(), found.bound)):
             heapq.heappush(self._nodes, repriced)
             return
-        undecided = self._undecided(node, relaxed.chosen)
-        if integral:
-            node = self._tried_and_excluded(node, chosen, relaxed.bound)
-        elif self._incumbent.x is None:
-            hopeless = math.isinf(self._try(self._rounded_up(relaxed.chosen), node))
-            self._misses += hopeless and not self._structure.plain
-        elif self._duals_mislead and not self._structure.plain and next(self._fractional) % _DIVE_EVERY == 0:
-            if (
-                found := dived(relaxation, relaxed.chosen, node.lower, node.upper, self._incumbent.cutoff)
-            ) is not None:
-                self._try(found, node)
-        if integral and (undecided.max() < _WAVERING or node.bound >= self._incumbent.cutoff):
+        if found:
+            node = self._tried_and_excluded(node, found.chosen.round(), found.bound)
+        if not integral and self._incumbent.x is None:
+            self._try(self._rounded_up(relaxed.chosen), node)
+        if (found and node.bound >= self._incumbent.cutoff) or (integral and undecided.max() < _WAVERING):
             heapq.heappush(self._nodes, node)
         else:
             self._branch(self._narrowed(node, relaxed), int(undecided.argmax()))
@@ -266,6 +258,7 @@ class Search:
                 break
         if undecided and node.bound < self._incumbent.cutoff:
             self._branch(replace(node, relaxation=None), undecided[0])
+            self._branchings = 0  # so that the first choice among depots is dived for
         elif node.bound < math.inf:
             heapq.heappush(self._nodes, node)
 
@@ -330,6 +323,7 @@ class Search:
         )
 
     def _branch(self, node: Node, site: int) -> None:
+        self._branchings += 1
         for state in (1.0, 0.0):
             lower, upper = node.lower.copy(), node.upper.copy()
             lower[site] = upper[site] = state

@@ -41,6 +41,7 @@ class _Problem:
     upper: Floats
     rows: Flags  # those that count, besides the `sourcing` rows
     probing: bool = False
+    widest: bool = False  # all sites that could open are
 
 
 class Router:
@@ -103,7 +104,9 @@ class Router:
             np.where(serving[structure.routes], 0.0, np.inf)
         ):
             idle[self.targets.rows] = True
-        problem = _Problem(lower, upper, rows | (structure.coupling & ~idle), probing=True)
+        problem = _Problem(
+            lower, upper, rows | (structure.coupling & ~idle), True, widest=(chosen == available).all()
+        )
         routing = self._generate_columns(problem, np.inf)
         if routing is None:
             return None
@@ -168,7 +171,13 @@ class Router:
                 return None
             if routing.bound >= cutoff or np.abs(routing.duals[limits]).max() < 0.999 * penalty:
                 return routing
-        return routing if problem.probing else None
+        # Duals at the penalty will do for a probe. But if no sites could meet a goal, that must be found out.
+        unmet = (
+            problem.widest
+            and routing
+            and np.abs(routing.duals[structure.goals]).max(initial=0) > 0.999 * penalty
+        )
+        return routing if problem.probing and not unmet else None
 
     def _converged(
         self, problem: _Problem, working: Flags, cutoff: float, penalty: float = 0

@@ -7,24 +7,28 @@ import numpy as np
 from lapcore.modelling.solver.deadline import Deadline
 from lapcore.modelling.solver.highs import solve_within
 from lapcore.modelling.solver.matrix import sums_at
-from lapcore.modelling.solver.search.site_bounds import SiteRelaxation
+from lapcore.modelling.solver.search.site_bounds import Relaxed, SiteRelaxation
 from lapcore.modelling.solver.search.structure import Structure
 from lapcore.modelling.study.distances import Floats
 
 INTEGRAL = 1e-6
 
 
+def is_integral(relaxed: Relaxed) -> bool:
+    return bool(np.minimum(relaxed.chosen, 1 - relaxed.chosen).max() < INTEGRAL)
+
+
 def dived(
-    relaxation: SiteRelaxation, relaxed: Floats, lower: Floats, upper: Floats, cutoff: float
-) -> Floats | None:
-    """Make the largest fraction 1 and solve again, until none is left. None if that cannot beat the cutoff."""
+    relaxation: SiteRelaxation, relaxed: Relaxed, lower: Floats, upper: Floats, cutoff: float
+) -> Relaxed | None:
+    """Make the largest fraction 1 and solve again, until none is left. None if that reaches the cutoff."""
     lower = lower.copy()
-    while (fractions := np.where(relaxed < 1 - INTEGRAL, relaxed, 0.0)).max() > INTEGRAL:
-        lower[fractions.argmax()] = 1.0
+    while not is_integral(relaxed):
+        lower[np.where(relaxed.chosen <= 1 - INTEGRAL, relaxed.chosen, 0.0).argmax()] = 1.0
         if (solved := relaxation.solve(lower, upper, cutoff)) is None or solved.bound >= cutoff:
             return None
-        relaxed = solved.chosen
-    return relaxed.round()
+        relaxed = solved
+    return relaxed
 
 
 def rounded_up(structure: Structure, relaxed: Floats, deadline: Deadline, *, roomy: bool) -> Floats:
