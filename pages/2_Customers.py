@@ -6,7 +6,7 @@ from lapcore.analysis.areas import areas
 from lapcore.views.charts.charts import Chart, Series
 from lapcore.views.maps.customers import areas_map
 from lapcore.views.maps.symbols import CUSTOMER
-from pages.parts.frame import frame, text, widgets
+from pages.parts.frame import frame, state, text, widgets
 from pages.parts.maps import maps
 from pages.parts.results import options
 
@@ -17,7 +17,7 @@ with frame.page("Customers"):
         grouping = options.choose_areas(study)
         zoom = st.container(width="content")
         frame.link("Solve", "Next: Solve")
-    grouped = areas(study, grouping)
+    grouped = areas(study, grouping, state.scenario().targets)
     with heading:
         text.finding(grouped.finding, grouped.detail)
     with zoom:

@@ -44,7 +44,7 @@ def show_saving(compared: Comparison) -> None:
     text.section("Costs, line by line")
     widgets.show_rows(compared.table)
     text.section("Beside the cost")
-    widgets.show_rows(compared.beside_cost)
+    widgets.show_rows(compared.beside_cost.shown)
     if compared.assumptions:
         text.section("Assumptions")
         show_assumptions(compared)

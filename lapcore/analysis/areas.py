@@ -1,5 +1,6 @@
 """How a study's customers merge into points of demand."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
@@ -8,8 +9,10 @@ import pandas as pd
 
 from lapcore.analysis.formats import Units
 from lapcore.analysis.table import DisplayTable
+from lapcore.modelling.study.changes import apply_scenario
 from lapcore.modelling.study.clustering import cluster
 from lapcore.modelling.study.distances import great_circle_km
+from lapcore.modelling.study.scenario import Scenario, Target
 from lapcore.modelling.study.study import Study
 from lapcore.modelling.wording import counted, listing, number
 
@@ -84,8 +87,12 @@ class Areas:
 
 
 @lru_cache(maxsize=4)
-def areas(study: Study, by: Literal["area"] | int | None) -> Areas:
-    """`by` is a scenario's `cluster`."""
+def areas(study: Study, by: Literal["area"] | int | None, targets: Sequence[Target] | None = None) -> Areas:
+    """`by` and `targets` are a scenario's `cluster` and `targets`."""
+    if targets is not None:
+        # One whose area has left the study splits nothing. The Solve page reports it.
+        known = {"", *study.customers.area}
+        study = apply_scenario(study, Scenario(targets=tuple(each for each in targets if each.area in known)))
     demand = study.demand.groupby("customer").quantity.sum()
     rows = study.customers.assign(quantity=study.customers.customer.map(demand).fillna(0.0))
     # A study that was clustered before has members of its own, which are not its customers.

@@ -7,6 +7,7 @@ import pandas as pd
 
 from lapcore.analysis.cost_lines import charged_for_changes
 from lapcore.analysis.emissions import co2_cap
+from lapcore.analysis.service import ON_TIME
 from lapcore.analysis.site_changes import one_off_costs, open_counts
 from lapcore.analysis.table import DisplayTable
 from lapcore.modelling.wording import number
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison
 
 Measure = tuple[str, str, Sequence[float | None]]  # a label, a format, and a value for each side
+_ON_TIME = "Delivered on time"
 
 
 def beside_cost(comparison: "Comparison") -> DisplayTable:
@@ -35,8 +37,9 @@ def beside_cost(comparison: "Comparison") -> DisplayTable:
     note = "Lateness steers the plan through a penalty, which is not money and is in no cost or saving."
     if comparison.working_capital_freed is not None:
         note += " Working capital is the mean stock at the sites, without goods in transit."
+    hidden = [] if all(side.promised for side in comparison.service.values()) else [_ON_TIME]
     return DisplayTable(
-        "Beside cost", rows.rename_axis("Measure").reset_index(), note=note, row_formats=kinds
+        "Beside cost", rows.rename_axis("Measure").reset_index(), note=note, row_formats=kinds, hidden=hidden
     )
 
 
@@ -63,7 +66,8 @@ def _service(comparison: "Comparison") -> Iterator[Measure]:
     quantity, sides = comparison.units.quantity_title, comparison.service.values()
     yield quantity("Demand"), "quantity", [side.demand for side in sides]
     yield quantity("Delivered late"), "quantity", [side.late for side in sides]
-    if share := comparison.general_share:
+    yield _ON_TIME, "percent", [side.on_time for side in sides]
+    if (share := comparison.general_share) and share.short != ON_TIME:
         yield share.label, "percent", share.values
     for share in comparison.targets:
         yield f"{share.label} (target {100 * share.required:.6g}%)", "percent", share.values

@@ -4,9 +4,10 @@ from math import log
 from typing import TYPE_CHECKING
 
 from lapcore.analysis.cost_lines import charged_for_changes
+from lapcore.analysis.formats import change
 from lapcore.analysis.site_changes import one_off_costs
 from lapcore.analysis.stock import SafetyStock, without_value
-from lapcore.modelling.wording import counted, duration, listing, number, percent
+from lapcore.modelling.wording import counted, duration, listing, number
 
 if TYPE_CHECKING:
     from lapcore.analysis.comparison import Comparison
@@ -89,7 +90,8 @@ def why_stock_changes(comparison: "Comparison") -> str:
     rise = after.quantity / before.quantity - 1 if before.quantity and after.quantity else 0.0
     if abs(rise) < _LEAST_CHANGE:
         return ""
-    text = f"Safety stock {'rises' if rise > 0 else 'falls'} by {percent(abs(rise))}"
+    # In quantity and not in percent, since its value and its cost change by other percentages.
+    text = f"Safety stock {change([before.quantity, after.quantity], comparison.units.quantity)}"
     if comparison.unlike:
         return f"{text}."
     causes, by_pooling = [], log(after.spread / before.spread) / log(1 + rise)

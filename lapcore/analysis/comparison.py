@@ -249,8 +249,9 @@ class Comparison:
             kinds += ["money", "percent"]
         first = pd.DataFrame(rows, columns=beside.rows.columns).astype(dict.fromkeys(self.sides, float))
         joined = pd.concat([first, beside.rows], ignore_index=True)
+        kinds += beside.row_formats
         return DisplayTable(
-            "Overview", joined, strong=range(len(rows)), row_formats=[*kinds, *beside.row_formats]
+            "Overview", joined, strong=range(len(rows)), row_formats=kinds, hidden=beside.hidden
         )
 
     @property

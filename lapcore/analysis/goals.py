@@ -56,9 +56,11 @@ def targets_met(comparison: "Comparison") -> str:
     every = "both" if len(shares) == 2 else f"all {len(shares)}"
     met = [sum(share.met[side] for share in shares) for side in range(len(comparison.sides))]
     *others, (name, count) = zip(comparison.sides, met, strict=True)
+    if others and set(met) == {len(shares)}:
+        return f"Both plans meet {'the two' if len(shares) == 2 else every} service targets."
     text = f"{name} meets {every if count == len(shares) else f'{count} of {len(shares)}'} service targets"
     for other, its in others:
-        text += f", and {other} meets {every if its == len(shares) else its or 'none'}"
+        text += f", against {every if its == len(shares) else its or 'none'} in {other}"
     return f"{text}."
 
 

@@ -155,8 +155,10 @@ def _band_price(units: Units, band: pd.Series, size: float, km: float) -> str:
     where = f"as {_size(units, charged)} in the {name}, which is cheaper" if higher else f"in the {name}"
     if band.minimum > band.per_shipment + band.per_unit * charged + band.per_km * km:
         return f"{where}, at its minimum charge"
+    if band.per_shipment and not (band.per_unit or band.per_km):
+        return f"{where}, at its flat price"
     terms = [
-        _exact(band.per_shipment) * bool(band.per_shipment),
+        f"{_exact(band.per_shipment)} a shipment" * bool(band.per_shipment),
         f"{_exact(band.per_unit)} {units.per_unit}" * bool(band.per_unit),
         f"{_exact(band.per_km)} per km" * bool(band.per_km),
     ]

@@ -27,6 +27,6 @@ def limits(result: Result) -> Iterator[str]:
     if has_cards(result):
         yield "Rate cards are priced on each customer's past shipment sizes, whichever depot serves it."
     if has_roads(result):
-        yield "Distances by road are estimates from an offline map. Their error is in docs/roads.md."
+        yield "Distances by road are estimates from an offline map, and can be some percent out."
     if result.study.settings.co2_price:
         yield "The price of CO2 counts as a cost, on a line of its own, even if nobody is paid it."

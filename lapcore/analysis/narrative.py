@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from lapcore.analysis import cash, goals
 from lapcore.analysis.cost_lines import LOGISTICS, charged_for_changes, difference
 from lapcore.analysis.formats import change, trend
-from lapcore.analysis.service import Service, main_share
+from lapcore.analysis.service import Service, judged_by_member, main_share
 from lapcore.analysis.site_changes import changes_in_words, counts_in_words, open_counts
 from lapcore.modelling.wording import counted, listing, percent
 
@@ -166,27 +166,36 @@ def reach(comparison: "Comparison") -> str:
 
 
 def lateness(comparison: "Comparison") -> str:
-    """Being on time is claimed only for customers that have a delivery time."""
+    """Being on time is claimed only where there are delivery times."""
     service, quantity = comparison.service, comparison.units.quantity
     (name, last), *others = reversed(service.items())
     if not any(side.late for side in service.values()):
-        both = ", in both plans" if comparison.comparable else ""
-        return f"{punctual(last)}{both}."
-    if last.promised == 1 and last.on_time is not None:
-        text = f"{name} delivers {percent(last.on_time)} on time"
-        text += f", with {quantity(last.late)} one period late" if last.late else ""
+        text = punctual(last) + ", in both plans" * comparison.comparable
     else:
-        text = f"{name} delivers {f'{quantity(last.late)} one period' if last.late else 'nothing'} late"
-    return text + "".join(f"; {other} has {quantity(side.late)} late" for other, side in others) + "."
+        if last.promised:
+            text = f"{name} delivers {percent(last.on_time)} on time"
+            text += f", with {quantity(last.late)} one period late" if last.late else ""
+        else:
+            text = f"{name} delivers {f'{quantity(last.late)} one period' if last.late else 'nothing'} late"
+        text += "".join(f"; {other} has {quantity(side.late)} late" for other, side in others)
+    # Beside shares that are judged at the customers' own places, this would be taken to be so too.
+    study = comparison.sides[name].study
+    if (
+        last.promised
+        and len(study.members) > len(study.customers)
+        and judged_by_member([comparison.sides[name]])
+    ):
+        text += ", as timed to each area's barycentre"
+    return f"{text}. {partly_timed(last)}".strip()
 
 
 def punctual(service: Service) -> str:
     """For a plan that has nothing late."""
-    if service.promised == 1:
-        return "Everything is delivered on time"
-    if service.promised:
-        return f"The {percent(service.promised)} of demand that has a delivery time is all on time"
-    return "Everything is delivered in the period in which it is due"
+    return f"Everything is delivered {'on time' if service.promised else 'in the period in which it is due'}"
+
+
+def partly_timed(service: Service) -> str:
+    return f"Only {percent(service.promised)} of demand has a delivery time." * (0 < service.promised < 1)
 
 
 def _service(comparison: "Comparison") -> str:

@@ -15,9 +15,9 @@ from lapcore.modelling.plan.result import Result
 from lapcore.modelling.study.horizon import DAY_TOLERANCE
 from lapcore.modelling.study.scenario import Target
 from lapcore.modelling.study.targets import in_area
-from lapcore.modelling.wording import counted, number, percent
+from lapcore.modelling.wording import counted, number
 
-UNKNOWN = "Not known"
+UNKNOWN, ON_TIME = "Not known", "On time"
 _EDGES = {
     "distance_km": (5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10000),
     "lead_days": (1, 2, 3, 4, 5, 7, 10, 14, 21, 28, 42),
@@ -39,7 +39,6 @@ class Service:
     mean_km: float | None
     mean_days: float
     promised: float  # the share of demand whose customers have a delivery time
-    on_time: float | None  # of that demand. None where there is none
 
     @classmethod
     def of(cls, result: Result) -> Self:
@@ -49,9 +48,13 @@ class Service:
         km = None if rows.distance_km.isna().any() else float(weights @ rows.distance_km)
         timed = rows[rows.customer.map(result.network.customers.max_lead_days).notna()]
         promised = float(timed.quantity.sum())
-        on_time = 1 - float(timed.late_quantity.sum()) / promised if promised else None
         late, days = float(rows.late_quantity.sum()), float(weights @ rows.lead_days)
-        return cls(demand, late, km, days, promised / (demand or 1), on_time)
+        return cls(demand, late, km, days, promised / (demand or 1))
+
+    @property
+    def on_time(self) -> float:
+        """Of all demand. With no delivery time, it need only come in the period in which it is due."""
+        return 1 - self.late / self.demand if self.demand else 1.0
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,7 @@ class Share:
 
     @classmethod
     def within(cls, results: Sequence[Result], target: Target) -> Self:
-        by_member = _by_member(results)
+        by_member = judged_by_member(results)
         values = [
             _share(result, target, by_member) if _measurable(result, target) else np.nan for result in results
         ]
@@ -96,11 +99,8 @@ def target_shares(results: Sequence[Result]) -> list[Share]:
 def general_share(results: Sequence[Result]) -> Share | None:
     """The share on time where there are delivery times, or else, with no target, within a round distance."""
     sides = [Service.of(result) for result in results]
-    on_time = [side.on_time for side in sides if side.on_time is not None]
-    if len(on_time) == len(sides):
-        part = sides[-1].promised
-        scope = f"of the {percent(part)} with a delivery time" if part < 1 else ""
-        return Share(", ".join(filter(None, ["delivered on time", scope])), "On time", on_time, scope=scope)
+    if all(side.promised for side in sides):
+        return Share("delivered on time", ON_TIME, [side.on_time for side in sides])
     if results[-1].network.targets or not all(side.mean_km for side in sides):
         return None
     # It is taken from the first plan, so that every TO-BE of one AS-IS has the same.
@@ -116,7 +116,7 @@ def main_share(results: Sequence[Result]) -> Share | None:
     )
 
 
-def _by_member(results: Sequence[Result]) -> bool:
+def judged_by_member(results: Sequence[Result]) -> bool:
     """A target on distance judges merged customers at their own places, and all other shares then agree."""
     return any(target.within_km is not None for target in results[-1].network.targets)
 
@@ -142,7 +142,7 @@ def demand_by_band(sides: dict[str, Result], measure: str) -> pd.DataFrame:
     edges = _edges(pd.concat([rows[measure] for rows in tables.values()]), measure)
     limit = "within_km" if measure == "distance_km" else "within_days"
     targets = [replace(Target(0.0), **{limit: edge}) for edge in (*edges, np.inf)]  # type: ignore[arg-type]
-    by_member = _by_member(list(sides.values()))
+    by_member = judged_by_member(list(sides.values()))
     shares = {
         name: np.diff([0.0, *(_share(result, target, by_member) for target in targets), 1.0])
         for name, result in sides.items()

@@ -1,7 +1,8 @@
 """A table that is ready to show: on a page, a sheet or a slide."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import pandas as pd
 
@@ -22,6 +23,7 @@ class DisplayTable:
         note: How to read it.
         strong: The positions of the rows that are totals.
         row_formats: In a table of unlike measures, the kind of each row, in place of `formats`.
+        hidden: The headers of columns, or the labels of rows, that `rows` has but a reader is spared.
 
     Example:
         >>> table = lapcore.compare(as_is, to_be).table
@@ -35,6 +37,21 @@ class DisplayTable:
     note: str = ""
     strong: Sequence[int] = ()
     row_formats: Sequence[str] = ()
+    hidden: Sequence[str] = ()
+
+    @cached_property
+    def shown(self) -> "DisplayTable":
+        """Without what is hidden."""
+        if not self.hidden:
+            return self
+        kept = [row for row, label in enumerate(self.rows.iloc[:, 0]) if label not in self.hidden]
+        return replace(
+            self,
+            rows=self.rows.iloc[kept].drop(columns=list(self.hidden), errors="ignore").reset_index(drop=True),
+            strong=[kept.index(row) for row in self.strong if row in kept],
+            row_formats=[kind for row, kind in enumerate(self.row_formats) if row in kept],
+            hidden=(),
+        )
 
     @property
     def numeric(self) -> list[str]:
@@ -61,7 +78,7 @@ class DisplayTable:
         return pd.DataFrame(columns, dtype="str")
 
     def __str__(self) -> str:
-        texts, numeric = self.texts(), self.numeric
+        texts, numeric = self.shown.texts(), self.numeric
         columns = []
         for header in texts:
             cells = [str(header), *texts[header]]

@@ -120,7 +120,7 @@ class Record:
             "units": [answer.units.currency, answer.units.unit],
             "shown": [
                 [t.title, _columns(t.rows), dict(t.formats), t.note, list(t.strong), list(t.row_formats)]
-                for t in answer.tables
+                for t in (table.shown for table in answer.tables)
             ],
             "series": {name: [rows.index.tolist(), _columns(rows)] for name, rows in answer.series.items()},
             "runs": [scenario.to_dict() for scenario in self.runs.values()],

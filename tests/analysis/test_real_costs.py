@@ -173,14 +173,26 @@ def test_a_price_on_co2_is_kept_apart_and_follows_the_goods():
     assert by_customer == approx({"A": 0.1 * 20 * (100 + 50), "B": 0.1 * 20 * (300 + 50)})
 
 
-def test_on_time_is_claimed_only_of_demand_with_a_delivery_time():
+def test_on_time_is_claimed_only_where_there_are_delivery_times():
     assert "on time" not in str(by_hand()).lower()
     assert cards(by_hand())["Within 400 km"] == ("100%", "AS-IS: 100%")
     some = both(two_depots(customers="customer,max_lead_days; A,5; B,"))
-    assert cards(some)["On time"] == ("100%", "Of the 50.0% with a delivery time. AS-IS: 100%")
-    assert (
-        cards(both(two_depots(customers="customer,max_lead_days; A,5; B,5")))["On time"][1] == "AS-IS: 100%"
-    )
+    assert cards(some)["On time"] == ("100%", "AS-IS: 100%")
+    assert "on time, in both plans. Only 50.0% of demand has a delivery time." in some.sentences[-1]
+    assert "Only" not in both(two_depots(customers="customer,max_lead_days; A,5; B,5")).sentences[-1]
+
+
+def test_a_program_finds_the_share_on_time_even_where_a_reader_is_spared_it():
+    comparison = by_hand()
+    assert comparison.service["TO-BE"].on_time == 1
+    for each in (comparison.beside_cost, comparison.overview):
+        assert each.rows.set_index("Measure").loc["Delivered on time"].tolist() == [1, 1]
+        assert len(each.shown.rows) == len(each.shown.row_formats) == len(each.rows) - 1
+
+
+def test_on_time_says_where_it_is_judged_if_other_shares_are_judged_elsewhere():
+    merged = both(regional_study(), cluster=2, targets=[Target(0.1, within_km=500)])
+    assert "as timed to each area's barycentre" in str(merged.sentences)
 
 
 def test_the_bands_agree_with_a_target_on_merged_customers():
@@ -201,6 +213,16 @@ def test_limits_are_stated_only_where_they_hold():
 def test_a_targets_area_splits_points_but_makes_no_more_areas():
     merged = areas(regional_study().replace(targets=table("share,within_km,area; 0.5,500,Italy")), 1)
     assert len(merged.centres) == 1 and "each delivery time and area that a target names" in merged.detail
+
+
+def test_a_scenarios_targets_split_the_points_as_its_solve_does():
+    study, targets = regional_study(), (Target(0.1, within_km=500, area="Italy"),)
+    solved = both(study, cluster=1, targets=targets).to_be.study.customers.customer
+    assert (
+        set(areas(study, 1, targets).points.customer) == set(solved) != set(areas(study, 1).points.customer)
+    )
+    targeted = study.replace(targets=table("share,within_km,area; 0.5,500,Italy"))
+    assert not areas(targeted, 1, ()).split_by_targets
 
 
 def test_the_plans_files_gain_tables_only_where_they_are_used(tmp_path):

@@ -105,8 +105,8 @@ def test_service_and_capacity_are_shares_of_the_whole(name):
     for measure in ("distance_km", "lead_days"):
         assert demand_by_band(comparison.sides, measure).sum().tolist() == approx([1, 1])
     result = comparison.to_be
-    timed = result.plan.deliveries[~result.plan.deliveries.customer.isin(["Munich", "Germany"])]
-    assert comparison.service["TO-BE"].on_time == approx(1 - timed.late_quantity.sum() / timed.quantity.sum())
+    sent = result.plan.deliveries
+    assert comparison.service["TO-BE"].on_time == approx(1 - sent.late_quantity.sum() / sent.quantity.sum())
     used = limits_used(result)
     assert len(used) and (used.mean_use <= used.peak_use + 1e-9).all() and (used.peak_use <= 1 + 1e-6).all()
 

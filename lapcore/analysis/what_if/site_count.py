@@ -10,7 +10,8 @@ import pandas as pd
 from lapcore.analysis.cost_lines import PRODUCTION
 from lapcore.analysis.formats import Units
 from lapcore.analysis.goals import held_to
-from lapcore.analysis.service import general_share
+from lapcore.analysis.narrative import partly_timed
+from lapcore.analysis.service import ON_TIME, Service, general_share
 from lapcore.analysis.stock import AT_SITES, KINDS, mean_stock
 from lapcore.analysis.table import DisplayTable
 from lapcore.analysis.what_if.answer import Answer, Steps, failures, reason, table_of
@@ -182,9 +183,12 @@ def _table(study: Study, by_count: Mapping[int, Result], best: Result | None) ->
         (run for run in by_count.values() if run.plan is not None), key=lambda run: run is not best
     )
     share = general_share(planned) if planned else None
-    served = {share.short: dict(zip(planned, share.values, strict=True))} if share else {}
-    kinds |= dict.fromkeys(served, "percent")
-    if any(run.late_quantity for run in planned) and (not share or share.short != "On time" or share.scope):
+    timed = share is not None and share.short == ON_TIME
+    served: dict[str, Mapping[Result, float]] = {}
+    kinds[ON_TIME] = "percent"
+    if share and not timed:
+        served[share.short], kinds[share.short] = dict(zip(planned, share.values, strict=True)), "percent"
+    if not timed and any(run.late_quantity for run in planned):
         served[late := units.quantity_title("Late")] = {run: run.late_quantity or 0.0 for run in planned}
         kinds[late] = "quantity"
     kinds |= {"Note": "text"}
@@ -192,15 +196,12 @@ def _table(study: Study, by_count: Mapping[int, Result], best: Result | None) ->
     for count, result in by_count.items():
         move = Difference.of(best, result) if best else None
         note = "Best." if result is best else move.note if move else reason(result)
-        service = (*_service(result)[:2], *(values.get(result) for values in served.values()))
+        service = (*_service(result), *(values.get(result) for values in served.values()))
         cells = (count, measure.of(result), move.money if move else None, *service, note)
         rows.append(dict(zip(kinds, cells, strict=True)))
-    return table_of(
-        "Cost and service by number of RDCs",
-        rows,
-        kinds,
-        f"On time is a share {share.scope}." if share and share.scope else "",
-    )
+    note = partly_timed(Service.of(planned[0])) if planned else ""
+    table = table_of("Cost and service by number of RDCs", rows, kinds, note)
+    return table if timed else replace(table, hidden=[ON_TIME])
 
 
 def _sites(by_count: Mapping[int, Result]) -> DisplayTable:

@@ -45,9 +45,7 @@ class StockFit:
     def finding(self) -> str:
         total, units = self.sites.sum(), Units.of(self.study)
         modelled, count = total.drop("held").sum(), len(self.sites)
-        who = (
-            f"{self.sites.index[0]} holds" if count == 1 else f"The {count} sites with an average_stock hold"
-        )
+        who = f"{self.sites.index[0]} holds" if count == 1 else f"The {count} sites whose stock is given hold"
         off = f" ({percent(modelled / total.held - 1, signed=True)})" if total.held else ""
         held, given = map(units.quantity, (total.held, modelled))
         return f"{who} {held} of stock, and the model gives {given}{off}."
@@ -56,21 +54,19 @@ class StockFit:
     def advice(self) -> Iterator[str]:
         total, units, settings = self.sites.sum(), Units.of(self.study), self.study.settings
         if settings.service_level is None:
-            yield "With no service_level, the model has no safety or cycle stock. Set one to count them."
+            yield "With no service level, the model has no safety or cycle stock. Set one to count them."
         elif not total.safety:
             lack = (
-                "a stock_factor above 0"
-                if not settings.stock_factor
-                else "demand_cv or the variability table"
+                "a stock factor above 0" if not settings.stock_factor else "to know how uncertain demand is"
             )
-            yield f"No stock_factor can match it, since the model has no safety stock there. It needs {lack}."
+            yield f"No stock factor can match it, since the model has no safety stock there. It needs {lack}."
         elif (factor := self.factor(total)) is None:
             what = "cycle stock and stock built ahead alone are" if total.ahead else "cycle stock alone is"
             least = units.quantity(total.cycle + total.ahead)
-            yield f"No stock_factor can match it: {what} {least}. Check review_days."
+            yield f"No stock factor can match it: {what} {least}. Check the days between replenishments."
         else:
             now = number(settings.stock_factor)
-            yield f"With the same flows, a stock_factor of {number(factor)} would match it; it is {now} now."
+            yield f"With the same flows, a stock factor of {number(factor)} would match it; it is {now} now."
             apart = self.sites.index[self.sites.safety.eq(0) & self.sites.held.gt(0)]
             if len(apart):
                 rest = self.factor(self.sites.drop(apart).sum())

@@ -40,7 +40,7 @@ def beside_cost(comparison: Comparison) -> Exhibit | None:
     if not comparison.sides:
         return None
     payback = cash.payback(comparison) if comparison.comparable else ""
-    table = comparison.beside_cost
+    table = comparison.beside_cost.shown
     return Exhibit(table.title, payback or narrative.lateness(comparison), table.note, table=table)
 
 

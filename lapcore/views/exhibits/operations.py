@@ -6,7 +6,7 @@ from lapcore.analysis import movements
 from lapcore.analysis.capacity import limits_used
 from lapcore.analysis.formats import Units
 from lapcore.analysis.movements import by_period, period_labels, plan_of, plant_name
-from lapcore.analysis.narrative import punctual
+from lapcore.analysis.narrative import partly_timed, punctual
 from lapcore.analysis.production import Production
 from lapcore.analysis.service import Service
 from lapcore.analysis.site_changes import ROLES, open_counts, open_periods, size_column
@@ -76,6 +76,7 @@ def lateness(result: Result) -> Exhibit:
     detail = (
         "A late unit arrives one period after it is due. Its penalty steers the plan and is never a cost."
     )
+    detail = f"{detail} {partly_timed(service)}".strip()
     if not service.late:
         return Exhibit("Late deliveries", f"{punctual(service)}.", detail)
     rows = result.movements.deliveries[result.movements.deliveries.late_quantity > 0]

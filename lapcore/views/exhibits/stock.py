@@ -80,7 +80,7 @@ def stock_by_site(result: Result, family: str | None = None) -> Exhibit | None:
     most = "all" if held.iloc[0] == held.sum() else percent(held.iloc[0] / held.sum())
     finding = f"{held.index[0]} holds {most} of the stock that is at the sites."
     top, title = means.head(_MOST_BARS), units.quantity_title("Mean stock")
-    chart = Chart(list(top.index), _by_kind(top), title, layout="stacked", horizontal=True)
+    chart = Chart(list(top.index), _by_kind(top[AT_SITES]), title, layout="stacked", horizontal=True)
     rows = means.rename(columns=lambda kind: units.quantity_title(KINDS[kind]))
     formats = dict.fromkeys(rows.columns, "quantity")
     if (room := plan_of(result).sites.storage_capacity.reindex(rows.index)).notna().any():
@@ -89,9 +89,7 @@ def stock_by_site(result: Result, family: str | None = None) -> Exhibit | None:
     if (value := mean_stock(result, "site", "value", family)[AT_SITES].sum(axis="columns")).any():
         header = units.money_title("Value at the site")
         rows[header], formats[header] = value, "money"
-    detail = (
-        "Means over the periods. Goods in transit count for the site that they go to, and take no room there."
-    )
+    detail = "Means over the periods. Goods in transit take no room at the site that they go to."
     if len(top) < len(means):
         detail += f" The chart has the {len(top)} sites that hold most."
     table = DisplayTable("Stock by site", rows.rename_axis("Site").reset_index(), formats)

@@ -29,6 +29,7 @@ _LOWER, _HIGHER = palette.CATEGORIES[3], palette.CATEGORIES[2]
 
 def exhibits(answer: Answer) -> list[Exhibit]:
     """The first has the finding, the main chart and table, and the details and caveats as its points."""
+    answer = replace(answer, tables=[table.shown for table in answer.tables])
     draw, more = _PICTURES[answer.analysis]
     chart = draw(answer) if answer.series else None
     main = Exhibit(

@@ -109,7 +109,7 @@ def _exhibits(report: Report) -> Iterator[Exhibit]:
     comparison, plan = report.comparison, report.comparison.to_be
     before, after = comparison.names
     for exhibit in (exhibit for section in report.sections for exhibit in section.exhibits):
-        if exhibit.table is comparison.beside_cost:  # it is in the summary
+        if exhibit.table is comparison.beside_cost.shown:  # it is in the summary
             continue
         if exhibit.title == "Stock" and exhibit.table is None:
             yield replace(exhibit, table=DisplayTable("Stock", pd.DataFrame({"Stock": ["None is held."]})))
@@ -132,8 +132,8 @@ def _summary(book: _Book, sheet: Any, report: Report, contents: dict[str, tuple[
     opening = [(report.title, "title"), (f"{report.subtitle}. {report.date}.", "note"), ("", "text")]
     row = _paragraphs(book, sheet, 0, [*opening, (comparison.headline, "finding")], widths)
     row = _paragraphs(book, sheet, row, [(warning, "warning") for warning in comparison.warnings], widths)
-    _write_table(book, sheet, comparison.overview, row, widths)
-    row += len(comparison.overview.rows) + 1
+    _write_table(book, sheet, comparison.overview.shown, row, widths)
+    row += len(comparison.overview.shown.rows) + 1
     texts = [("What changes", "heading"), *((sentence, "text") for sentence in comparison.sentences)]
     texts += [("", "text"), ("How far to rely on it", "heading"), (f"{report.small_print}.", "text")]
     texts += [(warning, "text") for warning in report.warnings if warning not in comparison.warnings]

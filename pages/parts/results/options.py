@@ -62,7 +62,8 @@ def choose_areas(study: Study) -> Literal["area"] | int | None:
                 "Number of areas", 1, None, count, key=f"{key}-areas", label_visibility="collapsed", width=150
             )
     if chosen != now:
-        areas(study, chosen)  # a grouping that cannot be made says why, and is not saved
+        # A grouping that cannot be made says why, and is not saved.
+        areas(study, chosen, state.scenario().targets)
         _save(cluster=chosen)
     return chosen
 

@@ -46,7 +46,7 @@ def show_answer(workspace: Workspace, record: Record) -> None:
     if current and "fit" in answer.series:
         _offer_fitted_rates(workspace)
     shown = {exhibit.table.title for exhibit in (main, *others) if exhibit.table}
-    _more_tables([table for table in answer.tables if table.title not in shown])
+    _more_tables([table.shown for table in answer.tables if table.title not in shown])
 
 
 def show_small_print(workspace: Workspace, record: Record) -> None:

@@ -134,7 +134,8 @@ def test_the_number_of_sites_shows_stock_rising():
     assert table(answer, "Beside cost")["Stock value (EUR)"].tolist() == approx([700, 900])
     assert answer.series["costs"].Stock.tolist() == approx([7, 9])
     assert exhibits(answer)[1].finding == "The sites hold 7 t with 1 RDC, and 9 t with 2 RDCs."
-    assert "On time" not in answer.tables[0].rows
+    assert "On time" not in str(answer) and "On time" not in exhibits(answer)[0].table.rows
+    assert [row["On time"] for row in answer.summary()["tables"][answer.tables[0].title]] == [1, 1]
 
 
 @pytest.mark.parametrize(
