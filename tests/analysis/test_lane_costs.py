@@ -42,9 +42,9 @@ def test_each_shipment_says_which_rule_priced_it():
     )
     assert lane.table.rows.iloc[1:4, 1].tolist() == [
         "EUR 20.00 each: in the band up to 100 kg, at its minimum charge",
-        "EUR 35.00 each: as 100 kg in the band up to 500 kg, which is cheaper, at 5 + 0.3 per kg",
+        "EUR 35.00 each: as 100 kg in the band up to 500 kg, which is cheaper, at 5 a shipment + 0.3 per kg",
         "EUR 220.00 each: above the top band, so 1 × 500 kg at EUR 155.00, and 200 kg in the band up to "
-        "500 kg, at 5 + 0.3 per kg",
+        "500 kg, at 5 a shipment + 0.3 per kg",
     ]
     assert lane.table.rows.iloc[:, -1].tolist() == pytest.approx([0.1, 0.12, 0.105, 0.22, 0.545])
 

@@ -60,7 +60,7 @@ def test_pooling_frees_working_capital_which_is_no_saving():
     assert comparison.payback_years == approx(168 / 84 * 14 / 365)
     assert cards(comparison)["Working capital freed"][0] == "EUR 100"
     assert cards(comparison)["Net cash out, once"][0] == "EUR 168"
-    why = "Safety stock falls by 28.6%, as demand is pooled in 1 depot instead of 2."
+    why = "Safety stock falls from 7 t to 5 t, as demand is pooled in 1 depot instead of 2."
     assert why in comparison.sentences
     rows = working_capital(comparison).table.rows.set_index("Stock")
     assert rows.loc["At the sites"].tolist() == approx([17 * 50, 15 * 50])

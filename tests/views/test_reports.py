@@ -17,6 +17,8 @@ from lapcore.views.exhibits.exhibit import Exhibit
 from lapcore.views.reports import workbook as workbook_writer
 from lapcore.views.reports.contents import Report
 from lapcore.views.reports.formats import FORMATS
+from lapcore.views.reports.slides.shapes import BODY, add_slide, new_deck
+from lapcore.views.reports.slides.tables import add_table
 from tests.analysis.solved import AWKWARD, awkward, both, by_hand, case, renamed, two_depots, without_as_is
 from tests.views import opened
 from tests.views.opened import all_text, rendered, report_of
@@ -207,3 +209,11 @@ def test_the_web_page_refers_to_nothing_outside_itself_and_runs_no_name():
     assert tags.count("script") == 2 and tags.count("svg") == 2 and "i" not in tags
     figures = [json.loads(given["data-figure"]) for _, given in page.tags if "data-figure" in given]
     assert {trace["type"] for figure in figures for trace in figure["data"]} == {"bar", "scatter", "sankey"}
+
+
+def test_an_empty_cell_on_a_slide_has_no_run_that_would_make_its_row_taller():
+    rows = pd.DataFrame({"Measure": ["Payback"], "AS-IS": [float("nan")], "TO-BE": [6.0]})
+    shapes = add_slide(new_deck(), "Costs", "A finding.", "").shapes
+    add_table(shapes, BODY, DisplayTable("Beside cost", rows))
+    cells = shapes[-1].table.rows[1].cells
+    assert [len(cell.text_frame.paragraphs[0].runs) for cell in cells] == [1, 0, 1]

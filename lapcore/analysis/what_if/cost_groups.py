@@ -7,6 +7,8 @@ import pandas as pd
 from lapcore.modelling.plan.costs import COSTS, Cost
 from lapcore.modelling.plan.result import Result
 
+_NOISE = 1e-6  # what a solver's rounding leaves of a cost that is 0
+
 
 def cost_labels(results: Iterable[Result]) -> dict[Cost, str]:
     """The costs that any of the plans has, each with a label that is true of them all."""
@@ -15,7 +17,7 @@ def cost_labels(results: Iterable[Result]) -> dict[Cost, str]:
     return {
         cost: cost.label_in(widest.network)
         for cost in COSTS.values()
-        if widest and any(result.costs.get(cost.key) for result in planned)
+        if widest and any(abs(result.costs.get(cost.key, 0.0)) > _NOISE for result in planned)
     }
 
 

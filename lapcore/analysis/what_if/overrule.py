@@ -1,6 +1,6 @@
 """For each site, what it costs to decide the opposite of the optimum and plan the rest around that."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
@@ -48,7 +48,7 @@ def overrule(study: Study, base: Scenario, *, sites: Sequence[str] = ()) -> Step
     return Answer(
         finding=sentences[0],
         details=sentences[1:_SENTENCES],
-        caveats=failures(named),
+        caveats=[*failures({name: run for name, run in named.items() if not unmet(run)}), *_barred(named)],
         tables=[
             _table(study, best, {site: runs[site] for site in order}),
             *beside_cost("Decision", {BASE: best} | named),
@@ -60,6 +60,13 @@ def overrule(study: Study, base: Scenario, *, sites: Sequence[str] = ()) -> Step
         },
         results={BASE: best} | named,
     )
+
+
+def _barred(runs: Mapping[str, Result]) -> Iterator[str]:
+    """The decisions that a goal rules out. How far each falls short is in the table."""
+    causes = {name: unmet(result) for name, result in runs.items()}
+    for goals in filter(None, dict.fromkeys(causes.values())):
+        yield f"No plan meets {goals} with: {'; '.join(name for name in causes if causes[name] == goals)}."
 
 
 def _opposite(best: Result, base: Scenario, site: str) -> Scenario:

@@ -79,7 +79,7 @@ def test_the_stock_factor_that_is_proposed_makes_the_model_hold_what_is_held():
 
     assert rows["Model (t)"].to_dict() == approx({"West": 1.5 + 1, "East": 2 + 1, "Total": 5.5})
     assert rows["Factor to match"].tolist() == approx([2, 2, 2])
-    assert "With the same flows, a stock_factor of 2 would match it; it is 0.5 now." in answer.details
+    assert "With the same flows, a stock factor of 2 would match it; it is 0.5 now." in answer.details
     assert exhibits(answer)[1].finding.endswith("hold 16 t of stock, and the model gives 5.5 t (−65.6%).")
     again = ask(two_towns(STOCK | {"stock_factor": 2}, held=(7, 9)), "baseline")
     assert table(again, "Stock held")["Model (t)"].tolist() == approx([7, 9, 16])
@@ -88,9 +88,9 @@ def test_the_stock_factor_that_is_proposed_makes_the_model_hold_what_is_held():
 @pytest.mark.parametrize(
     ("settings", "tables", "said"),
     [
-        (STOCK, {}, "No stock_factor can match it: cycle stock alone is 2 t."),
-        (STOCK, {"variability": None}, "No stock_factor can match it, since the model has no safety stock"),
-        ({}, {}, "With no service_level"),
+        (STOCK, {}, "No stock factor can match it: cycle stock alone is 2 t."),
+        (STOCK, {"variability": None}, "No stock factor can match it, since the model has no safety stock"),
+        ({}, {}, "With no service level"),
     ],
 )
 def test_it_is_said_when_no_stock_factor_can_match(settings, tables, said):

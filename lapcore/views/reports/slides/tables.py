@@ -128,8 +128,9 @@ def _set_cell(cell: Any, text: str, size: int, right: bool, *, header: bool, str
     cell.vertical_anchor = MSO_ANCHOR.MIDDLE
     paragraph = cell.text_frame.paragraphs[0]
     paragraph.alignment = PP_ALIGN.RIGHT if right else PP_ALIGN.LEFT
-    write(paragraph, text, size, WHITE if header else INK, bold=header or strong)
-    # An empty cell would otherwise be as tall as the default type.
+    if text:
+        write(paragraph, text, size, WHITE if header else INK, bold=header or strong)
+    # An empty cell is as tall as the default type, unless it has this size and no run.
     paragraph._p.get_or_add_endParaRPr().set("sz", str(100 * size))
     fill(cell, NIGHT if header else TINT if strong else None)
     rule = f'<a:lnB {nsdecls("a")} w="6350"><a:solidFill><a:srgbClr val="{RULE[1:]}"/></a:solidFill></a:lnB>'
