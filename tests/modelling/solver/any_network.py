@@ -18,8 +18,20 @@ def optimum(case):
         changed = {name: size for name, size in zip(sizes, chosen, strict=True) if size}
         sized.sites = case.sites | {name: case.sites[name] | size for name, size in changed.items()}
         sized.site_costs = {key: cost for key, cost in case.site_costs.items() if key[0] not in changed}
-        found.append((_Network if case.scenario.switches.any_lanes else Model)(sized).solve())
+        found.append(_refined(sized))
     return min((objective for objective in found if objective is not None), default=None)
+
+
+def _refined(case):
+    """Chords lie below a square root, so a best plan at which they meet it is the true optimum."""
+    corners = defaultdict(set)
+    while True:
+        model = (_Network if case.scenario.switches.any_lanes else Model)(case, corners)
+        objective = model.solve()
+        if objective is None or not (missed := model.real_costs.understated()):
+            return objective
+        for key, variance in missed.items():
+            corners[key].add(variance)
 
 
 class _Network(Model):
@@ -27,6 +39,12 @@ class _Network(Model):
 
     def warehouses(self):
         return list(self.case.sites)
+
+    def lanes_between_sites(self):
+        return [lane for lane in self.case.lanes if lane.end in self.case.sites]
+
+    def periods_in_transit(self, days):
+        return max(days / PERIOD_DAYS, shift(days))
 
     def add_production(self):
         case = self.case
@@ -54,12 +72,12 @@ class _Network(Model):
     def add_transfers(self):
         case = self.case
         for start, end, family, t in product(case.sites, case.sites, self.products, self.times):
-            for cost, days in self.lanes(start, end, family):
-                cost += max(days / PERIOD_DAYS, shift(days)) * self.products[family]["holding_cost"]
+            for cost, days, lane in self.lanes(start, end, family):
                 if (arrives := self.wrap(t + shift(days))) <= case.periods:
                     moved = self.highs.addVariable(obj=cost + case.sites[end]["handling_cost"])
                     self.leaving[start, family, t].append(moved)
                     self.at_depot[end, family, arrives].append(moved)
+                    self.carried.append((lane, family, moved))
 
     def add_opening(self):
         case, highs, comes_back = self.case, self.highs, defaultdict(list)
@@ -70,15 +88,17 @@ class _Network(Model):
             for site, cost in costs.items():
                 parts.append(highs.addVariable(obj=cost))
                 self.at_depot[site, family, self.first].append(parts[-1])
+                self.recalled.append((min(self.lanes(site, depot, family))[2], family, parts[-1]))
                 for other in (other for other in costs if costs[other] < cost):
                     highs.addConstr(parts[-1] + quantity * self.open[other, 1] <= quantity)
             highs.addConstr(self.total(parts) == quantity)
         self.add_backlog()
-        for depot, family, t, delivered, cost in self.delivered:
+        for lane, family, t, delivered, cost in self.delivered:
             if facts := case.returns.get(family):
                 back = highs.addVariable(obj=cost)
                 highs.addConstr(back == facts["return_rate"] * delivered)
-                comes_back[depot, family, self.wrap(t + 2)].append(back)
+                comes_back[lane.start, family, self.wrap(t + 2)].append(back)
+                self.carried.append((lane, family, back))
         for (depot, family, t), returned in comes_back.items():
             facts = case.returns[family]
             kept = highs.addVariable(ub=BIG if t <= case.periods else 0)

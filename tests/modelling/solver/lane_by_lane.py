@@ -7,6 +7,7 @@ from itertools import product
 import highspy
 
 from tests.modelling.solver.random_studies import PERIOD_DAYS
+from tests.modelling.solver.real_costs import RealCosts
 
 BIG = 400
 
@@ -18,14 +19,14 @@ def shift(days):
 class Model:
     """The paper's models. `solve` gives the least objective, or None if there is no plan."""
 
-    def __init__(self, case):
+    def __init__(self, case, corners):
         self.case, self.scenario, self.switches = case, case.scenario, case.scenario.switches
         self.highs = highspy.Highs()
         self.highs.silent()
         self.nothing = self.highs.addVariable(ub=0)
         self.first = 1 - (case.lead_in or 0)
         self.times = range(self.first, case.periods + 1)
-        self.delivered = []
+        self.delivered, self.carried, self.recalled = [], [], []
         self.at_cdc, self.at_depot, self.leaving = defaultdict(list), defaultdict(list), defaultdict(list)
         self.pool_products()
         self.add_sites()
@@ -34,6 +35,7 @@ class Model:
         self.add_deliveries()
         self.add_opening()
         self.add_balances()
+        self.real_costs = RealCosts(self, corners)
 
     def solve(self):
         self.highs.setOptionValue("mip_rel_gap", 0)
@@ -61,10 +63,18 @@ class Model:
     def lanes(self, origin, destination, family):
         factor = self.products[family]["freight_factor"]
         return [
-            (cost * factor, days)
-            for a, b, _, cost, days in self.case.lanes
-            if (a, b) == (origin, destination)
+            (lane.cost * factor, lane.days, lane)
+            for lane in self.case.lanes
+            if lane[:2] == (origin, destination)
         ]
+
+    def lanes_between_sites(self):
+        ends = self.case.rdcs + self.case.cdcs * self.switches.plants
+        starts = {end: self.case.cdcs if end in self.case.rdcs else self.case.plants for end in ends}
+        return [lane for lane in self.case.lanes if lane.start in starts.get(lane.end, ())]
+
+    def periods_in_transit(self, days):
+        return days / PERIOD_DAYS if "service_level" in self.case.settings else 0
 
     def pool_products(self):
         case = self.case
@@ -111,13 +121,14 @@ class Model:
         for plant, t in product(case.plants if separate else [None], self.times):
             started = []
             for cdc, family in product(case.cdcs, self.products):
-                for cost, days in self.lanes(plant, cdc, family) if separate else [(0, 0)]:
+                for cost, days, lane in self.lanes(plant, cdc, family) if separate else [(0, 0, None)]:
                     cost += self.products[family]["production_cost"] + case.sites[cdc]["handling_cost"]
                     cost += case.sites[plant]["production_cost"] if separate else 0
                     arrives = self.wrap(t + shift(case.production_days) + shift(days))
                     if arrives <= case.periods:
                         started.append(self.highs.addVariable(obj=cost))
                         self.at_cdc[cdc, family, arrives].append(started[-1])
+                        self.carried.append((lane, family, started[-1]))
             sharing = [plant] if separate else case.plants or [""]
             limit = sum(case.capacity.get((name, max(t, 1)), math.inf) for name in sharing)
             self.highs.addConstr(self.total(started) <= limit)
@@ -127,12 +138,13 @@ class Model:
         for cdc, t in product(case.cdcs, self.times):
             sent = []
             for depot, family in product(case.depots, self.products):
-                for cost, days in [(0, 0)] if depot == cdc else self.lanes(cdc, depot, family):
+                for cost, days, lane in [(0, 0, None)] if depot == cdc else self.lanes(cdc, depot, family):
                     cost += case.sites[depot]["handling_cost"] if depot != cdc else 0
                     if (arrives := self.wrap(t + shift(days))) <= case.periods:
                         sent.append(self.highs.addVariable(obj=cost))
                         self.at_cdc[cdc, family, t].append(-1 * sent[-1])
                         self.at_depot[depot, family, arrives].append(sent[-1])
+                        self.carried.append((lane, family, sent[-1]))
             self.limit(sent, cdc, t, "throughput_capacity")
 
     def limit(self, terms, site, t, column):
@@ -146,7 +158,7 @@ class Model:
         for (customer, family, t), quantity in self.demand.items():
             shares = []
             for depot in case.depots:
-                for cost, days in self.lanes(depot, customer, family):
+                for cost, days, lane in self.lanes(depot, customer, family):
                     leaves = self.wrap(t - shift(days))
                     if days > (case.customers[customer] or math.inf) or leaves < self.first:
                         continue
@@ -160,13 +172,14 @@ class Model:
                     self.leaving[depot, family, leaves].append(on_time)
                     self.leaving[depot, family, self.wrap(leaves + 1)].append(late)
                     shares.append(share)
-                    self.delivered.append((depot, family, t, quantity * share, cost))
+                    self.delivered.append((lane, family, t, quantity * share, cost))
+                    self.carried.append((lane, family, quantity * share))
                     assigned[depot, t].append(share)
             highs.addConstr(self.total(shares) == 1)
         for (depot, _), shares in assigned.items():
             highs.addConstr(self.total(shares) <= (case.sites[depot]["max_customers"] or BIG))
         for rdc in () if self.scenario.as_is else case.rdcs:
-            served = self.total(quantity for depot, _, _, quantity, _ in self.delivered if depot == rdc)
+            served = self.total(quantity for lane, _, _, quantity, _ in self.delivered if lane.start == rdc)
             periods = self.total(self.open[rdc, t] for t in range(1, case.periods + 1))
             highs.addConstr(served >= (case.sites[rdc]["min_throughput"] or 0) * periods)
         for customer in case.customers if sourcing == "fixed" else ():
@@ -181,6 +194,7 @@ class Model:
                 if lanes := self.lanes(cdc, depot, family):
                     parts.append(highs.addVariable(obj=min(lanes)[0]))
                     self.at_cdc[cdc, family, self.first].append(parts[-1])
+                    self.recalled.append((min(lanes)[2], family, parts[-1]))
             highs.addConstr(self.total(parts) == quantity)
         self.add_backlog()
 
@@ -191,12 +205,13 @@ class Model:
             shipped = highs.addVariable(obj=min(lanes)[0]) if lanes else self.nothing
             highs.addConstr(shipped == quantity)
             self.leaving[depot, family, self.first].append(shipped)
+            self.carried.append((min(lanes)[2] if lanes else None, family, shipped))
 
     def add_balances(self):
-        _case, highs = self.case, self.highs
+        highs = self.highs
         for terms in self.at_cdc.values():
             highs.addConstr(self.total(terms) == 0)
-        stock = {
+        stock = self.stock = {
             (depot, family, t): highs.addVariable(obj=self.products[family]["holding_cost"])
             for depot, family, t in product(self.storing(), self.products, self.times)
         }

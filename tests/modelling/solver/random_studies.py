@@ -1,6 +1,7 @@
 """Tiny random studies that use every feature, as plain data and as a Study."""
 
 import random
+from collections import namedtuple
 from itertools import product
 from types import SimpleNamespace
 
@@ -12,6 +13,7 @@ from lapcore.modelling.study.schema import TABLES
 from tests.studies import make_study
 
 PERIOD_DAYS = 7
+Lane = namedtuple("Lane", "start end mode cost days km min_billed", defaults=(0, None))
 PAPER_MODELS = [name for name, preset in MODELS.items() if not preset.any_lanes]
 
 
@@ -67,7 +69,7 @@ def random_case(seed, models=PAPER_MODELS):
     }
     demand["C1", "A", periods] = 3
     lanes = [
-        (origin, destination, mode, rng.randint(0, 6) + 5 * (mode == "air"), rng.choice(days))
+        Lane(origin, destination, mode, rng.randint(0, 6) + 5 * (mode == "air"), rng.choice(days))
         for origins, destinations in ((plants, cdcs), (cdcs, rdcs), (depots, customers))
         for origin, destination in product(origins, destinations)
         for mode, chance, days in (("road", 0.93, [1, 3, 4, 7]), ("air", 0.3, [0, 1]))
@@ -127,6 +129,12 @@ def random_case(seed, models=PAPER_MODELS):
         makes={},
         components={},
         returns={},
+        settings={},
+        deviations={},
+        articles={},
+        areas={},
+        targets=[],
+        co2={},
     )
 
 
@@ -166,7 +174,7 @@ def random_network(seed):
     for pair in [*product(sites, ends), *product(direct, case.customers)]:
         if pair[0] != pair[1] and pair not in taken and rng.random() < 0.5:
             for mode in ["road", "rail"][: rng.randint(1, 2)]:
-                case.lanes.append((*pair, mode, rng.randint(0, 7), rng.choice([0, 1, 3, 4, 7])))
+                case.lanes.append(Lane(*pair, mode, rng.randint(0, 7), rng.choice([0, 1, 3, 4, 7])))
     if case.plants and rng.random() < 0.7:
         case.products["Part"] = {
             "production_cost": rng.randint(0, 4),
@@ -192,7 +200,48 @@ def random_network(seed):
     return case
 
 
+def with_real_costs(case, seed):
+    """Some of: stock for a service level, minimum billing, targets, and a cap and a price on CO2."""
+    rng, settings = random.Random(f"real costs {seed}"), case.settings
+    billing = rng.choice([0, 0.4, 0.9])
+    case.lanes = [
+        lane._replace(
+            km=rng.randint(1, 9) * 50,
+            min_billed=rng.randint(1, 14) if lane.end in case.sites and rng.random() < billing else None,
+        )
+        for lane in case.lanes
+    ]
+    case.areas = {name: rng.choice(["North", "South"]) for name in case.customers}
+    if rng.random() < 0.7:
+        settings["service_level"] = rng.choice([0.7, 0.95, 0.999])
+        settings["review_days"] = rng.choice([0, 3, 7])
+        settings["stock_factor"] = rng.choice([1, 1, 0.5, 2])
+        settings["demand_cv"] = rng.choice([0, 0.3, 1])
+        pairs = sorted({key[:2] for key in case.demand})
+        case.deviations = {pair: rng.choice([0, 0.5, 1, 3]) for pair in pairs if rng.random() < 0.6}
+        case.articles = {name: rng.choice([1, 1, 4]) for name in case.products}
+        for facts in case.products.values():
+            facts["holding_cost"] *= rng.choice([1, 4])
+        for site in map(case.sites.get, case.depots):
+            site["review_days"] = rng.choice([None, None, 1, 14])
+            site["replenishment_days"] = rng.choice([None, None, None, 0, 10])
+            site["storage_capacity"] = rng.choice([None, site["storage_capacity"], rng.randint(5, 30)])
+    for _ in range(rng.choice([0, 0, 1, 2])):
+        km, days = rng.choice([(200, None), (300, None), (None, 1), (None, 3), (350, 4)])
+        area = rng.choice(["", "", case.areas["C1"]])
+        case.targets.append((rng.choice([0.3, 0.5, 0.7, 0.9, 1]), km, days, area))
+    if rng.random() < 0.6:
+        case.co2 = {"road": 0.01, "rail": 0.002, "air": rng.choice([0.001, 0.03])}
+        settings["co2_price"] = rng.choice([0, 0.5, 3])
+        if rng.random() < 0.6:
+            settings["co2_cap"] = round(sum(case.demand.values()) * rng.uniform(3, 8))
+    return case
+
+
 def study_of(case):
+    def placed(rows, longitude):
+        return rows.assign(latitude=rows.index / 10, longitude=longitude) if case.co2 else rows
+
     def keyed(values, columns):
         return pd.DataFrame([(*key, value) for key, value in values.items()], columns=columns.split())
 
@@ -203,18 +252,32 @@ def study_of(case):
         "production_lead_days": case.production_days,
         "late_penalty": case.penalty,
     }
+    customers = pd.DataFrame(case.customers.items(), columns=["customer", "max_lead_days"])
+    roles = {name: site["role"] for name, site in case.sites.items()}
+    legs = sorted(
+        {(f"{roles[lane.start]}-{roles.get(lane.end, 'customer')}", lane.mode) for lane in case.lanes}
+    )
     return make_study(
-        settings,
-        sites=pd.DataFrame(case.sites.values()),
-        customers=pd.DataFrame(case.customers.items(), columns=["customer", "max_lead_days"]),
+        settings | case.settings,
+        sites=placed(pd.DataFrame(case.sites.values()), 0),
+        customers=placed(customers.assign(area=customers.customer.map(case.areas)), 1),
         products=pd.DataFrame(
             [
-                {"product": name, **costs, **case.returns.get(name, {})}
+                {"product": name, "articles": case.articles.get(name), **costs, **case.returns.get(name, {})}
                 for name, costs in case.products.items()
             ]
         ),
         demand=keyed(case.demand, "customer product period quantity"),
-        lanes=pd.DataFrame(case.lanes, columns=["from", "to", "mode", "unit_cost", "lead_days"]),
+        lanes=pd.DataFrame(
+            case.lanes, columns=["from", "to", "mode", "unit_cost", "lead_days", "distance_km", "min_billed"]
+        ),
+        # These reach no place, so they only give the listed lanes their emissions.
+        rates=pd.DataFrame(
+            [(leg, mode, 1, 1, case.co2[mode]) for leg, mode in legs if case.co2],
+            columns=["leg", "mode", "cost_per_unit_km", "max_km", "co2_per_unit_km"],
+        ),
+        variability=keyed(case.deviations, "customer product deviation"),
+        targets=pd.DataFrame(case.targets, columns=TABLES["targets"].names),
         capacity=keyed(case.capacity, "plant period capacity"),
         site_costs=keyed(case.site_costs, "site period fixed_cost"),
         sizes=pd.DataFrame(

@@ -1,0 +1,77 @@
+"""Stock, minimum billing, targets and carbon against the plain formulations, on seeded random studies."""
+
+from copy import deepcopy
+
+import pytest
+
+from lapcore import solve
+from lapcore.modelling.solver.search import branch_and_bound
+from tests.modelling.solver.any_network import optimum
+from tests.modelling.solver.odd_values import ODD_VALUES, scaled
+from tests.modelling.solver.random_studies import (
+    random_case,
+    random_network,
+    study_of,
+    with_real_costs,
+    with_sizes,
+)
+
+
+def case_of(seed):
+    case = (random_network if seed % 5 in (1, 3) else random_case)(seed)
+    return with_real_costs(with_sizes(case, seed) if seed % 4 == 3 else case, seed)
+
+
+def assert_solved(case, expected, within=1e-4):
+    result = solve(study_of(case), case.scenario)
+    assert result.status == "optimal", result
+    assert (result.objective, result.bound) == pytest.approx((expected, expected), abs=within)
+
+
+def with_goals(case, targets, cap=None):
+    case = deepcopy(case)
+    case.targets = targets
+    case.settings.pop("co2_cap", None)
+    case.settings |= {} if cap is None else {"co2_cap": cap}
+    return case
+
+
+@pytest.mark.parametrize(
+    "seed", [2, 9, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (4, 5, 17, 19, 23, 27, 34, 36))]
+)
+def test_same_optimum(seed, monkeypatch):
+    for limit in ("SMALL", "_MEDIUM", "LARGE")[: seed % 4]:
+        monkeypatch.setattr(branch_and_bound, limit, 0)
+    assert_solved(case_of(seed), optimum(case_of(seed)))
+
+
+@pytest.mark.slow
+def test_the_best_share_is_the_best():
+    case = case_of(42)
+    (finding,) = solve(study_of(case), case.scenario).findings
+    best, reach = finding.changes["targets"][0]["share"], case.targets[0][1:]
+    assert optimum(with_goals(case, [(best, *reach)])) is not None
+    assert optimum(with_goals(case, [(best + 0.001, *reach)])) is None
+
+
+@pytest.mark.slow
+def test_the_least_co2_is_the_least():
+    case = with_goals(case_of(2), [], cap=0)
+    (finding,) = solve(study_of(case), case.scenario).findings
+    least = finding.changes["co2_cap"]
+    assert optimum(with_goals(case, [], least)) is not None
+    assert optimum(with_goals(case, [], least - 0.1)) is None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ODD_VALUES)
+def test_odd_values(name):
+    case = case_of(1019)
+    ODD_VALUES[name](case)
+    assert_solved(case, optimum(case), within=3e-3)  # the reference takes a minute variance as 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("factor", [1e-6, 1e6])
+def test_the_answer_scales(factor):
+    assert_solved(scaled(case_of(4), factor), optimum(case_of(4)) * factor, within=1e-4 * factor)
