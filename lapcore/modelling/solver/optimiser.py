@@ -15,6 +15,7 @@ import numpy as np
 from lapcore.modelling.formulation.instance import Instance
 from lapcore.modelling.formulation.magnitudes import SCALED_LOGISTICS_COST
 from lapcore.modelling.solver.deadline import Deadline
+from lapcore.modelling.solver.highs import TOLERANCE
 from lapcore.modelling.solver.incumbent import Incumbent, noise
 from lapcore.modelling.solver.program import Program
 from lapcore.modelling.solver.search.branch_and_bound import Search
@@ -60,7 +61,8 @@ class Optimiser:
         if self.bound > objective * (1 + 1e-6) + unit:  # the plan itself disproves it
             self.bound = 0.0
             return
-        lost = (cost * self.x)[lowered.cost == 0].sum()
+        lost, levels = (cost * self.x)[lowered.cost == 0].sum(), self._program.roots.levels
+        lost += TOLERANCE * cost[levels[self.x[levels] > 0]].sum()  # HiGHS may leave each root so much short
         if objective - self.bound <= (rounding := 2 * unit * noise(objective / unit) + lost):
             # Beside a vast cost that cannot be avoided, real money is rounding. The first search saw it.
             unproven = first.objective(self.x) - first_bound

@@ -46,6 +46,12 @@ def test_same_optimum(seed, monkeypatch):
 
 
 @pytest.mark.slow
+def test_chords_alone_close_a_gap_of_0(monkeypatch):
+    monkeypatch.setattr(branch_and_bound.Search, "run", branch_and_bound.Search.run_plainly)
+    assert_solved(case_of(33), optimum(case_of(33)))
+
+
+@pytest.mark.slow
 def test_the_best_share_is_the_best():
     case = case_of(42)
     (finding,) = solve(study_of(case), case.scenario).findings
