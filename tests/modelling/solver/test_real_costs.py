@@ -52,6 +52,14 @@ def test_chords_alone_close_a_gap_of_0(monkeypatch):
 
 
 @pytest.mark.slow
+def test_minimums_do_not_make_every_calendar_a_leaf(monkeypatch):
+    monkeypatch.delattr(branch_and_bound.Search, "_branch_and_bound")
+    case = case_of(45)
+    assert case.scenario.switches.open_closed
+    assert_solved(case, optimum(case))
+
+
+@pytest.mark.slow
 def test_the_best_share_is_the_best():
     case = case_of(42)
     (finding,) = solve(study_of(case), case.scenario).findings

@@ -105,9 +105,12 @@ class Search:
 
     @property
     def _small(self) -> int:
-        """HiGHS is slow to rule out plants, hubs and lanes, whose links to the flows are weak."""
+        """HiGHS is slow to prove roots, and to rule out plants, hubs and lanes, whose links are weak."""
         network = self._instance.network
-        return 0 if len(network.billed) else SMALL // 10 if network.scenario.switches.any_lanes else SMALL
+        switches, billed = network.scenario.switches, len(network.billed)
+        if billed and switches.open_closed:  # the search would choose the lanes anew for every calendar
+            return SMALL
+        return 0 if billed or len(self._program.roots) else SMALL // 10 if switches.any_lanes else SMALL
 
     @cached_property
     def _structure(self) -> Structure:

@@ -16,7 +16,6 @@ from lapcore.modelling.study.distances import Floats
 
 
 class ConcaveSearch(Search):
-    _small = 0  # HiGHS alone is slow to prove even a few roots
     _latest: Sloped | None = None
 
     @cached_property
