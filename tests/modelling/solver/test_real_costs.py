@@ -6,6 +6,7 @@ import pytest
 
 from lapcore import solve
 from lapcore.modelling.solver.search import branch_and_bound
+from lapcore.modelling.solver.search.leaves import Leaves
 from tests.modelling.solver.any_network import optimum
 from tests.modelling.solver.odd_values import ODD_VALUES, scaled
 from tests.modelling.solver.random_studies import (
@@ -57,6 +58,14 @@ def test_minimums_do_not_make_every_calendar_a_leaf(monkeypatch):
     case = case_of(45)
     assert case.scenario.switches.open_closed
     assert_solved(case, optimum(case))
+
+
+@pytest.mark.slow
+def test_a_gap_that_whole_orders_leave_is_not_sought_in_the_roots(monkeypatch):
+    explored, explore = [], Leaves._explore
+    monkeypatch.setattr(Leaves, "_explore", lambda self, leaf: explored.append(leaf) or explore(self, leaf))
+    assert_solved(case_of(72), optimum(case_of(72)))
+    assert 0 < len(explored) < 30
 
 
 @pytest.mark.slow

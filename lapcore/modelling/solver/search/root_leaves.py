@@ -21,6 +21,7 @@ _TURNS = 3
 _LEAST_LOAD = 1e-6  # of a first tangent, so that it bars no depot
 _NOTHING = 1e-7 * SCALED_LOGISTICS_COST
 _NEAR = 3  # in times the gap allowed: so near the best plan, the descent would only find it again
+_FEW = 60  # routes, whose whole choices HiGHS settles sooner than narrower ranges would
 _MARGIN = 0.25  # of a range, that each half has at least
 
 
@@ -122,6 +123,9 @@ class RootLeaves(Leaves):
         gap = min(self._incumbent.cutoff - routing.bound, 0.01 * SCALED_LOGISTICS_COST)
         if (halves := super()._halves(structure, routing)) or missed.sum() < max(gap / 2, _NOTHING):
             return halves
+        whole = structure.routes[program.integer[structure.routes]]
+        if 0 < routing.upper[whole].sum() <= _FEW:
+            return []
         at, root = np.full(len(roots), np.nan), missed.argmax()
         margin = _MARGIN * (high[root] - low[root])
         at[root] = levels[root].clip(low[root] + margin, high[root] - margin) ** 2
