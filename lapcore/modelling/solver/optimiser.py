@@ -16,7 +16,7 @@ from lapcore.modelling.formulation.instance import Instance
 from lapcore.modelling.formulation.magnitudes import SCALED_LOGISTICS_COST
 from lapcore.modelling.solver.deadline import Deadline
 from lapcore.modelling.solver.highs import TOLERANCE
-from lapcore.modelling.solver.incumbent import Incumbent, noise
+from lapcore.modelling.solver.incumbent import ZERO, Incumbent, noise
 from lapcore.modelling.solver.program import Program
 from lapcore.modelling.solver.search.branch_and_bound import Search
 from lapcore.modelling.solver.search.concave import ConcaveSearch
@@ -61,8 +61,7 @@ class Optimiser:
         if self.bound > objective * (1 + 1e-6) + unit:  # the plan itself disproves it
             self.bound = 0.0
             return
-        lost, levels = (cost * self.x)[lowered.cost == 0].sum(), self._program.roots.levels
-        lost += TOLERANCE * cost[levels[self.x[levels] > 0]].sum()  # HiGHS may leave each root so much short
+        lost = (cost * self.x)[lowered.cost == 0].sum() + self._unseen_in_roots(self.x)
         if objective - self.bound <= (rounding := 2 * unit * noise(objective / unit) + lost):
             # Beside a vast cost that cannot be avoided, real money is rounding. The first search saw it.
             unproven = first.objective(self.x) - first_bound
@@ -71,6 +70,12 @@ class Optimiser:
                 or rounding <= _NEGLIGIBLE * (self._logistics * self.x).sum()
             )
             self.bound = objective - (0.0 if exact else min(rounding, unproven))
+
+    def _unseen_in_roots(self, x: Floats) -> float:
+        """HiGHS may leave each square root short by its tolerance, and takes a minute load for none."""
+        levels = self._program.roots.levels
+        short = np.where(x[levels] ** 2 < ZERO, x[levels], TOLERANCE)
+        return float(short @ self._program.cost[levels])
 
     def _in_range(self, unit: float) -> Program:
         """The program in another unit of money. Costs that are too high grow only with their logarithm."""
