@@ -55,7 +55,7 @@ def test_chords_alone_close_a_gap_of_0(monkeypatch):
 @pytest.mark.slow
 def test_minimums_do_not_make_every_calendar_a_leaf(monkeypatch):
     monkeypatch.delattr(branch_and_bound.Search, "_branch_and_bound")
-    case = case_of(45)
+    case = case_of(117)
     assert case.scenario.switches.open_closed
     assert_solved(case, optimum(case))
 
