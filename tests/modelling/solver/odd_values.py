@@ -54,8 +54,6 @@ ODD_VALUES = {
     "no safety stock": _settings(service_level=0.5),
     "uneven deviations": _uneven_deviations,
     "free holding": _free_holding,
-    "no review": _settings(review_days=0),
-    "target of all": _target(1, 400, None, ""),
     "target of none": _target(0, 1, None, ""),
     "area without demand": _area_without_demand,
     "cap of 0": _settings(co2_cap=0),

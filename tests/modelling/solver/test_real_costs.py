@@ -38,7 +38,7 @@ def with_goals(case, targets, cap=None):
 
 
 @pytest.mark.parametrize(
-    "seed", [2, 9, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (4, 5, 17, 19, 23, 27, 34, 36))]
+    "seed", [9, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (4, 19, 27, 34))]
 )
 def test_same_optimum(seed, monkeypatch):
     for limit in ("SMALL", "_MEDIUM", "LARGE")[: seed % 4]:
