@@ -62,7 +62,7 @@ class Incumbent:
             exact[idle] = 0.0
             exact = self._with_flows(self._tidy, roots.exact(exact), self._settled)
         if exact is not None:
-            self.keep(roots.exact(exact))
+            self.keep(exact)
         elif not self._deadline.left:
             self.keep(values)  # the audit will judge it
 
@@ -85,7 +85,7 @@ class Incumbent:
 
     def keep(self, x: Floats) -> None:
         """Keep an exact solution if it is the best."""
-        x = np.where(x > ZERO, x, 0.0)
+        x = self._program.roots.exact(np.where(x > ZERO, x, 0.0))
         if self._program.objective(x) < self.objective:
             self.x, self.objective = x, self._program.objective(x)
             # A little inside the gap, since the next solution's logistics cost may be a little lower.

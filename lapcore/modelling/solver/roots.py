@@ -11,7 +11,7 @@ from lapcore.modelling.study.distances import Floats
 
 M = TypeVar("M", bound=Matrix)
 _NARROW = 0.3  # of a range, in levels, over its upper end
-_STEEPEST = 1e-5  # one over it
+_LEAST_LEVEL = 1e-5  # at which a chord starts, so that none is upright
 
 
 def running_sums(values: Floats, starts: Indexes) -> Floats:
@@ -42,7 +42,6 @@ class Roots:
     least: Floats  # the range of each load. The search splits it
     most: Floats
     root: Indexes  # of each item, in rising order
-    demand: Indexes  # its `sourcing` row
     weight: Floats
     entries: Indexes  # where the items' columns are among the matrix's entries
     columns: Indexes  # of each of those
@@ -58,18 +57,8 @@ class Roots:
         keys = root_of[matrix.rows[entries]] * size + choice[columns]
         keys, first, item = np.unique(keys, return_index=True, return_inverse=True)
         weight = -matrix.values[entries[first]]
-        return cls(
-            levels,
-            rows,
-            np.zeros(len(rows)),
-            np.ones(len(rows)),
-            keys // size,
-            keys % size,
-            weight,
-            entries,
-            columns,
-            item,
-        )
+        ranges = np.zeros(len(rows)), np.ones(len(rows))
+        return cls(levels, rows, *ranges, keys // size, weight, entries, columns, item)
 
     def __len__(self) -> int:
         return len(self.levels)
@@ -84,7 +73,7 @@ class Roots:
     def chords(self) -> tuple[Floats, Floats]:
         """The intercept and slope of each root's chord over its range."""
         low, high = np.sqrt(self.least), np.sqrt(self.most)
-        slope = 1 / (low + high).clip(_STEEPEST)
+        slope = 1 / (low + high).clip(_LEAST_LEVEL)
         return low - slope * self.least, slope
 
     @cached_property
@@ -116,8 +105,7 @@ class Roots:
         return x
 
     def increments(self, rank: Floats) -> Floats:
-        """True slopes: what each item adds to its root, if they come in this order. They are exact for the
-        items up to any rank."""
+        """True slopes, exact for the items up to any rank: what each adds to its root in that order."""
         order = np.lexsort((rank, self.root))
         weight, slopes = self.weight[order], np.empty(len(order))
         loads = np.maximum(running_sums(weight, self.starts), weight)

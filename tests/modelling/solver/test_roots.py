@@ -16,7 +16,7 @@ def one_root(seed):
     random, at = np.random.default_rng(seed), np.arange(ITEMS)
     weight = random.lognormal(0, 2, ITEMS)
     ends = np.sort(random.random((2, 1)), axis=0) if seed % 2 else np.array([[0.0], [1.0]])
-    roots = Roots(np.array([ITEMS]), np.array([0]), *ends, 0 * at, at, weight / weight.sum(), at, at, at)
+    roots = Roots(np.array([ITEMS]), np.array([0]), *ends, 0 * at, weight / weight.sum(), at, at, at)
     return roots, random
 
 
