@@ -112,6 +112,6 @@ def test_of_the_candidates_at_the_heaviest_barycentres_the_one_in_turkey_pays():
 
 
 def test_what_was_shipped_costs_more_than_the_best_flows_and_about_what_was_spent():
-    shipped = solve(as_shipped(points(), Scenario(as_is=True)).study, Scenario(as_is=True))
+    shipped = solve(as_shipped(points(), solved(as_is=True).open_sites).study, Scenario(as_is=True))
     assert solved(as_is=True).logistics_cost < shipped.logistics_cost
     assert shipped.logistics_cost == pytest.approx(example().settings.actual_spend, rel=0.03)

@@ -103,9 +103,9 @@ def test_stock_targets_and_billing_have_their_tabs_only_where_they_are_used(open
     assert "At the sites | " in dashboard.tab("compare-tab", "Stock").text()
     assert "service targets" in dashboard.tab("compare-tab", "Service").text()
     by_period, by_site = dashboard.open("Operations").tab("operations-tab", "Stock").charts()
-    for chart in (by_period, by_site):
+    for chart, others in ((by_period, ["In transit"]), (by_site, [])):  # what is on its way is at no site
         kinds = [trace["name"] for trace in chart["data"] if trace["type"] == "bar"]
-        assert kinds == ["Safety stock", "Cycle stock", "Built ahead", "In transit"]
+        assert kinds == ["Safety stock", "Cycle stock", "Built ahead", *others]
     assert "billed for more" in dashboard.tab("operations-tab", "Minimum billing").finding
     assert "Of it, safety and cycle" in str(dashboard.open("Network").maps())
 

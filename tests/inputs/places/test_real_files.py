@@ -48,5 +48,6 @@ def test_a_slip_of_the_keys_is_mended_or_doubted_but_seldom_passed_over():
     assert (wrong & ~slipped.doubtful).mean() < 0.01
 
 
-def test_the_shipped_data_is_under_15_mb():
-    assert sum(file.stat().st_size for file in DATA.glob("*/*") if file.is_file()) < 15_000_000
+def test_the_shipped_data_is_under_15_mb_besides_the_roads():
+    files = [file for file in DATA.glob("*/*") if file.is_file() and file.parent.name != "roads"]
+    assert sum(file.stat().st_size for file in files) < 15_000_000

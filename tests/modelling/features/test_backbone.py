@@ -105,7 +105,8 @@ def test_rule_binds(rule, changes, scenario, objective):
 
 
 def test_every_rule_has_a_case():
-    assert {case[0] for case in CASES} | (FEATURE_CASES.keys() & RULES.keys()) == RULES.keys()
+    of_features = {*FEATURE_CASES, *(case.caught_by for case in FEATURE_CASES.values())}
+    assert {case[0] for case in CASES} | (of_features & RULES.keys()) == RULES.keys()
 
 
 def test_one_off_costs_stand_beside_the_total_unless_sites_change_by_period():

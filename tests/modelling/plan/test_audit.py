@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from lapcore import Scenario, solve
-from lapcore.modelling.formulation.features import FEATURES
 from lapcore.modelling.plan.audit import RULES, audit
 from lapcore.modelling.study.network import Network
+from tests.modelling.features.cases import CASES
 from tests.studies import tiny_study
 
 DATED = {"lead_in_periods": 0}
@@ -120,7 +120,8 @@ def test_a_slow_lane_breaks_the_delivery_time_and_leaves_too_soon(sound):
 def test_every_rule_is_tried():
     """A feature's own rule is tried by the contract of the features."""
     tried = {case[0] for case in BROKEN_PLANS + STRICTER} | {"delivery_time", "dispatch"}
-    assert tried | (FEATURES.keys() & RULES.keys()) == {*RULES, "tables"}
+    caught = {case.caught_by or name for name, case in CASES.items()}
+    assert tried | (caught & RULES.keys()) == {*RULES, "tables"}
 
 
 def test_under_the_network_model_opening_stock_takes_the_cheapest_way_back():
